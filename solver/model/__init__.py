@@ -1,0 +1,1 @@
+"""What is to be solved: market, cost, utility, grid and scheme, as immutable values."""

@@ -1,0 +1,3 @@
+"""The release number, in a module that packaging can read without importing anything."""
+
+VERSION = "1.0.0"
