@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Array, Numbers
+from solver.arrays import Array
 from solver.model.parameter import SMALLEST, Section, declare, even_stops, log_stops
 
 MOST_STEPS = 10**9

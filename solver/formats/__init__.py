@@ -1,0 +1,1 @@
+"""Scenarios and solutions as text, links and files."""

@@ -1,0 +1,109 @@
+"""Scenario files: TOML or JSON, as editors really save them."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections.abc import Iterable
+from typing import Any
+
+import tomli_w
+
+from solver.errors import ScenarioError
+from solver.formats.typed import read_value
+from solver.model.parameter import Parameter, quoted
+from solver.model.scenario import PARAMETERS, PATHS, Scenario
+
+LARGEST_FILE = 64_000  # bytes; a scenario takes about 400
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORD_PROCESSOR = str.maketrans(
+    {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " ", "\u202f": " ", "−": "-"}
+    | dict.fromkeys("\ufeff\u200b\x1a", "")
+)
+_VERSION = Parameter(label="Version", help="", default=1, least=1, most=1000, integer=True)
+_BY_PATH = {PATHS[name]: parameter for name, parameter in PARAMETERS.items()} | {
+    "version": _VERSION
+}
+
+
+def write_scenario(scenario: Scenario) -> str:
+    """TOML that spells out every parameter."""
+    return tomli_w.dumps(scenario.to_dict())
+
+
+def read_scenario(content: bytes) -> Scenario:
+    """Read a file's bytes, whatever its name says, or raise ScenarioError."""
+    if len(content) > LARGEST_FILE:
+        raise ScenarioError("", f"The file is over {LARGEST_FILE // 1000} kB, so it is no scenario.")
+    text = re.sub(r"\r+\n?", "\n", _decoded(content)).translate(_WORD_PROCESSOR)
+    try:
+        document = _tidied(_parsed(text), "")
+    except RecursionError:
+        raise ScenarioError("", "The file is nested too deeply to be a scenario.") from None
+    if not document:
+        raise ScenarioError("", "The file is empty: it sets nothing.")
+    return Scenario.from_dict(document)
+
+
+def plain_key(key: str) -> str:
+    """A name as the format spells it: " X-Max " is "x_max"."""
+    return re.sub(r"[\s-]+", "_", key.strip().lower())
+
+
+def _decoded(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content:
+        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise ScenarioError("", "The file is not text. Save it as UTF-8.") from None
+        # Keys and values are ASCII, so a wrong guess of code page can only garble comments.
+        return content.decode("cp1252", errors="replace")
+
+
+def _parsed(text: str) -> Any:
+    is_json = re.match(r"\s*(\{|//|/\*|\[\s*[{\]])", text)
+    try:
+        return json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
+    except ScenarioError:
+        raise
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        lines = text.split("\n")
+        line = lines[min(int(place[1]), len(lines)) - 1].strip() if place else ""
+        shown = f" The line reads {quoted(line)}." if line else ""
+        if re.search(r"\d,\d", line):
+            shown += " Write decimals with a point, or put the number in quotes."
+        elif is_json and re.search(r",\s*[}\]]|//|/\*", text):
+            shown += " JSON allows neither comments nor a comma after the last item."
+        problem = f"The file is not valid {'JSON' if is_json else 'TOML'}: {error}.{shown}"
+        raise ScenarioError("", problem) from None
+
+
+def _table(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if plain_key(key) in table:
+            raise ScenarioError("", f"The file gives {quoted(plain_key(key))} twice.")
+        table[plain_key(key)] = value
+    return table
+
+
+def _tidied(node: Any, path: str) -> Any:
+    if path in _BY_PATH:
+        return read_value(_BY_PATH[path], path, node)
+    if not isinstance(node, dict):
+        return node
+    return {
+        key: _tidied(value, f"{path}.{key}" if path else key)
+        for key, value in _table(node.items()).items()
+    }
