@@ -4,6 +4,17 @@ from collections.abc import Callable
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
+from solver.schemes.paper.residual import residual
+from solver.schemes.paper.runs import (
+    run_with_true_edges,
+    solve_by_scheme,
+    solve_with_shorter_steps,
+    warm_up,
+)
 from solver.solution import OnProgress, Solution
 
-METHODS: dict[str, Callable[[Scenario, Array, OnProgress], Solution]] = {}
+METHODS: dict[str, Callable[[Scenario, Array, OnProgress], Solution]] = {
+    "explicit": solve_by_scheme,
+}
+
+__all__ = ["METHODS", "residual", "run_with_true_edges", "solve_with_shorter_steps", "warm_up"]

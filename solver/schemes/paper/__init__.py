@@ -1,0 +1,1 @@
+"""The paper's explicit and implicit finite-difference schemes."""

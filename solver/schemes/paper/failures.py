@@ -1,0 +1,46 @@
+"""Why a run stopped and what to change, in words."""
+
+from solver.model.scenario import Scenario
+from solver.schemes.paper import stepping
+from solver.solution import History
+
+_SYMPTOMS = {
+    stepping.DIVERGED: "The scheme diverged",
+    stepping.STALLED: "The automatic steps shrank towards zero",
+    stepping.UNCONVERGED: "Newton's method found no solution for the next step",
+}
+
+
+def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str]:
+    """The cause and the remedy."""
+    grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[status]
+    courant = history.courant.max(initial=0.0)
+    jump = history.largest_jump.max(initial=0.0)
+    if grid.dt is not None and scheme.method == "explicit" and courant > 1:
+        return (
+            f"{symptom}, because Δt = {grid.dt:g} is too long for this grid: the Courant number "
+            f"was {history.courant[0]:.3g} on the first step and reached {courant:.3g}, "
+            "and stability needs at most 1.",
+            "Use automatic steps or the implicit scheme.",
+        )
+    if scheme.stencil == "paper" and jump > 1 and scenario.model.volatility:
+        return (
+            f"{symptom}. Between neighbouring nodes in r, w changed by up to {jump:.3g}, "
+            "and the paper's stencil is monotone only up to ½.",
+            "Use the upwind stencil, or more nodes in r, or the precise method.",
+        )
+    if scheme.boundary != "open":
+        return (
+            f"{symptom}, because the values imposed on the edges disagree with those inside "
+            "so much that V stopped rising with revenue.",
+            "Use open edges or the precise method.",
+        )
+    if grid.dt is not None:
+        return (
+            f"{symptom} with Δt = {grid.dt:g}.",
+            "Use automatic steps or a shorter Δt.",
+        )
+    return (
+        f"{symptom}, because w became flat in r, and the selling rate divides by that slope.",
+        "Use the precise method, or a later start time.",
+    )
