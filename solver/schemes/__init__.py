@@ -15,6 +15,7 @@ from solver.solution import OnProgress, Solution
 
 METHODS: dict[str, Callable[[Scenario, Array, OnProgress], Solution]] = {
     "explicit": solve_by_scheme,
+    "implicit": solve_by_scheme,
 }
 
 __all__ = ["METHODS", "residual", "run_with_true_edges", "solve_with_shorter_steps", "warm_up"]

@@ -14,7 +14,7 @@ from solver.arrays import Array
 from solver.model.scenario import Scenario
 from solver.model.table import Table, evaluate_one
 from solver.schemes.paper.compiling import inlined, kernel, subroutine
-from solver.schemes.paper.elementary import inverse_softplus, softplus
+from solver.schemes.paper.elementary import expm1, inverse_softplus, softplus
 from solver.schemes.paper.levels import first_row, is_folded
 
 GAP_POINTS = 6  # of the polynomial that interpolates gaps in log t
@@ -26,11 +26,10 @@ class Edges(NamedTuple):
     nodes: NDArray[np.uint64]  # places in the flattened level
     inner_nodes: NDArray[np.uint64]  # their neighbours in r if the edges are open, or empty
     constants: Array  # rows: r less the spread's cost, the same for the neighbour, λ|x|^p
-    scratch: Array
+    scratch: Array  # rows: two for work, and ũ's difference in ψ across each open edge
     power: float
     utility: Table
     log_headroom: float  # −∞ if B = sup u
-    mirrored_row: int  # the row that row 0 copies, or 0
     gaps: Array  # [time, node]: true ψ − ψ̃, evenly spaced in log t; or empty
     log_start: float
     log_spacing: float
@@ -42,9 +41,7 @@ def edge_nodes(scenario: Scenario) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     on_edge = np.zeros((grid.nx - first_row(scenario), grid.nr), dtype=bool)
     on_edge[:, [0, -1]] = True
     if scenario.scheme.boundary != "open":
-        on_edge[[0, -1]] = True
-    if is_folded(scenario):
-        on_edge[0] = False
+        on_edge[[-1] if is_folded(scenario) else [0, -1]] = True
     rows, columns = np.nonzero(on_edge)
     return rows, columns
 
@@ -64,11 +61,10 @@ def make_edges(scenario: Scenario, gaps: Array | None = None) -> Edges:
         constants=np.array(
             [grid.r[columns] - fee, grid.r[inner] - fee, cost.impact * shares**cost.power]
         ),
-        scratch=np.empty((2, len(rows))),
+        scratch=np.empty((3, len(rows))),
         power=cost.power,
         utility=model.utility.table,
         log_headroom=math.log(model.headroom) if model.headroom else -math.inf,
-        mirrored_row=1 + grid.nx % 2 if is_folded(scenario) else 0,
         gaps=gaps,
         log_start=math.log(grid.start),
         log_spacing=math.log(grid.horizon / grid.start) / max(len(gaps) - 1, 1),
@@ -114,13 +110,13 @@ def apply_edges(edges: Edges, t: float, level: Array) -> None:
     if len(edges.inner_nodes):
         _steady_log_loss(edges, t, 1)
         for n in range(count):
-            out[0, n] -= out[1, n]
+            out[2, n] = out[0, n] - out[1, n]
             out[1, n] = flat[edges.inner_nodes[n]]
         if has_headroom:
             for n in range(count):
                 out[1, n] = inverse_softplus(out[1, n]) + log_headroom
         for n in range(count):
-            out[0, n] += out[1, n]
+            out[0, n] = out[1, n] + out[2, n]
     elif len(edges.gaps):
         _add_gaps(edges, t)
     if has_headroom:
@@ -128,6 +124,26 @@ def apply_edges(edges: Edges, t: float, level: Array) -> None:
             out[0, n] = softplus(out[0, n] - log_headroom)
     for n in range(count):
         flat[edges.nodes[n]] = out[0, n]
-    if edges.mirrored_row:
-        for k in range(level.shape[1]):
-            level[0, k] = level[edges.mirrored_row, k]
+
+
+@subroutine
+def continue_row(edges: Edges, level: Array, row: int) -> tuple[float, float]:
+    """Bring one row's open edges up to date, at the time of the last `apply_edges`.
+
+    Returns how fast each moves with its neighbour, which is 0 if the edges are imposed.
+    """
+    if not len(edges.inner_nodes):
+        return 0.0, 0.0
+    last = level.shape[1] - 1
+    level[row, 0], low = _continued(edges, level[row, 1], 2 * row)
+    level[row, last], high = _continued(edges, level[row, last - 1], 2 * row + 1)
+    return low, high
+
+
+@subroutine
+def _continued(edges: Edges, inner: float, node: int) -> tuple[float, float]:
+    difference = edges.scratch[2, node]
+    if edges.log_headroom == -math.inf:
+        return inner + difference, 1.0
+    value = softplus(inverse_softplus(inner) + difference)
+    return value, expm1(-value) / expm1(-inner)

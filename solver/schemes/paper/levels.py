@@ -2,7 +2,7 @@
 
 With B = sup u a level is ψ, which is w. With B above sup u it is w − log(B − sup u): the equation
 ignores the constant, and a slope of 1e-108 would be rounded away beside it. With no drift the
-solution is even in x, so a level holds the rows with x ≥ 0 only, after one mirrored row.
+solution is even in x, so a level holds the rows with x ≥ 0 only.
 """
 
 import math
@@ -22,7 +22,7 @@ _LEAST_ROUNDINGS = 64
 
 def first_row(scenario: Scenario) -> int:
     """The index in x of a level's row 0."""
-    return scenario.grid.nx // 2 - 1 if is_folded(scenario) else 0
+    return scenario.grid.nx // 2 if is_folded(scenario) else 0
 
 
 def is_folded(scenario: Scenario) -> bool:

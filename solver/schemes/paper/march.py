@@ -11,14 +11,16 @@ from solver.schemes.paper import stepping
 from solver.schemes.paper.edges import apply_edges, make_edges
 from solver.schemes.paper.explicit import step_explicitly
 from solver.schemes.paper.failures import explain
+from solver.schemes.paper.implicit import step_implicitly
 from solver.schemes.paper.levels import log_loss_of, selling_rate, starting_level, unfolded
 from solver.schemes.paper.recorder import Recorder
+from solver.schemes.paper.schedule import first_step
 from solver.schemes.paper.stencil import is_sound, make_stencil
 from solver.schemes.paper.stepping import NOW, Pace
 from solver.schemes.paper.true_edges import true_start_and_gaps
 from solver.solution import OnProgress, Solution
 
-_KERNELS = {"explicit": step_explicitly}
+_KERNELS = {"explicit": step_explicitly, "implicit": step_implicitly}
 _BURST_SECONDS = 0.02
 _LONGEST_BURST = 4096
 _SAME_TIME = 1e-12  # relative
@@ -43,7 +45,7 @@ class March:
         self.burst = 1 + 100_000 // level.size  # the most steps in the next burst
         self._setup = make_stencil(scenario), make_edges(scenario, gaps), pace
         self._levels = np.array([level, level])
-        self._clock = np.array([grid.start, pace.longest])
+        self._clock = np.array([grid.start, first_step(scenario, pace), 0.0])
         self._times = times
         self._frames = np.empty((len(times), grid.nx, grid.nr))
         self._kept = 0
@@ -59,7 +61,7 @@ class March:
 
     def advance(self, targets: Array) -> Array:
         """Take one burst of steps through the targets, and return the times they reached."""
-        before = self._levels[0].copy(), self._clock.copy()
+        before = self._levels.copy(), self._clock.copy()
         began = time.perf_counter()
         log, status = self._step(targets, self.burst)
         seconds = time.perf_counter() - began
@@ -71,7 +73,7 @@ class March:
         if status == stepping.DIVERGED or not is_sound(self._setup[0], self._levels[0]):
             # The last sound level has been overwritten, so go over the burst again up to it.
             failed_at = self.now
-            self._levels[0], self._clock = before
+            self._levels, self._clock = before
             self._step(targets, max(len(log) - 1, 0))
             raise self._failure(stepping.DIVERGED, failed_at)
         if status != stepping.RUNNING:

@@ -52,7 +52,7 @@ def run_with_true_edges(
 
 def warm_up() -> None:
     """Compile every kernel of the two schemes, or load it from the cache."""
-    for method in ("explicit",):
+    for method in ("explicit", "implicit"):
         scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
         solve_by_scheme(scenario, np.array([9.91]))
 

@@ -9,8 +9,8 @@ from solver.model.scenario import Scenario
 from solver.schemes.paper.stepping import Pace
 
 COURANT_LIMIT = 0.9
-FEWEST_STEPS = 250
-_IMPLICIT_GROWTH = 0.02  # the largest Δt/t
+BEND_AIM = 0.04  # the share by which w_t changes over an implicit step
+FEWEST_STEPS = {"explicit": 250, "implicit": 100}
 _SHORTEST = 1e-10
 
 
@@ -19,8 +19,8 @@ def own_pace(scenario: Scenario, factor: float = 1.0) -> Pace:
     explicit = scenario.scheme.method == "explicit"
     return Pace(
         adaptive=scenario.grid.dt is None,
-        limit=(COURANT_LIMIT if explicit else _IMPLICIT_GROWTH) / factor,
-        longest=scenario.grid.horizon / FEWEST_STEPS / factor,
+        limit=(COURANT_LIMIT if explicit else BEND_AIM) / factor,
+        longest=scenario.grid.horizon / FEWEST_STEPS[scenario.scheme.method] / factor,
         shortest=_SHORTEST / factor,
     )
 
@@ -29,6 +29,13 @@ def following_pace(scenario: Scenario, may_split: bool) -> Pace:
     """Another run's steps, split only where they would be unstable or unsolvable."""
     limit = 1.0 if scenario.scheme.method == "explicit" else math.inf
     return Pace(may_split, limit, longest=scenario.grid.horizon, shortest=_SHORTEST)
+
+
+def first_step(scenario: Scenario, pace: Pace) -> float:
+    """The step to try first. Near the deadline w_t is proportional to t to the power −p."""
+    if scenario.scheme.method == "explicit":
+        return pace.longest
+    return min(pace.limit * scenario.grid.start / scenario.model.cost.power, pace.longest)
 
 
 def next_targets(scenario: Scenario, factor: float, taken: int, count: int) -> Array:
@@ -52,9 +59,9 @@ def _steps_until(scenario: Scenario, t: float) -> float:
     if grid.dt is not None:
         return (t - grid.start) / grid.dt
     e_foldings = math.log(t / grid.start)
-    capped = FEWEST_STEPS * (t - grid.start) / grid.horizon
+    capped = FEWEST_STEPS[scenario.scheme.method] * (t - grid.start) / grid.horizon
     if scenario.scheme.method == "implicit":
-        return capped + e_foldings / _IMPLICIT_GROWTH
+        return capped + e_foldings * model.cost.power / BEND_AIM
     # ∫ρ dt for a trader who sells at a constant rate.
     paid = float(model.steady_cost(grid.start, grid.x_max) - model.steady_cost(t, grid.x_max))
     diffusion = (model.volatility * grid.x_max / grid.dr) ** 2 * (t - grid.start)

@@ -45,7 +45,7 @@ def make_stencil(scenario: Scenario) -> Stencil:
     return Stencil(
         diffusion=0.5 * (model.volatility * x / grid.dr) ** 2,
         advection=model.drift * x / grid.dr,
-        first=0 if is_open and not is_folded(scenario) else 1,
+        first=0 if is_open or is_folded(scenario) else 1,
         stop=len(x) if is_open else len(x) - 1,
         upwind=scenario.scheme.stencil == "upwind",
         threshold=cost.spread * grid.dx / grid.dr,
@@ -58,7 +58,7 @@ def make_stencil(scenario: Scenario) -> Stencil:
 
 @inlined
 def neighbours(row: int, rows: int) -> tuple[int, int]:
-    """The rows on either side. An open edge has the inward one only."""
+    """The rows on either side. An open edge has one only, and so in effect has a fold at x = 0."""
     return (row - 1 if row > 0 else 1), (row + 1 if row < rows - 1 else rows - 2)
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from solver.arrays import Array
 from solver.schemes.paper.compiling import subroutine
 
-# The clock: the time reached, and the step to try next.
-NOW, NEXT_STEP = range(2)
+# The clock: the time reached, the step to try next, and the step last taken.
+NOW, NEXT_STEP, LAST_STEP = range(3)
 
 # The columns of the log.
 TIME, STEP, COURANT, LEAST_DROP, LARGEST_JUMP, ITERATIONS, RESIDUAL = range(7)
@@ -26,7 +26,7 @@ class Pace(NamedTuple):
     """How a kernel chooses its steps."""
 
     adaptive: bool  # if not, it goes from target to target
-    limit: float  # explicit: the largest Courant number; implicit: the largest Δt/t
+    limit: float  # explicit: the largest Courant number; implicit: the bend aimed for
     longest: float
     shortest: float  # as a share of t; a run that needs less has stalled
 
