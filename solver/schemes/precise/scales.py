@@ -1,0 +1,53 @@
+"""Rough sizes of a problem, from which the mesh follows. They all scale with the units."""
+
+import math
+
+import numpy as np
+
+from solver.model.market import Model
+from solver.model.utility import Utility
+
+
+def reach(model: Model, horizon: float) -> float:
+    """A position, on the side that the drift favours, beyond which no trader adds to it."""
+    cost, drift = model.cost, abs(model.drift)
+    gain = drift * horizon - 2 * cost.spread
+    if gain <= 0:
+        return 0.0
+    with np.errstate(over="ignore"):
+        speed = float(cost.best_rate(gain + cost.spread))
+    without_risk = (1 - 1 / cost.power) * speed * gain / drift
+    risk = min(model.utility.aversion_limits) * model.volatility**2
+    return min(without_risk, drift / risk) if risk else without_risk
+
+
+def selling_time(model: Model, aversion: float, position: float) -> float:
+    """The time scale on which risk alone makes a trader sell `position`."""
+    cost = model.cost
+    risk = aversion * (model.volatility * position) ** 2 / 2
+    speed = (risk / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
+    return position / speed if speed else math.inf
+
+
+def bend(utility: Utility) -> tuple[float, float]:
+    """The revenue around which risk aversion changes, and the width over which it does."""
+    knots = utility.knots()
+    poor, rich = utility.aversion_limits
+    middles = (knots[1:] + knots[:-1]) / 2
+    centres, widths = [], []
+    for level in (utility.aversion(knots), -utility.slope(knots)):
+        steepness = np.diff(level) / np.diff(knots) / (rich - poor)
+        centres.append(middles[steepness.argmax()])
+        widths.append(1 / (4 * steepness.max()))  # the s of a logistic curve
+    return float(np.mean(centres)), float(min(widths))
+
+
+def bend_ends(utility: Utility, accuracy: float) -> tuple[float, float]:
+    """Revenues beyond which the slope of ψ₀ has settled to a relative `accuracy`."""
+    knots = utility.knots()
+    poor, rich = utility.aversion_limits
+    slopes = -utility.slope(knots)
+    gap = accuracy * min(poor, rich, abs(poor - rich))
+    lower = knots[np.argmax(np.abs(slopes - poor) > gap)]
+    upper = knots[::-1][np.argmax(np.abs(slopes - rich)[::-1] > gap)]
+    return float(lower), float(upper)

@@ -1,0 +1,66 @@
+"""Weights of polynomial interpolation and differentiation on unevenly spaced positions."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Array
+
+Indices = NDArray[np.int64]
+
+POINTS = 8  # of one polynomial, so slopes are of order 7
+WINDOW = POINTS + 1  # holds the polynomials that lean left and right of a node
+
+
+class Slopes(NamedTuple):
+    """The two upwind slopes at node i are weights[i] · values[first[i] : first[i] + WINDOW]."""
+
+    first: Indices
+    leftward: Array
+    rightward: Array
+
+
+def upwind_slopes(nodes: Array, mirrored: bool) -> Slopes:
+    """If `mirrored`, nodes[0] is 0 and the values are those of an even function."""
+    index = np.arange(len(nodes))
+    first = np.clip(index - POINTS // 2, 0, len(nodes) - WINDOW)
+    sides = []
+    for behind in (POINTS // 2, POINTS // 2 - 1):
+        used, _, slopes = _polynomials(nodes, mirrored, index - behind, nodes)
+        sides.append(_gathered(used - first[:, None], slopes, WINDOW))
+    return Slopes(first, *sides)
+
+
+def interpolation(nodes: Array, mirrored: bool, points: Array) -> tuple[Array, Array]:
+    """Matrices that take values on the nodes to values and to slopes at `points`."""
+    places = np.abs(points) if mirrored else points
+    first = np.searchsorted(nodes, places) - POINTS // 2
+    used, values, slopes = _polynomials(nodes, mirrored, first, places)
+    if mirrored:
+        slopes *= np.sign(points)[:, None]
+    return _gathered(used, values, len(nodes)), _gathered(used, slopes, len(nodes))
+
+
+def _polynomials(
+    nodes: Array, mirrored: bool, first: Indices, points: Array
+) -> tuple[Indices, Array, Array]:
+    """The nodes used for each point, and their weights in its value and in its slope."""
+    lowest = -POINTS if mirrored else 0
+    signed = np.clip(first, lowest, len(nodes) - POINTS)[:, None] + np.arange(POINTS)
+    used = np.abs(signed)
+    positions = np.where(signed < 0, -1, 1) * nodes[used]
+    values, slopes = np.ones(used.shape), np.zeros(used.shape)
+    for other in range(POINTS):
+        gaps = positions - positions[:, other, None]
+        gaps[:, other] = np.inf
+        factors = (points - positions[:, other])[:, None] / gaps
+        factors[:, other] = 1.0
+        values, slopes = values * factors, slopes * factors + values / gaps
+    return used, values, slopes
+
+
+def _gathered(columns: Indices, weights: Array, width: int) -> Array:
+    matrix = np.zeros((len(columns), width))
+    np.add.at(matrix, (np.arange(len(columns))[:, None], columns), weights)
+    return matrix
