@@ -1,24 +1,55 @@
 """How the kernels are compiled."""
 
+import re
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
 from numba import njit
+from numba.extending import intrinsic
+
+from solver.model import table
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Leaves out "nnan" and "ninf", so that divergence is still seen, and "reassoc", which would
 # undo differences that are taken first on purpose.
-_FLAGS = {"contract", "nsz"}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}}
 
-# Called from Python.
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath=_FLAGS)
+# Without wrappers for Python callers, compilation is quicker. Without reference counts, passing
+# an array costs no atomic operation; kernels allocate nothing, so they need none.
+_OPTIONS |= {"no_cfunc_wrapper": True, "_nrt": False}
+_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
 
-# Called from kernels only: skipping the wrappers for Python callers shortens compilation.
-subroutine = njit(
-    error_model="numpy", fastmath=_FLAGS, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+_COMPILED = re.compile(rb"njit|@kernel|@subroutine|@inlined|@primitive")
 
-# The same, for the bodies of loops that must vectorise.
-inlined = njit(
-    error_model="numpy",
-    fastmath=_FLAGS,
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-    forceinline=True,
-)
+
+@cache
+def _source_checksum() -> int:
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), Path(table.__file__)]
+    sources = (path.read_bytes() for path in paths)
+    return zlib.crc32(b"".join(source for source in sources if _COMPILED.search(source)))
+
+
+def kernel(function: Function) -> Function:
+    """Compiled, cached on disk, and callable from Python."""
+    # Numba notices edits to a kernel's own file only, but names its cache after the function.
+    function.__qualname__ += f"_{_source_checksum():08x}"
+    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Callable from compiled code only."""
+    return cast(Function, njit(**_INTERNAL)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A subroutine for the body of a loop that must vectorise."""
+    return cast(Function, njit(forceinline=True, **_INTERNAL)(function))
+
+
+def primitive(function: Callable[..., Any]) -> Callable[..., Any]:
+    """An operation written in LLVM instructions. `function` returns its signature and builder."""
+    return intrinsic(function)

@@ -23,8 +23,8 @@ GAP_POINTS = 6  # of the polynomial that interpolates gaps in log t
 class Edges(NamedTuple):
     """A list of edge nodes, with what it takes to compute them."""
 
-    nodes: NDArray[np.uint64]  # places in the flattened level
-    inner_nodes: NDArray[np.uint64]  # their neighbours in r if the edges are open, or empty
+    nodes: NDArray[np.intp]  # places in the flattened level
+    inner_nodes: NDArray[np.intp]  # their neighbours in r if the edges are open, or empty
     constants: Array  # rows: r less the spread's cost, the same for the neighbour, λ|x|^p
     scratch: Array  # rows: two for work, and ũ's difference in ψ across each open edge
     power: float
@@ -56,8 +56,8 @@ def make_edges(scenario: Scenario, gaps: Array | None = None) -> Edges:
     open_count = len(rows) if scenario.scheme.boundary == "open" else 0
     gaps = np.empty((0, 0)) if gaps is None else np.ascontiguousarray(gaps)
     return Edges(
-        nodes=(rows * grid.nr + columns).astype(np.uint64),
-        inner_nodes=(rows * grid.nr + inner)[:open_count].astype(np.uint64),
+        nodes=(rows * grid.nr + columns),
+        inner_nodes=(rows * grid.nr + inner)[:open_count],
         constants=np.array(
             [grid.r[columns] - fee, grid.r[inner] - fee, cost.impact * shares**cost.power]
         ),
@@ -104,7 +104,7 @@ def _add_gaps(edges: Edges, t: float) -> None:
 @kernel
 def apply_edges(edges: Edges, t: float, level: Array) -> None:
     """Complete a level at time t, whose interior is already there."""
-    flat, out, log_headroom = level.reshape(level.size), edges.scratch, edges.log_headroom
+    flat, out, log_headroom = level.flat, edges.scratch, edges.log_headroom
     count, has_headroom = len(edges.nodes), log_headroom > -math.inf
     _steady_log_loss(edges, t, 0)
     if len(edges.inner_nodes):

@@ -7,9 +7,8 @@ import math
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
 
-from solver.schemes.paper.compiling import inlined
+from solver.schemes.paper.compiling import inlined, primitive
 
 _LOG_2 = math.log(2)
 _LOG_2_HEAD, _LOG_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # the head has 32 bits
@@ -24,13 +23,13 @@ def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
-@intrinsic
+@primitive
 def bits_of(context: Any, number: Any) -> Any:
     """A float's bit pattern. Among floats of one sign it grows with size, and NaN is largest."""
     return types.int64(types.float64), _bitcast
 
 
-@intrinsic
+@primitive
 def float_of(context: Any, bits: Any) -> Any:
     return types.float64(types.int64), _bitcast
 

@@ -22,6 +22,7 @@ def step_explicitly(
     targets: Array,
     pause: float,
     log: Array,
+    room: Array,
 ) -> tuple[int, int]:
     """A stepping kernel. DIVERGED means that the level it ends on is not sound."""
     old, new = levels[0], levels[1]

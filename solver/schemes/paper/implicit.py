@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
 from solver.arrays import Array
 from solver.schemes.paper import stepping
 from solver.schemes.paper.compiling import inlined, kernel
 from solver.schemes.paper.edges import Edges, apply_edges
-from solver.schemes.paper.newton import WORK_ROWS, keep_falling, solve_level
+from solver.schemes.paper.newton import keep_falling, solve_level
 from solver.schemes.paper.stencil import Stencil, advance_interior
 from solver.schemes.paper.stepping import LAST_STEP, NEXT_STEP, NOW, Pace, step_end, swap_levels
 
@@ -26,10 +24,11 @@ def step_implicitly(
     targets: Array,
     pause: float,
     log: Array,
+    room: Array,
 ) -> tuple[int, int]:
     """A stepping kernel. It moves on only from a level that satisfies the equations."""
     old, new = levels[0], levels[1]
-    guess, work = np.empty(old.shape), np.empty((WORK_ROWS, old.shape[1]))
+    guess, work = room[: len(old)], room[len(old) :]
     steps, reached, status = 0, 0, stepping.RUNNING
     while steps < len(log) and reached < len(targets) and clock[NOW] < pause:
         now, end = clock[NOW], targets[reached]

@@ -95,16 +95,3 @@ def _drowned(scenario: Scenario) -> ScenarioError:
         f"must be further above r_min: over a step of {grid.dr:.3g} in r, "
         "the utility changes by no more than its rounding.",
     )
-
-
-def selling_rate(scenario: Scenario, log_loss: Array) -> Array:
-    """ξ* = (f*)′(−ψ_x/ψ_r) on one frame, by central differences."""
-    grid = scenario.grid
-    slope = np.gradient(log_loss, grid.dr, axis=1)
-    # Imposed edge values need not fall in r, but a sound level's backward differences do.
-    for column in (-2, -1):
-        rising = slope[:, column] >= 0
-        slope[rising, column] = (log_loss[rising, -2] - log_loss[rising, -3]) / grid.dr
-    slope[:, 0] = (log_loss[:, 1] - log_loss[:, 0]) / grid.dr
-    price = -np.gradient(log_loss, grid.dx, axis=0, edge_order=2) / slope
-    return scenario.model.cost.best_rate(price)

@@ -12,9 +12,11 @@ from solver.schemes.paper.edges import apply_edges, make_edges
 from solver.schemes.paper.explicit import step_explicitly
 from solver.schemes.paper.failures import explain
 from solver.schemes.paper.implicit import step_implicitly
-from solver.schemes.paper.levels import log_loss_of, selling_rate, starting_level, unfolded
+from solver.schemes.paper.levels import log_loss_of, starting_level, unfolded
+from solver.schemes.paper.newton import WORK_ROWS
 from solver.schemes.paper.recorder import Recorder
 from solver.schemes.paper.schedule import first_step
+from solver.schemes.paper.selling_rate import selling_rate
 from solver.schemes.paper.stencil import is_sound, make_stencil
 from solver.schemes.paper.stepping import NOW, Pace
 from solver.schemes.paper.true_edges import true_start_and_gaps
@@ -46,6 +48,7 @@ class March:
         self._setup = make_stencil(scenario), make_edges(scenario, gaps), pace
         self._levels = np.array([level, level])
         self._clock = np.array([grid.start, first_step(scenario, pace), 0.0])
+        self._room = np.empty((len(level) + WORK_ROWS, grid.nr))
         self._times = times
         self._frames = np.empty((len(times), grid.nx, grid.nr))
         self._kept = 0
@@ -88,7 +91,9 @@ class March:
         log = np.zeros((most, stepping.LOG_COLUMNS))
         pause = self._due(self._kept)
         kernel = _KERNELS[self.scenario.scheme.method]
-        steps, status = kernel(*self._setup, self._levels, self._clock, targets, pause, log)
+        steps, status = kernel(
+            *self._setup, self._levels, self._clock, targets, pause, log, self._room
+        )
         return log[:steps], status
 
     def _due(self, frame: int) -> float:
@@ -114,9 +119,7 @@ class March:
         return unfolded(self.scenario, log_loss_of(self.scenario.model, level))
 
     def _solution(self, times: Array, frames: Array) -> Solution:
-        rate = np.empty_like(frames)
-        for index, frame in enumerate(frames):
-            rate[index] = selling_rate(self.scenario, frame)
+        rate = selling_rate(self.scenario, frames)
         source = f"{self.scenario.scheme.method} scheme"
         return Solution(self.scenario, source, times, frames, rate, history=self.recorder.history())
 

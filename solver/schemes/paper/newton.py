@@ -11,7 +11,7 @@ from solver.arrays import Array
 from solver.schemes.paper.compiling import inlined, subroutine
 from solver.schemes.paper.edges import Edges, continue_row
 from solver.schemes.paper.elementary import bits_of, float_of, power
-from solver.schemes.paper.stencil import Stencil, neighbours, urge_to_trade
+from solver.schemes.paper.stencil import Stencil, neighbours
 
 # A residual is accepted below this share of the node's difference in r, plus its own rounding.
 TOLERANCE = 1e-10
@@ -89,8 +89,8 @@ def _linearise(
     on_fwd, on_back = diffusion + max(advection, 0.0), min(advection, 0.0) - diffusion
     for k in range(count):
         centre, one, other = new[i, k + 1], new[left, k + 1], new[right, k + 1]
-        drop = centre - (one if one < other else other)
-        work[_RESIDUAL, k] = urge_to_trade(drop, centre - new[i, k], stencil.threshold)
+        urge = ((one if one < other else other) - centre) / (centre - new[i, k]) - stencil.threshold
+        work[_RESIDUAL, k] = urge if urge > 0.0 else 0.0
     for k in range(count):
         work[_SPEED, k] = stencil.gain * work[_RESIDUAL, k]
     if stencil.exponent != 1.0:

@@ -83,4 +83,4 @@ def _start(scenario: Scenario, times: Array, factor: float, on_progress: OnProgr
 
 def _progress(march: March, times: Array) -> Progress:
     done, whole = (share_done(march.scenario, t) for t in (march.now, times[-1]))
-    return Progress(min(done / whole, 1.0), march.recorder.history())
+    return Progress(min(float(done / whole), 1.0), march.recorder.history())

@@ -15,7 +15,19 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.scenario import Scenario
 from solver.schemes.paper.compiling import inlined, subroutine
-from solver.schemes.paper.elementary import bits_of, float_of, power
+from solver.schemes.paper.elementary import power
+from solver.schemes.paper.lanes import (
+    WIDTH,
+    Lanes,
+    filled,
+    greater,
+    greater_bits,
+    lane,
+    lesser,
+    lesser_bits,
+    load,
+    store,
+)
 from solver.schemes.paper.levels import first_row, is_folded
 
 
@@ -36,6 +48,7 @@ class Stencil(NamedTuple):
     exponent: float
     share: float
     floor: float  # a level that reaches down to this has diverged
+    speeds: Array  # room to work, shaped like a level
 
 
 def make_stencil(scenario: Scenario) -> Stencil:
@@ -53,6 +66,7 @@ def make_stencil(scenario: Scenario) -> Stencil:
         exponent=1 / (cost.power - 1),
         share=1 - 1 / cost.power,
         floor=0.0 if model.headroom else -math.inf,
+        speeds=np.zeros((len(x), grid.nr)),
     )
 
 
@@ -63,47 +77,70 @@ def neighbours(row: int, rows: int) -> tuple[int, int]:
 
 
 @inlined
-def urge_to_trade(drop: float, back: float, threshold: float) -> float:
-    urge = -drop / back - threshold
-    return urge if urge > 0.0 else 0.0
+def _urge(old: Array, i: int, k: int, width: int, threshold: float) -> Lanes:
+    left, right = neighbours(i, len(old))
+    centre = load(old, i, k, width)
+    rise = lesser(load(old, left, k, width), load(old, right, k, width)) - centre
+    return greater(rise / (centre - load(old, i, k - 1, width)) - threshold, 0.0)
+
+
+@subroutine
+def _find_speeds(stencil: Stencil, old: Array) -> None:
+    speeds, count = stencil.speeds, old.shape[1] - 2
+    width = min(count, WIDTH)
+    for i in range(stencil.first, stencil.stop):
+        for block in range(0, count, WIDTH):
+            k = 1 + min(block, count - width)
+            store(speeds, i, k, width, stencil.gain * _urge(old, i, k, width, stencil.threshold))
+    flat = speeds.flat
+    for n in range(speeds.size):
+        flat[n] = power(flat[n], stencil.exponent)
 
 
 @inlined
 def _advance_rows(
-    stencil: Stencil, old: Array, dt: float, new: Array, quadratic: bool
+    stencil: Stencil, old: Array, dt: float, new: Array, quadratic: bool, plain: bool
 ) -> tuple[float, float, float, bool]:
-    rows, columns = old.shape
-    threshold, gain, exponent = stencil.threshold, stencil.gain, stencil.exponent
-    # Maxima are taken over bit patterns: that vectorises, and lets no NaN slip through.
-    fastest, flattest, steepest = 0, 0, -(2**63)
+    count = old.shape[1] - 2
+    width = WIDTH if quadratic else min(count, WIDTH)
+    upwind, threshold = (False, 0.0) if plain else (stencil.upwind, stencil.threshold)
+    # For quadratic cost the speed is gain·urge, and the gain moves into these constants.
+    scale = stencil.gain if quadratic else 1.0
+    on_trade = dt * stencil.share * scale
+    rate_on_speed, rate_on_trade = (1 + threshold) * scale, (1 - stencil.share) * scale
+    fastest, flattest, steepest = filled(0.0), filled(0.0), filled(-5e-324)
     top_jump, above_floor = 0.0, True
     for i in range(stencil.first, stencil.stop):
-        left, right = neighbours(i, rows)
         diffusion, advection = stencil.diffusion[i], stencil.advection[i]
         on_fwd = dt * (diffusion + max(advection, 0.0))
         on_back = dt * (min(advection, 0.0) - diffusion)
-        on_square, on_trade = dt * diffusion, dt * stencil.share
-        base_rate = 2 * diffusion + abs(advection)
-        for k in range(columns - 2):
-            centre = old[i, k + 1]
-            back, fwd = centre - old[i, k], old[i, k + 2] - centre
-            one, other = old[left, k + 1], old[right, k + 1]
-            urge = urge_to_trade(centre - (one if one < other else other), back, threshold)
-            speed = gain * urge if quadratic else power(gain * urge, exponent)
-            g = back if stencil.upwind else fwd
-            change = fwd * on_fwd + back * (on_back + on_trade * speed * urge) + on_square * g * g
-            new[i, k + 1] = centre + change
-            rate = (
-                base_rate - 2 * diffusion * g + speed * (1 + threshold + (1 - stencil.share) * urge)
-            )
-            fastest = max(fastest, bits_of(abs(rate)))
-            flattest = min(flattest, bits_of(back))
-            steepest = max(steepest, bits_of(back))
-        top_jump = max(top_jump, abs(old[i, columns - 1] - old[i, columns - 2]))
-        above_floor &= old[i, columns - 1] > stencil.floor
-    rate, least, jump = float_of(fastest), -float_of(flattest), -float_of(steepest)
-    sound = above_floor and least > 0.0 and 0.0 < jump < math.inf and rate < math.inf
-    return rate, least, max(jump, top_jump), sound
+        on_square, base_rate = dt * diffusion, 2 * diffusion + abs(advection)
+        for block in range(0, count, WIDTH):
+            k = 1 + min(block, count - width)  # the last block overlaps the one before
+            centre = load(old, i, k, width)
+            back, fwd = centre - load(old, i, k - 1, width), load(old, i, k + 1, width) - centre
+            urge = _urge(old, i, k, width, threshold)
+            speed = urge if quadratic else load(stencil.speeds, i, k, width)
+            trade = speed * urge
+            if upwind:
+                value = centre + fwd * on_fwd + back * (on_back + on_square * back)
+                value = value + back * (on_trade * trade)
+            else:
+                value = centre + fwd * (on_fwd + on_square * fwd)
+                value = value + back * (on_back + on_trade * trade)
+            store(new, i, k, width, value)
+
+            rate = base_rate + (-2 * diffusion) * (back if upwind else fwd)
+            fastest = greater(fastest, rate + rate_on_speed * speed + rate_on_trade * trade)
+            flattest, steepest = lesser_bits(flattest, back), greater_bits(steepest, back)
+        top_jump = max(top_jump, abs(old[i, count + 1] - old[i, count]))
+        above_floor &= old[i, count + 1] > stencil.floor
+
+    most, least, jump, falls = 0.0, math.inf, top_jump, True
+    for n in range(WIDTH):
+        most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
+        jump, falls = max(jump, -lane(steepest, n)), falls and lane(steepest, n) < 0.0
+    return most, least, jump, above_floor and falls and least > 0.0 and most + jump < math.inf
 
 
 @subroutine
@@ -115,9 +152,13 @@ def advance_interior(
     Returns the largest rate ρ (Δt·ρ is the Courant number), the least and the largest
     difference in r, and whether the level is sound: finite, and falling in r.
     """
-    if stencil.exponent == 1.0:
-        return _advance_rows(stencil, old, dt, new, True)
-    return _advance_rows(stencil, old, dt, new, False)
+    # Each call becomes a copy of the loop, compiled without what its flags rule out.
+    if stencil.exponent != 1.0 or old.shape[1] - 2 < WIDTH:
+        _find_speeds(stencil, old)
+        return _advance_rows(stencil, old, dt, new, quadratic=False, plain=False)
+    if stencil.upwind or stencil.threshold:
+        return _advance_rows(stencil, old, dt, new, quadratic=True, plain=False)
+    return _advance_rows(stencil, old, dt, new, quadratic=True, plain=True)
 
 
 def is_sound(stencil: Stencil, level: Array) -> bool:
