@@ -1,5 +1,6 @@
 """Solutions as NPZ and tidy CSV, and files that are written whole or not at all."""
 
+import hashlib
 import os
 import secrets
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from typing import IO
 import numpy as np
 
 from solver.formats.files import write_scenario
+from solver.model.scenario import Scenario
 from solver.solution import Solution
 
 
@@ -31,13 +33,11 @@ def csv_chunks(solution: Solution) -> Iterator[bytes]:
             yield "".join(f"{t},{x},{r},{w},{loss},{rate}\n" for r, w, loss, rate in rows).encode()
 
 
-def describing_name(solution: Solution) -> str:
-    """A file name, without its ending, that says what was solved."""
-    scenario = solution.scenario
-    grid = scenario.grid
-    kind, method = scenario.model.utility.kind, scenario.scheme.method
-    stopped = "" if solution.t[-1] >= grid.horizon else "-diverged"
-    return f"hjb-{kind}-{method}-{grid.nx}x{grid.nr}{stopped}"
+def describing_name(scenario: Scenario) -> str:
+    """The start of a file name that says what was solved. Its last part tells runs apart."""
+    grid, kind, method = scenario.grid, scenario.model.utility.kind, scenario.scheme.method
+    digest = hashlib.sha256(write_scenario(scenario).encode()).hexdigest()[:4]
+    return f"hjb-{kind}-{method}-{grid.nx}x{grid.nr}-{digest}"
 
 
 @contextmanager

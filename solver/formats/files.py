@@ -41,8 +41,10 @@ def write_scenario(scenario: Scenario) -> str:
 def read_scenario(content: bytes) -> Scenario:
     """Read a file's bytes, whatever its name says, or raise ScenarioError."""
     if len(content) > LARGEST_FILE:
-        raise ScenarioError("", f"The file is over {LARGEST_FILE // 1000} kB, so it is no scenario.")
-    text = re.sub(r"\r+\n?", "\n", _decoded(content)).translate(_WORD_PROCESSOR)
+        raise ScenarioError(
+            "", f"The file is over {LARGEST_FILE // 1000} kB, so it is no scenario."
+        )
+    text = decoded(content).translate(_WORD_PROCESSOR)
     try:
         document = _tidied(_parsed(text), "")
     except RecursionError:
@@ -57,7 +59,12 @@ def plain_key(key: str) -> str:
     return re.sub(r"[\s-]+", "_", key.strip().lower())
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
+    """The text of a file in any Unicode encoding or a Windows code page, with plain newlines."""
+    return re.sub(r"\r+\n|\r", "\n", _characters(content)).removeprefix("\ufeff")
+
+
+def _characters(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\0" in content:
         encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"

@@ -32,7 +32,7 @@ class Grid(Section):
     x_max: float = declare(
         label="Largest position",
         symbol="x max",
-        help="Shares held run from −x max (short) to x max.",
+        help="The most shares held, long or short.",
         default=1.0,
         least=SMALLEST,
         stops=even_stops(0.5, 2, 0.1),

@@ -35,7 +35,7 @@ class Model(Section):
     offset: float | None = declare(
         label="Offset",
         symbol="B",
-        help="The schemes march w = log(B − V), with B ≥ sup u.",
+        help="The B in w = log(B − V); at least sup u.",
         default=None,
         least=0,
         stops=even_stops(0, 2, 0.05) + even_stops(2.5, 10, 0.5),

@@ -1,0 +1,183 @@
+"""HJB Explorer's server: settings, the app factory, the WSGI `server` and `main()`.
+
+The slow imports are inside functions, because every worker process imports this module too.
+"""
+
+from __future__ import annotations
+
+import argparse
+import atexit
+import errno
+import logging
+import os
+import signal
+import socket
+import sys
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import platformdirs
+
+from callbacks.jobs.storage import StorageError
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+_WEB_THREADS = 48  # most are asleep in a poll
+
+
+class StartError(Exception):
+    """Why the server cannot start."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Read from HJB_* environment variables; see docs/deployment.md."""
+
+    redis_url: str
+    cache_dir: Path
+    cache_bytes: int
+    workers: int
+    job_seconds: float
+    lessons_dir: Path | None
+
+    @classmethod
+    def from_environment(cls) -> Settings:
+        cache_dir = os.environ.get("HJB_CACHE_DIR") or platformdirs.user_cache_dir("hjb-explorer")
+        lessons = os.environ.get("HJB_LESSONS_DIR")
+        if lessons and not Path(lessons).is_dir():
+            raise StartError(f"HJB_LESSONS_DIR must be a folder, and {lessons!r} is not.")
+        return cls(
+            redis_url=os.environ.get("HJB_REDIS_URL", ""),
+            cache_dir=Path(cache_dir) / "store",
+            cache_bytes=_count("HJB_CACHE_MB", 1000) * 10**6,
+            # One more than the cores, so that a few long jobs cannot shut out the short ones.
+            workers=_count("HJB_WORKERS", min((os.cpu_count() or 1) + 1, 6)),
+            job_seconds=_count("HJB_JOB_SECONDS", 90),
+            lessons_dir=Path(lessons) if lessons else None,
+        )
+
+
+def _count(name: str, default: int) -> int:
+    text = os.environ.get(name, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise StartError(f"{name} must be a whole number of at least 1, not {text!r}.")
+    return int(text)
+
+
+def create_app(settings: Settings) -> Dash:
+    """The Dash app. Without a Redis URL this also starts the worker processes."""
+    manager = _cluster_manager(settings) if settings.redis_url else _local_manager(settings)
+
+    from dash import Dash
+
+    from callbacks.wiring import wire
+    from layouts.page import INDEX, page
+
+    app = Dash(
+        __name__,
+        title="HJB Explorer",
+        update_title=None,
+        index_string=INDEX,
+        assets_folder=str(Path(__file__).parent / "assets"),
+        background_callback_manager=manager,
+        add_log_handler=False,
+    )
+    app.layout = partial(page, settings.lessons_dir)
+    wire(app, manager, settings.lessons_dir)
+    app.server.extensions["hjb.manager"] = manager
+    return app
+
+
+def _local_manager(settings: Settings) -> Any:
+    from callbacks.jobs.disk_storage import DiskStorage
+    from callbacks.jobs.pool import Pool
+
+    open_storage = partial(DiskStorage, settings.cache_dir, settings.cache_bytes)
+    try:
+        storage = open_storage()
+    except StorageError as error:
+        problem = f"Cannot use {settings.cache_dir}: {error.__cause__}."
+        raise StartError(f"{problem} Set HJB_CACHE_DIR to another folder.") from error
+    pool = Pool(open_storage, settings.workers)
+    atexit.register(pool.close)
+
+    from callbacks.jobs.manager import LocalManager
+
+    return LocalManager(storage, pool, settings.job_seconds)
+
+
+def _cluster_manager(settings: Settings) -> Any:
+    try:
+        from callbacks.jobs.cluster import ClusterManager
+
+        return ClusterManager(settings.redis_url, settings.cache_bytes, settings.job_seconds)
+    except ImportError as error:
+        raise StartError("HJB_REDIS_URL needs the celery extra: pip install '.[celery]'") from error
+    except ValueError as error:
+        raise StartError(f"HJB_REDIS_URL is not usable: {error}") from error
+
+
+@cache
+def _app() -> Dash:
+    return create_app(Settings.from_environment())
+
+
+def __getattr__(name: str) -> Any:
+    """`app:server` for WSGI servers and `app:celery` for Celery workers, made on first use."""
+    if name == "server":
+        return _app().server
+    if name == "celery" and os.environ.get("HJB_REDIS_URL"):
+        return _app().server.extensions["hjb.manager"].celery
+    raise AttributeError(f"app has no {name!r} (app:celery needs HJB_REDIS_URL)")
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, OverflowError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            advice = f"Stop the other server, or try --port {port + 1}."
+            raise StartError(f"Port {port} is already in use. {advice}") from error
+        raise StartError(f"Cannot listen on {host}, port {port}: {error}") from error
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="hjb-explorer", description="Serve the dashboard.")
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets a whole class in")
+    parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
+    options = parser.parse_args(arguments)
+    logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        listener = _listen(options.host, options.port)
+        server = _app().server
+
+        import waitress
+
+        from callbacks.jobs.limits import LARGEST_REQUEST
+
+        host = f"[{options.host}]" if ":" in options.host else options.host
+        print(f"HJB Explorer is at http://{host}:{listener.getsockname()[1]}/", flush=True)
+        waitress.serve(
+            server,
+            sockets=[listener],
+            threads=_WEB_THREADS,
+            connection_limit=480,  # browsers keep six each; Windows can watch 512
+            channel_timeout=30,
+            max_request_body_size=LARGEST_REQUEST,
+        )
+    except StartError as error:
+        print(f"hjb-explorer: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        pass
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,81 @@
+"""A page without a browser: the same HTTP requests that Dash's renderer and our scripts make."""
+
+import json
+import re
+import secrets
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import requests
+
+from layouts.form import texts_of
+from solver import Scenario
+
+Message = dict[str, Any]
+
+
+class Client:
+    def __init__(self, url: str) -> None:
+        self.url, self.http = url, requests.Session()
+        self.page, self.serial, self.jobs_started = secrets.token_hex(12), 0, 0
+        found = re.search(r'id="_dash-config"[^>]*>(.*?)</script>', self.get("").text, re.DOTALL)
+        self._end_id = json.loads(found[1] if found else "{}")["end_id"]
+
+    def get(self, path: str) -> requests.Response:
+        response = self.http.get(self.url + path, timeout=60)
+        response.raise_for_status()
+        return response
+
+    def call(self, question: str, answer: str, data: Any, **handles: str) -> Message:
+        body: Message = {
+            "output": f"{answer}.data",
+            "outputs": {"id": answer, "property": "data"},
+            "inputs": [{"id": question, "property": "data", "value": data}],
+            "changedPropIds": [f"{question}.data"],
+        }
+        response = self.http.post(
+            self.url + "_dash-update-component",
+            params={"endId": self._end_id, **handles},
+            json=body,
+            timeout=60,
+        )
+        response.raise_for_status()
+        return response.json()
+
+    def update(self, form: dict[str, str], **view: str) -> Message:
+        request = {"serial": 1, "state": {"form": form, "view": view}}
+        return self.call("request", "reply", request)["response"]["reply"]["data"]
+
+    def start(self, task: Any) -> dict[str, str]:
+        """Returns the handles to poll with. A task of None cancels."""
+        self.serial += 1
+        self.jobs_started += task is not None
+        sent = self.call("job", "outcome", {"page": self.page, "serial": self.serial, "task": task})
+        return {"cacheKey": sent["cacheKey"], "job": sent["job"]}
+
+    def follow(self, handles: dict[str, str], seconds: float = 120) -> Iterator[Message]:
+        """Each progress report, and last the outcome, which alone has a "failure"."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            news = self.call("job", "outcome", None, **handles)
+            if "response" in news:
+                yield news["response"]["outcome"]["data"]
+                return
+            yield news.get("progress", {}).get("progress.data", {})
+            time.sleep(0.01)
+        raise TimeoutError("The job hangs.")
+
+    def finish(self, handles: dict[str, str], seconds: float = 120) -> str:
+        """Wait for a job, and return its failure, which is empty if it went well."""
+        return list(self.follow(handles, seconds))[-1]["failure"]
+
+    def show(self, scenario: Scenario, **view: str) -> Message:
+        """Run whatever jobs the view needs, and return the last reply."""
+        for _ in range(6):
+            reply = self.update(texts_of(scenario), **view)
+            if "job" not in reply:
+                return reply
+            if failure := self.finish(self.start(reply["job"]["task"])):
+                return reply | {"fault": failure}
+        raise TimeoutError("The view never has all its results.")

@@ -1,0 +1,1 @@
+"""The wiring between the page, the jobs and the stored results."""

@@ -1,0 +1,1 @@
+"""Background jobs and their results, on one machine or on Celery."""

@@ -1,0 +1,118 @@
+"""Who wants which job, and how each job is doing.
+
+A job is named by its task's key, so pages that ask for the same thing share it. A page has at most
+one request, kept alive by its polls, and a job lives only while some request wants it.
+"""
+
+import secrets
+import time
+from typing import Any, NamedTuple
+
+from callbacks.jobs.limits import MOST_WAIT_SECONDS, MOST_WAITING
+from callbacks.jobs.storage import Record, Storage
+
+ABANDONED_SECONDS = 10.0  # without a poll from the page
+SILENT_SECONDS = 8.0  # without a beat from the worker
+
+KILLED = "The worker process stopped unexpectedly, perhaps for lack of memory."
+
+
+class QueueFullError(Exception):
+    """Too many jobs are waiting."""
+
+
+class Request(NamedTuple):
+    page: str
+    key: str
+    serial: str
+
+    def __str__(self) -> str:
+        return "-".join(self)
+
+
+class Board:
+    def __init__(self, storage: Storage) -> None:
+        self.storage = storage
+
+    def ask(self, request: Request) -> str | None:
+        """Enter a request. Returns a ticket if a new job must be sent to the workers."""
+        now = time.time()
+        self.withdraw_page(request.page)
+        self.storage.write("requests", str(request), {"key": request.key, "beat": now})
+        wanted, waiting = self.wanted(), 0
+        for key, job in self.storage.read_all("jobs").items():
+            alive = job["phase"] == "running" and now - job["beat"] < SILENT_SECONDS
+            retried = key == request.key and job["phase"] != "queued"
+            if not alive and (key not in wanted or retried):
+                self.storage.erase("jobs", key)
+            elif job["phase"] == "queued" and key != request.key:
+                waiting += 1
+        if waiting >= MOST_WAITING:
+            self.withdraw(str(request))
+            raise QueueFullError(f"The server is busy: {waiting} jobs are already waiting.")
+        ticket = secrets.token_hex(8)
+        job = {"phase": "queued", "ticket": ticket, "beat": now}
+        return ticket if self.storage.add("jobs", request.key, job) else None
+
+    def withdraw(self, request: str) -> None:
+        self.storage.erase("requests", request)
+
+    def withdraw_page(self, page: str) -> None:
+        """Drop this page's earlier requests, and those of pages that have gone."""
+        for name, record in self.storage.read_all("requests").items():
+            if name.startswith(f"{page}-") or time.time() - record["beat"] > ABANDONED_SECONDS:
+                self.withdraw(name)
+
+    def renew(self, request: Request) -> bool:
+        """Note a poll. False if the request has been superseded."""
+        record = self.storage.read("requests", str(request))
+        if record and time.time() - record["beat"] > ABANDONED_SECONDS / 5:
+            self.storage.write("requests", str(request), record | {"beat": time.time()})
+        return record is not None
+
+    def wanted(self) -> set[str]:
+        oldest = time.time() - ABANDONED_SECONDS
+        requests = self.storage.read_all("requests").values()
+        return {request["key"] for request in requests if request["beat"] > oldest}
+
+    def job(self, key: str) -> Record | None:
+        """The job's record; None once it has ended, unless it failed."""
+        job = self.storage.read("jobs", key)
+        age = time.time() - job["beat"] if job else 0
+        if job and job["phase"] == "running" and age > SILENT_SECONDS:
+            return self.fail(key, KILLED)
+        if job and job["phase"] == "queued" and age > MOST_WAIT_SECONDS:
+            return self.fail(key, "The job waited too long for a free worker.")
+        return job
+
+    def ahead_of(self, job: Record) -> int:
+        jobs = self.storage.read_all("jobs").values()
+        return sum(other["phase"] == "queued" and other["beat"] < job["beat"] for other in jobs)
+
+    def claim(self, key: str, ticket: str) -> bool:
+        """Start a job, unless it was dropped or sent again while it waited."""
+        job = self.storage.read("jobs", key)
+        if not job or job.get("ticket") != ticket:
+            return False
+        if key not in self.wanted():
+            self.finish(key)
+            return False
+        self.beat(key, None)
+        return True
+
+    def beat(self, key: str, progress: Any) -> None:
+        job = {"phase": "running", "beat": time.time(), "progress": progress}
+        self.storage.write("jobs", key, job)
+
+    def finish(self, key: str) -> None:
+        self.storage.erase("jobs", key)
+
+    def fail(self, key: str, message: str) -> Record:
+        job = {"phase": "failed", "beat": time.time(), "message": message}
+        self.storage.write("jobs", key, job)
+        return job
+
+    def clear(self) -> None:
+        """Forget every job. Pages that still want one ask again."""
+        for key in self.storage.read_all("jobs"):
+            self.finish(key)

@@ -1,0 +1,147 @@
+"""Dash's background-callback protocol, answered from the board.
+
+The stock managers start one unbounded job per request, and say nothing when a job or worker dies.
+Here every poll ends in progress or an outcome, tagged with the request that it answers.
+"""
+
+import re
+import time
+from contextlib import suppress
+from typing import Any
+
+from dash import DiskcacheManager
+
+from callbacks.jobs.board import KILLED, Board, QueueFullError, Request
+from callbacks.jobs.disk_storage import DiskStorage
+from callbacks.jobs.pool import Pool
+from callbacks.jobs.storage import StorageError
+from callbacks.jobs.tasks import Task
+from callbacks.jobs.worker import Order
+from solver import ScenarioError
+
+_LONG_POLL_SECONDS = 0.15
+_REFUSED = "refused_"
+_NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
+
+
+class BoardProtocol:
+    """The part of a manager that is the same on one machine and on Celery."""
+
+    UNDEFINED: object
+    board: Board
+    job_seconds: float
+
+    def dispatch(self, job_fn: Any, order: Order) -> None:
+        raise NotImplementedError
+
+    def workers(self) -> str:
+        """One of "starting", "compiling", "ready" and "missing"."""
+        raise NotImplementedError
+
+    def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:
+        """The request's name. Dash signs it, and the page returns it with each poll."""
+        sent = args[0] if isinstance(args[0], dict) else {}
+        page, serial = str(sent.get("page")), str(sent.get("serial"))
+        if not re.fullmatch(r"[0-9a-f]{16,32} [0-9]{1,9}", f"{page} {serial}"):
+            page, serial = "", "0"
+        try:
+            key = Task.from_dict(sent.get("task")).key
+        except ScenarioError:
+            key = ""
+        return str(Request(page, key, serial))
+
+    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
+        request = _parsed(key)
+        try:
+            if not request.page:
+                raise ScenarioError("", "That request does not come from the page.")
+            if args[0].get("task") is None:  # how a page cancels
+                self.board.withdraw_page(request.page)
+                return key
+            task = Task.from_dict(args[0]["task"])
+            if ticket := self.board.ask(request):
+                self._send(
+                    job_fn, Order(task.key, ticket, {"task": task.to_dict()}, self.job_seconds)
+                )
+        except (ScenarioError, QueueFullError, StorageError) as error:
+            # The storage may be what failed, so the message travels in the job's handle.
+            return _REFUSED + str(error).encode(errors="replace").hex()
+        return key
+
+    def _send(self, job_fn: Any, order: Order) -> None:
+        try:
+            self.dispatch(job_fn, order)
+        except StorageError:
+            self.board.finish(order.key)
+            raise
+
+    def get_progress(self, key: str) -> list[Any] | None:
+        """Wait a little for the job to end: a quick job then costs one poll and no delay."""
+        request = _parsed(key)
+        deadline, pause = time.monotonic() + _LONG_POLL_SECONDS, 0.004
+        with suppress(StorageError):
+            while (job := self.board.job(request.key)) and job["phase"] != "failed":
+                if time.monotonic() > deadline:
+                    state = {"serial": int(request.serial), "phase": job["phase"]}
+                    if job["phase"] == "queued":
+                        state |= {"ahead": self.board.ahead_of(job), "workers": self.workers()}
+                    return [state | (job.get("progress") or {})]
+                time.sleep(pause)
+                pause = min(pause * 1.3, 0.04)
+        return None
+
+    def get_result(self, key: str, job: str | None) -> Any:
+        """With no failure, the outcome means "look in the store"."""
+        request = _parsed(key)
+        try:
+            failure = self._failure(request, job or "")
+        except StorageError as error:
+            failure = str(error)
+        if failure is None:
+            return self.UNDEFINED
+        return {"serial": int(request.serial), "failure": failure}
+
+    def _failure(self, request: Request, handle: str) -> str | None:
+        """None while the job goes on; afterwards its message, which is empty if all went well."""
+        if handle.startswith(_REFUSED):
+            return bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
+        job = self.board.job(request.key)
+        if job is None or not self.board.renew(request):
+            return ""
+        if job["phase"] == "queued" and self.workers() == "missing":
+            job = self.board.fail(request.key, _NO_WORKER)
+        return job.get("message")
+
+    def terminate_job(self, job: str | None) -> None:
+        if job and not job.startswith(_REFUSED):
+            with suppress(StorageError):
+                self.board.withdraw(job)
+
+    def job_running(self, job: str) -> bool:
+        return True  # get_result always has the last word
+
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        return {}
+
+
+class LocalManager(BoardProtocol, DiskcacheManager):
+    """Jobs on this machine's worker pool, with state and results in diskcache."""
+
+    def __init__(self, storage: DiskStorage, pool: Pool, job_seconds: float) -> None:
+        self.board, self.job_seconds, self._pool = Board(storage), job_seconds, pool
+        self.board.clear()  # jobs that an earlier server left behind will never run
+        pool.on_death = lambda key: self.board.fail(key, KILLED)
+        super().__init__(storage.secrets)
+
+    def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
+        return fn
+
+    def dispatch(self, job_fn: Any, order: Order) -> None:
+        self._pool.submit(job_fn, order)
+
+    def workers(self) -> str:
+        return self._pool.state
+
+
+def _parsed(key: str) -> Request:
+    return Request(*key.split("-"))

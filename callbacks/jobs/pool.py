@@ -1,0 +1,123 @@
+"""A fixed number of worker processes that load the kernels once and then take jobs in turn.
+
+They are spawned, never forked: forking a threaded server can copy a held SQLite lock, and spawn is
+the one start method that Linux, macOS and Windows all have.
+"""
+
+import multiprocessing
+import os
+import queue
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+from callbacks.jobs.storage import Storage, StorageError
+
+_SPAWN = multiprocessing.get_context("spawn")
+_GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is killed
+
+
+class Pool:
+    def __init__(self, open_storage: Callable[[], Storage], size: int) -> None:
+        """Start the first worker. The others wait for it, so that only one compiles."""
+        self.size = size
+        self.state = "starting"  # then perhaps "compiling", then "ready"
+        self.on_death: Callable[[str], object] = lambda key: None
+        self._open_storage = open_storage
+        self._orders: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        self._first_ready, self._closing = threading.Event(), threading.Event()
+        self._processes: dict[int, Any] = {}
+        self._lock = threading.Lock()
+        for slot in range(size):
+            threading.Thread(target=self._supervise, args=(slot,), daemon=True).start()
+
+    def submit(self, callback: Any, order: Any) -> None:
+        self._orders.put((callback, order))
+
+    def close(self) -> None:
+        with self._lock:
+            self._closing.set()
+        for process in self._processes.values():
+            process.kill()
+            process.join()
+
+    def _supervise(self, slot: int) -> None:
+        """Keep one worker alive and fed."""
+        if slot:
+            self._first_ready.wait()
+            self._closing.wait(2)  # leave the cores to the first picture
+        while not self._closing.is_set():
+            ours, theirs = _SPAWN.Pipe()
+            process = _SPAWN.Process(target=_work, args=(self._open_storage, theirs), daemon=True)
+            with self._lock:
+                if self._closing.is_set():
+                    return
+                process.start()
+                self._processes[slot] = process
+            theirs.close()
+            with ours, suppress(EOFError, OSError):
+                self._await_ready(ours)
+                self._feed(ours)
+            process.kill()
+            process.join()
+            if self.state != "ready":
+                self.state = "missing"
+            self._closing.wait(0.5)
+
+    def _await_ready(self, worker: Connection) -> None:
+        while (news := worker.recv()) != "ready":
+            if not self._first_ready.is_set():
+                self.state = news
+        self.state = "ready"
+        self._first_ready.set()
+
+    def _feed(self, worker: Connection) -> None:
+        """Hand over jobs until the worker is lost."""
+        while not worker.poll():  # an idle worker says nothing, unless its pipe has closed
+            try:
+                callback, order = self._orders.get(timeout=1)
+            except queue.Empty:
+                continue
+            if worker.poll():
+                self.submit(callback, order)
+                return
+            with suppress(EOFError, OSError):
+                worker.send((callback, order))
+                if worker.poll(order.seconds + _GRACE_SECONDS) and worker.recv():
+                    continue
+            with suppress(StorageError):
+                self.on_death(order.key)
+            return
+
+
+def _work(open_storage: Callable[[], Storage], server: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
+    # Imported here, so that the server can start this process before its own slow imports.
+    from numba.core.event import Listener, install_listener
+
+    from callbacks.jobs.board import Board
+    from callbacks.jobs.worker import attend
+    from solver.kernels import warm_up
+
+    class Announcer(Listener):
+        def on_start(self, event: object) -> None:
+            server.send("compiling")
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    with suppress(EOFError, ConnectionError):  # the server has gone
+        board = Board(open_storage())
+        with install_listener("numba:compile", Announcer()):
+            warm_up()
+        import callbacks.jobs.tasks  # noqa: F401  (so that the first job need not)
+
+        if hasattr(os, "nice"):
+            os.nice(5)  # pages stay responsive while every core is solving
+        server.send("ready")
+        while True:
+            attend(board, *server.recv())
+            server.send("done")

@@ -1,0 +1,53 @@
+"""What web and worker processes share: result blobs, and small tables of JSON records."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, Protocol, TypeVar
+
+Record = dict[str, Any]
+TABLES = ("jobs", "requests", "workers")
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+class StorageError(Exception):
+    """The disk or Redis failed. The message is fit to show."""
+
+
+class Storage(Protocol):
+    """Every method raises StorageError, and nothing else, when its medium fails."""
+
+    def load(self, key: str) -> bytes | None: ...
+
+    def save(self, key: str, blob: bytes) -> None:
+        """Keep `blob`, dropping the least recently used ones to stay within the size limit."""
+
+    def read(self, table: str, name: str) -> Record | None: ...
+
+    def read_all(self, table: str) -> dict[str, Record]: ...
+
+    def write(self, table: str, name: str, record: Record) -> None: ...
+
+    def add(self, table: str, name: str, record: Record) -> bool:
+        """Write atomically, unless the name is taken."""
+
+    def erase(self, table: str, name: str) -> None: ...
+
+
+def failing_with(
+    message: str, *causes: type[Exception]
+) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """A decorator that turns `causes` into a StorageError."""
+
+    def decorate(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        @wraps(method)
+        def guarded(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+            try:
+                return method(*args, **kwargs)
+            except causes as error:
+                raise StorageError(message) from error
+
+        return guarded
+
+    return decorate

@@ -1,0 +1,92 @@
+"""Running one job, in whichever kind of worker."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from callbacks.jobs.board import Board
+from callbacks.jobs.results import pack
+from callbacks.jobs.storage import StorageError
+
+_BEAT_SECONDS = 0.1
+_log = logging.getLogger(__name__)
+
+Callback = Callable[[Callable[[Any], None], dict[str, Any]], Any]
+
+
+class Order(NamedTuple):
+    """What a worker is sent. Every part is JSON, as Celery requires."""
+
+    key: str
+    ticket: str
+    request: dict[str, Any]
+    seconds: float  # the time limit
+
+
+class _StoppedError(Exception):
+    """Raised inside the solver, from its progress listener. The message, if any, is for users."""
+
+
+def attend(board: Board, callback: Callback, order: Order) -> None:
+    """Run the callback and store its result. Whatever happens ends up on the board."""
+    failure = ""
+    try:
+        if not board.claim(order.key, order.ticket):
+            return
+        with _Watch(board, order) as watch:
+            board.storage.save(order.key, pack(callback(watch.set_progress, order.request)))
+    except (_StoppedError, StorageError) as error:
+        failure = str(error)
+    except MemoryError:
+        failure = "The worker ran out of memory. Reduce nx or nr."
+    except Exception as error:
+        _log.exception("A job failed: %s", order.request)
+        failure = f"The solver met an internal error ({type(error).__name__}); the log has more."
+    # If the board cannot be written, the page finds that out when it polls.
+    with suppress(StorageError):
+        if failure:
+            board.fail(order.key, failure)
+        else:
+            board.finish(order.key)
+
+
+class _Watch(threading.Thread):
+    """Posts a job's progress, and stops the job when it is unwanted or overdue."""
+
+    def __init__(self, board: Board, order: Order) -> None:
+        super().__init__(daemon=True)
+        self._board, self._order = board, order
+        self._ended = threading.Event()
+        self._progress: Any = None
+        self._verdict: Exception | None = None
+
+    def __enter__(self) -> "_Watch":
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self.join()
+
+    def set_progress(self, progress: Any) -> None:
+        if self._verdict:
+            raise self._verdict
+        self._progress = progress
+
+    def run(self) -> None:
+        key, limit = self._order.key, self._order.seconds
+        deadline = time.monotonic() + limit
+        while not self._ended.wait(_BEAT_SECONDS):
+            try:
+                self._board.beat(key, self._progress)
+                if key not in self._board.wanted():
+                    self._verdict = _StoppedError()
+                elif time.monotonic() > deadline:
+                    self._verdict = _StoppedError(
+                        f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
+                    )
+            except StorageError as error:
+                self._verdict = error

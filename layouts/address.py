@@ -1,0 +1,94 @@
+"""The query part of the page's address: scenario, pinned scenario, view, lesson and embedding."""
+
+import re
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl, urlencode
+
+from layouts.view import View
+from layouts.views import VIEWS
+from solver import Scenario, ScenarioError
+from solver.formats.files import plain_key
+from solver.formats.links import from_pairs, to_pairs
+from solver.formats.typed import read_value
+from solver.model.parameter import Value, quoted
+from solver.model.scenario import FORMAT_VERSION, PARAMETERS
+
+_PIN = "pin."
+_PANELS = {panel.id: name for name, view in VIEWS.items() for panel in view.PANELS}
+
+
+@dataclass(frozen=True)
+class Address:
+    scenario: Scenario | None  # None if the link names none, as a bare address does
+    pinned: Scenario | None = None
+    view: View = field(default_factory=View)
+    page: dict[str, str] = field(default_factory=dict)  # lesson, step, focus, embed, sliders
+    dropped: tuple[str, ...] = ()
+
+
+def write_query(scenario: Scenario, pinned: Scenario | None = None) -> str:
+    """The scenarios' part of a link. The page adds the view, which changes without the server."""
+    pairs = {"v": str(FORMAT_VERSION)} | to_pairs(scenario)
+    if pinned:
+        pairs |= {"pin": "1"} | {_PIN + name: text for name, text in to_pairs(pinned).items()}
+    return urlencode(pairs)
+
+
+def read_query(query: str) -> Address:
+    """Load what can be loaded, and list the rest."""
+    pairs: dict[str, str] = {}
+    dropped = []
+    for key, text in parse_qsl(query.lstrip("?").replace("&amp;", "&"), keep_blank_values=True):
+        if pairs.setdefault(plain_key(key), text) != text:
+            dropped.append(f"a second value of {quoted(key)}.")
+    version = pairs.pop("v", None)
+    if version not in (None, str(FORMAT_VERSION)):
+        dropped.append(f"version {quoted(version)}; it was read as version {FORMAT_VERSION}.")
+
+    page = _take_page_options(pairs, dropped)
+    view = _take_view(pairs, dropped)
+    if shown := page.get("embed") or page.get("focus"):
+        view["view"] = _PANELS[shown]
+    pins = {key.removeprefix(_PIN): pairs.pop(key) for key in list(pairs) if key.startswith(_PIN)}
+    pinned, pin_dropped = from_pairs(pins) if pairs.pop("pin", None) or pins else (None, [])
+    scenario, scenario_dropped = from_pairs(pairs)
+    dropped += scenario_dropped + [f"pinned {problem}" for problem in pin_dropped]
+    names_scenario = version or any(name in PARAMETERS for name in pairs)
+    return Address(
+        scenario if names_scenario else None,
+        pinned,
+        View(**view),  # type: ignore[arg-type]
+        page,
+        tuple(dropped),
+    )
+
+
+def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
+    view = {}
+    for name, parameter in View.parameters().items():
+        if name in pairs:
+            try:
+                view[name] = read_value(parameter, name, pairs.pop(name))
+            except ScenarioError as error:
+                dropped.append(str(error))
+    return view
+
+
+def _take_page_options(pairs: dict[str, str], dropped: list[str]) -> dict[str, str]:
+    panel = ("|".join(_PANELS), "one of " + ", ".join(_PANELS))
+    sliders = "|".join(PARAMETERS)
+    forms = {
+        "lesson": (r"[^/\\]{1,100}", "a lesson's name"),
+        "step": (r"[1-9][0-9]?", "a whole number from 1 to 99"),
+        "focus": panel,
+        "embed": panel,
+        "sliders": (f"({sliders})(,({sliders}))*", "parameter names with commas between"),
+    }
+    options = {}
+    for name, (pattern, allowed) in forms.items():
+        text = pairs.pop(name, "").strip()
+        if re.fullmatch(pattern, text):
+            options[name] = text
+        elif text:
+            dropped.append(f"{name}: must be {allowed}, not {quoted(text)}.")
+    return options

@@ -1,0 +1,37 @@
+"""Line charts."""
+
+from typing import Any
+
+from layouts.figures.encoding import packed
+from layouts.figures.theme import Figure
+
+
+def curve(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **style: Any) -> Figure:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": packed(x, "f8"),
+        "y": packed(y, "f8"),
+        "name": name,
+        "line": {"color": colour, "dash": dash, "width": 2},
+        "hovertemplate": "%{x:.4g}, %{y:.5g}",
+    } | style
+
+
+def chart(data: list[Figure], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+    frame = {"xaxis": x, "yaxis": y, "margin": {"l": 8, "r": 12, "t": 26, "b": 8}}
+    return {"data": data, "layout": frame | {"showlegend": True} | layout}
+
+
+def titled(text: str, **options: Any) -> dict[str, Any]:
+    return {"title": {"text": text}} | options
+
+
+def logarithmic(text: str, **options: Any) -> dict[str, Any]:
+    return titled(text, type="log", minorloglabels="complete", nticks=6) | options
+
+
+def level(y: float, colour: str) -> dict[str, Any]:
+    """A dotted horizontal line, as a layout shape."""
+    line = {"color": colour, "dash": "dot", "width": 1.5}
+    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}

@@ -1,0 +1,64 @@
+"""Colours. Figures name no text or background colour; a template supplies those for each theme."""
+
+from typing import Any
+
+import plotly.colors
+
+Figure = dict[str, Any]
+
+# Okabe and Ito's colour-blind-safe set.
+BLUE, ORANGE, GREEN, VERMILION = "#1f83c4", "#e69f00", "#009e73", "#d55e00"
+PURPLE, GREY = "#cc79a7", "#8a94a3"
+
+
+def _scale(colours: list[str]) -> list[list[Any]]:
+    return [[index / (len(colours) - 1), colour] for index, colour in enumerate(colours)]
+
+
+VIRIDIS = _scale(plotly.colors.sequential.Viridis)
+PLASMA = _scale(plotly.colors.sequential.Plasma[:-1])
+OCEAN = _scale(plotly.colors.sequential.YlGnBu[:1:-1])
+HEAT = _scale(plotly.colors.sequential.YlOrRd)
+BLUES = _scale(plotly.colors.sequential.Blues[1:7])
+# Grey, not white, in the middle, so that a surface near zero still shows on a white page.
+DIVERGING = _scale(["#2166ac", "#6ba7d3", "#dedfe2", "#e78a68", "#b2182b"])
+
+
+def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
+    flat = {"gridcolor": grid, "zerolinecolor": grid, "linecolor": grid, "automargin": True}
+    flat |= {"exponentformat": "e", "title": {"standoff": 6}}
+    solid = {
+        "gridcolor": grid,
+        "zerolinecolor": grid,
+        "showbackground": True,
+        "backgroundcolor": wall,
+        "showspikes": False,
+        "nticks": 6,
+        "exponentformat": "e",
+        "tickfont": {"size": 11},
+        "title": {"font": {"size": 13}},
+    }
+    return {
+        "layout": {
+            "font": {"color": text, "size": 12, "family": "system-ui, sans-serif"},
+            "paper_bgcolor": paper,
+            "plot_bgcolor": paper,
+            "xaxis": flat,
+            "yaxis": flat,
+            "scene": {"xaxis": solid, "yaxis": solid, "zaxis": solid},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "font": {"size": 11},
+            },
+        }
+    }
+
+
+TEMPLATES = {
+    "light": _template("#27303f", "#d9dee7", "#ffffff", "#f6f8fb"),
+    "dark": _template("#dbe2ee", "#3a4557", "#171d28", "#1d2532"),
+}
+GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}

@@ -1,0 +1,66 @@
+"""The title, the equation and the menus."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from layouts import ids
+from layouts.lessons import Lesson
+from layouts.page.widgets import attributes, button, menu, slot
+from solver.presets import presets
+
+_EXPORTS = {
+    "toml": ("Scenario (TOML)", "Every parameter, to open here again or give to hjb-solve."),
+    "npz": ("Data (NPZ)", "The arrays t, x, r, w, log_loss and rate, for NumPy."),
+    "csv": ("Data (CSV)", "One row per node and time."),
+    "html": ("Report (HTML)", "Parameters, diagnostics and surfaces in one offline file."),
+}
+
+
+def header(lessons: dict[str, Lesson]) -> html.Header:
+    upload = dcc.Upload(
+        html.Button(_entry("Open a file…", "A scenario in TOML or JSON."), type="button"),
+        id=ids.UPLOAD,
+    )
+    scenarios = [button(_entry(p.title, p.summary), "preset", n) for n, p in presets().items()]
+    topics = [button(_entry(x.title, x.summary), "lesson", n) for n, x in lessons.items()]
+    exports = [button(_entry(*words), "export", ending) for ending, words in _EXPORTS.items()]
+    sharing = [
+        button(_entry("Copy link", "This scenario and view, as they are now."), "share"),
+        button(
+            _entry("Copy embed code", "The enlarged or first plot, with the sliders you moved."),
+            "embed",
+        ),
+    ]
+    menus = [
+        button("Parameters", "drawer", className="drawer-open primary"),
+        menu("Presets", [*scenarios, upload], "menu-presets"),
+        menu("Lessons", topics, "menu-lessons"),
+        menu("Share", sharing, "menu-share"),
+        menu("Export", exports, "menu-export"),
+        button("◐", "theme", name="Switch between light and dark", className="icon"),
+    ]
+    navigation = html.Nav(menus, **attributes(aria_label="Menus"))
+    return html.Header([html.H1("HJB Explorer"), _equation(), navigation])
+
+
+def notice() -> html.Div:
+    parts = [
+        slot("notice-text", role="status"),
+        button("✕", "dismiss", name="Dismiss this notice", className="icon"),
+    ]
+    return html.Div(parts, id="notice", className="notice", hidden=True, disable_n_clicks=True)
+
+
+def _entry(title: str, summary: str) -> list[Any]:
+    return [html.Strong(title), html.Small(summary)]
+
+
+def _equation() -> html.P:
+    """In plain markup: MathJax is 2 MB, and only the lessons need it."""
+    pieces = "V|t| = ½σ²x² V|rr| + b x V|r| + sup|ξ| [ −ξ V|x| − f(ξ) V|r| ]".split("|")  # noqa: SIM905
+    return html.P(
+        [html.Sub(piece) if index % 2 else piece for index, piece in enumerate(pieces)],
+        className="equation",
+        title="V is the best expected utility of selling x shares within time t, from revenue r.",
+    )

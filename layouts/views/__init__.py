@@ -1,0 +1,70 @@
+"""The page's views. Each module has a TITLE, a QUESTION, its PANELS, `scrubbed` and `draw`.
+
+`scrubbed(evidence, view)` gives the variable on the view's slider and its nodes.
+`draw(evidence, view)` gives the Picture at the slider position in `view`.
+"""
+
+from dataclasses import replace
+from types import ModuleType
+from typing import Any
+
+from layouts.figures.encoding import MOST_SHOWN, thinned
+from layouts.view import View
+from layouts.views import boundaries, compare, concavity, convergence, strategy, surfaces
+from layouts.views.picture import Evidence, nearest
+from solver.formats.notation import number
+
+_MOST_POSITIONS = 31
+
+VIEWS: dict[str, ModuleType] = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (surfaces, concavity, boundaries, convergence, strategy, compare)
+}
+
+
+def scene(evidence: Evidence, view: View) -> dict[str, Any]:
+    """The open view at its slider's position, ready for JSON."""
+    name, values, index = _positions(evidence, view)
+    slider = {
+        "name": name,
+        "values": [f"{value:.10g}" for value in values],
+        "labels": [f"{name} = {number(value, 4)}" for value in values],
+        "index": index,
+    }
+    return _frame(evidence, view) | {"slider": slider, "summary": _summary(evidence)}
+
+
+def frames(evidence: Evidence, view: View) -> list[dict[str, Any]]:
+    """The view at every position of its slider, so that the page can play it alone."""
+    name, values, _ = _positions(evidence, view)
+    fixed = getattr(VIEWS[view.view], "FIXED_PANELS", ())
+    pictures = [_frame(evidence, replace(view, **{name: value})) for value in values]
+    for picture in pictures:
+        picture["panels"] = {k: v for k, v in picture["panels"].items() if k not in fixed}
+    return pictures
+
+
+def _positions(evidence: Evidence, view: View) -> tuple[str, list[Any], int]:
+    name, nodes, default = VIEWS[view.view].scrubbed(evidence, view)
+    current = nearest(nodes, getattr(view, name), default)
+    kept = thinned(len(nodes), _MOST_POSITIONS, keep=[current]).tolist()
+    return name, nodes[kept].tolist(), kept.index(current)
+
+
+def _frame(evidence: Evidence, view: View) -> dict[str, Any]:
+    picture = VIEWS[view.view].draw(evidence, view)
+    panels = {name: drawn._asdict() for name, drawn in picture.panels.items()}
+    return {"answer": picture.answer, "panels": panels}
+
+
+def _summary(evidence: Evidence) -> str:
+    solution = evidence.run.solution
+    grid = solution.scenario.grid
+    parts = [solution.source.capitalize(), f"{grid.nx} × {grid.nr} nodes"]
+    if max(grid.nx, grid.nr) > MOST_SHOWN:
+        parts[-1] += " (thinned to draw)"
+    if solution.history:
+        parts.append(f"{solution.history.steps} steps")
+    if solution.error_estimate is not None:
+        parts.append(f"estimated error {number(solution.error_estimate, 1)}")
+    return " · ".join(parts)

@@ -1,0 +1,144 @@
+"""The error, split into what the edges cause and what the grid causes."""
+
+import numpy as np
+
+from layouts.figures import theme
+from layouts.figures.curves import chart, curve, logarithmic, titled
+from layouts.figures.encoding import packed, thinned
+from layouts.figures.field import Field, Plane, axis, field_figure
+from layouts.view import View
+from layouts.views.picture import Drawn, Evidence, Panel, Picture, against, nearest, unavailable
+from solver.analysis.boundaries import EdgeStudy
+from solver.arrays import Array, Mask
+from solver.formats.notation import number
+
+TITLE = "Boundaries"
+QUESTION = "How much of this picture is an artefact of the edges?"
+PANELS = (
+    Panel(
+        "edge-part",
+        "Error from the edges",
+        "This run minus the same run with true edges and start values.",
+    ),
+    Panel(
+        "grid-part",
+        "Error from the grid",
+        "What remains with true edges. The two maps add up to the whole error.",
+    ),
+    Panel(
+        "reach",
+        "How far the edges reach",
+        "How much of the window the edges and start values change by more than the tolerance.",
+    ),
+    Panel(
+        "edges",
+        "Other edges, wider window",
+        "The largest error on this window's nodes. Lower is better.",
+    ),
+)
+FIXED_PANELS = ("reach", "edges")
+_LINES = {
+    "paper edges": (theme.VERMILION, "solid"),
+    "open edges": (theme.BLUE, "dashdot"),
+    "reference edges": (theme.GREY, "dot"),
+}
+
+
+def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
+    return "t", evidence.run.solution.t, -1
+
+
+def draw(evidence: Evidence, view: View) -> Picture:
+    study: EdgeStudy | None = evidence.study
+    if study is None:
+        return unavailable(PANELS, evidence.lacking)
+    truth = study.truth
+    frame = nearest(truth.t, view.t)
+    plane = Plane("xr", truth.x, truth.r)
+    edge_part, grid_part = study.edge_part[frame], study.grid_part[frame]
+    trusted = np.abs(edge_part) <= view.trust
+    accurate = np.abs(edge_part + grid_part) <= view.trust
+
+    def error_map(values: Array) -> theme.Figure:
+        return field_figure(Field(plane, values, "error of w", theme.DIVERGING, centred=True), True)
+
+    edge_map = error_map(edge_part)
+    if trusted.any():
+        edge_map["data"].append(_outline(plane, trusted))
+    tolerance = number(view.trust)
+    region = f"Inside the green line it is under {tolerance}." if trusted.any() else ""
+    worst_edge, worst_grid = number(np.abs(edge_part).max()), number(np.abs(grid_part).max())
+    answer = (
+        f"At t = {number(truth.t[frame], 4)} the edges and start values add up to {worst_edge} and "
+        f"the grid up to {worst_grid}; {_share(trusted)} of the nodes are free of the edges to "
+        f"within {tolerance}."
+    )
+    panels = {
+        "edge-part": Drawn(edge_map, f"Largest: {worst_edge}. {region}"),
+        "grid-part": Drawn(
+            error_map(grid_part),
+            f"Largest: {worst_grid}, against {against(truth)}. Both parts together stay under "
+            f"{tolerance} at {_share(accurate)} of the nodes.",
+        ),
+        "reach": _reach(study, view.trust),
+        "edges": _alternatives(study),
+    }
+    return Picture(answer, panels)
+
+
+def _share(nodes: Mask) -> str:
+    """A percentage that is 0 or 100 only when it is exactly so."""
+    exact = nodes.all() or not nodes.any()
+    return f"{nodes.mean() if exact else np.clip(nodes.mean(), 0.01, 0.99):.0%}"
+
+
+def _outline(plane: Plane, trusted: Mask) -> theme.Figure:
+    """The border of the trusted cells. A thinned cell is trusted only if all its nodes are."""
+    walls = []
+    for side, nodes in enumerate((plane.first, plane.second)):
+        starts = thinned(len(nodes))
+        trusted = np.logical_and.reduceat(trusted, starts, axis=side)
+        half = (nodes[1] - nodes[0]) / 2
+        walls.append(np.append(nodes[starts] - half, nodes[-1] + half))
+    x, r = walls
+    padded = np.pad(trusted, 1)
+    i, k = np.nonzero(np.diff(padded, axis=0)[:, 1:-1])
+    j, m = np.nonzero(np.diff(padded, axis=1)[1:-1])
+    starts_x, ends_x = np.append(x[i], x[j]), np.append(x[i], x[j + 1])
+    starts_r, ends_r = np.append(r[k], r[m]), np.append(r[k + 1], r[m])
+    gaps = np.full(len(starts_x), np.nan)
+    line = curve([], [], "trusted region", theme.GREEN, hoverinfo="skip", showlegend=True)
+    return line | {
+        "x": packed(np.column_stack([starts_x, ends_x, gaps]).ravel(), "f8"),
+        "y": packed(np.column_stack([starts_r, ends_r, gaps]).ravel(), "f8"),
+        "hovertemplate": None,
+    }
+
+
+def _reach(study: EdgeStudy, tolerance: float) -> Drawn:
+    t, grid = study.truth.t, study.truth.scenario.grid
+    in_x, in_r = study.reach(tolerance)
+    touched = 100 * (1 - study.trusted(tolerance).mean(axis=(1, 2)))
+    data = [
+        curve(t, touched, "nodes changed", theme.VERMILION),
+        curve(t, 100 * in_x / grid.x_max, "depth in x", theme.BLUE, "dash"),
+        curve(t, 200 * in_r / (grid.r_max - grid.r_min), "depth in r", theme.GREEN, "dot"),
+    ]
+    note = (
+        f"At the horizon they reach {number(in_x[-1])} in from the x edges and "
+        f"{number(in_r[-1])} from the r edges. A depth of 100% is the middle."
+    )
+    return Drawn(chart(data, axis("t"), titled("% of the window", range=[-3, 103])), note)
+
+
+def _alternatives(study: EdgeStudy) -> Drawn:
+    t = study.truth.t
+    data = [
+        # With true start values the first error is zero, which has no logarithm.
+        curve(t[1:], errors[1:], name, *_LINES.get(name, (theme.GREEN, "dash")))
+        for name, errors in study.alternatives.items()
+    ]
+    finals = "; ".join(f"{name} {number(e[-1])}" for name, e in study.alternatives.items())
+    missing = "".join(f" No run with {name}: {why}." for name, why in study.left_out.items())
+    figure = chart(data, axis("t"), logarithmic("largest error of w"))
+    return Drawn(figure, f"At the horizon: {finals}.{missing}")

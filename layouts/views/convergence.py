@@ -1,0 +1,127 @@
+"""Error against step size and run time, and the exact solution's residual."""
+
+import numpy as np
+
+from layouts.figures import theme
+from layouts.figures.curves import chart, curve, logarithmic
+from layouts.figures.field import Field, Plane, field_figure
+from layouts.view import View
+from layouts.views.picture import Drawn, Evidence, Panel, Picture, against, nearest, unavailable
+from solver.analysis.convergence import ConvergenceStudy, Ladder
+from solver.arrays import Array
+from solver.formats.notation import number
+
+TITLE = "Convergence"
+QUESTION = "Does refining help?"
+PANELS = (
+    Panel(
+        "order",
+        "Error against step size",
+        "Steps halve to the right. At order 1 the error halves too; a flat line has stalled.",
+    ),
+    Panel(
+        "cost",
+        "Error against run time",
+        "Each method at ever finer settings. Lower left is better.",
+    ),
+    Panel(
+        "residual",
+        "Consistency",
+        "Δt times the residual of the true solution in the scheme: the error of a single step.",
+    ),
+)
+FIXED_PANELS = ("order", "cost")
+_REFINED = {"all": "all three steps", "x": "Δx", "r": "Δr", "t": "Δt"}
+_STYLES = {
+    "paper": (theme.VERMILION, "square"),
+    "open": (theme.BLUE, "circle"),
+    "reference": (theme.GREEN, "diamond"),
+    "explicit": (theme.BLUE, "circle"),
+    "implicit": (theme.ORANGE, "square"),
+    "precise": (theme.GREEN, "diamond"),
+}
+
+
+def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
+    return "t", evidence.run.solution.scenario.grid.frame_times()[:-1], -1
+
+
+def draw(evidence: Evidence, view: View) -> Picture:
+    study: ConvergenceStudy | None = evidence.study
+    if study is None:
+        return unavailable(PANELS, evidence.lacking)
+    panels = {
+        "order": _order(study, view),
+        "cost": _cost(study),
+        "residual": _residual(study, view),
+    }
+    return Picture(_answer(study, view), panels)
+
+
+def _answer(study: ConvergenceStudy, view: View) -> str:
+    scheme = study.scenario.scheme
+    ladder = study.by_edges[scheme.boundary]
+    setting = f"the {scheme.method} scheme with {scheme.boundary} edges"
+    if ladder.order is None:
+        return f"There is no order to fit for {setting}: {ladder.stopped or 'it has no error'}."
+    verdict = "Yes" if ladder.order > 0.7 else "Slowly" if ladder.order > 0.2 else "No"
+    return (
+        f"{verdict}: dividing {_REFINED[view.refine]} by {1 / ladder.sizes[-1]:.0f} takes the "
+        f"error of {setting} from {number(ladder.errors[0])} to {number(ladder.errors[-1])}, "
+        f"which is order {_fitted(ladder)}."
+    )
+
+
+def _fitted(ladder: Ladder) -> str:
+    return "unknown" if ladder.order is None else number(round(ladder.order, 2))
+
+
+def _points(x: Array, ladder: Ladder, key: str, name: str) -> theme.Figure:
+    colour, symbol = _STYLES[key]
+    marker = {"symbol": symbol, "size": 8}
+    return curve(x, ladder.errors, name, colour, mode="lines+markers", marker=marker)
+
+
+def _stops(ladders: dict[str, Ladder], noun: str) -> str:
+    stopped = ((name, ladder.stopped) for name, ladder in ladders.items() if ladder.stopped)
+    return "".join(f" {name.capitalize()} {noun}: {why}." for name, why in stopped)
+
+
+def _order(study: ConvergenceStudy, view: View) -> Drawn:
+    note = f"The largest error of w at the horizon, against {against(study.truth)}."
+    note += _stops(study.by_edges, "edges")
+    data = [
+        _points(ladder.sizes, ladder, edges, f"{edges} edges: order {_fitted(ladder)}")
+        for edges, ladder in study.by_edges.items()
+        if ladder.errors.any()
+    ]
+    ticks = {"tickvals": [1, 1 / 2, 1 / 4, 1 / 8], "ticktext": ["as set", "½", "¼", "⅛"]}
+    sizes = logarithmic(f"size of {_REFINED[view.refine]}", autorange="reversed", **ticks)
+    return Drawn(chart(data, sizes, logarithmic("error of w")) if data else None, note)
+
+
+def _cost(study: ConvergenceStudy) -> Drawn:
+    data = [_points(ladder.seconds, ladder, name, name) for name, ladder in study.by_method.items()]
+    note = "The schemes halve all steps; the precise method tightens its tolerance."
+    if any(not ladder.errors.all() for ladder in study.by_method.values()):
+        note += " An error of exactly 0 cannot be drawn."
+    figure = chart(data, logarithmic("processor seconds", dtick=1), logarithmic("error of w"))
+    return Drawn(figure, note + _stops(study.by_method, "method"))
+
+
+def _residual(study: ConvergenceStudy, view: View) -> Drawn:
+    check, grid = study.consistency, study.scenario.grid
+    frame = nearest(check.t, view.t)
+    defect = check.defect[frame]
+    if min(defect.shape) < 2 or not np.isfinite(defect).any():
+        return Drawn(None, "This grid has too few inner nodes at which the scheme is defined.")
+    defect = np.where(np.isfinite(defect), defect, np.nan)
+    plane = Plane("xr", grid.x[1:-1], grid.r[1:-1])
+    shown = Field(plane, defect, "Δt × residual", theme.DIVERGING, centred=True)
+    note = (
+        f"Largest: {number(np.nanmax(np.abs(defect)))} on the step of {number(check.dt[frame])} "
+        f"from t = {number(check.t[frame], 4)}."
+    )
+    if np.isnan(defect).any():
+        note += " Holes are where w is too flat in r for the scheme to be defined."
+    return Drawn(field_figure(shown, view.plots == "map"), note)

@@ -1,0 +1,129 @@
+"""The optimal rate, and what following it brings."""
+
+import math
+
+import numpy as np
+
+from layouts.figures import theme
+from layouts.figures.curves import chart, curve, titled
+from layouts.figures.encoding import packed, thinned
+from layouts.figures.field import Field, Plane, field_figure
+from layouts.view import View
+from layouts.views.picture import Drawn, Evidence, Panel, Picture, nearest
+from solver.analysis.strategy import PATHS, Outcome, StrategyStudy
+from solver.arrays import Array
+from solver.formats.notation import number
+
+TITLE = "Strategy"
+QUESTION = "What should the trader do?"
+PANELS = (
+    Panel(
+        "rate",
+        "Optimal rate ξ*",
+        "Shares to sell per unit time, as this run computes it. Negative means buying.",
+    ),
+    Panel(
+        "holdings",
+        "Shares held",
+        "Twenty simulated traders follow the best known strategy. Each ends with no shares.",
+    ),
+    Panel("paths", "Revenue so far", "The same traders' revenue. It settles once they have sold."),
+    Panel("outcomes", "Final revenue", "Selling early gives up some mean for a narrower spread."),
+)
+FIXED_PANELS = ("holdings", "paths", "outcomes")
+_FEWEST_EFFECTIVE_PATHS = 200
+
+
+def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
+    return "t", evidence.run.solution.t, -1
+
+
+def draw(evidence: Evidence, view: View) -> Picture:
+    solution = evidence.run.solution
+    frame = nearest(solution.t, view.t)
+    plane = Plane("xr", solution.x, solution.r)
+    rate = Field(plane, solution.rate[frame], "ξ*", theme.DIVERGING, centred=True)
+    note = f"At t = {number(solution.t[frame], 4)}, from the {solution.source}."
+    panels = {"rate": Drawn(field_figure(rate, view.plots == "map"), note)}
+    study: StrategyStudy | None = evidence.study
+    if study is None:
+        waiting = dict.fromkeys(FIXED_PANELS, Drawn(None, evidence.lacking))
+        return Picture(evidence.lacking, panels | waiting)
+
+    shares = study.optimal.shares
+    same = np.ptp(shares, axis=1).max() <= 1e-9 * np.abs(shares).max()
+    steady = curve(study.elapsed, study.steady.shares[:, 0], "constant rate", theme.ORANGE, "dash")
+    elapsed = titled("time elapsed")
+    panels |= {
+        "holdings": Drawn(
+            chart([_paths(study.elapsed, shares), steady], elapsed, titled("shares x")),
+            "The paths coincide: here the rate does not depend on revenue." if same else "",
+        ),
+        "paths": Drawn(
+            chart([_paths(study.elapsed, study.optimal.revenue)], elapsed, titled("revenue r"))
+        ),
+        "outcomes": _outcomes(study),
+    }
+    return Picture(_answer(study), panels)
+
+
+def _answer(study: StrategyStudy) -> str:
+    shares, horizon = study.optimal.shares, study.elapsed[-1]
+    start = shares[0, 0]
+    half_done = np.abs(shares.mean(axis=1)) <= abs(start) / 2
+    plan = "Trade only on the drift"
+    if start:
+        when = number(study.elapsed[half_done.argmax()], 2)
+        verb = "Sell" if start > 0 else "Buy back"
+        plan = f"{verb} half within {when} of the {number(horizon)} time units"
+    optimal = study.optimal
+    low, high = (number(end, 4) if math.isfinite(end) else "∞" for end in optimal.interval)
+    return (
+        f"{plan}. That is worth a sure revenue of {number(study.certainty_equivalent, 4)} by the "
+        f"{study.source}, and {number(optimal.certainty_equivalent, 4)} by simulation "
+        f"(95% interval {low} to {high})."
+    )
+
+
+def _paths(elapsed: Array, values: Array) -> theme.Figure:
+    """Every path in one trace, with a gap between them."""
+    kept = thinned(len(elapsed), 101)
+    gap = np.full((1, values.shape[1]), np.nan)
+    heights = np.vstack([values[kept], gap]).T.ravel()
+    times = np.tile(np.append(elapsed[kept], np.nan), values.shape[1])
+    line = {"color": theme.BLUE, "width": 1.3}
+    return curve(times, heights, "optimal", theme.BLUE, line=line, opacity=0.8)
+
+
+def _outcomes(study: StrategyStudy) -> Drawn:
+    ways = {"optimal": (study.optimal, theme.BLUE), "constant rate": (study.steady, theme.ORANGE)}
+    both = np.concatenate([study.optimal.final_revenue, study.steady.final_revenue])
+    margin = 1e-9 * max(np.abs(both).max(), 1e-6)  # with no risk, every path ends alike
+    walls = np.linspace(both.min() - margin, both.max() + margin, 61)
+    data = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": packed((walls[1:] + walls[:-1]) / 2, "f8"),
+            "y": packed(100 * np.histogram(outcome.final_revenue, walls)[0] / PATHS),
+            "marker": {"color": colour, "line": {"width": 0}},
+            "opacity": 0.65,
+        }
+        for name, (outcome, colour) in ways.items()
+    ]
+    figure = chart(
+        data, titled("final revenue"), titled(f"% of {PATHS} paths"), barmode="overlay", bargap=0
+    )
+    return Drawn(figure, " ".join(_figures(name, outcome) for name, (outcome, _) in ways.items()))
+
+
+def _figures(name: str, outcome: Outcome) -> str:
+    final = outcome.final_revenue
+    doubt = ""
+    if outcome.effective_paths < _FEWEST_EFFECTIVE_PATHS:
+        doubt = " (unreliable: it rests on a few bad paths)"
+    return (
+        f"{name.capitalize()}: mean {number(final.mean())}, standard deviation "
+        f"{number(final.std(ddof=1))}, certainty equivalent "
+        f"{number(outcome.certainty_equivalent)}{doubt}."
+    )

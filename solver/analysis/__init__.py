@@ -1,0 +1,1 @@
+"""Questions asked of a solution: error, concavity, edges, convergence and strategy."""

@@ -1,0 +1,85 @@
+"""The `hjb-solve` command."""
+
+import argparse
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from solver.cli.commands import list_presets, solve_one, sweep
+from solver.errors import ScenarioError, SolveError
+from solver.version import VERSION
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class OneLineParser(argparse.ArgumentParser):
+    """Reports a mistake in one line, without the usage text."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    # Unwind on `kill` as on Ctrl-C, so that drafts are removed and workers stopped.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # Windows pipes have no Greek
+    try:
+        return int(options.run(options))
+    except ScenarioError as error:
+        return _complain(str(error), BAD_INPUT)
+    except SolveError as error:
+        return _complain(str(error), FAILED)
+    except MemoryError:
+        return _complain("Out of memory. Reduce nx, nr or the number of times.", FAILED)
+    except OSError as error:
+        place = f"Cannot write {options.out}" if getattr(options, "out", None) else "Failed"
+        return _complain(f"{place}: {error.strerror or error}.", FAILED)
+    except KeyboardInterrupt:
+        return _complain("Interrupted; nothing was written.", INTERRUPTED)
+
+
+def _complain(message: str, status: int) -> int:
+    print("hjb-solve:", " ".join(message.split()), file=sys.stderr)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = OneLineParser(
+        prog="hjb-solve", description="Solve the HJB equation of optimal liquidation."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument(
+        "scenario", metavar="FILE_OR_PRESET", help="a TOML or JSON file, or a preset"
+    )
+    shared.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter, such as nx=81 or dt=auto; may be repeated",
+    )
+
+    one = commands.add_parser("solve", parents=[shared], help="solve one scenario")
+    one.add_argument("--times", nargs="+", metavar="T", help="the times to go to keep")
+    one.add_argument("--out", type=Path, help="write the solution to this .npz or .csv file")
+    one.set_defaults(run=solve_one)
+
+    commands.add_parser("presets", help="list the presets").set_defaults(run=list_presets)
+
+    many = commands.add_parser("sweep", parents=[shared], help="vary a parameter, on all cores")
+    many.add_argument(
+        "range",
+        metavar="NAME=VALUES",
+        help="such as nx=21,41,81 (a list) or volatility=0.1:0.5:9 (first:last:count)",
+    )
+    many.add_argument("--out", type=Path, help="write the table to this CSV file, not the screen")
+    many.set_defaults(run=sweep)
+    return parser
