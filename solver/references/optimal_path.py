@@ -38,18 +38,22 @@ class _Problem(NamedTuple):
     spread: float
     places: Array  # a quadrature rule on (0, 1)
     weights: Array
+    paces: Array  # working space
 
 
 def best_paths(model: Model, aversion: float, t: float, x: Array, step: float = 1 / 8) -> Paths:
     """The best path from each x in time t. `step` is the spacing of the quadrature rule."""
     cost, side = model.cost, math.copysign(1.0, model.drift)
+    places, weights = _rule(cost.power, step)
     problem = _Problem(
         aversion * model.volatility**2 / 2, abs(model.drift), cost.impact, cost.power, cost.spread,
-        *_rule(cost.power, step),
+        places, weights, np.empty_like(places),
     )  # fmt: skip
     signs = np.full(len(x), side) if model.drift else np.sign(x)
     starts, index = np.unique(signs * x, return_inverse=True)
-    least_cost, rate, exposure = _solve_all(problem, float(t), starts)[:, index]
+    out = np.empty((3, len(starts)))
+    _solve_all(problem, float(t), starts, out)
+    least_cost, rate, exposure = out[:, index]
     return Paths(least_cost, signs * rate, exposure)
 
 
@@ -87,7 +91,7 @@ def _shape(problem: _Problem, x: float, buying: bool, unknown: float) -> tuple[f
 def _duration(problem: _Problem, x: float, buying: bool, unknown: float) -> float:
     surplus, slope, turn, approach = _shape(problem, x, buying, unknown)
     total = 2 * problem.spread / slope if buying else 0.0
-    paces = np.empty(len(problem.places))
+    paces = problem.paces
     for length in (approach, turn):
         if length > 0:
             for n in range(len(paces)):
@@ -126,9 +130,8 @@ def _root(problem: _Problem, t: float, x: float, buying: bool, low: float, high:
 
 
 @kernel
-def _solve_all(problem: _Problem, t: float, starts: Array) -> Array:
+def _solve_all(problem: _Problem, t: float, starts: Array, out: Array) -> None:
     p, drift = problem.power, problem.drift
-    out = np.zeros((3, len(starts)))
     for i in range(len(starts)):
         x, buying, unknown = starts[i], False, -math.inf
         if x:
@@ -161,4 +164,3 @@ def _solve_all(problem: _Problem, t: float, starts: Array) -> Array:
                     exposure += weight * distance * (distance + 2 * direction * turn) / speed
         speed = _speed(problem, surplus, slope, approach)
         out[0, i], out[1, i], out[2, i] = cost, -speed if buying or x < turn else speed, exposure
-    return out

@@ -9,6 +9,7 @@ S = B + g beside ψ = ψ₀(ρ) + h, both from g = h = 0. With a = −ψ_ρ,
 The state is one vector: g on the x nodes, then h row by row.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,10 @@ _PADDED, _LEFT, _RIGHT, _SLOPE, _RISK, _ROUGHNESS = range(6)
 class Equation(NamedTuple):
     market: Market
     x: Array
-    mirrored: bool
+    # No optimal trade leads out of this range of x. Ruling such trades out means that the edges
+    # need no data, and that noise cannot turn their one-sided slopes downwind.
+    least_held: float
+    most_held: float
     first: Indices
     leftward: Array
     rightward: Array
@@ -58,7 +62,7 @@ def discretise(model: Model, mesh: Mesh) -> Equation:
     return Equation(
         market,
         np.ascontiguousarray(mesh.x),
-        mesh.mirrored,
+        *sorted((0.0, math.copysign(mesh.reach, model.drift))),
         *upwind_slopes(mesh.x, mesh.mirrored),
         columns=np.array(columns),
         singular=np.zeros((3, len(mesh.x))),
@@ -91,9 +95,8 @@ def time_derivative(equation: Equation, t: float, state: Array, out: Array) -> N
             left += leftward[i, j] * change
             right += rightward[i, j] * change
         jump = kink if x[i] == 0 else 0.0
-        # No trade leaves the domain, so its edges need no data.
-        left = -_NEVER if i == 0 and not equation.mirrored else left + singular[SLOPE, i] - jump
-        right = _NEVER if i == nx - 1 else right + singular[SLOPE, i] + jump
+        left = left + singular[SLOPE, i] - jump if x[i] > equation.least_held else -_NEVER
+        right = right + singular[SLOPE, i] + jump if x[i] < equation.most_held else _NEVER
         surplus, _ = _trade(market, left, right, market.power == 2)
         diffusion = market.variance * x[i] ** 2 / 2
         running_cost = market.most_aversion * diffusion - market.drift * x[i]

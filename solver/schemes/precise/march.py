@@ -1,54 +1,49 @@
 """One run from the deadline to the last frame, on one mesh."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
+from solver.schemes.precise.budget import Budget
 from solver.schemes.precise.equation import discretise
 from solver.schemes.precise.mesh import Mesh
 from solver.schemes.precise.readout import Readout
 from solver.schemes.precise.stepping import STAGES, advance
 
-# Work is counted in evaluations of the equation at one node with a quadratic cost.
-_ROW_WORK = 12
+# What a row of nodes adds to their work, what one costs without ρ nodes, and the factor for p ≠ 2.
+_ROW_WORK = 30
+_BARE_ROW_WORK = 7
 _POWER_WORK = 1.6
 _WORK_BETWEEN_REPORTS = 1e7
 
 
-@dataclass(frozen=True)
-class Level:
+class Frames(NamedTuple):
     log_loss: Array
     rate: Array
-    work: float
 
 
-def march(
-    scenario: Scenario, times: Array, mesh: Mesh, budget: float, report: Callable[[float], None]
-) -> Level | None:
-    """The frames at `times`, or None if they take more than `budget`. Reports the work done."""
+def march(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> Frames:
+    """The frames at `times`. Raises OutOfWork if the budget ends first."""
     model, grid = scenario.model, scenario.grid
     equation = discretise(model, mesh)
     readout = Readout(scenario, mesh, equation.market)
     nx, count = len(mesh.x), mesh.revenues.count
-    step_work = STAGES * nx * (count + _ROW_WORK) * (1 if model.cost.power == 2 else _POWER_WORK)
+    step_work = STAGES * nx * (count + _ROW_WORK if count else _BARE_ROW_WORK) * (1 if model.cost.power == 2 else _POWER_WORK)
     batch = max(1, int(_WORK_BETWEEN_REPORTS / step_work))
     # Near the deadline everything travels at x/t, which sets a stability limit known in advance.
     longest_share = float(np.min(np.diff(mesh.x) / np.maximum(-mesh.x[:-1], mesh.x[1:])))
 
     state = np.zeros(nx * (count + 1))
+    slopes = np.zeros((STAGES + 2, len(state)))
     log_loss, rate = np.empty((2, len(times), grid.nx, grid.nr))
-    t, dt, work = float(mesh.start), float(mesh.start), 0.0
+    t = dt = float(mesh.start)
     for frame, end in enumerate(times.tolist()):
         while t < end:
-            if work > budget:
-                return None
             t, dt, tried = advance(
-                equation, state, t, dt, end, mesh.step_error, 1.5 * longest_share, batch
+                equation, state, slopes, t, dt, end, mesh.step_error, 1.5 * longest_share, batch
             )
-            work += tried * step_work
-            report(work)
+            budget.spend(tried * step_work)
         log_loss[frame], rate[frame] = readout.frame(t, state)
-    return Level(log_loss, rate, work)
+    return Frames(log_loss, rate)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from solver.model.market import Model
 from solver.schemes.precise import scales
 from solver.schemes.precise.stencils import WINDOW
 
-K = dict(core=20, rc=10, dx=0.3, lin=2.0, dr=0.3, tr=0.5, tol=1e-5, tp=6, w=2.5)
+K = dict(core=40, c2=3, c3=200, sh=1.0, rc=25, dx=0.28, lin=1.5, dr=0.3, tr=0.5, tol=1e-5, tp=6, w=2.5)
 
 # Below this relative change in risk aversion, ψ is straight in r to rounding.
 _NO_BEND = 1e-12
@@ -50,12 +51,18 @@ class Mesh:
     step_error: float
 
 
-def build_mesh(model: Model, x_max: float, times: Array, fineness: float) -> Mesh:
-    """Every source of error shrinks as `fineness` grows from 1, so comparing levels sees all."""
-    horizon, accuracy = float(times[-1]), max(K["tol"] / fineness ** K["tp"], 1e-14)
+class Fineness(NamedTuple):
+    """Two dials, 1 at the coarsest. Every source of error shrinks with one of them."""
+
+    x: float = 1.0
+    rest: float = 1.0  # the nodes and ends in ρ, the start and the time steps
+
+
+def build_mesh(model: Model, x_max: float, times: Array, fineness: Fineness) -> Mesh:
+    horizon, accuracy = float(times[-1]), max(K["tol"] / fineness.rest ** K["tp"], 1e-14)
     reach = scales.reach(model, horizon)
-    x = _positions(model, x_max, reach, fineness)
-    revenues = _revenues(model, x_max, reach, horizon, fineness, accuracy)
+    x = _positions(model, x_max, reach, fineness.x)
+    revenues = _revenues(model, x_max, reach, horizon, fineness.rest, accuracy)
     # Starting late, with no risk or drift so far, costs this power of the delay.
     delay = accuracy ** (1 / 2 if model.drift else 1 / 3)
     hurry = scales.selling_time(model, max(model.utility.aversion_limits), x_max)
@@ -63,21 +70,37 @@ def build_mesh(model: Model, x_max: float, times: Array, fineness: float) -> Mes
 
 
 def _positions(model: Model, x_max: float, reach: float, fineness: float) -> Array:
-    """Evenly spaced far out, and closer near 0, where only a quadratic cost is smooth."""
-    extent = max(x_max, 1.1 * reach)
-    core = extent if model.cost.is_quadratic else max(x_max / K["core"], reach / K["rc"])
-    samples = core * np.sinh(np.linspace(0, math.asinh(4 * extent / core), 4000))
-    index = (np.arcsinh(samples / core) + K["lin"] * samples / extent) * fineness / K["dx"]
+    """Evenly spaced far out, with a node on each corner of the solution and close ones nearby."""
+    extent = max(x_max, reach)
+    corners = {0.0: extent}  # each with the width of its cluster
+    if not scales.is_smooth(model):
+        corners[0.0] = max(x_max / K["core"], reach / K["rc"])
+        for aversion in set(model.utility.aversion_limits):
+            resting = scales.resting_position(model, aversion)
+            if 0 < resting <= extent:
+                corners[resting] = max(resting / K["c2"], x_max / K["c3"])
 
-    def side(end: float, least: int) -> Array:
-        count = max(math.ceil(np.interp(end, samples, index)), least)
-        return np.interp(np.arange(count + 1), index, samples)
+    finest = min(corners.values())
+    samples = finest * np.sinh(np.linspace(-1, 1, 20001) * math.asinh(8 * extent / finest))
+    index = K["lin"] * samples / extent
+    for corner, width in corners.items():
+        share = K["sh"] / (len(corners) - 1) if corner else 1.0
+        index += share * np.arcsinh((samples - corner) / width)
+    index = (index - np.interp(0.0, samples, index)) * fineness / K["dx"]
 
-    favoured = side(extent, WINDOW)
-    if not model.drift:
-        return favoured
-    nodes = np.concatenate([-side(x_max, WINDOW // 2)[:0:-1], favoured])
-    return nodes if model.drift > 0 else -nodes[::-1]
+    # Stretch the index a little, so that it is a whole number at each corner.
+    whole, exact = [0], [0.0]
+    for place in np.interp(sorted(corners)[1:], samples, index):
+        if place - exact[-1] > 0.7:
+            whole.append(whole[-1] + round(place - exact[-1]))
+            exact.append(place)
+    first = min(math.floor(np.interp(-x_max, samples, index)), -WINDOW // 2) if model.drift else 0
+    end = max(np.interp(x_max, samples, index), np.interp(reach, samples, index) + WINDOW // 2 - 1)
+    last = max(whole[-1] + math.ceil(end - exact[-1]), WINDOW)
+    counts = np.arange(first, last + 1)
+    nodes = np.interp(counts + np.interp(counts, whole, np.subtract(exact, whole)), index, samples)
+    nodes[-first] = 0.0
+    return nodes if model.drift >= 0 else -nodes[::-1]
 
 
 def _revenues(
@@ -91,7 +114,7 @@ def _revenues(
 
     def variance(aversion: float) -> float:
         holding = min(horizon / 3, scales.selling_time(model, aversion, x_max) / 2)
-        held = min(reach, abs(model.drift) / (aversion * model.volatility**2 or math.inf))
+        held = min(reach, scales.resting_position(model, aversion))
         return model.volatility**2 * (x_max**2 * holding + held**2 * horizon)
 
     centre, width = scales.bend(utility)

@@ -27,7 +27,8 @@ class Readout:
         if revenues.count:
             h = state[nx:].reshape(nx, revenues.count)
             index = revenues.index_of(shifted)
-            value, h_x, per_node = _along_rows(self._values @ h, self._slopes @ h, index)
+            value, h_x, per_node = out = np.zeros((3, *index.shape))
+            _along_rows(self._values @ h, self._slopes @ h, index, out)
             h_rho = per_node / (revenues.step * np.hypot(revenues.core, shifted - revenues.centre))
             # As in the equation: on a mesh that resolves the front these limits are not reached.
             least, most = self._market.least_aversion, self._market.most_aversion
@@ -37,10 +38,9 @@ class Readout:
 
 
 @kernel
-def _along_rows(h: Array, h_x: Array, index: Array) -> Array:
-    """h, h_x and dh/d(index) at fractional indices of each row. Beyond the ends h is constant."""
+def _along_rows(h: Array, h_x: Array, index: Array, out: Array) -> None:
+    """Add h, h_x and dh/d(index) at fractional indices to `out`. Past its ends h is constant."""
     last = h.shape[1] - 1
-    out = np.zeros((3, index.shape[0], index.shape[1]))
     for i in range(index.shape[0]):
         for k in range(index.shape[1]):
             place = min(max(index[i, k], 0.0), float(last))
@@ -57,4 +57,3 @@ def _along_rows(h: Array, h_x: Array, index: Array) -> Array:
                 out[1, i, k] += weight * h_x[i, column]
                 if place == index[i, k]:
                     out[2, i, k] += slope * h[i, column]
-    return out

@@ -1,49 +1,52 @@
-"""March on ever finer meshes until two agree, or until the work allowed cannot do it."""
+"""Refine where the error is largest, until the tolerance is met or the work allowed cannot."""
+
+from contextlib import suppress
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.errors import SolveError
 from solver.model.scenario import Scenario
-from solver.schemes.precise.march import march
-from solver.schemes.precise.mesh import build_mesh
-from solver.solution import OnProgress, Progress, Solution
+from solver.schemes.precise import scales
+from solver.schemes.precise.budget import READY_WORK, Budget, OutOfWork
+from solver.schemes.precise.ladder import Ladder
+from solver.solution import OnProgress, Solution
 
-WORK_LIMIT = 1.2e9
-_REFINEMENT = 1.5
+# An error above this would show in the error of the paper's schemes, so it is worth all the work.
+_ALWAYS_WORTH_IT = 1e-4
+_SPAN_GROWTH = 5.0
 
 
 def solve_precise(scenario: Scenario, times: Array, on_progress: OnProgress) -> Solution:
     """ψ to within tolerance·max(1, |ψ|) on every node, or the best that the work limit allows."""
-    spent, best, previous = 0.0, None, None
-    for index in range(20):
-        mesh = build_mesh(scenario.model, scenario.grid.x_max, times, _REFINEMENT**index)
-        level = march(
-            scenario,
-            times,
-            mesh,
-            WORK_LIMIT - spent,
-            lambda work: on_progress(Progress(min(1.0, (spent + work) / WORK_LIMIT))),
-        )
-        if level is None:
-            break
-        spent += level.work
-        if previous is not None:
-            change = np.abs(level.log_loss - previous.log_loss)
-            allowed = scenario.scheme.tolerance * np.maximum(1, np.abs(level.log_loss))
-            converged = bool((change <= allowed).all())
-            best = Solution(
-                scenario,
-                "precise method",
-                times,
-                level.log_loss,
-                level.rate,
-                float(change.max()),
-                converged,
-            )
-            if converged or spent + 8 * level.work > WORK_LIMIT:
-                break
-        previous = level
-    if best is None:
-        raise SolveError(0.0, "this model is too stiff.", "Shorten the horizon.")
-    return best
+    budget, tolerance = Budget(on_progress), scenario.scheme.tolerance
+    try:
+        ladders = [Ladder(scenario, span, budget) for span in _spans(scenario, times)]
+    except OutOfWork:
+        raise SolveError(0.0, "this model is too stiff.", "Shorten the horizon.") from None
+    with suppress(OutOfWork):
+        while worst := _worth_refining(ladders, tolerance, budget):
+            worst.climb()
+
+    log_loss = np.concatenate([ladder.frames.log_loss for ladder in ladders])
+    rate = np.concatenate([ladder.frames.rate for ladder in ladders])
+    error = max(ladder.error for ladder in ladders) + 8 * np.spacing(np.abs(log_loss).max())
+    converged = all(ladder.scaled_error <= tolerance for ladder in ladders)
+    return Solution(scenario, "precise method", times, log_loss, rate, float(error), converged)
+
+
+def _spans(scenario: Scenario, times: Array) -> list[Array]:
+    """Drift widens the domain as time grows, and early frames need a mesh of their own size."""
+    extents = np.array([max(scenario.grid.x_max, scales.reach(scenario.model, t)) for t in times])
+    sizes = np.floor(np.log(extents[-1] / extents) / np.log(_SPAN_GROWTH))
+    return np.split(times, np.flatnonzero(np.diff(sizes)) + 1)
+
+
+def _worth_refining(ladders: list[Ladder], tolerance: float, budget: Budget) -> Ladder | None:
+    worst = max(ladders, key=lambda ladder: ladder.scaled_error)
+    if worst.scaled_error <= tolerance or worst.next_work > budget.left:
+        return None
+    if budget.spent + worst.next_work <= READY_WORK or worst.scaled_error > _ALWAYS_WORTH_IT:
+        return worst
+    needed = sum(ladder.work_to_reach(tolerance) for ladder in ladders)
+    return worst if needed <= budget.left else None

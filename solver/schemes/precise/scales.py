@@ -8,6 +8,11 @@ from solver.model.market import Model
 from solver.model.utility import Utility
 
 
+def is_smooth(model: Model) -> bool:
+    """Without drift a spread only adds ε|x|, which the shift removes."""
+    return model.cost.power == 2 and not (model.cost.spread and model.drift)
+
+
 def reach(model: Model, horizon: float) -> float:
     """A position, on the side that the drift favours, beyond which no trader adds to it."""
     cost, drift = model.cost, abs(model.drift)
@@ -17,8 +22,13 @@ def reach(model: Model, horizon: float) -> float:
     with np.errstate(over="ignore"):
         speed = float(cost.best_rate(gain + cost.spread))
     without_risk = (1 - 1 / cost.power) * speed * gain / drift
-    risk = min(model.utility.aversion_limits) * model.volatility**2
-    return min(without_risk, drift / risk) if risk else without_risk
+    return min(without_risk, resting_position(model, min(model.utility.aversion_limits)))
+
+
+def resting_position(model: Model, aversion: float) -> float:
+    """|b|/(Aσ²): the size of position at which drift just pays for risk."""
+    risk = aversion * model.volatility**2
+    return abs(model.drift) / risk if risk else math.inf
 
 
 def selling_time(model: Model, aversion: float, position: float) -> float:

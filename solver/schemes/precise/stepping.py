@@ -27,17 +27,19 @@ _ROUNDING = 1e-13
 
 @kernel
 def advance(
-    equation: Equation, state: Array, t: float, dt: float, end: float, step_error: float,
-    longest_share: float, most_steps: int,
+    equation: Equation, state: Array, slopes: Array, t: float, dt: float, end: float,
+    step_error: float, longest_share: float, most_steps: int,
 ) -> tuple[float, float, int]:  # fmt: skip
     """Move `state` from t towards `end`, by steps of at most `longest_share`·t.
+
+    `slopes` is working space, STAGES + 2 times the size of the state.
 
     Returns the time reached, the next step and the number of steps tried. A step that gives NaN
     is refused like any other inaccurate one, so the state stays finite.
     """
     size, nx, count = len(state), len(equation.x), equation.columns.shape[1]
     aversion = equation.market.most_aversion
-    slopes, trial = np.zeros((STAGES + 1, size)), np.empty(size)
+    trial = slopes[STAGES + 1]
     tried, last_error, first_stage = 0, 0.5, 0
     while t < end and tried < most_steps:
         tried += 1

@@ -1,0 +1,31 @@
+"""A limit on work rather than on seconds, so that results do not depend on the machine.
+
+The unit is one evaluation of the equation at one node, with a quadratic cost.
+"""
+
+from solver.solution import OnProgress, Progress
+
+WORK_LIMIT = 1.6e9
+# Work up to here is spent even if it is unlikely to reach the tolerance.
+READY_WORK = 1e8
+
+
+class OutOfWork(Exception):
+    """The limit was reached in the middle of a march."""
+
+
+class Budget:
+    def __init__(self, on_progress: OnProgress) -> None:
+        self.spent = 0.0
+        self._on_progress = on_progress
+
+    @property
+    def left(self) -> float:
+        return WORK_LIMIT - self.spent
+
+    def spend(self, work: float) -> None:
+        self.spent += work
+        # The total is not known in advance. A root keeps the usual short runs visibly moving.
+        self._on_progress(Progress(min(1.0, self.spent / WORK_LIMIT) ** (1 / 3)))
+        if self.left < 0:
+            raise OutOfWork
