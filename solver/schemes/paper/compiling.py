@@ -27,8 +27,10 @@ _COMPILED = re.compile(rb"njit|@kernel|@subroutine|@inlined|@primitive")
 
 
 @cache
-def _source_checksum() -> int:
-    paths = [*sorted(Path(__file__).parent.glob("*.py")), Path(table.__file__)]
+def _source_checksum(folder: Path) -> int:
+    """Of the compiled source in a folder, and of what all kernels share."""
+    shared = Path(__file__), Path(__file__).with_name("elementary.py"), Path(table.__file__)
+    paths = [*sorted(folder.glob("*.py")), *shared]
     sources = (path.read_bytes() for path in paths)
     return zlib.crc32(b"".join(source for source in sources if _COMPILED.search(source)))
 
@@ -36,7 +38,8 @@ def _source_checksum() -> int:
 def kernel(function: Function) -> Function:
     """Compiled, cached on disk, and callable from Python."""
     # Numba notices edits to a kernel's own file only, but names its cache after the function.
-    function.__qualname__ += f"_{_source_checksum():08x}"
+    folder = Path(function.__code__.co_filename).parent
+    function.__qualname__ += f"_{_source_checksum(folder):08x}"
     return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 

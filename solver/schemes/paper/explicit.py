@@ -2,7 +2,7 @@
 
 from solver.arrays import Array
 from solver.schemes.paper import stepping
-from solver.schemes.paper.compiling import kernel
+from solver.schemes.paper.compiling import kernel, subroutine
 from solver.schemes.paper.edges import Edges, apply_edges
 from solver.schemes.paper.stencil import Stencil, advance_interior
 from solver.schemes.paper.stepping import NEXT_STEP, NOW, Pace, step_end, swap_levels
@@ -44,6 +44,12 @@ def step_explicitly(
             if dt * rate > pace.limit:
                 continue
         apply_edges(edges, end, new)
+        if pace.adaptive and _edge_outruns(stencil, old, new):
+            clock[NEXT_STEP] = dt / 2
+            if dt > pace.shortest * now:
+                continue
+            status = stepping.STALLED
+            break
         old, new = new, old
         clock[NOW] = log[steps, stepping.TIME] = end
         log[steps, stepping.STEP] = dt
@@ -55,3 +61,12 @@ def step_explicitly(
     if steps % 2:
         swap_levels(levels)
     return steps, status
+
+
+@subroutine
+def _edge_outruns(stencil: Stencil, old: Array, new: Array) -> bool:
+    """Has the value on r_min all but fallen to its neighbour's? ρ knows nothing of imposed data."""
+    for i in range(stencil.first, stencil.stop):
+        if new[i, 0] - new[i, 1] < 0.1 * (old[i, 0] - old[i, 1]):
+            return True
+    return False

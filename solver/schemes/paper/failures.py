@@ -1,7 +1,9 @@
 """Why a run stopped and what to change, in words."""
 
+from solver.model.grid import MOST_STEPS
 from solver.model.scenario import Scenario
 from solver.schemes.paper import stepping
+from solver.schemes.paper.schedule import automatic_steps
 from solver.solution import History
 
 _SYMPTOMS = {
@@ -23,11 +25,17 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
             "and stability needs at most 1.",
             "Use automatic steps or the implicit scheme.",
         )
+    needed = automatic_steps(scenario, grid.horizon)
+    if status == stepping.STALLED and (needed > MOST_STEPS or not history.steps):
+        return (
+            f"{symptom}: to stay stable on this grid they would number about {needed:.1g}.",
+            "Use the implicit scheme or the precise method, a wider step in r, or a later start.",
+        )
     if scheme.stencil == "paper" and jump > 1 and scenario.model.volatility:
         return (
             f"{symptom}. Between neighbouring nodes in r, w changed by up to {jump:.3g}, "
             "and the paper's stencil is monotone only up to ½.",
-            "Use the upwind stencil, or more nodes in r, or the precise method.",
+            "Use the upwind stencil with open edges, more nodes in r, or the precise method.",
         )
     if scheme.boundary != "open":
         return (

@@ -31,6 +31,8 @@ def is_folded(scenario: Scenario) -> bool:
 
 def unfolded(scenario: Scenario, rows: Array) -> Array:
     """Values on a level's rows, extended to every x."""
+    if not is_folded(scenario):
+        return rows
     return np.concatenate([rows[::-1][: first_row(scenario)], rows])
 
 
@@ -53,7 +55,7 @@ def starting_level(scenario: Scenario, log_loss: Array) -> Array:
         raise _drowned(scenario)
     check_depth(scenario, float(model.utility.log_loss(scenario.grid.r_max)))
     level = level_of(model, log_loss[first_row(scenario) :])
-    if not _falls_clearly(level):
+    if model.headroom and not _falls_clearly(level):
         raise ScenarioError(
             "model.offset",
             f"must be sup u = {model.utility.supremum:.12g} (or left out) for this utility and "

@@ -24,6 +24,10 @@ class Recorder:
         self._scenario = scenario
         self._worst = np.full((_ENTRIES, stepping.LOG_COLUMNS), -np.inf)
 
+    @property
+    def worst_courant(self) -> float:
+        return float(self._worst[:, stepping.COURANT].max())
+
     def add(self, log: Array) -> None:
         if not len(log):
             return

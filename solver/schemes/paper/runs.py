@@ -24,7 +24,7 @@ def solve_with_shorter_steps(
 ) -> Solution:
     """The same run with every step, fixed or automatic, divided by `factor`."""
     march = _start(scenario, times, factor, on_progress)
-    while not march.finished:
+    while not march.frames.complete:
         march.advance(next_targets(scenario, factor, march.recorder.steps, march.burst))
         on_progress(_progress(march, times))
     return march.solution()
@@ -63,10 +63,10 @@ def _run_in_step(
     leader = _start(scenario, times, 1.0, on_progress)
     twin = replace(scenario, scheme=replace(scenario.scheme, boundary="reference"))
     follower = March(twin, times, following_pace(twin, may_split), on_progress)
-    while not leader.finished:
+    while not leader.frames.complete:
         reached = leader.advance(next_targets(scenario, 1.0, leader.recorder.steps, leader.burst))
         on_progress(_progress(leader, times))
-        while not follower.finished and follower.now < leader.now:
+        while not follower.frames.complete and follower.now < leader.now:
             follower.advance(reached[reached > follower.now])
             on_progress(_progress(leader, times))
     return leader.solution(), follower.solution()
@@ -82,5 +82,5 @@ def _start(scenario: Scenario, times: Array, factor: float, on_progress: OnProgr
 
 
 def _progress(march: March, times: Array) -> Progress:
-    done, whole = (share_done(march.scenario, t) for t in (march.now, times[-1]))
-    return Progress(min(float(done / whole), 1.0), march.recorder.history())
+    done = share_done(march.scenario, march.now, float(times[-1]))
+    return Progress(done, march.recorder.history())

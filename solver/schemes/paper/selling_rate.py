@@ -2,22 +2,17 @@
 
 import math
 
-import numpy as np
-
 from solver.arrays import Array
 from solver.model.scenario import Scenario
 from solver.schemes.paper.compiling import kernel
 from solver.schemes.paper.elementary import power
 
 
-def selling_rate(scenario: Scenario, log_loss: Array) -> Array:
+def find_selling_rate(scenario: Scenario, frame: Array, out: Array) -> None:
     """By central differences, which are an order more accurate than the scheme's own."""
     cost, grid = scenario.model.cost, scenario.grid
-    rate = np.empty_like(log_loss)
-    for frame, out in zip(log_loss, rate, strict=True):
-        _find_prices(frame, grid.dr / grid.dx, out)
-        _to_rates(out.reshape(-1), cost.spread, cost.impact, cost.power)
-    return rate
+    _find_prices(frame, grid.dr / grid.dx, out)
+    _to_rates(out.reshape(-1), cost.spread, cost.impact, cost.power)
 
 
 @kernel

@@ -47,7 +47,7 @@ class Stencil(NamedTuple):
     gain: float
     exponent: float
     share: float
-    floor: float  # a level that reaches down to this has diverged
+    floor: float  # where V reaches sup u: a level must stay above it
     speeds: Array  # room to work, shaped like a level
 
 
@@ -134,7 +134,7 @@ def _advance_rows(
             fastest = greater(fastest, rate + rate_on_speed * speed + rate_on_trade * trade)
             flattest, steepest = lesser_bits(flattest, back), greater_bits(steepest, back)
         top_jump = max(top_jump, abs(old[i, count + 1] - old[i, count]))
-        above_floor &= old[i, count + 1] > stencil.floor
+        above_floor &= old[i, count] > stencil.floor and old[i, count + 1] > stencil.floor
 
     most, least, jump, falls = 0.0, math.inf, top_jump, True
     for n in range(WIDTH):
@@ -164,4 +164,4 @@ def advance_interior(
 def is_sound(stencil: Stencil, level: Array) -> bool:
     if not np.isfinite(level).all():
         return False
-    return bool((level[:, 1:-1] < level[:, :-2]).all() and (level[:, -1] > stencil.floor).all())
+    return bool((level[:, 1:-1] < level[:, :-2]).all() and (level[:, -2:] > stencil.floor).all())
