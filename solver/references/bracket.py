@@ -11,7 +11,7 @@ from solver.model.utility import Mixture
 from solver.references.optimal_path import best_paths
 from solver.solution import OnProgress, Progress, ignore_progress
 
-_STRATEGIES = 7
+_STRATEGIES = 5
 
 
 def bracket(

@@ -11,6 +11,7 @@ stationary in the unknown, so an error in the root hardly shows.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from solver.schemes.paper.compiling import kernel, subroutine
 from solver.schemes.paper.elementary import power
 
 # A surplus or a slope this many e-foldings below its natural size is as good as none.
-_NEGLIGIBLE = 80.0
+_RANGE = 80.0
 
 
 class Paths(NamedTuple):
@@ -38,7 +39,7 @@ class _Problem(NamedTuple):
     spread: float
     places: Array  # a quadrature rule on (0, 1)
     weights: Array
-    paces: Array  # working space
+    speeds: Array  # working space
 
 
 def best_paths(model: Model, aversion: float, t: float, x: Array, step: float = 1 / 8) -> Paths:
@@ -57,6 +58,7 @@ def best_paths(model: Model, aversion: float, t: float, x: Array, step: float = 
     return Paths(least_cost, signs * rate, exposure)
 
 
+@lru_cache(maxsize=8)
 def _rule(p: float, step: float) -> tuple[Array, Array]:
     """The tanh-sinh rule, in a variable that absorbs the d^(−1/p) of coming to a halt."""
     angles = step * np.arange(-round(3 / step), round(3 / step) + 1)
@@ -73,7 +75,9 @@ def _speed(problem: _Problem, surplus: float, slope: float, distance: float) -> 
 
 
 @subroutine
-def _shape(problem: _Problem, x: float, buying: bool, unknown: float) -> tuple[float, ...]:
+def _shape(
+    problem: _Problem, x: float, buying: bool, unknown: float
+) -> tuple[float, float, float, float]:
     """γ, |U′(m)|, m and |m − x|, given log γ or, if `buying`, a log of how far m has moved."""
     risk = problem.risk
     turn = max(x, 0.0)
@@ -88,79 +92,90 @@ def _shape(problem: _Problem, x: float, buying: bool, unknown: float) -> tuple[f
 
 
 @subroutine
+def _fill_speeds(problem: _Problem, surplus: float, slope: float, length: float) -> None:
+    for n in range(len(problem.places)):
+        problem.speeds[n] = _speed(problem, surplus, slope, length * problem.places[n])
+
+
+@subroutine
 def _duration(problem: _Problem, x: float, buying: bool, unknown: float) -> float:
     surplus, slope, turn, approach = _shape(problem, x, buying, unknown)
     total = 2 * problem.spread / slope if buying else 0.0
-    paces = problem.paces
     for length in (approach, turn):
         if length > 0:
-            for n in range(len(paces)):
-                paces[n] = 1 / _speed(problem, surplus, slope, length * problem.places[n])
-            for n in range(len(paces)):
-                if paces[n] < math.inf:  # else the distance has underflowed, and so has its share
-                    total += length * problem.weights[n] * paces[n]
+            _fill_speeds(problem, surplus, slope, length)
+            for n in range(len(problem.places)):
+                if problem.speeds[n] > 0:  # else the distance has underflowed, with its share
+                    total += length * problem.weights[n] / problem.speeds[n]
     return total
 
 
 @subroutine
-def _root(problem: _Problem, t: float, x: float, buying: bool, low: float, high: float) -> float:
-    """Where the path takes time t, or the nearer end. Regula falsi, in its Illinois form."""
-    sign = 1.0 if buying else -1.0
-    below = sign * math.log(_duration(problem, x, buying, low) / t + 1e-300)
-    if below >= 0:
-        return low
-    above = sign * math.log(_duration(problem, x, buying, high) / t + 1e-300)
-    if above <= 0:
-        return high
-    middle, moved = low, 0
-    for _ in range(200):
-        middle = (low * above - high * below) / (above - below)
-        if abs(moved) > 3:  # the time is nearly flat over much of the range
-            middle = (low + high) / 2
-        miss = sign * math.log(_duration(problem, x, buying, middle) / t + 1e-300)
-        if abs(miss) < 1e-13 or high - low < 1e-12:
+def _miss(problem: _Problem, t: float, x: float, buying: bool, unknown: float) -> float:
+    """How far the path's time is from t. It grows with the unknown."""
+    excess = math.log(_duration(problem, x, buying, unknown) / t + 1e-300)
+    return excess if buying else -excess
+
+
+@subroutine
+def _root(problem: _Problem, t: float, x: float, buying: bool, guess: float) -> float:
+    """The unknown for which the path takes time t, or ±∞ if none within range does."""
+    near, near_miss = guess, _miss(problem, t, x, buying, guess)
+    far, far_miss, stride = near, near_miss, -math.copysign(0.5, near_miss)
+    while near_miss * far_miss > 0:
+        if abs(stride) > _RANGE:
+            return math.copysign(math.inf, stride)
+        near, near_miss, far, stride = far, far_miss, far + stride, 3 * stride
+        far_miss = _miss(problem, t, x, buying, far)
+    # Regula falsi, in the form of Anderson and Björck, which moves both ends.
+    for _ in range(100):
+        if abs(far_miss) < 1e-11 or abs(far - near) < 1e-11:
             break
-        if miss < 0:
-            low, below, above = middle, miss, above / 2 if moved < 0 else above
-            moved = min(moved, 0) - 1
+        middle = (near * far_miss - far * near_miss) / (far_miss - near_miss)
+        miss = _miss(problem, t, x, buying, middle)
+        if miss * far_miss < 0:
+            near, near_miss = far, far_miss
         else:
-            high, above, below = middle, miss, below / 2 if moved > 0 else below
-            moved = max(moved, 0) + 1
-    return middle
+            near_miss *= max(1 - miss / far_miss, 0.1)
+        far, far_miss = middle, miss
+    return far
+
+
+@subroutine
+def _best_shape(problem: _Problem, t: float, x: float) -> tuple[float, float, float, float]:
+    p = problem.power
+    buying, unknown = False, -math.inf
+    _, slope, _, _ = _shape(problem, x, buying, unknown)
+    idle = t - _duration(problem, x, buying, unknown)
+    if idle < 0:
+        constant_rate = math.log((p - 1) * problem.impact) + p * math.log(abs(x) / t)
+        unknown = _root(problem, t, x, buying, constant_rate)
+    elif slope * idle > 2 * problem.spread:
+        buying = True
+        without_risk = math.log(t / slope) + math.log(slope * t / (p * problem.impact)) / (p - 1)
+        guess = min(without_risk, -math.log(problem.risk)) if problem.risk else without_risk
+        unknown = min(_root(problem, t, x, buying, guess), guess + _RANGE)
+    return _shape(problem, x, buying, unknown)
 
 
 @kernel
 def _solve_all(problem: _Problem, t: float, starts: Array, out: Array) -> None:
-    p, drift = problem.power, problem.drift
+    p = problem.power
     for i in range(len(starts)):
-        x, buying, unknown = starts[i], False, -math.inf
-        if x:
-            # This surplus alone gives the constant rate, so no more is ever needed.
-            most = math.log((p - 1) * problem.impact) + p * math.log(abs(x) / t)
-            unknown = _root(problem, t, x, buying, most - _NEGLIGIBLE, most)
-            if unknown == most - _NEGLIGIBLE:
-                unknown = -math.inf
-        _, slope, _, _ = _shape(problem, x, buying, unknown)
-        if unknown == -math.inf and slope * (t - _duration(problem, x, buying, unknown)) > (
-            2 * problem.spread
-        ):
-            buying = True
-            # The scale of m without risk, over the slope; risk stretches the upper range.
-            free = math.log(t / slope) + math.log(slope * t / (p * problem.impact)) / (p - 1)
-            limit = -math.log(problem.risk) if problem.risk else free
-            low, high = min(free, limit) - _NEGLIGIBLE, limit + _NEGLIGIBLE
-            unknown = _root(problem, t, x, buying, low, high if problem.risk else free)
-
-        surplus, slope, turn, approach = _shape(problem, x, buying, unknown)
-        cost = (turn * (problem.risk * turn - drift) - surplus) * t
+        x = starts[i]
+        surplus, slope, turn, approach = _best_shape(problem, t, x)
+        cost = (turn * (problem.risk * turn - problem.drift) - surplus) * t
         exposure = turn * turn * t
-        for length, direction in ((approach, math.copysign(1.0, x - turn)), (turn, -1.0)):
+        side = -1.0 if x < turn or slope > 0 else 1.0  # of m, on which the path starts
+        for length, direction in ((approach, side), (turn, -1.0)):
             cost += problem.spread * length
+            _fill_speeds(problem, surplus, slope, length)
             for n in range(len(problem.places)):
-                distance, weight = length * problem.places[n], length * problem.weights[n]
-                speed = _speed(problem, surplus, slope, distance)
-                if speed > 0:
-                    cost += weight * p * problem.impact * power(speed, p - 1)
-                    exposure += weight * distance * (distance + 2 * direction * turn) / speed
+                if problem.speeds[n] > 0:
+                    distance = length * problem.places[n]
+                    time = length * problem.weights[n] / problem.speeds[n]
+                    excess = surplus + distance * (slope + problem.risk * distance)
+                    cost += time * excess * p / (p - 1)
+                    exposure += time * distance * (distance + 2 * direction * turn)
         speed = _speed(problem, surplus, slope, approach)
-        out[0, i], out[1, i], out[2, i] = cost, -speed if buying or x < turn else speed, exposure
+        out[0, i], out[1, i], out[2, i] = cost, side * speed if approach else speed, exposure

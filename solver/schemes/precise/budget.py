@@ -6,8 +6,6 @@ The unit is one evaluation of the equation at one node, with a quadratic cost.
 from solver.solution import OnProgress, Progress
 
 WORK_LIMIT = 1.6e9
-# Work up to here is spent even if it is unlikely to reach the tolerance.
-READY_WORK = 1e8
 
 
 class OutOfWork(Exception):
@@ -15,13 +13,14 @@ class OutOfWork(Exception):
 
 
 class Budget:
-    def __init__(self, on_progress: OnProgress) -> None:
+    def __init__(self, limit: float, on_progress: OnProgress) -> None:
+        self.limit = limit
         self.spent = 0.0
         self._on_progress = on_progress
 
     @property
     def left(self) -> float:
-        return WORK_LIMIT - self.spent
+        return self.limit - self.spent
 
     def spend(self, work: float) -> None:
         self.spent += work

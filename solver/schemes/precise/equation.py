@@ -59,11 +59,14 @@ def discretise(model: Model, mesh: Mesh) -> Equation:
         1 / (revenues.core * revenues.step * np.cosh(revenues.angles)),
         revenues.step * np.tanh(revenues.angles),
     ]
+    favoured = math.copysign(mesh.reach, model.drift)
+    slopes = upwind_slopes(mesh.x, mirrored=not model.drift)
     return Equation(
         market,
         np.ascontiguousarray(mesh.x),
-        *sorted((0.0, math.copysign(mesh.reach, model.drift))),
-        *upwind_slopes(mesh.x, mesh.mirrored),
+        least_held=min(0.0, favoured),
+        most_held=max(0.0, favoured),
+        **slopes._asdict(),
         columns=np.array(columns),
         singular=np.zeros((3, len(mesh.x))),
         scratch=np.zeros((6, revenues.count + 2 * _GHOSTS)),

@@ -1,6 +1,7 @@
 """Ever finer solutions for one span of times, and what their differences say of the error."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,21 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.scenario import Scenario
 from solver.schemes.precise import scales
-from solver.schemes.precise.budget import Budget
+from solver.schemes.precise.budget import Budget, OutOfWork
 from solver.schemes.precise.march import Frames, march
 from solver.schemes.precise.mesh import Fineness, build_mesh
 
 _REFINEMENT = 1.5
 _WORK_GROWTH = _REFINEMENT**2  # more nodes, and shorter steps for them
-L = dict(s=7, n=2.5)
+_SMOOTH_ORDER, _ROUGH_ORDER = 7.0, 2.5
+_SPAN_GROWTH = 5.0
+
+
+def spans(scenario: Scenario, times: Array) -> list[Array]:
+    """Drift widens the domain as time grows, and early frames need a mesh of their own size."""
+    extents = np.array([max(scenario.grid.x_max, scales.reach(scenario.model, t)) for t in times])
+    sizes = np.floor(np.log(extents[-1] / extents) / math.log(_SPAN_GROWTH))
+    return np.split(times, np.flatnonzero(np.diff(sizes)) + 1)
 
 
 @dataclass
@@ -35,16 +44,24 @@ class _Dial:
 
 
 class Ladder:
-    """Each rung turns one dial of `Fineness`. The error is the sum of the last change by each."""
+    """Each rung turns one dial of `Fineness`. The error is the sum of the last change by each.
+
+    Making one turns both dials, and raises OutOfWork if the budget does not last that long.
+    """
 
     def __init__(self, scenario: Scenario, times: Array, budget: Budget) -> None:
         self._scenario, self._times, self._budget = scenario, times, budget
-        x_order = L['s'] if scales.is_smooth(scenario.model) else L['n']
-        self._dials = (_Dial(_REFINEMENT**x_order), _Dial(_REFINEMENT**L['s']))
+        smooth = scales.is_smooth(scenario.model)
+        x_dial = _Dial(_REFINEMENT ** (_SMOOTH_ORDER if smooth else _ROUGH_ORDER))
+        self._dials = (x_dial, _Dial(_REFINEMENT**_SMOOTH_ORDER))
         self._last_work = 0.0
         self.frames = self._march(Fineness())
         for dial in self._dials:
             self._turn(dial)
+        # Errors at a corner shrink erratically, and one change says too little of them.
+        if not smooth and self.next_work < budget.left:
+            with suppress(OutOfWork):
+                self._turn(x_dial)
 
     @property
     def error(self) -> float:
@@ -60,11 +77,13 @@ class Ladder:
 
     def work_to_reach(self, tolerance: float) -> float:
         """A hopeful forecast."""
+        if self.scaled_error <= tolerance:
+            return 0.0
         turns = sum(
-            math.log(max(dial.scaled_error / tolerance, 1.0), dial.best_gain)
+            math.ceil(math.log(max(dial.scaled_error / tolerance, 1.0), dial.best_gain))
             for dial in self._dials
         )
-        return self.next_work * (_WORK_GROWTH ** math.ceil(turns) - 1) / (_WORK_GROWTH - 1)
+        return self.next_work * (_WORK_GROWTH ** min(max(turns, 1), 99) - 1) / (_WORK_GROWTH - 1)
 
     def climb(self) -> None:
         self._turn(max(self._dials, key=lambda dial: dial.scaled_error))

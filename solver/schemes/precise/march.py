@@ -1,6 +1,6 @@
 """One run from the deadline to the last frame, on one mesh."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,12 +16,17 @@ from solver.schemes.precise.stepping import STAGES, advance
 _ROW_WORK = 30
 _BARE_ROW_WORK = 7
 _POWER_WORK = 1.6
-_WORK_BETWEEN_REPORTS = 1e7
+_WORK_BETWEEN_REPORTS = 5e6
+_HAIR = 1e-14
 
 
 class Frames(NamedTuple):
     log_loss: Array
     rate: Array
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
 
 
 def march(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> Frames:
@@ -30,10 +35,18 @@ def march(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> Frame
     equation = discretise(model, mesh)
     readout = Readout(scenario, mesh, equation.market)
     nx, count = len(mesh.x), mesh.revenues.count
-    step_work = STAGES * nx * (count + _ROW_WORK if count else _BARE_ROW_WORK) * (1 if model.cost.power == 2 else _POWER_WORK)
+    step_work = (
+        STAGES
+        * nx
+        * (count + _ROW_WORK if count else _BARE_ROW_WORK)
+        * (1 if model.cost.power == 2 else _POWER_WORK)
+    )
     batch = max(1, int(_WORK_BETWEEN_REPORTS / step_work))
     # Near the deadline everything travels at x/t, which sets a stability limit known in advance.
     longest_share = float(np.min(np.diff(mesh.x) / np.maximum(-mesh.x[:-1], mesh.x[1:])))
+
+    # B_t jumps when drift has closed the kink, and no step may straddle that time.
+    closing = 2 * model.cost.spread / abs(model.drift) if model.drift else 0.0
 
     state = np.zeros(nx * (count + 1))
     slopes = np.zeros((STAGES + 2, len(state)))
@@ -41,8 +54,11 @@ def march(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> Frame
     t = dt = float(mesh.start)
     for frame, end in enumerate(times.tolist()):
         while t < end:
+            if closing * (1 - _HAIR) <= t < closing * (1 + _HAIR):
+                t = closing * (1 + _HAIR)
+            stop = min(end, closing * (1 - _HAIR)) if t < closing else end
             t, dt, tried = advance(
-                equation, state, slopes, t, dt, end, mesh.step_error, 1.5 * longest_share, batch
+                equation, state, slopes, t, dt, stop, mesh.step_error, 1.5 * longest_share, batch
             )
             budget.spend(tried * step_work)
         log_loss[frame], rate[frame] = readout.frame(t, state)

@@ -14,7 +14,7 @@ class Readout:
     def __init__(self, scenario: Scenario, mesh: Mesh, market: Market) -> None:
         self._model, self._revenues, self._market = scenario.model, mesh.revenues, market
         self._x, self._r = scenario.grid.x, scenario.grid.r
-        self._values, self._slopes = interpolation(mesh.x, mesh.mirrored, self._x)
+        self._values, self._slopes = interpolation(mesh.x, not scenario.model.drift, self._x)
 
     def frame(self, t: float, state: Array) -> tuple[Array, Array]:
         """ψ and ξ*, indexed [x, r]."""
@@ -29,7 +29,7 @@ class Readout:
             index = revenues.index_of(shifted)
             value, h_x, per_node = out = np.zeros((3, *index.shape))
             _along_rows(self._values @ h, self._slopes @ h, index, out)
-            h_rho = per_node / (revenues.step * np.hypot(revenues.core, shifted - revenues.centre))
+            h_rho = per_node / revenues.spacing_at(shifted)
             # As in the equation: on a mesh that resolves the front these limits are not reached.
             least, most = self._market.least_aversion, self._market.most_aversion
             steepness = np.clip(-utility.slope(shifted) - h_rho, least, most)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from solver.model.market import Model
-from solver.model.utility import Utility
 
 
 def is_smooth(model: Model) -> bool:
@@ -39,25 +38,8 @@ def selling_time(model: Model, aversion: float, position: float) -> float:
     return position / speed if speed else math.inf
 
 
-def bend(utility: Utility) -> tuple[float, float]:
-    """The revenue around which risk aversion changes, and the width over which it does."""
-    knots = utility.knots()
-    poor, rich = utility.aversion_limits
-    middles = (knots[1:] + knots[:-1]) / 2
-    centres, widths = [], []
-    for level in (utility.aversion(knots), -utility.slope(knots)):
-        steepness = np.diff(level) / np.diff(knots) / (rich - poor)
-        centres.append(middles[steepness.argmax()])
-        widths.append(1 / (4 * steepness.max()))  # the s of a logistic curve
-    return float(np.mean(centres)), float(min(widths))
-
-
-def bend_ends(utility: Utility, accuracy: float) -> tuple[float, float]:
-    """Revenues beyond which the slope of ψ₀ has settled to a relative `accuracy`."""
-    knots = utility.knots()
-    poor, rich = utility.aversion_limits
-    slopes = -utility.slope(knots)
-    gap = accuracy * min(poor, rich, abs(poor - rich))
-    lower = knots[np.argmax(np.abs(slopes - poor) > gap)]
-    upper = knots[::-1][np.argmax(np.abs(slopes - rich)[::-1] > gap)]
-    return float(lower), float(upper)
+def revenue_variance(model: Model, aversion: float, x_max: float, horizon: float) -> float:
+    """σ²∫x² dt for a trader who starts from x_max."""
+    holding = min(horizon / 3, selling_time(model, aversion, x_max) / 2)
+    held = min(reach(model, horizon), resting_position(model, aversion))
+    return model.volatility**2 * (x_max**2 * holding + held**2 * horizon)
