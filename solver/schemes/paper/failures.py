@@ -41,7 +41,7 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
         return (
             f"{symptom}, because the values imposed on the edges disagree with those inside "
             "so much that V stopped rising with revenue.",
-            "Use open edges or the precise method.",
+            "Use open edges, the upwind stencil or the precise method.",
         )
     if grid.dt is not None:
         return (

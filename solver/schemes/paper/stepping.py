@@ -1,9 +1,9 @@
 """What the driver and the two stepping kernels say to each other.
 
-A kernel takes (stencil, edges, pace, levels, clock, targets, pause, log, room). It steps `levels[0]`
-through the `targets`, writes one row of `log` per step, and returns the number of steps and a
-status. It stops early when the log is full or the time `pause` is passed. The level before the
-last step is left in `levels[1]`; `room` is scratch.
+A kernel takes (stencil, edges, pace, levels, clock, targets, pause, log, room). It steps
+`levels[0]` through the `targets`, writes one row of `log` per step, and returns the number of
+steps and a status. It stops early when the log is full or the time `pause` is passed. The level
+before the last step is left in `levels[1]`; `room` is scratch.
 """
 
 from typing import NamedTuple

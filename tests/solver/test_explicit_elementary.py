@@ -1,0 +1,45 @@
+"""The kernels' own exp and log, against NumPy's."""
+
+import numpy as np
+import pytest
+from numba import njit
+
+from solver.schemes.paper import elementary
+
+SIZES = np.geomspace(1e-300, 700, 20_001)
+EITHER_SIGN = np.concatenate([-SIZES, SIZES, np.linspace(-40, 40, 20_000)])
+
+
+def applied(function, points):
+    @njit
+    def each(values):
+        for n in range(len(values)):
+            values[n] = function(values[n])
+
+    values = np.array(points, dtype=float)
+    each(values)
+    return values
+
+
+@pytest.mark.parametrize(
+    ("function", "expected", "points"),
+    [
+        (elementary.exp, np.exp, EITHER_SIGN),
+        (elementary.expm1, np.expm1, EITHER_SIGN),
+        (elementary.log, np.log, np.concatenate([SIZES, 1 / SIZES, np.linspace(0.5, 2, 9_999)])),
+        (elementary.softplus, lambda z: np.logaddexp(0, z), EITHER_SIGN),
+    ],
+)
+def test_good_to_a_few_units_in_the_last_place(function, expected, points):
+    np.testing.assert_allclose(applied(function, points), expected(points), rtol=1e-15, atol=0)
+
+
+def test_exp_saturates_and_keeps_nan():
+    values = applied(elementary.exp, [-np.inf, -1e9, 1e9, np.nan])
+    np.testing.assert_array_equal(values, [0, 0, np.inf, np.nan])
+
+
+def test_inverse_softplus_inverts_it_and_is_nan_where_it_cannot():
+    values = applied(elementary.inverse_softplus, [*np.logaddexp(0, EITHER_SIGN), 0, -1])
+    np.testing.assert_allclose(values[:-2], EITHER_SIGN, rtol=1e-15, atol=1e-15)
+    assert np.isnan(values[-2:]).all()
