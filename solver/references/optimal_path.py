@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Array
+from solver.errors import SolveError
 from solver.model.market import Model
 from solver.schemes.paper.compiling import kernel, subroutine
 from solver.schemes.paper.elementary import power
@@ -54,6 +55,9 @@ def best_paths(model: Model, aversion: float, t: float, x: Array, step: float = 
     starts, index = np.unique(signs * x, return_inverse=True)
     out = np.empty((3, len(starts)))
     _solve_all(problem, float(t), starts, out)
+    if not np.isfinite(out).all():
+        cause = "the best path is too large for floating point."
+        raise SolveError(t, cause, "Lower the drift, or raise the impact or its power.")
     least_cost, rate, exposure = out[:, index]
     return Paths(least_cost, signs * rate, exposure)
 
@@ -104,6 +108,8 @@ def _duration(problem: _Problem, x: float, buying: bool, unknown: float) -> floa
     for length in (approach, turn):
         if length > 0:
             _fill_speeds(problem, surplus, slope, length)
+            if problem.speeds[-1] == 0:
+                return math.inf
             for n in range(len(problem.places)):
                 if problem.speeds[n] > 0:  # else the distance has underflowed, with its share
                     total += length * problem.weights[n] / problem.speeds[n]

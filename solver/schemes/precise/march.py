@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
-from solver.schemes.precise.budget import Budget
+from solver.schemes.precise.budget import Budget, OutOfWork
 from solver.schemes.precise.equation import discretise
 from solver.schemes.precise.mesh import Mesh
 from solver.schemes.precise.readout import Readout
@@ -17,6 +17,7 @@ _ROW_WORK = 30
 _BARE_ROW_WORK = 7
 _POWER_WORK = 1.6
 _WORK_BETWEEN_REPORTS = 5e6
+_FEWEST_STEPS = 500  # on any mesh large enough to matter
 _HAIR = 1e-14
 
 
@@ -32,8 +33,6 @@ class Frames(NamedTuple):
 def march(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> Frames:
     """The frames at `times`. Raises OutOfWork if the budget ends first."""
     model, grid = scenario.model, scenario.grid
-    equation = discretise(model, mesh)
-    readout = Readout(scenario, mesh, equation.market)
     nx, count = len(mesh.x), mesh.revenues.count
     step_work = (
         STAGES
@@ -41,6 +40,10 @@ def march(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> Frame
         * (count + _ROW_WORK if count else _BARE_ROW_WORK)
         * (1 if model.cost.power == 2 else _POWER_WORK)
     )
+    if _FEWEST_STEPS * step_work > budget.limit:  # before such a mesh can exhaust the memory
+        raise OutOfWork
+    equation = discretise(model, mesh)
+    readout = Readout(scenario, mesh, equation.market)
     batch = max(1, int(_WORK_BETWEEN_REPORTS / step_work))
     # Near the deadline everything travels at x/t, which sets a stability limit known in advance.
     longest_share = float(np.min(np.diff(mesh.x) / np.maximum(-mesh.x[:-1], mesh.x[1:])))
