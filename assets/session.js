@@ -15,10 +15,12 @@ hjb.session = (() => {
   function send(more = {}) {
     extras = { ...extras, ...more };
     if (stopWaiting) return;
-    [sent, extras, edits] = [extras, null, []];
+    [sent, extras] = [extras, null];
+    // A load replaces the state, so edits made after it was asked for need a request of their own.
+    if (!sent.load) edits = [];
+    else if (edits.length) extras = {};
     stopWaiting = hjb.countdown(PATIENCE, () => {
       stopWaiting = null;
-      if (extras) edits = [];
       extras = { ...sent, ...extras };
       hjb.status.fail("The server is not answering. Your parameters are kept.");
     });

@@ -31,7 +31,7 @@
     hjb.config = config;
     hjb.state.view = { ...config.viewDefaults };
     hjb.status.say("working", "Loading…");
-    document.body.classList.toggle("no-webgl", !hjb.plots.hasWebGL);
+    hjb.byId("no-webgl").hidden = hjb.plots.hasWebGL;
     hjb.address.open();
     nameSliders();
     addEventListener("popstate", () => {

@@ -56,7 +56,11 @@ def _verdict(
             estimate = number(run.solution.error_estimate or 0, 2)
             reason = f"The work limit came first. The error of ψ is estimated at {estimate}."
             return "warn", "Tolerance not reached", reason
-        return "good", "No step limit", "It picks its own steps, and K_O plays no part."
+        return (
+            "good",
+            "No step limit",
+            "The precise method picks its own steps, and K_O plays no part.",
+        )
     if method == "implicit":
         reason = "Accuracy limits Δt; the Courant number and K_O do not."
         if history and history.iterations is not None and history.residual is not None:

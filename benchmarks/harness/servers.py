@@ -99,7 +99,7 @@ class Server(Service):
         try:
             wait_for(lambda: self.health()["status"] == "ok", "the server")
         except TimeoutError as error:
-            raise TimeoutError(f"{error}\n{self.log.read_text()}") from None
+            raise TimeoutError(f"{error}\n{self.log.read_text()[-3000:]}") from None
         return self
 
     def workers(self) -> list[psutil.Process]:

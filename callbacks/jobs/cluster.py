@@ -29,7 +29,8 @@ class ClusterManager(BoardProtocol, CeleryManager):
             redis_socket_timeout=TIMEOUT_SECONDS,
             redis_socket_connect_timeout=TIMEOUT_SECONDS,
             task_ignore_result=True,
-            task_publish_retry=False,
+            # Once, since a connection from before a restart of Redis fails at its first use.
+            task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
             task_time_limit=job_seconds + 15,
             task_acks_late=True,  # with the next line: no job waits behind a busy process
             worker_prefetch_multiplier=1,

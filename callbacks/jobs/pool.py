@@ -17,6 +17,7 @@ from typing import Any
 from callbacks.jobs.storage import Storage, StorageError
 
 _SPAWN = multiprocessing.get_context("spawn")
+_PAUSE_SECONDS = 0.5  # before a lost worker is replaced
 _GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is killed
 
 
@@ -49,6 +50,7 @@ class Pool:
         if slot:
             self._first_ready.wait()
             self._closing.wait(2)  # leave the cores to the first picture
+        pause = _PAUSE_SECONDS
         while not self._closing.is_set():
             ours, theirs = _SPAWN.Pipe()
             process = _SPAWN.Process(target=_work, args=(self._open_storage, theirs), daemon=True)
@@ -60,12 +62,14 @@ class Pool:
             theirs.close()
             with ours, suppress(EOFError, OSError):
                 self._await_ready(ours)
+                pause = _PAUSE_SECONDS
                 self._feed(ours)
             process.kill()
             process.join()
             if self.state != "ready":
                 self.state = "missing"
-            self._closing.wait(0.5)
+            self._closing.wait(pause)
+            pause *= 2  # a worker that cannot start must not fill the log
 
     def _await_ready(self, worker: Connection) -> None:
         while (news := worker.recv()) != "ready":

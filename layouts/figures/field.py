@@ -30,7 +30,7 @@ class Field:
     values: Array
     name: str
     colours: list[Any]
-    rising: bool = False  # with r, so that it is best seen from the other side
+    rising: bool = False  # along the axes, so that it is best seen from their low ends
     centred: bool = False  # the colour scale's middle is zero
     ticks: dict[str, list[Any]] = field(default_factory=dict)  # for a transformed value axis
     hover: str = ""  # what the plotted number is, if `ticks` relabel it
@@ -70,9 +70,19 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     }
     axes = {f"{xy}axis": axis(n, not flat) for xy, n in zip("xy", plane.names, strict=True)}
 
+    # The whole window stays in view, so that a hole shows as one.
+    for shape, nodes in zip(axes.values(), (first, second), strict=True):
+        places = np.log10(nodes) if "type" in shape else nodes
+        half = (places[1] - places[0]) / 2
+        shape["range"] = [float(places[0] - half), float(places[-1] + half)]
+
     if flat:
-        bar = {"title": {"text": name, "side": "right"}, "thickness": 10, "outlinewidth": 0}
-        bar |= {"exponentformat": "e", **shown.ticks}
+        bar = {
+            "title": {"text": name, "side": "top" if len(name) < 12 else "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+        }
+        bar |= {"exponentformat": "e", "minexponent": 5, **shown.ticks}
         data = [trace | {"type": "heatmap", "colorbar": bar, "hoverongaps": False}]
         if i.size:
             style: dict[str, Any] = {
@@ -82,10 +92,6 @@ def field_figure(shown: Field, flat: bool) -> Figure:
             }
             outline = {"line": {"color": "white", "width": 0.5}}
             data.append(marks | {"type": "scatter", "marker": style | outline})
-        for title, nodes in zip(axes, (first, second), strict=True):
-            if "type" not in axes[title]:
-                half = (nodes[1] - nodes[0]) / 2
-                axes[title]["range"] = [float(nodes[0] - half), float(nodes[-1] + half)]
         return {"data": data, "layout": axes | {"margin": {"l": 8, "r": 8, "t": 26, "b": 8}}}
 
     lighting = {"ambient": 0.82, "diffuse": 0.35, "specular": 0.05, "roughness": 0.9}
@@ -114,7 +120,8 @@ def axis(name: str, solid: bool = False) -> dict[str, Any]:
     """Time runs on a log scale, since most happens near the deadline."""
     if name != "t":
         return {"title": {"text": AXIS_TITLES[name]}}
-    return {"title": {"text": AXIS_TITLES[name]}, "type": "log", "dtick": 1 if solid else "D2"}
+    ticks = {"dtick": 1} if solid else {"dtick": "D2", "minorloglabels": "complete"}
+    return {"title": {"text": AXIS_TITLES[name]}, "type": "log"} | ticks
 
 
 def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool) -> Figure:

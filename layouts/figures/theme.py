@@ -26,7 +26,7 @@ DIVERGING = _scale(["#2166ac", "#6ba7d3", "#dedfe2", "#e78a68", "#b2182b"])
 
 def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
     flat = {"gridcolor": grid, "zerolinecolor": grid, "linecolor": grid, "automargin": True}
-    flat |= {"exponentformat": "e", "title": {"standoff": 6}}
+    flat |= {"exponentformat": "e", "minexponent": 5, "title": {"standoff": 6}}
     solid = {
         "gridcolor": grid,
         "zerolinecolor": grid,
@@ -35,6 +35,7 @@ def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
         "showspikes": False,
         "nticks": 6,
         "exponentformat": "e",
+        "minexponent": 5,
         "tickfont": {"size": 11},
         "title": {"font": {"size": 13}},
     }

@@ -26,6 +26,10 @@ VIEW_BOXES = {
     "revenue": "strategy",
     "seed": "strategy",
 }
+_NO_WEBGL = (
+    "This browser has no WebGL, so surfaces are drawn as heat maps. "
+    "Turn on hardware acceleration in its settings to see them in 3D."
+)
 _PANEL_CHOICES = {
     "log": {"value": "log(−V)", "loss": "log(sup u − V)"},
     "error": {"signed": "Signed", "absolute": "Absolute", "relative": "Relative"},
@@ -43,7 +47,9 @@ def stage() -> html.Main:
         for name, view in VIEWS.items()
     ]
     answer = html.P([slot("question", html.Strong), " ", slot("answer")], className="answer")
-    return html.Main([_indicator(), _tabs(), _tools(), answer, *views], id="main", tabIndex=-1)
+    no_webgl = html.P(_NO_WEBGL, id="no-webgl", className="message", hidden=True)
+    parts = [_indicator(), _tabs(), _tools(), no_webgl, answer, *views]
+    return html.Main(parts, id="main", tabIndex=-1, disable_n_clicks=True)
 
 
 def _indicator() -> html.Section:

@@ -64,7 +64,8 @@ def _summary(evidence: Evidence) -> str:
     if max(grid.nx, grid.nr) > MOST_SHOWN:
         parts[-1] += " (thinned to draw)"
     if solution.history:
-        parts.append(f"{solution.history.steps} steps")
+        steps = solution.history.steps
+        parts.append(f"{steps} step{'s' * (steps != 1)}")
     if solution.error_estimate is not None:
         parts.append(f"estimated error {number(solution.error_estimate, 1)}")
     return " · ".join(parts)

@@ -28,7 +28,7 @@ PANELS = (
     Panel(
         "reach",
         "How far the edges reach",
-        "How much of the window the edges and start values change by more than the tolerance.",
+        "How much of the window is lost because the edges change it by more than the tolerance.",
     ),
     Panel(
         "edges",
@@ -69,9 +69,9 @@ def draw(evidence: Evidence, view: View) -> Picture:
     region = f"Inside the green line it is under {tolerance}." if trusted.any() else ""
     worst_edge, worst_grid = number(np.abs(edge_part).max()), number(np.abs(grid_part).max())
     answer = (
-        f"At t = {number(truth.t[frame], 4)} the edges and start values add up to {worst_edge} and "
-        f"the grid up to {worst_grid}; {_share(trusted)} of the nodes are free of the edges to "
-        f"within {tolerance}."
+        f"At t = {number(truth.t[frame], 4)} edges and start values cause an error of up to "
+        f"{worst_edge} and the grid {worst_grid}; at {_share(trusted)} of the nodes the edges' "
+        f"part is under {tolerance}."
     )
     panels = {
         "edge-part": Drawn(edge_map, f"Largest: {worst_edge}. {region}"),
@@ -117,25 +117,31 @@ def _outline(plane: Plane, trusted: Mask) -> theme.Figure:
 
 def _reach(study: EdgeStudy, tolerance: float) -> Drawn:
     t, grid = study.truth.t, study.truth.scenario.grid
-    in_x, in_r = study.reach(tolerance)
-    touched = 100 * (1 - study.trusted(tolerance).mean(axis=(1, 2)))
+    x_most, r_least, r_most = study.trusted_boxes(tolerance).T
+    lost_x = np.nan_to_num(1 - x_most / grid.x_max, nan=1)
+    lost_r = np.nan_to_num(1 - (r_most - r_least) / (grid.r_max - grid.r_min), nan=1)
+    touched = 1 - study.trusted(tolerance).mean(axis=(1, 2))
     data = [
-        curve(t, touched, "nodes changed", theme.VERMILION),
-        curve(t, 100 * in_x / grid.x_max, "depth in x", theme.BLUE, "dash"),
-        curve(t, 200 * in_r / (grid.r_max - grid.r_min), "depth in r", theme.GREEN, "dot"),
+        curve(t, 100 * touched, "nodes", theme.VERMILION),
+        curve(t, 100 * lost_x, "range of x", theme.BLUE, "dash"),
+        curve(t, 100 * lost_r, "range of r", theme.GREEN, "dot"),
     ]
-    note = (
-        f"At the horizon they reach {number(in_x[-1])} in from the x edges and "
-        f"{number(in_r[-1])} from the r edges. A depth of 100% is the middle."
-    )
-    return Drawn(chart(data, axis("t"), titled("% of the window", range=[-3, 103])), note)
+    note = "At the horizon no box around x = 0 is free of them."
+    if np.isfinite(x_most[-1]):
+        note = (
+            f"At the horizon the largest box free of them is |x|\xa0≤\xa0{number(x_most[-1])}, "
+            f"{number(r_least[-1])}\xa0≤\xa0r\xa0≤\xa0{number(r_most[-1])}."
+        )
+    return Drawn(chart(data, axis("t"), titled("% lost", range=[-3, 103])), note)
 
 
 def _alternatives(study: EdgeStudy) -> Drawn:
     t = study.truth.t
     data = [
         # With true start values the first error is zero, which has no logarithm.
-        curve(t[1:], errors[1:], name, *_LINES.get(name, (theme.GREEN, "dash")))
+        curve(
+            t[1:], errors[1:], name.replace(" edges", ""), *_LINES.get(name, (theme.GREEN, "dash"))
+        )
         for name, errors in study.alternatives.items()
     ]
     finals = "; ".join(f"{name} {number(e[-1])}" for name, e in study.alternatives.items())

@@ -89,6 +89,8 @@ def _stops(ladders: dict[str, Ladder], noun: str) -> str:
 
 def _order(study: ConvergenceStudy, view: View) -> Drawn:
     note = f"The largest error of w at the horizon, against {against(study.truth)}."
+    if study.scenario.grid.dt is None and view.refine != "t":
+        note += " Automatic steps also shrink with the grid."
     note += _stops(study.by_edges, "edges")
     data = [
         _points(ladder.sizes, ladder, edges, f"{edges} edges: order {_fitted(ladder)}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, titled
-from layouts.figures.encoding import packed, thinned
+from layouts.figures.encoding import thinned
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.view import View
 from layouts.views.picture import Drawn, Evidence, Panel, Picture, nearest
@@ -42,7 +42,7 @@ def draw(evidence: Evidence, view: View) -> Picture:
     solution = evidence.run.solution
     frame = nearest(solution.t, view.t)
     plane = Plane("xr", solution.x, solution.r)
-    rate = Field(plane, solution.rate[frame], "ξ*", theme.DIVERGING, centred=True)
+    rate = Field(plane, solution.rate[frame], "ξ*", theme.DIVERGING, rising=True, centred=True)
     note = f"At t = {number(solution.t[frame], 4)}, from the {solution.source}."
     panels = {"rate": Drawn(field_figure(rate, view.plots == "map"), note)}
     study: StrategyStudy | None = evidence.study
@@ -100,21 +100,13 @@ def _outcomes(study: StrategyStudy) -> Drawn:
     both = np.concatenate([study.optimal.final_revenue, study.steady.final_revenue])
     margin = 1e-9 * max(np.abs(both).max(), 1e-6)  # with no risk, every path ends alike
     walls = np.linspace(both.min() - margin, both.max() + margin, 61)
-    data = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": packed((walls[1:] + walls[:-1]) / 2, "f8"),
-            "y": packed(100 * np.histogram(outcome.final_revenue, walls)[0] / PATHS),
-            "marker": {"color": colour, "line": {"width": 0}},
-            "opacity": 0.65,
-        }
-        for name, (outcome, colour) in ways.items()
-    ]
-    figure = chart(
-        data, titled("final revenue"), titled(f"% of {PATHS} paths"), barmode="overlay", bargap=0
-    )
-    return Drawn(figure, " ".join(_figures(name, outcome) for name, (outcome, _) in ways.items()))
+    data = []
+    for name, (outcome, colour) in ways.items():
+        shares = 100 * np.histogram(outcome.final_revenue, walls)[0] / PATHS
+        outline = np.repeat(walls, 2), np.pad(np.repeat(shares, 2), 1)
+        data.append(curve(*outline, name, colour, fill="tozeroy" if name == "optimal" else "none"))
+    figure = chart(data, titled("final revenue"), titled(f"% of {PATHS} paths"))
+    return Drawn(figure, "\n".join(_figures(name, outcome) for name, (outcome, _) in ways.items()))
 
 
 def _figures(name: str, outcome: Outcome) -> str:

@@ -59,8 +59,7 @@ def draw(evidence: Evidence, view: View) -> Picture:
         answer = f"At {where}, the computed w is off by at most {number(worst)}."
     if evidence.run.failure:
         answer = (
-            f"The run diverged; these are its frames up to t = {number(solution.t[-1], 4)}. "
-            + answer
+            f"The run diverged just after t = {number(solution.t[-1], 4)}, its last frame. {answer}"
         )
     return Picture(answer, panels)
 
@@ -83,7 +82,7 @@ def _logarithm(plane: Plane, log_loss: Array, supremum: float, view: View) -> Dr
     excess = log_loss - math.log(supremum)
     exists = excess > 0
     values = log_loss + np.log(-np.expm1(-np.where(exists, excess, np.nan)))
-    offer = "log(sup u − V) exists everywhere: choose it with the buttons of this panel."
+    offer = "Choose log(sup u − V), which always exists."
     if not (exists[1:, 1:] & exists[:-1, 1:] & exists[1:, :-1] & exists[:-1, :-1]).any():
         extent = "almost everywhere" if exists.any() else "everywhere"
         return Drawn(None, f"V ≥ 0 {extent} here, so log(−V) does not exist. {offer}")
@@ -113,8 +112,8 @@ def _error(plane: Plane, w: Array, truth: Truth, cut: Any, view: View) -> tuple[
         lower, upper = (bound[cut] for bound in truth.bounds)
         least, most = (w - upper)[:, k], (w - lower)[:, k]
         notes.append(
-            f"The rigorous bracket puts the signed error there between {number(least[i])} "
-            f"and {number(most[i])}."
+            f"The rigorous bracket puts the signed error there between {number(least[i], 4)} "
+            f"and {number(most[i], 4)}."
         )
         if signed:
             guides = {"bracket: least": (k, least), "most": (k, most)}

@@ -30,14 +30,10 @@ class EdgeStudy:
         """Where the edges and start values change w by at most `tolerance`."""
         return np.abs(self.edge_part) <= tolerance
 
-    def reach(self, tolerance: float) -> tuple[Array, Array]:
-        """At each time, how far in from the x edges and from the r edges most nodes are touched."""
-        touched = ~self.trusted(tolerance)
-        grid = self.truth.scenario.grid
-        return (
-            _depth(touched.mean(axis=2) > 0.5, grid.dx),
-            _depth(touched.mean(axis=1) > 0.5, grid.dr),
-        )
+    def trusted_boxes(self, tolerance: float) -> Array:
+        """At each time, the largest trusted box about x = 0, as (|x|, least r, most r) or NaN."""
+        truth = self.truth
+        return np.array([_box(nodes, truth.x, truth.r) for nodes in self.trusted(tolerance)])
 
 
 def study_edges(
@@ -83,7 +79,13 @@ def study_edges(
     return EdgeStudy(truth, run.w - true_edged.w, true_edged.w - truth.w, alternatives, left_out)
 
 
-def _depth(touched: Mask, spacing: float) -> Array:
-    """For each row, the longer unbroken stretch from either end, up to the middle."""
-    from_ends = (np.cumprod(side, axis=1).sum(axis=1) for side in (touched, touched[:, ::-1]))
-    return np.minimum(np.maximum(*from_ends), (touched.shape[1] - 1) / 2) * spacing
+def _box(trusted: Mask, x: Array, r: Array) -> tuple[float, float, float]:
+    middle = len(x) // 2
+    out_to = np.logical_and.accumulate((trusted & trusted[::-1])[middle:], axis=0)
+    columns = np.arange(len(r))
+    run_lengths = columns - np.maximum.accumulate(np.where(out_to, -1, columns), axis=1)
+    areas = run_lengths * (2 * np.arange(len(out_to)) + 1)[:, None]
+    i, k = np.unravel_index(areas.argmax(), areas.shape)
+    if not areas[i, k]:
+        return np.nan, np.nan, np.nan
+    return x[middle + i], r[k - run_lengths[i, k] + 1], r[k]

@@ -77,7 +77,7 @@ class Grid(Section):
         help="Leave it empty for automatic steps.",
         default=None,
         least=1e-18,
-        stops=log_stops(1e-4, 0.1),
+        stops=log_stops(1e-5, 0.1),
         when_omitted="auto",
     )
     t_start: float | None = declare(

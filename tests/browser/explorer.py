@@ -1,0 +1,105 @@
+"""The page, driven as a user would drive it."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from layouts.address import write_query
+from solver import Scenario
+
+expect.set_options(timeout=30_000)
+
+NO_WEBGL = """
+const original = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.includes("webgl") ? null : original.call(this, kind, ...rest);
+};
+"""
+_FIRST_TRACE = "document.querySelector(`#plot-${name} .js-plotly-plot`)?._fullData?.[0]"
+
+
+class Explorer:
+    def __init__(self, browser, url, webgl=True, size=(1440, 900), **options):
+        context = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
+        self.url, self.page = url, context.new_page()
+        self.problems, self.requests = [], []
+        self.page.set_default_timeout(60_000)
+        if not webgl:
+            self.page.add_init_script(NO_WEBGL)
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))
+        self.page.on("request", self._note)
+
+    def _note(self, request):
+        self.requests.append(request)
+        if not request.url.startswith((self.url, "data:", "blob:")):
+            self.problems.append(f"outside request: {request.url}")
+
+    def open(self, target):
+        """`target` is a scenario, a query, or both in a tuple."""
+        parts = target if isinstance(target, tuple) else (target,)
+        query = "&".join(write_query(p) if isinstance(p, Scenario) else p for p in parts)
+        self.page.goto(f"{self.url}?{query}")
+        return self.settle()
+
+    def settle(self, phase="done"):
+        """Wait for a phase; "done" also means that nothing is stale."""
+        self.page.wait_for_function(
+            """phase => document.body.dataset.phase === phase
+                && (phase !== "done" || document.body.dataset.stale === "false")""",
+            arg=phase,
+            polling=50,
+        )
+        return self
+
+    def __getitem__(self, selector):
+        return self.page.locator(selector)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def choose(self, menu, entry):
+        self.page.locator(f"#menu-{menu} summary").click()
+        self.page.locator(f"#menu-{menu} button", has_text=entry).click()
+
+    def type(self, name, text):
+        self[f"#box-{name}"].fill(text)
+        self[f"#box-{name}"].press("Enter")
+
+    def thumb(self, name):
+        return self[f"#slider-{name} [role=slider]"]
+
+    def hold(self, name, share):
+        """Drag a slider to a share of its length, and keep the button down."""
+        self.thumb(name).hover()
+        track = self[f"#slider-{name} .dash-slider-root"].bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 10, steps=3)
+
+    def heights(self, panel):
+        """What Plotly has drawn, indexed [first axis, second axis]."""
+        rows = self.page.wait_for_function(
+            f"name => {_FIRST_TRACE}?.z?.map(row => [...row])", arg=panel, polling=50
+        )
+        return np.array(rows.json_value(), dtype=float).T
+
+    def drawn(self, panel):
+        """The type of the panel's first trace, once there is one."""
+        kind = self.page.wait_for_function(f"name => {_FIRST_TRACE}?.type", arg=panel, polling=50)
+        return kind.json_value()
+
+    def expect_heights(self, panel, expected):
+        for _ in range(150):
+            shown = self.heights(panel)
+            if shown.shape == expected.shape and np.allclose(shown, expected, 1e-5, 1e-7):
+                return
+            self.page.wait_for_timeout(100)
+        np.testing.assert_allclose(shown, expected, 1e-5, 1e-7)
+
+    def jobs_started(self):
+        posts = (request.post_data or "" for request in self.requests)
+        return sum('"task":{' in post for post in posts)
+
+    def download(self, action):
+        with self.page.expect_download() as started:
+            action()
+        return started.value

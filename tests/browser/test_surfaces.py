@@ -1,0 +1,144 @@
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+from solver import reference, solve
+from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, HEAVIEST
+
+CAMERA = (
+    "document.querySelector('#plot-w .js-plotly-plot')._fullLayout.scene._scene.getCamera().eye"
+)
+
+
+def test_the_page_opens_solved_with_everything_in_view(visit):
+    explorer = visit()
+    explorer.expect_heights("w", solve(DEFAULT).w[-1])
+    for panel in ("w", "value", "log", "error"):
+        assert explorer.drawn(panel) == "surface"
+        expect(explorer[f"[data-panel={panel}]"]).to_be_in_viewport(ratio=1)
+    expect(explorer["#verdict"]).to_have_text("Stable")
+
+
+def test_dragging_updates_the_indicator_and_releasing_the_surfaces(visit):
+    explorer = visit(DEFAULT.replace(dt=0.0004))
+    jobs, courant = explorer.jobs_started(), explorer["#gauge-courant"].inner_text()
+    explorer.hold("impact", 0.99)
+    expect(explorer["#verdict"]).to_have_text("May diverge")
+    expect(explorer["#gauge-courant-status"]).to_have_text("predicted")
+    expect(explorer["#gauge-courant"]).not_to_have_text(courant)
+    assert explorer.jobs_started() == jobs
+    explorer.page.mouse.up()
+
+    explorer.hold("impact", 0.3)
+    explorer.page.mouse.up()
+    expect(explorer["#verdict"]).to_have_text("Stable")
+    impact = float(explorer.settle()["#box-impact"].input_value())
+    assert impact < 0.1
+    explorer.expect_heights("w", solve(DEFAULT.replace(dt=0.0004, impact=impact)).w[-1])
+
+
+def test_a_burst_of_key_presses_ends_on_the_last_value(visit):
+    explorer = visit("plots=map")
+    explorer.thumb("volatility").focus()
+    for _ in range(10):
+        explorer.page.keyboard.press("ArrowRight")
+    expect(explorer["#box-volatility"]).to_have_value("0.6")
+    explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.6)).w[-1])
+
+
+def test_a_long_run_streams_its_measurements_and_can_be_cancelled(visit, server):
+    explorer = visit((HEAVIEST.replace(nx=11, nr=11), "plots=map"))
+    explorer.type("nx", "401")
+    explorer.type("nr", "401")
+    expect(explorer["#progress-bar"]).to_have_attribute("value", re.compile(r"0\.\d+"))
+    expect(explorer["#gauge-slope-status"]).to_have_text("measured")
+    explorer.press("Cancel")
+    expect(explorer["#status"]).to_have_text("Cancelled.")
+    expect(explorer["body"]).to_have_attribute("data-stale", "true")
+    explorer.page.wait_for_timeout(2000)
+    assert server.health()["running"] == 0
+    explorer.press("Retry")
+    expect(explorer["#status"]).to_have_text("Solving…")
+    explorer.choose("presets", "A first look")
+    explorer.settle().expect_heights("w", solve(DEFAULT).w[-1])
+
+
+def test_a_dragged_camera_survives_an_update(visit):
+    explorer = visit("focus=w")
+    explorer.drawn("w")
+    page, box = explorer.page, explorer["#plot-w"].bounding_box()
+    before = page.evaluate(CAMERA)
+    page.mouse.move(box["x"] + 300, box["y"] + 300)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 450, box["y"] + 340, steps=4)
+    page.wait_for_timeout(500)
+    page.mouse.up()
+    page.wait_for_timeout(500)
+    turned = page.evaluate(CAMERA)
+    assert abs(turned["x"] - before["x"]) > 0.3
+
+    explorer.type("volatility", "0.7")
+    explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.7)).w[-1])
+    page.wait_for_timeout(500)
+    np.testing.assert_allclose(
+        list(page.evaluate(CAMERA).values()), list(turned.values()), atol=0.02
+    )
+
+
+def test_a_bad_value_gets_a_message_and_the_old_picture_stays_marked_stale(visit):
+    explorer = visit("plots=map")
+    explorer.type("volatility", "<b>−1</b>")
+    expect(explorer["#message-volatility"]).to_contain_text("from 0 to 1e+15, not '<b>−1</b>'")
+    expect(explorer["body"]).to_have_attribute("data-stale", "true")
+    explorer.expect_heights("w", solve(DEFAULT).w[-1])
+    explorer.type("volatility", "1/4")
+    expect(explorer["#message-volatility"]).to_be_empty()
+    explorer.settle().expect_heights("w", solve(DEFAULT.replace(volatility=0.25)).w[-1])
+    expect(explorer.thumb("volatility")).to_have_attribute("aria-valuenow", "25")
+
+
+def test_a_slider_moves_the_offset_out_of_its_way_visibly(visit):
+    explorer = visit((EXAMPLE_3_AUTO, "plots=map"))
+    explorer.thumb("low").press("Home")
+    expect(explorer["#box-offset"]).to_have_value("2.5")
+    expect(explorer.settle()["#message-offset"]).to_contain_text("to keep B ≥ sup u")
+
+
+def test_divergence_is_explained_and_cured_with_one_click(visit):
+    explorer = visit((EXAMPLE_3, "plots=map"))
+    expect(explorer["#reason"]).to_contain_text("t = 0.053")
+    assert explorer.drawn("w") == "heatmap"
+    explorer.press("Use automatic steps")
+    expect(explorer["#verdict"]).to_have_text("Stable")
+    explorer.press("History")
+    assert explorer.drawn("history") == "scatter"
+    expect(explorer["#empty-log"]).to_contain_text("V ≥ 0")
+    explorer.press("log(sup u − V)")
+    explorer.expect_heights("log", solve(EXAMPLE_3_AUTO).log_loss[-1])
+
+
+def test_the_error_surface_of_a_mixture_and_of_a_power_cost(visit):
+    explorer = visit((EXAMPLE_3_AUTO, "focus=error"))
+    power = DEFAULT.replace(power=1.5)
+    for scenario, words in ((EXAMPLE_3_AUTO, "precise method.*bracket"), (power, "optimal path")):
+        explorer.open((scenario, "focus=error"))
+        expect(explorer["#note-error"]).to_contain_text(re.compile(words))
+        assert explorer.drawn("error") == "surface"
+        explorer.expect_heights("error", solve(scenario).w[-1] - reference(scenario).w[-1])
+
+
+def test_the_time_slider_and_play_need_no_server_and_views_no_job(visit):
+    explorer, solution = visit("plots=map"), solve(DEFAULT)
+    expect(explorer["body"]).to_have_attribute("data-frames", "true")
+    requests, jobs = len(explorer.requests), explorer.jobs_started()
+    explorer.thumb("frame").press("ArrowLeft")
+    explorer.expect_heights("w", solution.w[-2])
+    assert "t=4.5" in explorer.page.url
+    explorer.press("Play")
+    explorer.expect_heights("w", solution.w[-1])
+    assert not [r for r in explorer.requests[requests:] if r.url.startswith("http")]
+
+    explorer.press("t, x")
+    explorer.expect_heights("w", solution.w[:, :, 20])
+    assert explorer.jobs_started() == jobs

@@ -1,0 +1,69 @@
+from playwright.sync_api import expect
+
+from layouts.lessons import read_lessons
+from layouts.views import VIEWS
+from solver import solve
+from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
+
+
+def test_each_view_answers_its_question_and_works_only_when_opened(visit):
+    explorer = visit(EXAMPLE_3_AUTO.replace(nx=21, weight=0.3))
+    answers = {
+        "concavity": "V is concave",
+        "boundaries": "edges and start values cause",
+        "convergence": "which is order",
+        "strategy": "95% interval",
+    }
+    for name, words in answers.items():
+        jobs = explorer.jobs_started()
+        explorer.press(VIEWS[name].TITLE)
+        expect(explorer["#answer"]).to_contain_text(words)
+        expect(explorer["#question"]).to_have_text(VIEWS[name].QUESTION)
+        assert all(explorer.drawn(panel.id) for panel in VIEWS[name].PANELS)
+        assert explorer.jobs_started() - jobs == (name != "concavity")
+
+
+def test_a_click_on_the_concavity_map_moves_the_slices(visit):
+    explorer = visit((EXAMPLE_3_AUTO, "view=concavity&direction=x&plots=map"))
+    expect(explorer["#answer"]).to_contain_text("up to |x| = 1.4")
+    explorer.drawn("concavity")
+    explorer["#plot-concavity .nsewdrag"].click(force=True)
+    expect(explorer["#note-slice-r"]).to_contain_text("At x = 0.")
+    expect(explorer["#box-x"]).to_have_value("0")
+
+
+def test_pinning_a_run_and_moving_a_slider_compares_them(visit):
+    explorer = visit("plots=map")
+    explorer.press("Pin run")
+    expect(explorer["#empty-changes"]).to_contain_text("Nothing yet")
+    explorer.type("impact", "0.25")
+    expect(explorer["#empty-changes"]).to_have_text("Price impact λ: 0.5 → 0.25")
+    difference = solve(DEFAULT.replace(impact=0.25)).w[-1] - solve(DEFAULT).w[-1]
+    explorer.expect_heights("difference", difference)
+    expect(explorer["#plot-both-x .legendtext"]).to_have_text(["this run", "pinned"])
+    explorer.page.reload()
+    explorer.settle().expect_heights("difference", difference)
+
+
+def test_walking_through_a_lesson(visit):
+    explorer = visit(webgl=False)
+    explorer.choose("lessons", "The paper's example 1")
+    expect(explorer["#gauge-cfl"]).to_have_text("162.002")
+    steps = read_lessons()["example-1"].steps
+    for number, step in enumerate(steps, 1):
+        expect(explorer["#lesson h2"]).to_have_text(step.title)
+        expect(explorer["#lesson mjx-container"].first).to_be_visible()
+        answer = explorer["#lesson details p"]
+        expect(answer).to_be_hidden()
+        explorer["#lesson summary"].click()
+        expect(answer).to_be_visible()
+        explorer.press("Set this up")
+        claim = ["Largest", "2.445%", "1.09"][number - 1]
+        expect(explorer.settle()["#note-error"]).to_contain_text(claim)
+        if number < len(steps):
+            explorer.press("Next →")
+    assert "lesson=example-1&step=3" in explorer.page.url
+
+    explorer.open("lesson=example-1&step=2")
+    expect(explorer["#lesson h2"]).to_have_text(steps[1].title)
+    expect(explorer["#box-nr"]).to_have_value(str(EXAMPLE_1.grid.nr))

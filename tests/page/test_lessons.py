@@ -1,0 +1,152 @@
+"""A lesson puts each number that it claims in bold. CLAIMS computes them, in order."""
+
+import math
+import re
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+from callbacks.loading import load
+from layouts.lessons import find_lesson, read_lessons
+from solver import reference, solve
+from solver.analysis.accuracy import attempt
+from solver.analysis.boundaries import study_edges
+from solver.analysis.concavity import concavity
+from solver.analysis.strategy import study_strategy
+from solver.schemes.stability import forecast
+from tests.page.offline import OfflinePage
+
+LESSONS = read_lessons()
+STEPS = [(name, n) for name, lesson in LESSONS.items() for n in range(1, len(lesson.steps) + 1)]
+
+
+def error(scenario, frame=-1):
+    return np.abs(solve(scenario).w - reference(scenario).w)[frame].max()
+
+
+def on_slice(scenario, r):
+    """The absolute error and the percentage [t, x] at a revenue, on every step."""
+    times = np.linspace(0.04, 10, 250)
+    k = np.abs(scenario.grid.r - r).argmin()
+    true_w = reference(scenario, times).w[:, :, k]
+    absolute = np.abs(solve(scenario, times).w[:, :, k] - true_w)
+    return absolute, 100 * absolute / np.abs(true_w)
+
+
+def k_o_and_cfl(scenario):
+    return [math.exp(forecast(scenario).log_k_o), math.exp(forecast(scenario).log_cfl)]
+
+
+def first_rates(scenario):
+    return list(solve(scenario).rate[-1, -1, [0, -1]])
+
+
+def deadline(s):
+    return list(solve(s, [5, 0.1, 0.01]).w[:, -1, s.grid.nr // 2])
+
+
+def spans(s):
+    w = reference(s).w[-1]
+    return [k_o_and_cfl(s)[1], np.ptp(w[0]), np.ptp(w[:, 0])]
+
+
+def percentages(s):
+    percent = on_slice(s, -43.33)[1]
+    return [percent.max(), percent[49:].max(), on_slice(s, -5)[1].max()]
+
+
+def undivided(s):
+    worst = on_slice(s, -43.33)[0][1].max()
+    return [worst, solve(s).history.courant[0], math.exp(worst)]
+
+
+def too_long(s):
+    assert attempt(s).failure
+    return [forecast(s).courant, forecast(s.replace(nx=81, nr=81)).courant]
+
+
+def cures(s):
+    steps = (solve(s.replace(method="explicit", dt=dt)).history.steps for dt in (None, 0.0004))
+    return [error(s), *steps]
+
+
+def rims(s):
+    solution = solve(s)
+    test = concavity(solution, -1, "x")
+    failing = np.abs(solution.x[test.fails.any(axis=1)])
+    return [test.holds_up_to, failing.min(), failing.max()]
+
+
+def split(s):
+    study = study_edges(s, np.array([10.0]))
+    parts = (np.abs(part).max() for part in (study.edge_part, study.grid_part))
+    return [*parts, error(s.replace(nx=161, nr=101))]
+
+
+def paying(s):
+    study = study_strategy(s, 1.0, 0.0)
+    worth = [study.certainty_equivalent, study.steady.certainty_equivalent]
+    return [first_rates(s)[0], *worth, first_rates(s.replace(risk_aversion=4))[0]]
+
+
+CLAIMS = {
+    "singularity": [lambda s: [], deadline, lambda s: [error(s, 0)]],
+    "example-1": [spans, percentages, undivided],
+    "cfl": [lambda s: [solve(s).history.courant.max()], too_long, cures],
+    "k-o": [
+        k_o_and_cfl,
+        lambda s: [*k_o_and_cfl(s), solve(s).history.steps],
+        lambda s: [*k_o_and_cfl(s), error(s)],
+    ],
+    "edges": [rims, split, lambda s: [concavity(solve(s), -1, "joint").fails.sum(), error(s)]],
+    "risk-aversion": [paying, first_rates, first_rates],
+}
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_every_number_in_a_step_is_right_to_its_last_digit(name, number):
+    step = LESSONS[name].steps[number - 1]
+    words = " ".join([step.text, step.question, step.answer])
+    claimed = [Decimal(text) for text in re.findall(r"\*\*(.+?)\*\*", words)]
+    computed = CLAIMS[name][number - 1](step.scenario)
+    half_digits = [0.5 * 10.0 ** claim.as_tuple().exponent for claim in claimed]
+    assert computed == [
+        pytest.approx(float(claim), abs=half, rel=0)
+        for claim, half in zip(claimed, half_digits, strict=True)
+    ]
+    assert not re.search(r"\d", re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$|\*\*.*?\*\*", "", words))
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_every_step_sets_up_a_view_that_draws(name, number):
+    step = LESSONS[name].steps[number - 1]
+    reply = OfflinePage().send(load={"link": f"lesson={name}&step={number}"})
+    assert step.question and step.answer
+    assert reply["state"]["view"]["view"] == step.view.view
+    assert all(panel["figure"] for panel in reply["scene"]["panels"].values())
+
+
+def test_there_are_six_sound_lessons():
+    assert [lesson.problem for lesson in LESSONS.values()] == [""] * 6
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_lecturer_adds_a_lesson_as_a_text_file(tmp_path, encoding):
+    text = '# Café\r\n\r\nMine.\r\n\r\n## One\r\nText\r\n```toml\r\nnx = 21\r\nview = "strategy"\r\n```\r\n'
+    (tmp_path / "7-mine.md").write_bytes(text.encode(encoding))
+    assert read_lessons(tmp_path)["mine"].title == "Café"
+    state, _ = load({"link": "lesson=mine"}, tmp_path)
+    assert (state["form"]["nx"], state["view"]["view"]) == ("21", "strategy")
+
+
+def test_a_broken_lesson_names_its_file_step_and_fault(tmp_path):
+    (tmp_path / "mine.md").write_text("# Mine\n## One\n```toml\nvolatilty = 1\n```\n")
+    problem = read_lessons(tmp_path)["mine"].problem
+    assert all(part in problem for part in ("mine.md", "'One'", "Did you mean 'volatility'"))
+
+
+def test_a_lessons_name_is_never_used_as_a_path(tmp_path):
+    (tmp_path / "outside.md").write_text("# Outside\n## One\n")
+    (tmp_path / "lessons").mkdir()
+    assert "no lesson" in find_lesson("../outside", tmp_path / "lessons").problem

@@ -1,0 +1,136 @@
+import json
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from layouts.figures.value_axis import value_axis
+from layouts.form import texts_of
+from layouts.views import VIEWS
+from solver import reference, solve
+from solver.presets import presets
+from tests.page.offline import OfflinePage
+from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO, RISING, unpacked
+
+SMALL = DEFAULT.replace(nx=11, nr=11)
+AWKWARD = {
+    "no risk": SMALL.replace(volatility=0),
+    "no aversion": SMALL.replace(risk_aversion=1e-9),
+    "even nx": SMALL.replace(nx=10),
+    "three nodes": SMALL.replace(nx=3, nr=3),
+    "beyond float64": SMALL.replace(risk_aversion=5, r_min=-300, r_max=300, offset=None),
+    "real units": SMALL.replace(
+        volatility=0.95, impact=2.5e-6, risk_aversion=2e-6, x_max=1e6, r_min=-1e6, r_max=1e6
+    ),
+    "diverged": EXAMPLE_3,
+    "power and drift": SMALL.replace(power=1.5, spread=0.02, drift=0.05, method="implicit"),
+    "precise": RISING.replace(nx=11, nr=11),
+}
+
+
+def heights(reply, panel):
+    return unpacked(reply["scene"]["panels"][panel]["figure"]["data"][0]["z"]).T
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
+    page = OfflinePage()
+    page.state["pin"] = texts_of(SMALL)
+    options = [{"view": view} for view in VIEWS]
+    options += [{"axes": "tx", "error": "relative"}, {"axes": "tr", "plots": "map"}, {"t": "0"}]
+    for view in options:
+        for panel in page.show(AWKWARD[name], **view)["scene"]["panels"].values():
+            assert panel["figure"] or panel["note"]
+            assert "nan" not in panel["note"].split() and not panel["note"].endswith("…")
+            trace = panel["figure"]["data"][0] if panel["figure"] else {}
+            if "z" in trace:
+                z = unpacked(trace["z"])
+                assert not np.isinf(z).any()
+                assert panel["note"] or not np.isnan(z).any()
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_figures_obey_plotlys_schema(view):
+    page = OfflinePage()
+    page.state["pin"] = texts_of(SMALL)
+    reply = page.show(EXAMPLE_3_AUTO.replace(nx=11, nr=11), view=view, t="0.1")
+    figures = [panel["figure"] for panel in reply["scene"]["panels"].values() if panel["figure"]]
+    assert all(go.Figure(figure).data for figure in [*figures, reply["indicator"]["history"]])
+    assert len(figures) >= 3
+
+
+def test_the_four_surfaces_are_the_four_quantities():
+    reply, w = OfflinePage().show(DEFAULT), solve(DEFAULT).w[-1]
+    np.testing.assert_allclose(heights(reply, "w"), w, rtol=1e-6)
+    np.testing.assert_allclose(heights(reply, "value"), 1 - np.exp(w), rtol=1e-6)
+    np.testing.assert_allclose(heights(reply, "log"), np.log(np.exp(w) - 1), atol=1e-6)
+    np.testing.assert_allclose(heights(reply, "error"), w - reference(DEFAULT).w[-1], atol=1e-7)
+
+
+def test_changing_the_view_never_solves_again():
+    page = OfflinePage()
+    for view in ({}, {"axes": "tx"}, {"error": "relative"}, {"t": "1"}, {"view": "concavity"}):
+        page.show(DEFAULT, **view)
+    assert page.jobs == ["run"]
+
+
+def test_three_surfaces_do_not_wait_for_a_slow_reference():
+    page = OfflinePage()
+    page.show(EXAMPLE_3_AUTO)
+    page.popitem()
+    reply = page.show(EXAMPLE_3_AUTO, run_jobs=False, log="loss")
+    drawn = [bool(panel["figure"]) for panel in reply["scene"]["panels"].values()]
+    assert drawn == [True, True, True, False] and reply["job"]["task"]["kind"] == "truth"
+
+
+def test_log_of_minus_v_explains_its_gap_and_offers_the_loss():
+    page = OfflinePage()
+    reply = page.show(EXAMPLE_3_AUTO, t="0.04")
+    value = 0.5 - np.exp(solve(EXAMPLE_3_AUTO).log_loss[0])
+    np.testing.assert_array_equal(np.isnan(heights(reply, "log")), value >= 0)
+    assert "V ≥ 0" in reply["scene"]["panels"]["log"]["note"]
+    assert np.isfinite(heights(page.show(EXAMPLE_3_AUTO, log="loss"), "log")).all()
+
+
+def test_the_error_panel_gives_the_papers_percentage():
+    reply = OfflinePage().show(EXAMPLE_1, axes="tx", r="-43.33", error="relative")
+    assert "2.445%" in reply["scene"]["panels"]["error"]["note"]
+    assert reply["indicator"]["gauges"]["cfl"]["value"] == "162.002"
+
+
+@pytest.mark.parametrize("supremum", [0.0, 0.5])
+def test_a_compressed_value_axis_labels_true_values(supremum):
+    log_loss = np.linspace(-900, 900, 1801)
+    shown = value_axis(log_loss, supremum)
+    assert np.isfinite(shown.heights).all() and (np.diff(shown.heights) <= 0).all()
+    height, label = shown.ticks["tickvals"][-1], shown.ticks["ticktext"][-1]
+    decades = np.interp(-height, -shown.heights, log_loss) / math.log(10)
+    assert label == f"−1e{decades:.0f}"
+
+
+def test_the_largest_grid_is_thinned_but_keeps_its_largest_error():
+    scenario = EXAMPLE_1.replace(nx=401, nr=401, horizon=0.1, dt=None, boundary="open")
+    page = OfflinePage()
+    replies = [page.show(scenario, run_jobs=False), page.show(scenario)]
+    worst = np.abs(solve(scenario, [0.1]).w - reference(scenario, [0.1]).w).max()
+    assert np.abs(heights(replies[1], "error")).max() == pytest.approx(worst, rel=1e-6)
+    assert len(json.dumps(replies)) < 500_000
+
+
+@pytest.mark.parametrize("name", presets())
+def test_only_the_printed_example_3_diverges(name):
+    verdict = OfflinePage().show(presets()[name].scenario)["indicator"]
+    assert (verdict["verdict"] == "Diverged") == (name == "example-3")
+    if name == "example-3":
+        assert "t = 0.053" in verdict["reason"] and verdict["remedy"]["name"] == "dt"
+
+
+def test_compare_lists_the_changes_and_subtracts_at_equal_times():
+    page, changed = OfflinePage(), DEFAULT.replace(volatility=0.6, horizon=4)
+    page.state["pin"] = texts_of(DEFAULT)
+    reply = page.show(changed, view="compare")
+    listed = reply["scene"]["panels"]["changes"]["note"]
+    assert listed == "Volatility σ: 0.5 → 0.6\nHorizon T: 5 → 4"
+    expected = solve(changed, [4]).w[0] - solve(DEFAULT, [4]).w[0]
+    np.testing.assert_allclose(heights(reply, "difference"), expected, atol=1e-7)

@@ -1,0 +1,17 @@
+import pytest
+
+from benchmarks.harness.servers import Server
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a server of the test's own, to break or to set up differently."""
+    servers = []
+
+    def started(**settings):
+        servers.append(Server(tmp_path, **{"HJB_WORKERS": "1"} | settings))
+        return servers[-1].ready()
+
+    yield started
+    for server in servers:
+        server.kill()

@@ -1,0 +1,104 @@
+"""Each fault is caused for real, and must end in words within 15 s."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from benchmarks.harness.client import Client
+from benchmarks.harness.servers import ROOT, wait_for
+from layouts.form import texts_of
+from tests.server.steps import assert_shows, fresh, start_heavy
+
+
+def test_a_killed_job_says_so_and_its_worker_is_replaced(start):
+    server, scenario = start(), fresh()
+    client = Client(server.url)
+    handles, _ = start_heavy(client)
+    (worker,) = server.workers()
+    worker.kill()
+    assert "stopped unexpectedly" in client.finish(handles, seconds=15)
+    assert_shows(client.show(scenario), scenario)
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs Linux's prlimit")
+@pytest.mark.parametrize("room", [0, 400_000], ids=["no room at all", "no room for a result"])
+def test_a_full_disk_says_so_and_a_retry_works_once_there_is_room(start, room):
+    server, scenario = start(), fresh()
+    client = Client(server.url)
+    for process in server.family():
+        process.rlimit(psutil.RLIMIT_FSIZE, (room, psutil.RLIM_INFINITY))
+    assert "disk is full" in client.show(scenario)["fault"]
+    for process in server.family():
+        process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
+    assert_shows(client.show(scenario), scenario)
+
+
+def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
+    server, scenario = start(), fresh()
+    client = Client(server.url)
+    client.show(scenario)
+    (stored,) = tmp_path.rglob("*.val")
+    content = bytearray(stored.read_bytes())
+    content[len(content) // 2] ^= 1
+    stored.write_bytes(content)
+    reply = client.update(texts_of(scenario))
+    assert "damaged" in reply["notice"] and "scene" not in reply
+    assert_shows(client.show(scenario), scenario)
+
+
+def test_a_corrupt_database_is_rebuilt_at_the_start(start, tmp_path):
+    (tmp_path / "store" / "results").mkdir(parents=True)
+    (tmp_path / "store" / "results" / "cache.db").write_text("not a database" * 100)
+    scenario = fresh()
+    assert_shows(Client(start().url).show(scenario), scenario)
+
+
+@pytest.mark.parametrize("how", ["Ctrl-C", "kill", "kill -9"])
+def test_stopping_the_server_leaves_no_process_behind(start, how):
+    server = start()
+    if how != "kill -9":
+        start_heavy(Client(server.url))
+    family = server.family()
+    assert len(family) >= 2
+    if how == "Ctrl-C":
+        os.killpg(server.process.pid, signal.SIGINT)  # a terminal signals the whole group
+    else:
+        server.process.send_signal(signal.SIGTERM if how == "kill" else signal.SIGKILL)
+    assert server.process.wait(15) == (-9 if how == "kill -9" else 0)
+
+    def gone(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_for(lambda: all(map(gone, family)), "the processes to end", 15)
+    assert "Traceback" not in server.log.read_text()
+
+
+def failed_start(*arguments, **settings):
+    command = [sys.executable, "app.py", *arguments]
+    done = subprocess.run(
+        command, cwd=ROOT, env=os.environ | settings, capture_output=True, text=True, timeout=60
+    )
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1
+    return line
+
+
+def test_a_port_in_use_gets_one_helpful_line():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"try --port {port + 1}" in failed_start("--port", str(port))
+
+
+def test_a_bad_setting_gets_one_helpful_line(tmp_path):
+    (tmp_path / "file").touch()
+    assert "HJB_WORKERS must be" in failed_start("--port", "0", HJB_WORKERS="many")
+    assert "HJB_CACHE_DIR" in failed_start("--port", "0", HJB_CACHE_DIR=str(tmp_path / "file"))
+    assert "HJB_REDIS_URL" in failed_start("--port", "0", HJB_REDIS_URL="nonsense")

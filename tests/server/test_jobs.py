@@ -1,0 +1,119 @@
+"""Jobs on one machine, through the real callback protocol. Workers are spawned, as on Windows."""
+
+import stat
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks.harness.client import Client
+from benchmarks.harness.servers import ROOT, wait_for
+from benchmarks.load import footprint, lecture
+from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
+from layouts.form import texts_of
+from solver.analysis.effort import expected_work
+from tests.scenarios import HEAVIEST
+from tests.server.steps import assert_shows, fresh, run_task, start_heavy, wait_until_idle
+
+
+def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
+    first, second, scenario = Client(server.url), Client(server.url), fresh()
+    assert_shows(first.show(scenario), scenario)
+    assert_shows(second.show(scenario), scenario)
+    assert (first.jobs_started, second.jobs_started) == (1, 0)
+
+
+def test_progress_streams_measurements_and_cancel_stops_the_job(server):
+    client = Client(server.url)
+    _, news = start_heavy(client)
+    assert 0 <= news["fraction"] < 1
+    assert news["indicator"]["gauges"]["courant"]["status"] == "measured"
+    client.start(None)
+    wait_until_idle(server, seconds=5)
+
+
+def test_a_newer_job_supersedes_the_running_one(server):
+    client, scenario = Client(server.url), fresh()
+    start_heavy(client)
+    assert_shows(client.show(scenario), scenario)
+    wait_until_idle(server, seconds=5)
+
+
+def test_pages_share_a_running_job_and_one_cannot_cancel_it_for_the_other(server):
+    first, second, scenario = Client(server.url), Client(server.url), fresh(HEAVIEST)
+    start_heavy(first, scenario)
+    handles, _ = start_heavy(second, scenario)
+    assert (server.health()["running"], server.health()["queued"]) == (1, 0)
+    first.start(None)
+    news = second.follow(handles)
+    assert [next(news).get("phase") for _ in range(6)] == ["running"] * 6
+    second.start(None)
+    wait_until_idle(server, seconds=5)
+
+
+def test_a_job_stops_when_its_page_has_gone(start):
+    server = start()
+    start_heavy(Client(server.url), HEAVIEST.replace(drift=0.01))
+    wait_until_idle(server)
+    assert "job" in Client(server.url).update(texts_of(HEAVIEST.replace(drift=0.01)))
+
+
+def test_the_queue_shows_each_place_and_is_bounded(start):
+    server = start()
+    client = Client(server.url)
+    start_heavy(client)
+    waiting = []
+    for number in range(MOST_WAITING + 1):
+        client.page = f"{number:016x}"
+        waiting.append(client.start(run_task(fresh())))
+    assert next(client.follow(waiting[3]))["ahead"] == 3
+    assert "The server is busy" in client.finish(waiting[-1])
+
+
+def test_a_class_is_served_while_the_heaviest_allowed_job_runs(start):
+    assert expected_work(HEAVIEST) > 0.95 * MOST_WORK
+    server = start(HJB_WORKERS="3")
+    wait_for(lambda: len(server.workers()) == 3, "every worker")
+    processes, _ = footprint(server)
+    hog = Client(server.url)
+    handles, _ = start_heavy(hog)
+    news = hog.follow(handles)
+    scenario = fresh()
+    assert_shows(Client(server.url).show(scenario), scenario)
+    assert next(news)["phase"] == "running"
+
+    record = lecture(server.url, clients=30, seconds=10)
+    assert record.faults == [] and len(record.answers) >= 30 and record.mismatches() == 0
+    assert footprint(server)[0] == processes
+
+
+def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(start, tmp_path):
+    server, first = start(HJB_CACHE_MB="3"), fresh()
+    client = Client(server.url)
+    query = client.show(first)["query"]
+    for _ in range(12):
+        client.show(fresh())
+    store = Path(tmp_path, "store")
+    assert stat.S_IMODE(store.stat().st_mode) == 0o700
+    assert sum(path.stat().st_size for path in store.rglob("*.val")) < 3e6
+    assert client.http.get(f"{server.url}_frames?{query}").status_code == 409
+    assert_shows(client.show(first), first)
+    assert client.jobs_started == 14
+
+
+def test_no_job_compiles_or_loads_a_kernel():
+    script = """
+from numba.core.event import install_recorder
+from solver.kernels import warm_up
+from tests.page.offline import OfflinePage
+from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, RISING
+warm_up()
+# The lock is taken for a load from numba's cache as well as for a compilation.
+with install_recorder("numba:compiler_lock") as recorder:
+    power = DEFAULT.replace(power=1.5, spread=0.01, drift=0.05, method="implicit")
+    for scenario in (DEFAULT, EXAMPLE_3_AUTO, RISING, power):
+        for view in ("surfaces", "boundaries", "convergence", "strategy"):
+            OfflinePage().show(scenario.replace(nx=7, nr=7), view=view)
+print(len(recorder.buffer))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.strip() == "0", done.stderr

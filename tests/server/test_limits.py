@@ -1,0 +1,102 @@
+"""A browser can send anything."""
+
+import gzip
+import pickle
+import socket
+import zlib
+
+import psutil
+import pytest
+import requests
+
+from benchmarks.harness.client import Client
+from callbacks.jobs.results import DamagedResultError, unpack
+from layouts.form import texts_of
+from tests.scenarios import DEFAULT
+from tests.server.steps import assert_shows, fresh, run_task, start_heavy
+
+
+def task_with(**grid):
+    task = run_task(DEFAULT)
+    task["scenario"]["grid"] |= grid
+    return task
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_AS"), reason="needs Linux's prlimit")
+def test_oversized_requests_are_refused_under_a_memory_cap(start):
+    server = start()
+    client = Client(server.url)
+    client.show(fresh())
+    for process in server.family():
+        cap = process.memory_info().vms + 400 * 10**6
+        process.rlimit(psutil.RLIMIT_AS, (cap, cap))
+
+    oversized = [
+        ({"nx": 1e7}, "from 3 to 5001"),
+        ({"dt": 1e-15}, "at least 4.9e-09"),
+        ({"nx": 5000, "nr": 5000}, "Reduce nx or nr"),
+        ({"dt": 1e-8}, "Raise Δt"),
+        ({"t_start": 1e-9}, "Raise t₀"),
+    ]
+    for grid, advice in oversized:
+        errors = client.update(texts_of(DEFAULT) | {k: str(v) for k, v in grid.items()})["errors"]
+        assert advice in " ".join(errors.values())
+        (outcome,) = client.follow(client.start(task_with(**grid)))  # at the very first poll
+        assert advice in outcome["failure"]
+
+    with socket.create_connection(("127.0.0.1", server.port), timeout=10) as connection:
+        head = "POST /_dash-update-component HTTP/1.1\r\nHost: x\r\nContent-Length: 10000000000"
+        connection.sendall(f"{head}\r\n\r\n".encode())
+        assert b" 413 " in connection.recv(200)
+    scenario = fresh()
+    assert_shows(client.show(scenario), scenario)
+
+
+@pytest.mark.parametrize(
+    "task",
+    [
+        "run",
+        {"kind": "run"},
+        run_task(DEFAULT) | {"kind": "../run"},
+        run_task(DEFAULT) | {"times": [1.0] * 1000},
+        run_task(DEFAULT) | {"times": ["1"]},
+        run_task(DEFAULT) | {"options": {"seed": -1}},
+        run_task(DEFAULT) | {"options": {"self": 1}},
+        run_task(DEFAULT) | {"scenario": None},
+    ],
+)
+def test_a_malformed_task_is_refused_in_words(server, task):
+    client = Client(server.url)
+    failure = client.finish(client.start(task))
+    assert "no task" in failure or "must be" in failure
+
+
+def test_a_compressed_body_is_not_inflated(server):
+    response = requests.post(
+        server.url + "_dash-update-component",
+        data=gzip.compress(b" " * 10**7),
+        headers={"Content-Encoding": "gzip", "Content-Type": "application/json"},
+    )
+    assert response.status_code == 415
+
+
+def test_routes_refuse_a_bad_or_oversized_scenario(server):
+    for query, words in [
+        ("", "no scenario"),
+        ("v=1&nx=x", "nx: must"),
+        ("nx=999&nr=999", "Reduce"),
+    ]:
+        response = requests.get(f"{server.url}_export/npz?{query}")
+        assert response.status_code == 400 and words in response.text
+
+
+def test_a_job_ends_at_the_time_limit_and_says_what_to_reduce(start):
+    client = Client(start(HJB_JOB_SECONDS="1").url)
+    handles, _ = start_heavy(client)
+    assert "limit of 1 s. Reduce nx and nr" in client.finish(handles, seconds=15)
+
+
+def test_the_store_loads_nothing_but_results():
+    body = pickle.dumps(print)
+    with pytest.raises(DamagedResultError):
+        unpack(zlib.crc32(body).to_bytes(4) + body)

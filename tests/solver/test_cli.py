@@ -1,0 +1,98 @@
+import csv
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from benchmarks.harness.servers import ROOT, Service, wait_for
+from solver import solve
+from solver.cli import main
+from solver.formats.files import read_scenario, write_scenario
+from solver.presets import presets
+from tests.scenarios import DEFAULT, EXAMPLE_1
+
+COMMAND = [sys.executable, "-m", "solver"]
+
+
+@pytest.fixture(autouse=True)
+def _keep_signal_handler():
+    handler = signal.getsignal(signal.SIGTERM)
+    yield
+    signal.signal(signal.SIGTERM, handler)
+
+
+def test_solve_writes_the_public_arrays_and_a_summary(tmp_path, capsys):
+    assert main(["solve", "example-1", "--out", str(tmp_path / "result.npz")]) == 0
+    summary, stored = capsys.readouterr().out, np.load(tmp_path / "result.npz")
+    assert all(part in summary for part in ("0.0129 at t = 10", "162.002", "closed form"))
+    expected = solve(EXAMPLE_1)
+    for name in ("t", "x", "r", "w", "log_loss", "rate"):
+        np.testing.assert_array_equal(stored[name], getattr(expected, name))
+    assert read_scenario(str(stored["scenario"]).encode()) == EXAMPLE_1
+
+
+def test_solve_takes_a_file_with_overrides_and_writes_tidy_csv(tmp_path):
+    source, out = tmp_path / "mine.toml", tmp_path / "result.csv"
+    source.write_text(write_scenario(DEFAULT), encoding="utf-16")
+    changes = ["--set", "grid.nx=11", "--set", "Volatility=1/4", "--times", "1", "2,5"]
+    assert main(["solve", str(source), *changes, "--out", str(out)]) == 0
+    table = np.genfromtxt(out, delimiter=",", names=True)
+    expected = solve(DEFAULT.replace(nx=11, volatility=0.25), [1, 2.5])
+    np.testing.assert_array_equal(table["w"], expected.w.ravel())
+    np.testing.assert_array_equal(table["x"][: 11 * 41 : 41], expected.x)
+
+
+def test_presets_lists_them_all(capsys):
+    assert main(["presets"]) == 0
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(presets())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["solve", "exmple-1"], 2, "Did you mean 'example-1'"),
+        (["solve", "."], 2, "Cannot read"),
+        (["solve", "default", "--set", "nx=1"], 2, "from 3 to 5001"),
+        (["solve", "default", "--set", "horzion=1"], 2, "Did you mean 'horizon'"),
+        (["solve", "default", "--out", "result.txt"], 2, "must end in .npz or .csv"),
+        (["solve", "default", "--out", "missing/result.npz"], 1, "Cannot write"),
+        (["solve", "example-3", "--out", "result.npz"], 1, "Stopped at t = 0.053"),
+        (["sweep", "default", "nx=11:21"], 2, "first:last:count"),
+        (["sweep", "default", "low=1,2"], 2, "kind 'mixture'"),
+    ],
+)
+def test_errors_take_one_line_and_leave_no_file(
+    arguments, status, message, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments) == status
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line and not list(tmp_path.iterdir())
+
+
+def test_a_sweep_keeps_its_order_and_reports_failed_runs(tmp_path):
+    out = tmp_path / "table.csv"
+    words = ["sweep", "default", "dt=auto,0.0004,0.01", "--out", out]
+    done = subprocess.run([*COMMAND, *words], cwd=ROOT, capture_output=True, text=True)
+    rows = list(csv.DictReader(out.read_text().splitlines()))
+    assert done.returncode == 1 and "1 of 3 runs failed" in done.stderr
+    assert [(row["dt"], row["status"][:7]) for row in rows] == [
+        ("auto", "ok"),
+        ("0.0004", "ok"),
+        ("0.01", "Stopped"),
+    ]
+    exact = -0.5 * 0.5 * 4 / np.tanh(2.5)  # −λκx² coth κT
+    assert float(rows[0]["certainty_equivalent"]) == pytest.approx(exact, abs=0.08)
+
+
+def test_an_interrupted_solve_leaves_no_file(tmp_path):
+    out = tmp_path / "out"
+    out.mkdir()
+    words = ["solve", "default", "--set", "dt=1e-8", "--out", str(out / "result.npz")]
+    with Service([*COMMAND, *words], tmp_path / "log") as running:
+        wait_for(lambda: list(out.iterdir()), "the draft")
+        running.process.terminate()
+        assert running.process.wait(60) == 130
+    assert not list(out.iterdir())
