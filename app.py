@@ -145,10 +145,21 @@ def _listen(host: str, port: int) -> socket.socket:
         raise StartError(f"Cannot listen on {host}, port {port}: {error}") from error
 
 
+class _ShowVersion(argparse.Action):
+    """Imports the solver only if asked to."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from solver.version import VERSION
+
+        print(parser.prog, VERSION)
+        parser.exit()
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="hjb-explorer", description="Serve the dashboard.")
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets a whole class in")
     parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     options = parser.parse_args(arguments)
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

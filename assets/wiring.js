@@ -18,12 +18,14 @@
     }
   }
 
-  // Sliders load after the rest of the page, and must be named when they do.
-  function nameSliders() {
+  // Sliders and the upload load after the rest of the page, and must be named when they do.
+  function nameLateParts() {
     hjb.controls.label();
     hjb.frames.label();
+    const upload = document.querySelector("input[type=file]");
+    upload?.setAttribute("aria-label", "Scenario file");
     const waiting = hjb.all("[role=slider]").length <= Object.keys(hjb.config.sliders).length;
-    if (waiting) setTimeout(nameSliders, 100);
+    if (waiting || !upload) setTimeout(nameLateParts, 100);
   }
 
   function start(config) {
@@ -33,7 +35,7 @@
     hjb.status.say("working", "Loading…");
     hjb.byId("no-webgl").hidden = hjb.plots.hasWebGL;
     hjb.address.open();
-    nameSliders();
+    nameLateParts();
     addEventListener("popstate", () => {
       // The skip link changes only the fragment.
       if (location.search !== `?${hjb.address.query({ page: hjb.state.page })}`) hjb.address.open();

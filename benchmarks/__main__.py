@@ -11,6 +11,8 @@ PARTS = {
     "scaling": "the implicit scheme's time against nodes, and memory against steps",
     "accuracy": "error against run time for the three methods",
     "compilation": "compiling the kernels and loading them from the cache",
+    "browser": "start-up, response times and payloads in Chromium",
+    "load": "a class of 30, on one machine and on Celery",
 }
 
 

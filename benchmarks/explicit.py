@@ -64,7 +64,8 @@ def _against_peers(scenario: Scenario, peers: dict[str, Peer]) -> list[str]:
         for name, make in peers.items()
     )
 
-    runs, steps = {"solve": partial(solve, scenario)}, {"solve": STEPS}
+    runs: dict[str, partial[Any]] = {"solve": partial(solve, scenario)}
+    steps = {"solve": STEPS}
     for name, make in peers.items():
         steps[name] = int(_THEIR_UPDATES / start.size) if name in _SLOW_PEERS else STEPS
         # The same arithmetic on a far shorter step, so that their frozen edges do no harm.

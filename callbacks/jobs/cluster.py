@@ -32,8 +32,9 @@ class ClusterManager(BoardProtocol, CeleryManager):
             # Once, since a connection from before a restart of Redis fails at its first use.
             task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
             task_time_limit=job_seconds + 15,
-            task_acks_late=True,  # with the next line: no job waits behind a busy process
-            worker_prefetch_multiplier=1,
+            # No job waits behind a busy process. Late acknowledgement would do that too, but
+            # it crashes the worker if Redis is away when a job ends.
+            worker_disable_prefetch=True,
         )
         signals.worker_init.connect(self._join, weak=False)
         super().__init__(self.celery)

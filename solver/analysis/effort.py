@@ -1,7 +1,8 @@
 """How much computing a run needs, and progress through several runs."""
 
 from solver.model.scenario import Scenario
-from solver.schemes.stability import FEWEST_AUTOMATIC_STEPS, forecast
+from solver.schemes.paper.schedule import automatic_steps
+from solver.schemes.stability import forecast
 from solver.solution import OnProgress, Progress
 
 # Rough costs of one node update, against the explicit scheme's with quadratic cost.
@@ -11,7 +12,7 @@ _IMPLICIT_COST = 40
 
 def expected_steps(scenario: Scenario) -> float:
     if scenario.scheme.method == "implicit" and scenario.grid.dt is None:
-        return 2 * FEWEST_AUTOMATIC_STEPS
+        return automatic_steps(scenario, scenario.grid.horizon)
     return forecast(scenario).steps
 
 

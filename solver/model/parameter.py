@@ -37,7 +37,7 @@ class Parameter:
         if self.choices:
             return "one of " + ", ".join(self.choices)
         kind = "a whole number" if self.integer else "a number"
-        return f"{kind} from {self.least:g} to {self.most:g}"
+        return f"{kind} from {self.least:.10g} to {self.most:.10g}"
 
     def checked(self, path: str, value: object) -> Value:
         """Return `value` in its canonical type, or raise a ScenarioError for `path`."""

@@ -10,9 +10,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
-
-AUTOMATIC_COURANT = 0.9
-FEWEST_AUTOMATIC_STEPS = 250
+from solver.schemes.paper.schedule import COURANT_LIMIT, FEWEST_STEPS
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,8 @@ def forecast(scenario: Scenario) -> Forecast:
 
 def automatic_step(scenario: Scenario, times: Array) -> Array:
     """The step that the explicit scheme is expected to choose at these times."""
-    cap = scenario.grid.horizon / FEWEST_AUTOMATIC_STEPS
-    return np.minimum(AUTOMATIC_COURANT / _expected_speed(scenario, times), cap)
+    cap = scenario.grid.horizon / FEWEST_STEPS["explicit"]
+    return np.minimum(COURANT_LIMIT / _expected_speed(scenario, times), cap)
 
 
 def _log_k_o(scenario: Scenario) -> float:

@@ -133,8 +133,8 @@ def test_there_are_six_sound_lessons():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_lecturer_adds_a_lesson_as_a_text_file(tmp_path, encoding):
-    text = '# Café\r\n\r\nMine.\r\n\r\n## One\r\nText\r\n```toml\r\nnx = 21\r\nview = "strategy"\r\n```\r\n'
-    (tmp_path / "7-mine.md").write_bytes(text.encode(encoding))
+    text = '# Café\n\nMine.\n\n## One\nText\n```toml\nnx = 21\nview = "strategy"\n```\n'
+    (tmp_path / "7-mine.md").write_text(text, encoding, newline="\r\n")
     assert read_lessons(tmp_path)["mine"].title == "Café"
     state, _ = load({"link": "lesson=mine"}, tmp_path)
     assert (state["form"]["nx"], state["view"]["view"]) == ("21", "strategy")

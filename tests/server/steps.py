@@ -32,6 +32,6 @@ def wait_until_idle(server, seconds=15):
 
 
 def assert_shows(reply, scenario):
-    assert reply.get("fault") is None
+    assert "fault" not in reply, reply["fault"]
     w = unpacked(reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"])
     np.testing.assert_allclose(w.T, solve(scenario).w[-1], rtol=1e-6)

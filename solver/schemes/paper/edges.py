@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Array
+from solver.compiled.compiling import inlined, kernel, subroutine
+from solver.compiled.elementary import expm1, inverse_softplus, softplus
 from solver.model.scenario import Scenario
 from solver.model.table import Table, evaluate_one
-from solver.schemes.paper.compiling import inlined, kernel, subroutine
-from solver.schemes.paper.elementary import expm1, inverse_softplus, softplus
 from solver.schemes.paper.levels import first_row, is_folded
 
 GAP_POINTS = 6  # of the polynomial that interpolates gaps in log t

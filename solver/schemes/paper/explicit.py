@@ -1,8 +1,8 @@
 """The explicit scheme: w′ = w + Δt·H(w)."""
 
 from solver.arrays import Array
+from solver.compiled.compiling import kernel, subroutine
 from solver.schemes.paper import stepping
-from solver.schemes.paper.compiling import kernel, subroutine
 from solver.schemes.paper.edges import Edges, apply_edges
 from solver.schemes.paper.stencil import Stencil, advance_interior
 from solver.schemes.paper.stepping import NEXT_STEP, NOW, Pace, step_end, swap_levels

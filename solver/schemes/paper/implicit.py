@@ -3,8 +3,8 @@
 import math
 
 from solver.arrays import Array
+from solver.compiled.compiling import inlined, kernel
 from solver.schemes.paper import stepping
-from solver.schemes.paper.compiling import inlined, kernel
 from solver.schemes.paper.edges import Edges, apply_edges
 from solver.schemes.paper.newton import keep_falling, solve_level
 from solver.schemes.paper.stencil import Stencil, advance_interior

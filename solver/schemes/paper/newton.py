@@ -8,9 +8,9 @@ sweep is repeated, turning round each time, until every row satisfies its equati
 import math
 
 from solver.arrays import Array
-from solver.schemes.paper.compiling import inlined, subroutine
+from solver.compiled.compiling import inlined, subroutine
+from solver.compiled.elementary import bits_of, float_of, power
 from solver.schemes.paper.edges import Edges, continue_row
-from solver.schemes.paper.elementary import bits_of, float_of, power
 from solver.schemes.paper.stencil import Stencil, neighbours
 
 # A residual is accepted below this share of the node's difference in r, plus its own rounding.

@@ -3,9 +3,9 @@
 import math
 
 from solver.arrays import Array
+from solver.compiled.compiling import kernel
+from solver.compiled.elementary import power
 from solver.model.scenario import Scenario
-from solver.schemes.paper.compiling import kernel
-from solver.schemes.paper.elementary import power
 
 
 def find_selling_rate(scenario: Scenario, frame: Array, out: Array) -> None:

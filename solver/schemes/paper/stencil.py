@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.scenario import Scenario
-from solver.schemes.paper.compiling import inlined, subroutine
-from solver.schemes.paper.elementary import power
-from solver.schemes.paper.lanes import (
+from solver.compiled.compiling import inlined, subroutine
+from solver.compiled.elementary import power
+from solver.compiled.lanes import (
     WIDTH,
     Lanes,
     filled,
@@ -28,6 +27,7 @@ from solver.schemes.paper.lanes import (
     load,
     store,
 )
+from solver.model.scenario import Scenario
 from solver.schemes.paper.levels import first_row, is_folded
 
 

@@ -9,7 +9,7 @@ before the last step is left in `levels[1]`; `room` is scratch.
 from typing import NamedTuple
 
 from solver.arrays import Array
-from solver.schemes.paper.compiling import subroutine
+from solver.compiled.compiling import subroutine
 
 # The clock: the time reached, the step to try next, and the step last taken.
 NOW, NEXT_STEP, LAST_STEP = range(3)

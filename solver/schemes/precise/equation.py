@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Array
+from solver.compiled.compiling import inlined, subroutine
+from solver.compiled.elementary import power
 from solver.model.market import Model
-from solver.schemes.paper.compiling import inlined, subroutine
-from solver.schemes.paper.elementary import power
 from solver.schemes.precise.mesh import Mesh
 from solver.schemes.precise.singular_part import GROWTH, SLOPE, Market, singular_part
 from solver.schemes.precise.stencils import WINDOW, Indices, upwind_slopes

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Array
+from solver.compiled.compiling import kernel
 from solver.model.scenario import Scenario
-from solver.schemes.paper.compiling import kernel
 from solver.schemes.precise.mesh import Mesh
 from solver.schemes.precise.singular_part import SLOPE, VALUE, Market, singular_part
 from solver.schemes.precise.stencils import POINTS, interpolation

@@ -11,8 +11,8 @@ import math
 from typing import NamedTuple
 
 from solver.arrays import Array
-from solver.schemes.paper.compiling import kernel
-from solver.schemes.paper.elementary import power
+from solver.compiled.compiling import kernel
+from solver.compiled.elementary import power
 
 
 class Market(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Array
-from solver.schemes.paper.compiling import kernel
+from solver.compiled.compiling import kernel
 from solver.schemes.precise.equation import Equation, time_derivative
 from solver.schemes.precise.singular_part import VALUE
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numba import njit
 
-from solver.schemes.paper import elementary
+from solver.compiled import elementary
 
 SIZES = np.geomspace(1e-300, 700, 20_001)
 EITHER_SIGN = np.concatenate([-SIZES, SIZES, np.linspace(-40, 40, 20_000)])

@@ -21,7 +21,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "ns
 # Without wrappers for Python callers, compilation is quicker. Without reference counts, passing
 # an array costs no atomic operation; kernels allocate nothing, so they need none.
 _OPTIONS |= {"no_cfunc_wrapper": True, "_nrt": False}
-_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 _COMPILED = re.compile(rb"njit|@kernel|@subroutine|@inlined|@primitive")
 
@@ -29,7 +29,7 @@ _COMPILED = re.compile(rb"njit|@kernel|@subroutine|@inlined|@primitive")
 @cache
 def _source_checksum(folder: Path) -> int:
     """Of the compiled source in a folder, and of what all kernels share."""
-    shared = Path(__file__), Path(__file__).with_name("elementary.py"), Path(table.__file__)
+    shared = [*sorted(Path(__file__).parent.glob("*.py")), Path(table.__file__)]
     paths = [*sorted(folder.glob("*.py")), *shared]
     sources = (path.read_bytes() for path in paths)
     return zlib.crc32(b"".join(source for source in sources if _COMPILED.search(source)))

@@ -8,7 +8,7 @@ from typing import Any
 
 from numba import types
 
-from solver.schemes.paper.compiling import inlined, primitive
+from solver.compiled.compiling import inlined, primitive
 
 _LOG_2 = math.log(2)
 _LOG_2_HEAD, _LOG_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # the head has 32 bits
