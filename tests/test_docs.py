@@ -1,0 +1,96 @@
+"""The examples and reference tables in the README and docs/ are true."""
+
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from benchmarks.harness.servers import ROOT
+from layouts.address import read_query
+from layouts.lessons import read_lessons
+from layouts.view import View
+from layouts.views import VIEWS
+from solver import Scenario
+from solver.formats.files import read_scenario
+from solver.formats.typed import read_value
+from solver.model.scenario import PARAMETERS, PATHS
+from tests.scenarios import EXAMPLE_1
+
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+EVERYTHING = "\n".join(text for _, text in sorted(PAGES.items()))
+BLOCKS = re.findall(r"^(`{3,})(\w+)\n(.*?)^\1$", EVERYTHING, re.DOTALL | re.MULTILINE)
+
+
+def examples(language):
+    found = [body for _, kind, body in BLOCKS if kind == language]
+    assert found, language
+    return found
+
+
+def rows(page):
+    lines = PAGES[ROOT / "docs" / page].splitlines()
+    return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines if "|" in line]
+
+
+@pytest.mark.parametrize("code", examples("python"), ids=lambda code: code.split("\n")[-2][:30])
+def test_python_examples_run(code, tmp_path):
+    assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("line", sorted(set(re.findall(r"(?m)^hjb-solve .*", EVERYTHING))))
+def test_command_examples_run(line, tmp_path):
+    words = shlex.split(line)[1:]
+    assert subprocess.run([sys.executable, "-m", "solver", *words], cwd=tmp_path).returncode == 0
+    assert [path.name for path in tmp_path.iterdir()] == re.findall(r"--out (\S+)", line)
+
+
+def test_scenario_examples_are_read():
+    (toml,), (json,) = examples("toml"), examples("json")
+    assert read_scenario(toml.encode()) == Scenario.from_dict(tomllib.loads(toml))
+    assert read_scenario(toml.encode()).replace(offset=0) == EXAMPLE_1.replace(offset=0)
+    assert read_scenario(json.encode()).model.utility.high == 3
+
+
+def test_the_lesson_example_is_read(tmp_path):
+    (tmp_path / "7-impact.md").write_text(*examples("markdown"), encoding="utf-8")
+    (step,) = read_lessons(tmp_path)["impact"].steps
+    assert (step.scenario.model.cost.impact, step.view.view) == (1, "strategy")
+
+
+def test_example_links_lose_nothing():
+    queries = re.findall(r"8050/\?(\S+)", EVERYTHING)
+    assert queries
+    assert [read_query(query).dropped for query in queries] == [()] * len(queries)
+
+
+def test_the_tables_list_what_exists():
+    listed = {row[0]: row for row in rows("scenarios.md") if len(row) == 5 and row[0] in PARAMETERS}
+    for name, parameter in PARAMETERS.items():
+        _, table, _, default, _ = listed[name]
+        assert f"{table}.{name}" == PATHS[name]
+        assert read_value(parameter, name, default) == parameter.default
+    assert all(f"`{name}`" in PAGES[ROOT / "docs/scenarios.md"] for name in View.parameters())
+    teaching = {row[0]: row[1] for row in rows("teaching.md")}
+    assert all(f"?lesson={name}" in teaching for name in read_lessons())
+    for name, view in VIEWS.items():
+        assert teaching[name].split("`, `") == [panel.id for panel in view.PANELS]
+
+
+def test_make_targets_and_settings_exist():
+    targets = set(re.findall(r"(?m)^([\w-]+):", (ROOT / "Makefile").read_text()))
+    assert set(re.findall(r"(?m)(?:^|`)make ([\w-]+)", EVERYTHING)) <= targets
+    read = set(re.findall(r"HJB_\w+[A-Z]", (ROOT / "app.py").read_text("utf-8")))
+    assert {row[0] for row in rows("deployment.md") if row[0].startswith("HJB_")} == read
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda path: path.name)
+def test_links_between_pages_arrive(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (page.parent / file).resolve() if file else page
+        assert target.exists(), file
+        headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(target, ""))
+        anchors = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+        assert not anchor or anchor in anchors
