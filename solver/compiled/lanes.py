@@ -1,9 +1,8 @@
-"""Eight floats as one value in compiled code, for the loop that takes most of the time.
+"""A vector of floats as one value in compiled code, for the loop that takes most of the time.
 
 Left to vectorise that loop by itself, the compiler finishes each row one node at a time and
-reduces its maxima after every row, which doubles the cost on small grids. LLVM maps these
-operations to whatever vector registers the processor has. Lanes add, subtract, multiply and
-divide, with each other and with floats.
+reduces its maxima after every row, which doubles the cost on small grids. Lanes add, subtract,
+multiply and divide, with each other and with floats.
 """
 
 import operator
@@ -13,12 +12,14 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from solver.compiled.compiling import primitive
 
-WIDTH = 8
-_FLOATS, _BITS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
+# One register's worth on x86: any wider, and the loop runs out of registers.
+WIDTH = 8 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 4
+_FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 Lanes = Any  # for annotations
@@ -62,22 +63,15 @@ _define_arithmetic(operator.mul, "fmul")
 _define_arithmetic(operator.truediv, "fdiv")
 
 
-def _chooser(comparison: str, by_bits: bool) -> Callable[..., Any]:
+def _chooser(comparison: str) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         a, b = (_as_lanes(builder, argument) for argument in arguments)
-        if not by_bits:
-            return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
-        a, b = builder.bitcast(a, _BITS), builder.bitcast(b, _BITS)
-        chosen = builder.select(builder.icmp_signed(comparison, a, b), a, b)
-        return builder.bitcast(chosen, _FLOATS)
+        return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
 
     return primitive(lambda context, a, b: (_LANES(a, b), generate))
 
 
-lesser, greater = _chooser("<", by_bits=False), _chooser(">", by_bits=False)
-
-# As signed integers, bit patterns run −0 … −∞, −NaN, +0 … +∞, NaN. So no NaN is ever lost.
-lesser_bits, greater_bits = _chooser("<", by_bits=True), _chooser(">", by_bits=True)
+lesser, greater = _chooser("<"), _chooser(">")
 
 
 @primitive

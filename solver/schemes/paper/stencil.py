@@ -20,10 +20,8 @@ from solver.compiled.lanes import (
     Lanes,
     filled,
     greater,
-    greater_bits,
     lane,
     lesser,
-    lesser_bits,
     load,
     store,
 )
@@ -108,7 +106,8 @@ def _advance_rows(
     scale = stencil.gain if quadratic else 1.0
     on_trade = dt * stencil.share * scale
     rate_on_speed, rate_on_trade = (1 + threshold) * scale, (1 - stencil.share) * scale
-    fastest, flattest, steepest = filled(0.0), filled(0.0), filled(-5e-324)
+    fastest, flattest, steepest = filled(0.0), filled(-math.inf), filled(0.0)
+    total = filled(0.0)  # keeps a NaN, which a maximum may drop
     top_jump, above_floor = 0.0, True
     for i in range(stencil.first, stencil.stop):
         diffusion, advection = stencil.diffusion[i], stencil.advection[i]
@@ -132,15 +131,16 @@ def _advance_rows(
 
             rate = base_rate + (-2 * diffusion) * (back if upwind else fwd)
             fastest = greater(fastest, rate + rate_on_speed * speed + rate_on_trade * trade)
-            flattest, steepest = lesser_bits(flattest, back), greater_bits(steepest, back)
+            flattest, steepest = greater(flattest, back), lesser(steepest, back)
+            total = total + back
         top_jump = max(top_jump, abs(old[i, count + 1] - old[i, count]))
         above_floor &= old[i, count] > stencil.floor and old[i, count + 1] > stencil.floor
 
-    most, least, jump, falls = 0.0, math.inf, top_jump, True
+    most, least, jump, finite = 0.0, math.inf, top_jump, True
     for n in range(WIDTH):
         most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
-        jump, falls = max(jump, -lane(steepest, n)), falls and lane(steepest, n) < 0.0
-    return most, least, jump, above_floor and falls and least > 0.0 and most + jump < math.inf
+        jump, finite = max(jump, -lane(steepest, n)), finite and abs(lane(total, n)) < math.inf
+    return most, least, jump, above_floor and finite and least > 0.0 and most + jump < math.inf
 
 
 @subroutine
