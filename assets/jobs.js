@@ -8,7 +8,7 @@ hjb.jobs = (() => {
     .join("");
   const WAITING = {
     starting: "Starting the solver…",
-    compiling: "Compiling the solver. Only the first start does this; it takes about half a minute…",
+    compiling: "Compiling the solver. Only the first start does this, for up to half a minute…",
   };
   let serial = 0;
   let running = null;
@@ -45,7 +45,8 @@ hjb.jobs = (() => {
     expectNews();
     if (news.phase === "queued") {
       const place = `Waiting for a free worker (${news.ahead} ahead in the queue)…`;
-      return hjb.status.say("working", WAITING[news.workers] ?? place);
+      // An empty bar, since a moving one would take processor time from the workers.
+      return hjb.status.say("working", WAITING[news.workers] ?? place, 0);
     }
     hjb.status.say("working", `${running.label}…`, news.fraction ?? null);
     if (news.indicator && !hjb.controls.dragging()) hjb.indicator.show(news.indicator);

@@ -2,9 +2,12 @@
 //
 // Graphs are kept and reused, because a browser allows only sixteen WebGL contexts.
 hjb.plots = (() => {
+  const MOST_FRAMES_WAITED = 300;
   const figures = {};
   const drawn = {};
   const cameras = {};
+  const waiting = new Set(); // for their first drawing
+  let turn = Promise.resolve();
   const probe = document.createElement("canvas").getContext("webgl");
   probe?.getExtension("WEBGL_lose_context")?.loseContext();
 
@@ -17,6 +20,7 @@ hjb.plots = (() => {
   }
 
   function paint(name) {
+    if (waiting.has(name)) return;
     const { graph } = hjb.config;
     const id = { plot: name };
     if (hjb.byId(`plot-${name}`).childElementCount) return hjb.setProps(id, { figure: dressed(name) });
@@ -24,11 +28,33 @@ hjb.plots = (() => {
     hjb.setProps(`plot-${name}`, { children: { ...graph, props } });
   }
 
+  // Plotly resamples a surface to between 120 and 720 nodes a side, which takes most of the time
+  // of an update, and has no option for it. Not 1: hover would then be two nodes off.
+  function limitResampling(plot) {
+    for (const trace of Object.values(plot._fullLayout.scene?._scene?.traces ?? {})) {
+      if (trace.estimateScale) Object.getPrototypeOf(trace).estimateScale = () => 2;
+    }
+  }
+
+  // Setting up a 3D scene blocks the page, so each graph is shown before the next is begun.
+  async function paintFirst(name) {
+    waiting.delete(name);
+    paint(name);
+    for (let tries = 0; tries < MOST_FRAMES_WAITED; tries++) {
+      await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
+      const plot = document.querySelector(`#plot-${name} .js-plotly-plot`);
+      if (plot?._fullData?.length) return limitResampling(plot);
+    }
+  }
+
   function draw(name, figure) {
     const text = JSON.stringify(figure);
     if (text === drawn[name]) return;
+    const known = name in figures;
     [figures[name], drawn[name]] = [figure, text];
-    paint(name);
+    if (known) return paint(name);
+    waiting.add(name);
+    turn = turn.then(() => paintFirst(name));
   }
 
   const panelOf = (name) => document.querySelector(`[data-panel="${name}"]`);

@@ -34,7 +34,19 @@ _PROBES = """() => {
     })));
   }
 }"""
-_FIRST_PICTURE = "document.querySelectorAll('.gl-container canvas').length === 4"
+_ALL_FOUR = "document.querySelectorAll('.gl-container canvas').length === 4"
+# Clock times at which the frame after each new surface was shown.
+_WATCH_START = """
+window.shown = [];
+let count = 0;
+(function look() {
+  window.told ||= document.getElementById("status")?.textContent.includes("Compiling");
+  const surfaces = document.querySelectorAll(".gl-container canvas").length;
+  for (; count < surfaces; count++) setTimeout(() => shown.push(Date.now() / 1000));
+  if (count) requestAnimationFrame(look);
+  else setTimeout(() => requestAnimationFrame(look), 100);
+})();
+"""
 
 
 def _rest(page: Page) -> None:
@@ -67,7 +79,7 @@ def _drag(page: Page, share: float) -> dict[str, float]:
 def _interaction(browser: Browser, server: Server) -> None:
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.goto(server.url)
-    page.wait_for_function(_FIRST_PICTURE)
+    page.wait_for_function(_ALL_FOUR)
     _rest(page)
     page.evaluate(_PROBES)
     posts: list[str] = []
@@ -116,18 +128,21 @@ def _payload(browser: Browser, server: Server, query: str) -> None:
 def _start(browser: Browser, folder: Path, title: str) -> None:
     shutil.rmtree(folder / "store", ignore_errors=True)
     page = browser.new_page(viewport={"width": 1440, "height": 900})
-    began = time.monotonic()
+    page.add_init_script(_WATCH_START)
+    began = time.time()
     with Server(folder, NUMBA_CACHE_DIR=str(folder / "kernels")) as server:
         wait_for(lambda: "is at" in server.log.read_text(), "the server")
+        listening = time.time() - began
         page.goto(server.url)
-        page.wait_for_function(
-            "() => { window.told ||= document.body.innerText.includes('Compiling');"
-            f" return {_FIRST_PICTURE} }}",
-            polling=100,
-            timeout=120_000,
+        page.wait_for_function("shown.length === 4", polling=500, timeout=120_000)
+        first, *_, last = (moment - began for moment in page.evaluate("shown"))
+        server.ready()
+        ready = time.time() - began
+        told = f"; it says that it compiles, and is done at {ready:.1f} s" * page.evaluate("!!told")
+        print(
+            f"  {title}: serving after {listening:.1f} s, first surface at {first:.1f} s, "
+            f"all four at {last:.1f} s{told}"
         )
-        told = ", saying that it compiles" if page.evaluate("told") else ""
-        print(f"  {title} to first picture: {time.monotonic() - began:.1f} s{told}")
     page.close()
 
 

@@ -10,10 +10,10 @@ from benchmarks.timing import print_table
 _SCRIPT = """
 import time
 marks = [time.process_time()]
-import solver.references, solver.schemes
+from solver import kernels, schemes
 marks.append(time.process_time())
-for package in (solver.schemes, solver.references):
-    package.warm_up()
+for step in (lambda: schemes.warm_up("explicit"), kernels.warm_up):
+    step()
     marks.append(time.process_time())
 print(*(after - before for before, after in zip(marks, marks[1:])))
 """
@@ -25,7 +25,7 @@ def main() -> None:
         cached = [min(times) for times in zip(*(_seconds(cache) for _ in range(3)), strict=True)]
     print_table(
         "CPU seconds in a fresh process. The first kernel also pays for starting Numba.",
-        ["Cache", "`import solver`", "The paper's schemes", "Precise method and references"],
+        ["Cache", "`import solver`", "The explicit scheme", "All other kernels"],
         [
             [name, *(f"{seconds:.2f}" for seconds in row)]
             for name, row in (("empty", cold), ("filled", cached))

@@ -29,7 +29,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def main() -> None:
-    warm_up()
+    warm_up("explicit")
     peers = available_peers()
     rows = [
         _against_peers(_scenario(nx, nr, drift), peers) for nx, nr in GRIDS for drift in (0, 0.01)

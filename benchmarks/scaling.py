@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.timing import best_seconds, print_table
 from solver import Scenario, solve
+from solver.kernels import warm_up
 from solver.presets import presets
-from solver.schemes import warm_up
 
 _GRIDS = (61, 121), (109, 215), (193, 383)  # about 1, √10 and 10 times the nodes
 _STEPS = 200

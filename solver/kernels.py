@@ -1,11 +1,23 @@
 """Every compiled kernel, made ready ahead of its first use."""
 
+from functools import partial
+
 from solver import references, schemes
 from solver.analysis import strategy
 
+# The slowest to compile stand at the two ends.
+_STEPS = (
+    partial(schemes.warm_up, "explicit"),
+    references.warm_up,
+    strategy.warm_up,
+    partial(schemes.warm_up, "implicit"),
+)
 
-def warm_up() -> None:
-    """Load the kernels from numba's cache, compiling those that are not there yet."""
-    schemes.warm_up()
-    references.warm_up()
-    strategy.warm_up()
+
+def warm_up(backwards: bool = False) -> None:
+    """Load the kernels from numba's cache, compiling those that are not there yet.
+
+    Two processes that go opposite ways share the compiling between them.
+    """
+    for step in _STEPS[::-1] if backwards else _STEPS:
+        step()

@@ -20,6 +20,7 @@ from callbacks.jobs.worker import Order
 from solver import ScenarioError
 
 _LONG_POLL_SECONDS = 0.15
+_COMPILING_POLL_SECONDS = 1.0  # each answer costs the browser time that the compiler could use
 _REFUSED = "refused_"
 _NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
 
@@ -78,8 +79,10 @@ class BoardProtocol:
     def get_progress(self, key: str) -> list[Any] | None:
         """Wait a little for the job to end: a quick job then costs one poll and no delay."""
         request = _parsed(key)
-        deadline, pause = time.monotonic() + _LONG_POLL_SECONDS, 0.004
         with suppress(StorageError):
+            compiling = self.workers() == "compiling"
+            patience = _COMPILING_POLL_SECONDS if compiling else _LONG_POLL_SECONDS
+            deadline, pause = time.monotonic() + patience, 0.004
             while (job := self.board.job(request.key)) and job["phase"] != "failed":
                 if time.monotonic() > deadline:
                     state = {"serial": int(request.serial), "phase": job["phase"]}
@@ -137,7 +140,7 @@ class LocalManager(BoardProtocol, DiskcacheManager):
         return fn
 
     def dispatch(self, job_fn: Any, order: Order) -> None:
-        self._pool.submit(job_fn, order)
+        self._pool.submit(job_fn, order, Task.from_dict(order.request["task"]).is_plain_run)
 
     def workers(self) -> str:
         return self._pool.state

@@ -7,13 +7,13 @@ the one start method that Linux, macOS and Windows all have.
 import multiprocessing
 import os
 import queue
-import signal
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
+from callbacks.jobs.pool_process import work
 from callbacks.jobs.storage import Storage, StorageError
 
 _SPAWN = multiprocessing.get_context("spawn")
@@ -23,19 +23,24 @@ _GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is k
 
 class Pool:
     def __init__(self, open_storage: Callable[[], Storage], size: int) -> None:
-        """Start the first worker. The others wait for it, so that only one compiles."""
+        """Start the first worker. A second helps if it has to compile; the others wait."""
         self.size = size
         self.state = "starting"  # then perhaps "compiling", then "ready"
         self.on_death: Callable[[str], object] = lambda key: None
         self._open_storage = open_storage
         self._orders: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
         self._first_ready, self._closing = threading.Event(), threading.Event()
+        self._first_news = threading.Event()
+        self._early_keys: set[str] = set()
         self._processes: dict[int, Any] = {}
         self._lock = threading.Lock()
         for slot in range(size):
             threading.Thread(target=self._supervise, args=(slot,), daemon=True).start()
 
-    def submit(self, callback: Any, order: Any) -> None:
+    def submit(self, callback: Any, order: Any, early: bool = False) -> None:
+        """An `early` job needs only the explicit scheme, so it need not wait for the rest."""
+        if early and self.state != "ready":
+            self._early_keys.add(order.key)
         self._orders.put((callback, order))
 
     def close(self) -> None:
@@ -48,12 +53,16 @@ class Pool:
     def _supervise(self, slot: int) -> None:
         """Keep one worker alive and fed."""
         if slot:
+            self._first_news.wait()
+        helps = slot == 1 and self.state == "compiling" and (os.cpu_count() or 1) > 1
+        if slot and not helps:
             self._first_ready.wait()
             self._closing.wait(2)  # leave the cores to the first picture
         pause = _PAUSE_SECONDS
         while not self._closing.is_set():
             ours, theirs = _SPAWN.Pipe()
-            process = _SPAWN.Process(target=_work, args=(self._open_storage, theirs), daemon=True)
+            arguments = (self._open_storage, theirs, helps)
+            process = _SPAWN.Process(target=work, args=arguments, daemon=True)
             with self._lock:
                 if self._closing.is_set():
                     return
@@ -73,10 +82,25 @@ class Pool:
 
     def _await_ready(self, worker: Connection) -> None:
         while (news := worker.recv()) != "ready":
-            if not self._first_ready.is_set():
+            if news == "explicit":
+                self._feed_early(worker)
+            elif not self._first_ready.is_set():
                 self.state = news
+                self._first_news.set()
         self.state = "ready"
         self._first_ready.set()
+        self._first_news.set()
+
+    def _feed_early(self, worker: Connection) -> None:
+        """Hand over the early jobs that are waiting, then let the worker go on compiling."""
+        waiting = []
+        with suppress(queue.Empty):
+            while self.state == "compiling":
+                waiting.append(self._orders.get_nowait())
+        for callback, order in waiting:
+            if order.key not in self._early_keys or not self._run(worker, callback, order):
+                self.submit(callback, order)
+        worker.send(None)
 
     def _feed(self, worker: Connection) -> None:
         """Hand over jobs until the worker is lost."""
@@ -88,40 +112,14 @@ class Pool:
             if worker.poll():
                 self.submit(callback, order)
                 return
-            with suppress(EOFError, OSError):
-                worker.send((callback, order))
-                if worker.poll(order.seconds + _GRACE_SECONDS) and worker.recv():
-                    continue
-            with suppress(StorageError):
-                self.on_death(order.key)
-            return
+            if not self._run(worker, callback, order):
+                with suppress(StorageError):
+                    self.on_death(order.key)
+                return
 
-
-def _work(open_storage: Callable[[], Storage], server: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
-    # Imported here, so that the server can start this process before its own slow imports.
-    from numba.core.event import Listener, install_listener
-
-    from callbacks.jobs.board import Board
-    from callbacks.jobs.worker import attend
-    from solver.kernels import warm_up
-
-    class Announcer(Listener):
-        def on_start(self, event: object) -> None:
-            server.send("compiling")
-
-        def on_end(self, event: object) -> None:
-            pass
-
-    with suppress(EOFError, ConnectionError):  # the server has gone
-        board = Board(open_storage())
-        with install_listener("numba:compile", Announcer()):
-            warm_up()
-        import callbacks.jobs.tasks  # noqa: F401  (so that the first job need not)
-
-        if hasattr(os, "nice"):
-            os.nice(5)  # pages stay responsive while every core is solving
-        server.send("ready")
-        while True:
-            attend(board, *server.recv())
-            server.send("done")
+    def _run(self, worker: Connection, callback: Any, order: Any) -> bool:
+        """False if the worker died or would not stop."""
+        with suppress(EOFError, OSError):
+            worker.send((callback, order))
+            return worker.poll(order.seconds + _GRACE_SECONDS) and bool(worker.recv())
+        return False

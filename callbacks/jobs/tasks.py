@@ -78,6 +78,12 @@ class Task:
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     @property
+    def is_plain_run(self) -> bool:
+        """Does it need no kernel but the explicit scheme's?"""
+        scheme = self.scenario.scheme
+        return self.kind == "run" and scheme.method == "explicit" and scheme.boundary != "reference"
+
+    @property
     def frames(self) -> Any:
         return np.array(self.times) if self.times else self.scenario.grid.frame_times()
 

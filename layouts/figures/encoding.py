@@ -27,6 +27,14 @@ def thinned(count: int, most: int = MOST_SHOWN, keep: Iterable[int] = ()) -> NDA
     return np.unique([*range(0, count, stride), count - 1, *keep])
 
 
+def round_multiples(low: float, high: float, most: int) -> Array:
+    """Ticks from `low` to `high`, at a stride of 1, 2 or 5 times a power of ten."""
+    least = (high - low) / most
+    unit = 10.0 ** math.floor(math.log10(least))
+    stride = next(unit * step for step in (1, 2, 5, 10) if unit * step >= least)
+    return stride * np.arange(math.ceil(low / stride), math.floor(high / stride) + 1, dtype=float)
+
+
 def legible(values: Array, name: str) -> tuple[Array, str]:
     """Take out an offset or a scale that single precision would lose, and say so in the name."""
     finite = values[np.isfinite(values)]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from layouts.figures.encoding import legible, packed, thinned
+from layouts.figures.encoding import legible, packed, round_multiples, thinned
 from layouts.figures.theme import VERMILION, Figure
 from solver.arrays import Array, Mask
 
@@ -107,7 +107,11 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         data.append(_guide(label, first, plane.second[column], heights, dashed=bool(offset)))
     side = -1 if shown.rising else 1
     scene = axes | {
-        "zaxis": {"title": {"text": name}, **shown.ticks},
+        "zaxis": {
+            "title": {"text": name},
+            **_raised(together[np.isfinite(together)]),
+            **shown.ticks,
+        },
         "aspectmode": "manual",
         "aspectratio": {"x": 1.05, "y": 1.05, "z": 0.85},
         "camera": {"eye": {"x": 1.1 * side, "y": 1.85 * side, "z": 0.8}, "center": _CENTRE},
@@ -122,6 +126,15 @@ def axis(name: str, solid: bool = False) -> dict[str, Any]:
         return {"title": {"text": AXIS_TITLES[name]}}
     ticks = {"dtick": 1} if solid else {"dtick": "D2", "minorloglabels": "complete"}
     return {"title": {"text": AXIS_TITLES[name]}, "type": "log"} | ticks
+
+
+def _raised(heights: Array) -> dict[str, Any]:
+    """A value axis that starts above the floor, where its ticks would run into the next axis's."""
+    if not heights.size or not (span := float(np.ptp(heights))):
+        return {}
+    low, high = float(heights.min()), float(heights.max())
+    ticks = round_multiples(low - 0.02 * span, high + 0.03 * span, 6)
+    return {"range": [low - 0.13 * span, high + 0.04 * span], "tickvals": ticks.tolist()}
 
 
 def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool) -> Figure:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from layouts.figures.encoding import round_multiples
 from layouts.figures.field import Field, Plane
 from solver.arrays import Array
 from solver.formats.notation import from_log
@@ -43,8 +44,7 @@ def value_axis(log_loss: Array, supremum: float) -> ValueAxis:
         f"V spans {decades:.0f} orders of magnitude here, so its axis is logarithmic. "
         "That hides concavity."
     )
-    stride = _round_stride(decades / 4)
-    powers = stride * np.arange(math.ceil(least / _DECADE / stride), most / _DECADE / stride)
+    powers = round_multiples(least / _DECADE, most / _DECADE, 4)
     labels = ["−" + from_log(power * _DECADE) for power in powers]
     if not supremum:
         ticks = {"tickvals": (-powers).tolist(), "ticktext": labels}
@@ -64,8 +64,3 @@ def _squashed(log_ratio: Array) -> Array:
     """asinh(1 − exp(log_ratio)) in decades, without overflow."""
     near = np.arcsinh(-np.expm1(np.minimum(log_ratio, 40.0)))
     return np.where(log_ratio < 40, near, -log_ratio - math.log(2)) / _DECADE
-
-
-def _round_stride(least: float) -> float:
-    unit = 10.0 ** math.floor(math.log10(least))
-    return next(unit * step for step in (1, 2, 5, 10) if unit * step >= least)

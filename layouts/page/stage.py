@@ -39,7 +39,7 @@ _PANEL_CHOICES = {
 def stage() -> html.Main:
     views = [
         html.Div(
-            [_panel(panel, mounted=name == "surfaces") for panel in view.PANELS],
+            [_panel(panel, mounted=panel.id == "w") for panel in view.PANELS],
             className="panels",
             hidden=name != "surfaces",
             **attributes(data_views=name),
@@ -140,7 +140,7 @@ def _tools() -> html.Div:
 
 
 def _panel(panel: Panel, mounted: bool) -> html.Section:
-    """Graphs outside the first view are mounted when first drawn, to keep the start quick."""
+    """One graph is there from the start, so that Plotly loads. The others wait until drawn."""
     words: list[Any] = [html.H2(panel.title), html.P(panel.caption, className="caption")]
     if options := _PANEL_CHOICES.get(panel.id):
         words.append(segments(panel.id, View.parameters()[panel.id].label, options))

@@ -57,6 +57,12 @@ def draw(evidence: Evidence, view: View) -> Picture:
     if evidence.truth:
         panels["error"], worst = _error(plane, w, evidence.truth, cut, view)
         answer = f"At {where}, the computed w is off by at most {number(worst)}."
+        doubt = evidence.truth.solution.error_estimate or 0.0
+        if doubt > worst / 10:
+            answer = (
+                f"At {where}, the computed w is within {number(worst)} of a reference that may "
+                f"itself be off by {number(doubt, 1)}."
+            )
     if evidence.run.failure:
         answer = (
             f"The run diverged just after t = {number(solution.t[-1], 4)}, its last frame. {answer}"

@@ -142,3 +142,20 @@ def test_the_time_slider_and_play_need_no_server_and_views_no_job(visit):
     explorer.press("t, x")
     explorer.expect_heights("w", solution.w[:, :, 20])
     assert explorer.jobs_started() == jobs
+
+
+def test_a_surface_is_resampled_lightly_and_hover_reads_its_nodes(visit):
+    explorer = visit("focus=w")
+    explorer.drawn("w")
+    explorer.type("volatility", "0.7")
+    solution = solve(DEFAULT.replace(volatility=0.7))
+    explorer.expect_heights("w", solution.w[-1])
+    plot = explorer["#plot-w .js-plotly-plot"]
+    # The limit on resampling rests on Plotly's internals, so an upgrade could lose it.
+    trace = "plot => Object.values(plot._fullLayout.scene._scene.traces)[0].dataScaleX"
+    assert plot.evaluate(trace) == 2
+    plot.hover()
+    label = explorer["#plot-w .hovertext"].text_content().replace("−", "-")
+    x, r, w = map(float, re.findall(r"= (-?[\d.]+)", label))
+    i, k = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
+    np.testing.assert_allclose(w, solution.w[-1, i, k], rtol=1e-4)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.harness.client import Client
-from benchmarks.harness.servers import ROOT, wait_for
+from benchmarks.harness.servers import ROOT, Server, wait_for
 from benchmarks.load import footprint, lecture
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
 from layouts.form import texts_of
@@ -100,20 +100,34 @@ def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(
     assert client.jobs_started == 14
 
 
+def test_the_first_start_says_that_it_compiles_and_solves_before_it_is_done(tmp_path):
+    with Server(tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "kernels"), HJB_WORKERS="1") as server:
+        client, scenario = wait_for(lambda: Client(server.url), "the server"), fresh()
+        *progress, outcome = client.follow(client.start(run_task(scenario)))
+        assert "compiling" in [news.get("workers") for news in progress]
+        assert (outcome["failure"], server.health()["workers"]) == ("", "compiling")
+        assert_shows(client.update(texts_of(scenario)), scenario)
+
+
 def test_no_job_compiles_or_loads_a_kernel():
     script = """
 from numba.core.event import install_recorder
+from solver import schemes, solve
 from solver.kernels import warm_up
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, RISING
-warm_up()
+schemes.warm_up("explicit")
 # The lock is taken for a load from numba's cache as well as for a compilation.
+with install_recorder("numba:compiler_lock") as early:
+    for scenario in (DEFAULT.replace(power=1.5), EXAMPLE_3_AUTO, RISING):
+        solve(scenario.replace(method="explicit"))
+warm_up()
 with install_recorder("numba:compiler_lock") as recorder:
     power = DEFAULT.replace(power=1.5, spread=0.01, drift=0.05, method="implicit")
     for scenario in (DEFAULT, EXAMPLE_3_AUTO, RISING, power):
         for view in ("surfaces", "boundaries", "convergence", "strategy"):
             OfflinePage().show(scenario.replace(nx=7, nr=7), view=view)
-print(len(recorder.buffer))
+print(len(early.buffer), len(recorder.buffer))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert done.stdout.strip() == "0", done.stderr
+    assert done.stdout.strip() == "0 0", done.stderr

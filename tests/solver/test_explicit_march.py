@@ -107,8 +107,8 @@ def test_memory_does_not_grow_with_the_steps(method):
 
 
 def test_warming_up_leaves_nothing_to_compile():
-    warm_up()
     for method in ("explicit", "implicit"):
+        warm_up(method)
         solve(small(method=method, kind="transition", power=2.5, offset=2, dt=None))
         solve(small(method=method, boundary="reference", drift=0.01, stencil="upwind"))
     for kernel in (explicit.step_explicitly, implicit.step_implicitly, edges.apply_edges):

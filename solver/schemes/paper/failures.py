@@ -19,10 +19,11 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
     courant = history.courant.max(initial=0.0)
     jump = history.largest_jump.max(initial=0.0)
     if grid.dt is not None and scheme.method == "explicit" and courant > 1:
+        first, peak = f"{history.courant[0]:.3g}", f"{courant:.3g}"
+        later = "" if peak == first else f" and reached {peak}"
         return (
             f"{symptom}, because Δt = {grid.dt:g} is too long for this grid: the Courant number "
-            f"was {history.courant[0]:.3g} on the first step and reached {courant:.3g}, "
-            "and stability needs at most 1.",
+            f"was {first} on the first step{later}, and stability needs at most 1.",
             "Use automatic steps or the implicit scheme.",
         )
     needed = automatic_steps(scenario, grid.horizon)

@@ -50,11 +50,10 @@ def run_with_true_edges(
     return _run_in_step(scenario, times, True, on_progress)
 
 
-def warm_up() -> None:
-    """Compile every kernel of the two schemes, or load it from the cache."""
-    for method in ("explicit", "implicit"):
-        scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
-        solve_by_scheme(scenario, np.array([9.91]))
+def warm_up(method: str) -> None:
+    """Compile every kernel of one scheme, or load it from the cache."""
+    scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
+    solve_by_scheme(scenario, np.array([9.91]))
 
 
 def _run_in_step(
