@@ -38,6 +38,8 @@ hjb.actions = (() => {
     drawer() {
       const open = document.body.classList.toggle("drawer");
       document.querySelector(open ? ".drawer-close" : ".drawer-open").focus({ preventScroll: true });
+      const plot = hjb.layout.firstPanel().querySelector(".canvas");
+      if (open && plot.getBoundingClientRect().top > innerHeight / 3) plot.scrollIntoView();
     },
 
     focus(panel) {

@@ -43,5 +43,7 @@ hjb.layout = (() => {
     paintLesson(page);
   }
 
-  return { paint };
+  const firstPanel = () => document.querySelector(".panels:not([hidden]) .panel:not([hidden])");
+
+  return { paint, firstPanel };
 })();

@@ -35,7 +35,7 @@ hjb.sharing = (() => {
     copyLink: () => copy("link", hjb.address.link(hjb.state.page)),
 
     copyEmbed() {
-      const embed = document.querySelector(".panels:not([hidden]) .panel:not([hidden])").dataset.panel;
+      const embed = hjb.layout.firstPanel().dataset.panel;
       const sliders = [...hjb.controls.touched].join(",") || "volatility,impact";
       const source = hjb.address.link({ embed, sliders }).replaceAll("&", "&amp;");
       copy("code", `<iframe src="${source}" title="HJB Explorer" width="800" height="560"></iframe>`);

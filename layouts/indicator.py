@@ -19,7 +19,7 @@ from solver.solution import History
 GAUGES = {
     "courant": ("Courant number", "Δt times the fastest rate of change. Above 1 it may diverge."),
     "cfl": ("Paper's CFL", "At most 1 guarantees convergence, but it is very pessimistic."),
-    "k_o": ("K_O", "A lower bound of |w_r| known before the run. The CFL value grows as it falls."),
+    "k_o": ("K_O", "A lower bound of the true |w_r|. The CFL value grows as it falls."),
     "slope": ("min |w_r|", "The flattest slope in r that the run really met."),
     "jump": ("½ condition", "The largest step of w between r nodes. The paper asks for at most ½."),
 }

@@ -57,7 +57,7 @@ def draw(evidence: Evidence, view: View) -> Picture:
     chart = field_figure(bends, True)
     chart["data"].append(_crosshair(plane, point))
     panels = {
-        "concavity": Drawn(chart, "Blank edge nodes lack the neighbours to be tested."),
+        "concavity": Drawn(chart, "Any blank edge nodes lack the neighbours to be tested."),
         "dents": Drawn(field_figure(dome, view.plots == "map"), value.note),
     }
     for along in "xr":
