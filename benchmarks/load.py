@@ -8,6 +8,7 @@ import base64
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -94,6 +95,19 @@ def footprint(*services: Service) -> tuple[int, float]:
     return len(family), sum(process.memory_full_info().uss for process in family) / 1e6
 
 
+def _slowest_refusal(url: str) -> float:
+    client, form = Client(url), texts_of(presets()["default"].scenario)
+    seconds = []
+    for oversized in ({"nx": "1e7"}, {"dt": "1e-15"}, {"dt": "1e-8"}, {"nx": " " * 10**6}):
+        began = time.monotonic()
+        # A server may hang up on a body that it will not read.
+        with suppress(requests.HTTPError, requests.ConnectionError):
+            if not client.update(form | oversized)["errors"]:
+                raise SystemExit(f"The server accepted {oversized}.")
+        seconds.append(time.monotonic() - began)
+    return max(seconds)
+
+
 def _measure(title: str, url: str, *services: Service) -> None:
     print(f"\n{title}")
     lecture(url, 30, 20, seed=1)  # until every thread and worker has done some work
@@ -102,7 +116,8 @@ def _measure(title: str, url: str, *services: Service) -> None:
     after = footprint(*services)
     print(f"  30 clients, 120 s: {record.summary()}; {record.mismatches()} wrong answers")
     print(f"  processes {before[0]} -> {after[0]}, memory {before[1]:.0f} -> {after[1]:.0f} MB")
-    for clients in (60, 90, 120, 160, 200):
+    print(f"  slowest refusal of an oversized request: {1e3 * _slowest_refusal(url):.0f} ms")
+    for clients in (45, 60, 90, 120, 160, 200):
         record = lecture(url, clients, 20, seed=clients)
         print(f"  {clients} clients, 20 s: {record.summary()}")
         if record.faults or np.percentile(record.seconds, 95) > TARGET_SECONDS:

@@ -105,6 +105,9 @@ def _order(study: ConvergenceStudy, view: View) -> Drawn:
 def _cost(study: ConvergenceStudy) -> Drawn:
     data = [_points(ladder.seconds, ladder, name, name) for name, ladder in study.by_method.items()]
     note = "The schemes halve all steps; the precise method tightens its tolerance."
+    precise = study.by_method["precise"].errors
+    if len(precise) > 1 and not np.ptp(precise):
+        note += " Here its first try meets every tolerance."
     if any(not ladder.errors.all() for ladder in study.by_method.values()):
         note += " An error of exactly 0 cannot be drawn."
     figure = chart(data, logarithmic("processor seconds", dtick=1), logarithmic("error of w"))

@@ -11,11 +11,10 @@ from solver.arrays import Array
 from solver.errors import ScenarioError, SolveError
 from solver.model.scenario import Scenario
 from solver.schemes import residual, solve_with_shorter_steps
-from solver.schemes.stability import automatic_step
+from solver.schemes.paper.schedule import automatic_step
 from solver.solution import OnProgress, Solution, ignore_progress
 from solver.solving import reference, solve
 
-REFINEMENTS = ("all", "x", "r", "t")
 _FACTORS = (1, 2, 4, 8)
 _TOLERANCES = (1e-2, 1e-4, 1e-6)
 _MOST_WORK = 4e9  # for each refined run, so that the whole study takes seconds
@@ -59,7 +58,7 @@ class ConvergenceStudy:
 def study_convergence(
     scenario: Scenario, refine: str, on_progress: OnProgress = ignore_progress
 ) -> ConvergenceStudy:
-    """Refine `refine`, one of REFINEMENTS. The precise method is stood in for by the explicit."""
+    """Refine "x", "r", "t" or "all". The precise method is stood in for by the explicit."""
     if scenario.scheme.method == "precise":
         scenario = scenario.replace(method="explicit")
     own = scenario.scheme

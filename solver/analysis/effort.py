@@ -2,18 +2,18 @@
 
 from solver.model.scenario import Scenario
 from solver.schemes.paper.schedule import automatic_steps
-from solver.schemes.stability import forecast
 from solver.solution import OnProgress, Progress
 
 # Rough costs of one node update, against the explicit scheme's with quadratic cost.
-_POWER_COST = 8
-_IMPLICIT_COST = 40
+_POWER_COST = 7
+_IMPLICIT_COST = 50
 
 
 def expected_steps(scenario: Scenario) -> float:
-    if scenario.scheme.method == "implicit" and scenario.grid.dt is None:
-        return automatic_steps(scenario, scenario.grid.horizon)
-    return forecast(scenario).steps
+    grid = scenario.grid
+    if grid.dt is None:
+        return automatic_steps(scenario, grid.horizon)
+    return max((grid.horizon - grid.start) / grid.dt, 1.0)
 
 
 def expected_work(scenario: Scenario) -> float:

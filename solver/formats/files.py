@@ -45,6 +45,8 @@ def read_scenario(content: bytes) -> Scenario:
             "", f"The file is over {LARGEST_FILE // 1000} kB, so it is no scenario."
         )
     text = decoded(content).translate(_WORD_PROCESSOR)
+    if fenced := re.fullmatch(r"```\w*(\n.*)```", text.strip(), re.DOTALL):  # copied from Markdown
+        text = fenced[1]
     try:
         document = _tidied(_parsed(text), "")
     except RecursionError:

@@ -51,11 +51,6 @@ class Cost(Section):
         speed = np.abs(rate)
         return self.spread * speed + self.impact * speed**self.power
 
-    def marginal(self, rate: Numbers) -> Array:
-        """f′(ξ), and 0 at ξ = 0."""
-        steepness = self.power * self.impact * np.abs(rate) ** (self.power - 1)
-        return np.sign(rate) * (self.spread + steepness)
-
     def best_rate(self, price: Numbers) -> Array:
         """(f*)′(q): the rate at which the marginal cost is q."""
         excess = np.maximum(np.abs(price) - self.spread, 0.0)

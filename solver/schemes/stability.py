@@ -8,18 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Array
 from solver.model.scenario import Scenario
-from solver.schemes.paper.schedule import COURANT_LIMIT, FEWEST_STEPS
+from solver.schemes.paper.schedule import automatic_step, expected_speed, node_speed
 
 
 @dataclass(frozen=True)
 class Forecast:
     log_k_o: float  # a lower bound of |w_r| on the window
     log_cfl: float  # the paper's sufficient condition asks for at most log 1
-    longest_step: float  # the Δt in that CFL value
     courant: float  # the largest Δt·ρ expected
-    steps: float  # how many the explicit scheme will take, roughly if automatic
 
 
 def forecast(scenario: Scenario) -> Forecast:
@@ -28,23 +25,13 @@ def forecast(scenario: Scenario) -> Forecast:
     if grid.dt is None:
         step_sizes = automatic_step(scenario, times)
         longest = float(step_sizes.max())
-        courant = float((step_sizes * _expected_speed(scenario, times)).max())
-        steps = float(np.trapezoid(times / step_sizes, np.log(times)))
+        courant = float((step_sizes * expected_speed(scenario, times)).max())
     else:
         longest = min(grid.dt, grid.horizon - grid.start)
-        late_speed = float(_expected_speed(scenario, times[-1:])[0])
+        late_speed = float(expected_speed(scenario, times[-1:])[0])
         courant = longest * max(_first_speed(scenario), late_speed)
-        steps = (grid.horizon - grid.start) / longest
     log_k_o = _log_k_o(scenario)
-    return Forecast(
-        log_k_o, math.log(longest) + _log_cfl_rate(scenario, log_k_o), longest, courant, steps
-    )
-
-
-def automatic_step(scenario: Scenario, times: Array) -> Array:
-    """The step that the explicit scheme is expected to choose at these times."""
-    cap = scenario.grid.horizon / FEWEST_STEPS["explicit"]
-    return np.minimum(COURANT_LIMIT / _expected_speed(scenario, times), cap)
+    return Forecast(log_k_o, math.log(longest) + _log_cfl_rate(scenario, log_k_o), courant)
 
 
 def _log_k_o(scenario: Scenario) -> float:
@@ -79,23 +66,6 @@ def _log(value: float) -> float:
     return math.log(value) if value > 0 else -math.inf
 
 
-def _speed(scenario: Scenario, x: float, jump: Array | float, rate: Array) -> Array:
-    """ρ at nodes with this position, step of w in r, and selling rate."""
-    model, grid = scenario.model, scenario.grid
-    diffusion = (model.volatility * x / grid.dr) ** 2 * (1 + jump)
-    return diffusion + rate / grid.dx + (abs(model.drift * x) + model.cost.of_rate(rate)) / grid.dr
-
-
-def _expected_speed(scenario: Scenario, times: Array) -> Array:
-    """ρ at the x edge, for a trader who sells at x/t or, if faster, as with no deadline."""
-    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
-    aversion = max(model.utility.aversion_limits)
-    holding = aversion * (model.volatility * grid.x_max) ** 2 / 2 + abs(model.drift) * grid.x_max
-    unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
-    rate = np.maximum(grid.x_max / times, unhurried)
-    return _speed(scenario, grid.x_max, aversion * grid.dr, rate)
-
-
 def _first_speed(scenario: Scenario) -> float:
     """ρ on the first step, from the start values on the outermost row that is marched."""
     model, grid, scheme = scenario.model, scenario.grid, scenario.scheme
@@ -108,5 +78,5 @@ def _first_speed(scenario: Scenario) -> float:
     price = np.divide(gain * grid.dr, back * grid.dx, out=np.zeros_like(gain), where=back > 0)
     jump = back if scheme.stencil == "upwind" else drops[1:]
     with np.errstate(over="ignore", invalid="ignore"):
-        speed = _speed(scenario, outer, jump, model.cost.best_rate(price))
+        speed = node_speed(scenario, outer, jump, model.cost.best_rate(price))
     return float(np.nan_to_num(speed, nan=np.inf).max())

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from benchmarks.harness.servers import Server
 from layouts.lessons import read_lessons
 from layouts.views import VIEWS
 from solver import solve
@@ -67,3 +68,14 @@ def test_walking_through_a_lesson(visit):
     explorer.open("lesson=example-1&step=2")
     expect(explorer["#lesson h2"]).to_have_text(steps[1].title)
     expect(explorer["#box-nr"]).to_have_value(str(EXAMPLE_1.grid.nr))
+
+
+def test_a_lecturers_lesson_shows_markup_as_text(visit, tmp_path):
+    text = "# Mine <i>x</i>\n\nShort.\n\n## One\n\nA <b>tag</b> and <script>alert(1)</script>.\n"
+    (tmp_path / "mine.md").write_text(text, encoding="utf-8")
+    with Server(tmp_path, HJB_LESSONS_DIR=str(tmp_path), HJB_WORKERS="1") as server:
+        explorer = visit("lesson=mine", url=server.ready().url, webgl=False)
+        expect(explorer["#lesson .caption"]).to_contain_text("Mine <i>x</i>")
+        expect(explorer["#lesson"]).to_contain_text("A <b>tag</b> and <script>alert(1)</script>.")
+        expect(explorer["#lesson :is(b, i, script)"]).to_have_count(0)
+        explorer.page.goto("about:blank")

@@ -27,6 +27,7 @@ VARIANTS = {
     "capitals": lambda text: text.upper().encode(),
     "stray spaces": lambda text: text.replace('"mixture"', '\xa0" mixture " ').encode(),
     "quoted numbers": lambda text: text.replace("0.013", '"0,013"').replace("41", '"41"').encode(),
+    "fenced": lambda text: f"```toml\n{text}\n```\n".encode(),
     "curly quotes": lambda text: text.replace('"mixture"', "“mixture”").encode(),
 }
 

@@ -110,7 +110,9 @@ def test_rate_and_exposure_are_the_derivatives_of_the_cost(seed):
     paths = best_paths(model, 1.0, t, x)
     price = (cost(1.0, x + 1e-6) - cost(1.0, x - 1e-6)) / 2e-6
     trading = paths.rate != 0
-    marginal = model.cost.marginal(paths.rate)
+    f = model.cost
+    steepness = f.power * f.impact * np.abs(paths.rate) ** (f.power - 1)
+    marginal = np.sign(paths.rate) * (f.spread + steepness)
     np.testing.assert_allclose(marginal[trading], price[trading], rtol=1e-5, atol=1e-6)
     assert (np.abs(price[~trading]) <= model.cost.spread + 1e-6).all()
     by_aversion = (cost(1 + 1e-5, x) - cost(1 - 1e-5, x)) / 2e-5

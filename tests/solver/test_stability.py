@@ -5,6 +5,7 @@ import pytest
 
 from solver import reference, solve
 from solver.analysis.accuracy import attempt
+from solver.analysis.effort import expected_steps
 from solver.schemes.stability import forecast
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO
 
@@ -49,4 +50,4 @@ def test_the_predicted_courant_number_is_the_one_measured_on_the_first_step(scen
 
 @pytest.mark.parametrize("scenario", [DEFAULT, EXAMPLE_3_AUTO, DEFAULT.replace(power=2.5)])
 def test_the_number_of_automatic_steps_is_roughly_foreseen(scenario):
-    assert forecast(scenario).steps == pytest.approx(solve(scenario).history.steps, rel=0.25)
+    assert expected_steps(scenario) == pytest.approx(solve(scenario).history.steps, rel=0.25)

@@ -14,6 +14,7 @@ BEND_AIM = 0.04  # the share by which w_t changes over an implicit step
 FEWEST_STEPS = {"explicit": 250, "implicit": 100}
 _SHORTEST = 1e-10
 _PATIENCE = 100  # times the steps expected
+_MIDPOINTS = (np.arange(80) + 0.5) / 80
 
 
 def own_pace(scenario: Scenario, factor: float = 1.0) -> Pace:
@@ -70,19 +71,33 @@ def _most_steps(scenario: Scenario) -> float:
 
 def automatic_steps(scenario: Scenario, t: float) -> float:
     """Roughly how many automatic steps it takes to reach t."""
-    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
-    e_foldings, elapsed = math.log(t / grid.start), t - grid.start
-    capped = FEWEST_STEPS[scenario.scheme.method] * elapsed / grid.horizon
+    grid = scenario.grid
+    e_foldings = math.log(t / grid.start)
     if scenario.scheme.method == "implicit":
-        return capped + e_foldings * cost.power / BEND_AIM
+        capped = FEWEST_STEPS["implicit"] * (t - grid.start) / grid.horizon
+        return capped + e_foldings * scenario.model.cost.power / BEND_AIM
+    times = grid.start * np.exp(e_foldings * _MIDPOINTS)
+    return e_foldings * float(np.mean(times / automatic_step(scenario, times)))
 
-    # ∫ρ dt at x_max. Near the deadline the trader sells at a constant rate…
-    paid = float(model.steady_cost(grid.start, grid.x_max) - model.steady_cost(t, grid.x_max))
-    per_share = 1 / grid.dx + cost.spread / grid.dr
-    early = grid.x_max * per_share * e_foldings + paid / grid.dr
-    # …and far from it, at the rate whose cost balances risk and drift.
-    variance = (model.volatility * grid.x_max) ** 2
-    burden = max(model.utility.aversion_limits) * variance / 2 + abs(model.drift) * grid.x_max
-    rate = (burden / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
-    late = variance / grid.dr**2 + rate * per_share + 2 * burden / grid.dr
-    return capped + early + late * elapsed
+
+def automatic_step(scenario: Scenario, times: Array) -> Array:
+    """The step that the explicit scheme is expected to choose at these times."""
+    cap = scenario.grid.horizon / FEWEST_STEPS["explicit"]
+    return np.minimum(COURANT_LIMIT / expected_speed(scenario, times), cap)
+
+
+def expected_speed(scenario: Scenario, times: Array) -> Array:
+    """ρ at the x edge, for a trader who sells at x/t or, if faster, as with no deadline."""
+    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
+    aversion = max(model.utility.aversion_limits)
+    holding = aversion * (model.volatility * grid.x_max) ** 2 / 2 + abs(model.drift) * grid.x_max
+    unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
+    rate = np.maximum(grid.x_max / times, unhurried)
+    return node_speed(scenario, grid.x_max, aversion * grid.dr, rate)
+
+
+def node_speed(scenario: Scenario, x: float, jump: Array | float, rate: Array) -> Array:
+    """ρ at nodes with this position, step of w in r, and selling rate."""
+    model, grid = scenario.model, scenario.grid
+    diffusion = (model.volatility * x / grid.dr) ** 2 * (1 + jump)
+    return diffusion + rate / grid.dx + (abs(model.drift * x) + model.cost.of_rate(rate)) / grid.dr
