@@ -1,9 +1,10 @@
 // The slider for the third variable, and its play button.
 //
 // A reply holds one picture. The others are fetched once the page is idle, and from then on the
-// slider needs no server.
+// slider needs no server. A busy server declines that, and is asked again later or on first use.
 hjb.frames = (() => {
   const IDLE = 500;
+  const BUSY = 5000;
   const FRAME_TIME = 200;
   let slider = null;
   let index = 0;
@@ -12,10 +13,12 @@ hjb.frames = (() => {
   let current = false; // whether `slider` belongs to the present state
   let prefetch, playing;
 
-  function fetchAll() {
+  function fetchAll(headers = {}) {
     if (!pictures) {
-      const request = fetch(`_frames?${hjb.address.query({ flat: !hjb.plots.hasWebGL })}`)
-        .then((response) => (response.ok ? response.json() : null))
+      const url = `_frames?${hjb.address.query({ flat: !hjb.plots.hasWebGL })}`;
+      const request = fetch(url, { headers })
+        .then((response) => (response.status === 204 ? declined(request) : response))
+        .then((response) => (response?.ok ? response.json() : null))
         .catch(() => null)
         .then((list) => {
           if (pictures === request) document.body.dataset.frames = Boolean(list);
@@ -24,6 +27,16 @@ hjb.frames = (() => {
       pictures = request;
     }
     return pictures;
+  }
+
+  function fetchWhenIdle(delay) {
+    prefetch = setTimeout(() => fetchAll({ "X-Prefetch": "1" }), delay);
+  }
+
+  function declined(request) {
+    if (pictures !== request) return;
+    pictures = null;
+    fetchWhenIdle(BUSY);
   }
 
   function paint({ answer, panels }) {
@@ -45,6 +58,8 @@ hjb.frames = (() => {
     const { name, values } = slider;
     hjb.session.amend((state) => (state.view[name] = values[position]));
     if (!current) return hjb.session.refresh();
+    await pictures; // a prefetch that is under way may yet be declined
+    if (!current || position !== index) return;
     const request = fetchAll();
     const list = await request;
     if (request !== pictures || position !== index) return;
@@ -92,7 +107,7 @@ hjb.frames = (() => {
       [slider, index, last, current] = [scene.slider, place.value, place.max, true];
       if (moved) hjb.setProps("slider-frame", place);
       paint(scene);
-      if (complete) prefetch = setTimeout(fetchAll, IDLE);
+      if (complete) fetchWhenIdle(IDLE);
     },
     togglePlay() {
       setPlaying(!playing && slider !== null);

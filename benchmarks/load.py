@@ -1,7 +1,7 @@
 """A class on loopback: each client changes a parameter every five seconds, for a bounded time.
 
-A change is what a page does: a few indicator previews while dragging, the update, its jobs, and the
-frames for the time slider. No two changes are alike, so none is answered from the store.
+A change is what a page does: a few indicator previews while dragging, the update, its jobs, and a
+prefetch for the time slider. No two changes are alike, so none is answered from the store.
 """
 
 import base64
@@ -86,7 +86,7 @@ def _change(client: Client, scenario: Scenario, moved: str, record: Lecture) -> 
     record.seconds.append(time.monotonic() - began)
     w = reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"]["bdata"]
     record.answers.append((scenario, base64.b64decode(w)))
-    client.get(f"_frames?{reply['query']}")
+    client.get(f"_frames?{reply['query']}", {"X-Prefetch": "1"})
 
 
 def footprint(*services: Service) -> tuple[int, float]:
@@ -111,13 +111,17 @@ def _slowest_refusal(url: str) -> float:
 def _measure(title: str, url: str, *services: Service) -> None:
     print(f"\n{title}")
     lecture(url, 30, 20, seed=1)  # until every thread and worker has done some work
-    before = footprint(*services)
-    record = lecture(url, 30, 120)
-    after = footprint(*services)
+    with ThreadPoolExecutor(1) as pool:
+        running, samples = pool.submit(lecture, url, 30, 120), []
+        for pause in (10, 35, 35, 35):
+            time.sleep(pause)
+            samples.append(footprint(*services))
+    record = running.result()
     print(f"  30 clients, 120 s: {record.summary()}; {record.mismatches()} wrong answers")
-    print(f"  processes {before[0]} -> {after[0]}, memory {before[1]:.0f} -> {after[1]:.0f} MB")
+    sizes = "; ".join(f"{count} processes, {memory:.0f} MB" for count, memory in samples)
+    print(f"  after 10, 45, 80 and 115 s: {sizes}")
     print(f"  slowest refusal of an oversized request: {1e3 * _slowest_refusal(url):.0f} ms")
-    for clients in (45, 60, 90, 120, 160, 200):
+    for clients in (45, 60, 75, 90, 120, 160):
         record = lecture(url, clients, 20, seed=clients)
         print(f"  {clients} clients, 20 s: {record.summary()}")
         if record.faults or np.percentile(record.seconds, 95) > TARGET_SECONDS:

@@ -1,6 +1,7 @@
 """Plain HTTP routes: health, a view's frames, and exports. A link's query names the run."""
 
 import io
+import threading
 from dataclasses import replace
 from typing import Any
 
@@ -45,11 +46,19 @@ def add_routes(server: flask.Flask, manager: BoardProtocol) -> None:
         status, code = ("ok", 200) if workers == "ready" else ("down", 503)
         return {"status": status, "workers": workers, **counts}, code
 
+    drawing = threading.Lock()
+
     @server.get("/_frames")
     def all_frames() -> flask.Response:
-        address, scenario = _address()
-        pictures = frames(evidence(address, scenario, address.view, whole=False), address.view)
-        return flask.Response(orjson.dumps(pictures), mimetype="application/json")
+        """One page at a time, and a mere prefetch never waits: new pictures come first."""
+        if not drawing.acquire(blocking="X-Prefetch" not in flask.request.headers):
+            return flask.Response(status=204)
+        try:
+            address, scenario = _address()
+            pictures = frames(evidence(address, scenario, address.view, whole=False), address.view)
+            return flask.Response(orjson.dumps(pictures), mimetype="application/json")
+        finally:
+            drawing.release()
 
     @server.get("/_export/<any(toml, npz, csv, html):ending>")
     def export(ending: str) -> flask.Response:

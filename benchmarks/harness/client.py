@@ -22,8 +22,8 @@ class Client:
         found = re.search(r'id="_dash-config"[^>]*>(.*?)</script>', self.get("").text, re.DOTALL)
         self._end_id = json.loads(found[1] if found else "{}")["end_id"]
 
-    def get(self, path: str) -> requests.Response:
-        response = self.http.get(self.url + path, timeout=60)
+    def get(self, path: str, headers: dict[str, str] | None = None) -> requests.Response:
+        response = self.http.get(self.url + path, headers=headers, timeout=60)
         response.raise_for_status()
         return response
 

@@ -125,7 +125,7 @@ def cluster(
     redis_command = [redis_server, "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
     celery_command = [sys.executable, "-m", "celery", "-A", "app:celery", "worker", "-c", "3"]
     web_command = [sys.executable, "-m", "gunicorn", "app:server", "-b", "127.0.0.1:{port}"]
-    web_command += ["--workers", str(workers_each), "--threads", "24"]
+    web_command += ["--workers", str(workers_each), "--threads", "24", "--keep-alive", "30"]
     with ExitStack() as stack:
         redis = stack.enter_context(Service(redis_command, folder / "redis.log", folder))
         wait_for(lambda: "Ready to accept" in redis.log.read_text(), "Redis")

@@ -39,8 +39,9 @@ class Board:
         now = time.time()
         self.withdraw_page(request.page)
         self.storage.write("requests", str(request), {"key": request.key, "beat": now})
-        wanted, waiting = self.wanted(), 0
-        for key, job in self.storage.read_all("jobs").items():
+        # In this order: a job that another page adds in between must not look unwanted.
+        jobs, wanted, waiting = self.storage.read_all("jobs"), self.wanted(), 0
+        for key, job in jobs.items():
             alive = job["phase"] == "running" and now - job["beat"] < SILENT_SECONDS
             retried = key == request.key and job["phase"] != "queued"
             if not alive and (key not in wanted or retried):

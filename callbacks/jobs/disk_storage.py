@@ -1,15 +1,23 @@
-"""Storage on diskcache, in a folder that only this user can open."""
+"""Storage in a folder that only this user can open: results on diskcache, records in SQLite.
+
+Nothing in the web server holds a database lock across Python code. Its threads can wait long for
+their turn, and the workers would time out behind them.
+"""
 
 import shutil
 import sqlite3
+import threading
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import diskcache
 import orjson
 
-from callbacks.jobs.storage import TABLES, Record, failing_with
+from callbacks.jobs.storage import Record, failing_with
 
+_TIMEOUT_SECONDS = 5
 _guarded = failing_with(
     "The server cannot use its result folder: the disk is full or failing. Free some space there.",
     OSError,
@@ -23,14 +31,9 @@ class DiskStorage:
     def __init__(self, folder: Path, size_limit: int) -> None:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.chmod(0o700)
-        self._results = _open(
-            folder / "results",
-            size_limit=size_limit,
-            eviction_policy="least-recently-used",
-            cull_limit=4,
-        )
-        self._tables = {table: _open_table(folder / table) for table in TABLES}
-        self.secrets = _open_table(folder / "secrets")
+        self._results = _opened(partial(_cache, size_limit=size_limit), folder / "results")
+        self.secrets = _opened(_cache, folder / "secrets")
+        self._records, self._turn = _opened(_database, folder / "records"), threading.Lock()
 
     @_guarded
     def load(self, key: str) -> bytes | None:
@@ -39,41 +42,66 @@ class DiskStorage:
     @_guarded
     def save(self, key: str, blob: bytes) -> None:
         self._results.set(key, blob)
-        self._results.cull()  # one large result may displace more than `cull_limit` small ones
+        self._results.cull()  # one large result may displace more small ones than `set` removes
 
-    @_guarded
     def read(self, table: str, name: str) -> Record | None:
-        blob = self._tables[table].get(name)
-        return orjson.loads(blob) if blob else None
+        rows = self._query("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
+        return orjson.loads(rows[0][0]) if rows else None
 
-    @_guarded
     def read_all(self, table: str) -> dict[str, Record]:
-        records = ((name, self.read(table, name)) for name in list(self._tables[table]))
-        return {name: record for name, record in records if record}
+        # As one row, since fetching each would give up this thread's turn.
+        whole = "SELECT json_group_object(name, json(body)) FROM records WHERE kind = ?"
+        return orjson.loads(self._query(whole, table)[0][0])
 
-    @_guarded
     def write(self, table: str, name: str, record: Record) -> None:
-        self._tables[table].set(name, orjson.dumps(record))
+        self._query("REPLACE INTO records VALUES (?, ?, ?)", table, name, _text(record))
 
     @_guarded
     def add(self, table: str, name: str, record: Record) -> bool:
-        return self._tables[table].add(name, orjson.dumps(record))
+        insert = "INSERT OR IGNORE INTO records VALUES (?, ?, ?)"
+        with self._turn:
+            return self._records.execute(insert, (table, name, _text(record))).rowcount == 1
+
+    def erase(self, table: str, name: str) -> None:
+        self._query("DELETE FROM records WHERE kind = ? AND name = ?", table, name)
 
     @_guarded
-    def erase(self, table: str, name: str) -> None:
-        self._tables[table].delete(name)
+    def _query(self, statement: str, *values: str) -> list[Any]:
+        with self._turn:
+            return self._records.execute(statement, values).fetchall()
 
 
-def _open_table(folder: Path) -> diskcache.Cache:
-    # Records stay inside SQLite, where a rewrite is atomic for readers.
-    return _open(folder, eviction_policy="none", disk_min_file_size=2**24, sqlite_synchronous=0)
+def _text(record: Record) -> str:
+    return orjson.dumps(record).decode()
 
 
-def _open(folder: Path, **settings: Any) -> diskcache.Cache:
+def _cache(folder: Path, **settings: Any) -> diskcache.Cache:
+    # Each thread has a connection of its own, so their page caches are kept small.
+    small = {"sqlite_cache_size": 16, "sqlite_mmap_size": 0}
+    # Not least recently used, which makes every read a write.
+    policy = "least-recently-stored"
+    return diskcache.Cache(
+        str(folder), _TIMEOUT_SECONDS, eviction_policy=policy, **small, **settings
+    )
+
+
+def _database(folder: Path) -> sqlite3.Connection:
+    folder.mkdir(exist_ok=True)
+    database = sqlite3.connect(
+        folder / "records.db", _TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
+    )
+    database.executescript(
+        "PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;"
+        "CREATE TABLE IF NOT EXISTS records (kind, name, body, PRIMARY KEY (kind, name));"
+    )
+    return database
+
+
+def _opened(opener: Callable[[Path], Any], folder: Path) -> Any:
     try:
-        return diskcache.Cache(str(folder), timeout=5, **settings)
+        return opener(folder)
     except sqlite3.OperationalError:
         raise
     except sqlite3.DatabaseError:
         shutil.rmtree(folder)  # damaged beyond reading, and everything in it can be made again
-        return diskcache.Cache(str(folder), timeout=5, **settings)
+        return opener(folder)

@@ -5,7 +5,6 @@ from functools import wraps
 from typing import Any, ParamSpec, Protocol, TypeVar
 
 Record = dict[str, Any]
-TABLES = ("jobs", "requests", "workers")
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -21,7 +20,7 @@ class Storage(Protocol):
     def load(self, key: str) -> bytes | None: ...
 
     def save(self, key: str, blob: bytes) -> None:
-        """Keep `blob`, dropping the least recently used ones to stay within the size limit."""
+        """Keep `blob`, dropping old ones to stay within the size limit."""
 
     def read(self, table: str, name: str) -> Record | None: ...
 

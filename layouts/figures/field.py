@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from layouts.figures.encoding import legible, packed, round_multiples, thinned
+from layouts.figures.encoding import MOST_SHOWN, legible, packed, round_multiples, thinned
 from layouts.figures.theme import VERMILION, Figure
 from solver.arrays import Array, Mask
 
@@ -45,7 +45,7 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     rows, columns = _kept(shown)
     lines = [line for _, line in shown.guides.values()]
     together, name = legible(np.column_stack([shown.values, *lines]), shown.name)
-    z = together[np.ix_(rows, columns)]
+    z = together[rows][:, columns]
     first, second = plane.first[rows], plane.second[columns]
     place = f"{plane.names[0]} = %{{x:.4g}}<br>{plane.names[1]} = %{{y:.4g}}"
     trace: dict[str, Any] = {
@@ -151,6 +151,8 @@ def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool
 
 def _kept(shown: Field) -> tuple[Any, Any]:
     values = shown.values
+    if max(values.shape) <= MOST_SHOWN:
+        return np.arange(values.shape[0]), np.arange(values.shape[1])
     extremes = [np.nanargmin(values), np.nanargmax(values)] if np.isfinite(values).any() else []
     rows, columns = np.unravel_index(np.array(extremes, dtype=int), values.shape)
     return thinned(values.shape[0], keep=rows), thinned(values.shape[1], keep=columns)
@@ -161,7 +163,8 @@ def _marked(marks: Mask | None, rows: Any, columns: Any) -> tuple[Any, Any]:
     if marks is None:
         return np.empty(0, dtype=int), np.empty(0, dtype=int)
     for side, kept in enumerate((rows, columns)):
-        starts = np.append(0, (kept[:-1] + kept[1:]) // 2 + 1)
-        marks = np.logical_or.reduceat(marks, starts, axis=side)
+        if len(kept) < marks.shape[side]:
+            starts = np.append(0, (kept[:-1] + kept[1:]) // 2 + 1)
+            marks = np.logical_or.reduceat(marks, starts, axis=side)
     i, k = np.nonzero(marks)
     return i, k

@@ -159,3 +159,16 @@ def test_a_surface_is_resampled_lightly_and_hover_reads_its_nodes(visit):
     x, r, w = map(float, re.findall(r"= (-?[\d.]+)", label))
     i, k = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
     np.testing.assert_allclose(w, solution.w[-1, i, k], rtol=1e-4)
+
+
+def test_the_time_slider_works_when_a_busy_server_declines_the_prefetch(visit):
+    explorer, scenario = visit("plots=map"), DEFAULT.replace(volatility=0.35)
+
+    def busy(route):
+        route.fulfill(status=204) if "x-prefetch" in route.request.headers else route.continue_()
+
+    explorer.page.route("**/_frames?*", busy)
+    with explorer.page.expect_response(lambda response: response.status == 204):
+        explorer.type("volatility", "0.35")
+    explorer.thumb("frame").press("ArrowLeft")
+    explorer.expect_heights("w", solve(scenario).w[-2])
