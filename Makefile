@@ -16,7 +16,7 @@ cluster: export HJB_REDIS_URL = redis://127.0.0.1:$(REDIS_PORT)/0
 cluster: .venv/.dev
 	$(BIN)/redis-server --bind 127.0.0.1 --port $(REDIS_PORT) --save "" & redis=$$!; \
 	$(BIN)/celery -A app:celery worker --concurrency 3 & celery=$$!; \
-	trap 'kill $$celery $$redis; wait' EXIT; trap exit INT TERM; \
+	trap 'kill $$celery $$redis 2>/dev/null; wait' EXIT; trap exit INT TERM; \
 	$(BIN)/gunicorn app:server --bind $(HOST):$(PORT) --workers 2 --threads 24 --keep-alive 30
 
 test: .venv/.dev

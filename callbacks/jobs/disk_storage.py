@@ -8,7 +8,6 @@ import shutil
 import sqlite3
 import threading
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +30,8 @@ class DiskStorage:
     def __init__(self, folder: Path, size_limit: int) -> None:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.chmod(0o700)
-        self._results = _opened(partial(_cache, size_limit=size_limit), folder / "results")
+        self._results = _opened(_cache, folder / "results")
+        self._size_limit = size_limit
         self.secrets = _opened(_cache, folder / "secrets")
         self._records, self._turn = _opened(_database, folder / "records"), threading.Lock()
 
@@ -42,7 +42,11 @@ class DiskStorage:
     @_guarded
     def save(self, key: str, blob: bytes) -> None:
         self._results.set(key, blob)
-        self._results.cull()  # one large result may displace more small ones than `set` removes
+        # One at a time: diskcache's own eviction takes ten, and so may take the newest too.
+        while self._results.volume() > self._size_limit:
+            if (oldest := next(iter(self._results), None)) is None:
+                break
+            self._results.delete(oldest)
 
     def read(self, table: str, name: str) -> Record | None:
         rows = self._query("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
@@ -75,14 +79,10 @@ def _text(record: Record) -> str:
     return orjson.dumps(record).decode()
 
 
-def _cache(folder: Path, **settings: Any) -> diskcache.Cache:
+def _cache(folder: Path) -> diskcache.Cache:
     # Each thread has a connection of its own, so their page caches are kept small.
     small = {"sqlite_cache_size": 16, "sqlite_mmap_size": 0}
-    # Not least recently used, which makes every read a write.
-    policy = "least-recently-stored"
-    return diskcache.Cache(
-        str(folder), _TIMEOUT_SECONDS, eviction_policy=policy, **small, **settings
-    )
+    return diskcache.Cache(str(folder), _TIMEOUT_SECONDS, eviction_policy="none", **small)
 
 
 def _database(folder: Path) -> sqlite3.Connection:
