@@ -155,9 +155,9 @@ def _history_figure(history: History, expected: Forecast) -> Figure:
     ]
     return chart(
         data,
-        axis("t") | {"domain": [0, 0.56]},
+        axis("t") | {"domain": [0, 0.52]},
         logarithmic("worst over the grid"),
-        xaxis2=axis("t") | {"domain": [0.68, 1], "anchor": "y2", "dtick": 1},
+        xaxis2=axis("t") | {"domain": [0.72, 1], "anchor": "y2", "dtick": 1},
         yaxis2=logarithmic("slope in r", anchor="x2"),
-        shapes=[level(1, BLUE) | {"x1": 0.56}, level(0.5, ORANGE) | {"x1": 0.56}],
+        shapes=[level(1, BLUE) | {"x1": 0.52}, level(0.5, ORANGE) | {"x1": 0.52}],
     )

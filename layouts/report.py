@@ -18,7 +18,7 @@ from solver.version import VERSION
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #27303f; max-width: 70rem; margin: auto;
   padding: 1rem; }
-.grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(26rem, 100%), 1fr));
+.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr));
   gap: 0 2rem; }
 th, td { text-align: left; padding: .1rem 1rem .1rem 0; border-bottom: 1px solid #d9dee7; }
 table { border-collapse: collapse; }
@@ -28,6 +28,8 @@ table { border-collapse: collapse; }
 def report(evidence: Evidence, view: View) -> str:
     scenario = evidence.run.solution.scenario
     shown = scene(evidence, replace(view, view="surfaces"))
+    if shown["panels"]["log"]["figure"] is None:  # a reader cannot choose the other logarithm
+        shown = scene(evidence, replace(view, view="surfaces", log="loss"))
     stability = indicator(scenario, evidence.run)
     script_needed = True
 
@@ -70,7 +72,8 @@ def report(evidence: Evidence, view: View) -> str:
 <div class="grid">{panels}
 <section><h2>Parameters</h2>{_table(parameters)}</section>
 <section><h2>Stability: {escape(stability["verdict"])}</h2><p>{escape(stability["reason"])}</p>
-{_table(gauges)}{plot(stability["history"])}</section></div>
+{_table(gauges)}</section></div>
+{plot(stability["history"])}
 <details><summary>The scenario file (HJB Explorer {VERSION})</summary>
 <pre>{escape(write_scenario(scenario))}</pre></details></body></html>"""
 
