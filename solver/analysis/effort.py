@@ -17,7 +17,7 @@ def expected_steps(scenario: Scenario) -> float:
 
 
 def expected_work(scenario: Scenario) -> float:
-    """For the paper's schemes, in plain node updates. A core does one to two billion a second."""
+    """For the paper's schemes, in plain node updates. A core does about a billion a second."""
     cost = 1 if scenario.model.cost.power == 2 else _POWER_COST
     if scenario.scheme.method == "implicit":
         cost = _IMPLICIT_COST + 3 * cost
