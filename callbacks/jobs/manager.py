@@ -61,9 +61,9 @@ class BoardProtocol:
                 return key
             task = Task.from_dict(args[0]["task"])
             if ticket := self.board.ask(request):
-                self._send(
-                    job_fn, Order(task.key, ticket, {"task": task.to_dict()}, self.job_seconds)
-                )
+                asked = {"task": task.to_dict()}
+                order = Order(task.key, ticket, asked, self.job_seconds, early=task.is_plain_run)
+                self._send(job_fn, order)
         except (ScenarioError, QueueFullError, StorageError) as error:
             # The storage may be what failed, so the message travels in the job's handle.
             return _REFUSED + str(error).encode(errors="replace").hex()
@@ -79,16 +79,15 @@ class BoardProtocol:
     def get_progress(self, key: str) -> list[Any] | None:
         """Wait a little for the job to end: a quick job then costs one poll and no delay."""
         request = _parsed(key)
+        began, pause = time.monotonic(), 0.004
         with suppress(StorageError):
-            compiling = self.workers() == "compiling"
-            patience = _COMPILING_POLL_SECONDS if compiling else _LONG_POLL_SECONDS
-            deadline, pause = time.monotonic() + patience, 0.004
             while (job := self.board.job(request.key)) and job["phase"] != "failed":
-                if time.monotonic() > deadline:
+                if (waited := time.monotonic() - began) > _LONG_POLL_SECONDS:
                     state = {"serial": int(request.serial), "phase": job["phase"]}
                     if job["phase"] == "queued":
                         state |= {"ahead": self.board.ahead_of(job), "workers": self.workers()}
-                    return [state | (job.get("progress") or {})]
+                    if state.get("workers") != "compiling" or waited > _COMPILING_POLL_SECONDS:
+                        return [state | (job.get("progress") or {})]
                 time.sleep(pause)
                 pause = min(pause * 1.3, 0.04)
         return None
@@ -140,7 +139,7 @@ class LocalManager(BoardProtocol, DiskcacheManager):
         return fn
 
     def dispatch(self, job_fn: Any, order: Order) -> None:
-        self._pool.submit(job_fn, order, Task.from_dict(order.request["task"]).is_plain_run)
+        self._pool.submit(job_fn, order)
 
     def workers(self) -> str:
         return self._pool.state

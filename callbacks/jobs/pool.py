@@ -31,16 +31,12 @@ class Pool:
         self._orders: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
         self._first_ready, self._closing = threading.Event(), threading.Event()
         self._first_news = threading.Event()
-        self._early_keys: set[str] = set()
         self._processes: dict[int, Any] = {}
         self._lock = threading.Lock()
         for slot in range(size):
             threading.Thread(target=self._supervise, args=(slot,), daemon=True).start()
 
-    def submit(self, callback: Any, order: Any, early: bool = False) -> None:
-        """An `early` job needs only the explicit scheme, so it need not wait for the rest."""
-        if early and self.state != "ready":
-            self._early_keys.add(order.key)
+    def submit(self, callback: Any, order: Any) -> None:
         self._orders.put((callback, order))
 
     def close(self) -> None:
@@ -98,7 +94,7 @@ class Pool:
             while self.state == "compiling":
                 waiting.append(self._orders.get_nowait())
         for callback, order in waiting:
-            if order.key not in self._early_keys or not self._run(worker, callback, order):
+            if not order.early or not self._run(worker, callback, order):
                 self.submit(callback, order)
         worker.send(None)
 

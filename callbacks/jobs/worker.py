@@ -24,6 +24,7 @@ class Order(NamedTuple):
     ticket: str
     request: dict[str, Any]
     seconds: float  # the time limit
+    early: bool  # it needs only the explicit scheme, so it need not wait for the other kernels
 
 
 class _StoppedError(Exception):
