@@ -6,7 +6,7 @@ hjb.indicator = (() => {
   function drawHistory() {
     if (hjb.byId("history").hidden) return;
     hjb.byId("history").dataset.empty = !shown.history;
-    if (shown.history) hjb.plots.draw("history", shown.history);
+    for (const name of ["history", "slopes"]) if (shown[name]) hjb.plots.draw(name, shown[name]);
   }
 
   return {

@@ -41,7 +41,8 @@ def indicator(
         "reason": reason,
         "remedy": _remedy(scenario) if state != "good" else None,
         "gauges": _gauges(scenario, expected, history),
-        "history": _history_figure(history, expected) if history else None,
+        "history": _history_figure(history) if history else None,
+        "slopes": _slopes_figure(history, expected) if history else None,
     }
 
 
@@ -143,21 +144,21 @@ def _sparkline(t: Array, series: Array) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
 
-def _history_figure(history: History, expected: Forecast) -> Figure:
+def _history_figure(history: History) -> Figure:
     t = history.t
-    bound = np.full(2, math.exp(expected.log_k_o))
     data = [
         curve(t, history.courant, "Courant number (limit 1)", BLUE),
-        curve(t, history.largest_jump, "largest step of w in r (limit ½)", ORANGE, "dash"),
+        curve(t, history.largest_jump, "step of w in r (limit ½)", ORANGE, "dash"),
         curve(t, history.dt, "Δt", GREY, "dashdot"),
-        curve(t, history.least_slope, "min |w_r|", GREEN, xaxis="x2", yaxis="y2"),
-        curve(t[[0, -1]], bound, "K_O", PURPLE, "dot", xaxis="x2", yaxis="y2"),
     ]
-    return chart(
-        data,
-        axis("t") | {"domain": [0, 0.52]},
-        logarithmic("worst over the grid"),
-        xaxis2=axis("t") | {"domain": [0.72, 1], "anchor": "y2", "dtick": 1},
-        yaxis2=logarithmic("slope in r", anchor="x2"),
-        shapes=[level(1, BLUE) | {"x1": 0.52}, level(0.5, ORANGE) | {"x1": 0.52}],
-    )
+    limits = [level(1, BLUE), level(0.5, ORANGE)]
+    return chart(data, axis("t"), logarithmic("worst on the grid", dtick=1), shapes=limits)
+
+
+def _slopes_figure(history: History, expected: Forecast) -> Figure:
+    t, bound = history.t, np.full(2, math.exp(expected.log_k_o))
+    data = [
+        curve(t, history.least_slope, "min |w_r|", GREEN),
+        curve(t[[0, -1]], bound, "K_O", PURPLE, "dot"),
+    ]
+    return chart(data, axis("t"), logarithmic("slope in r"))

@@ -72,8 +72,7 @@ def report(evidence: Evidence, view: View) -> str:
 <div class="grid">{panels}
 <section><h2>Parameters</h2>{_table(parameters)}</section>
 <section><h2>Stability: {escape(stability["verdict"])}</h2><p>{escape(stability["reason"])}</p>
-{_table(gauges)}</section></div>
-{plot(stability["history"])}
+{_table(gauges)}{plot(stability["history"])}{plot(stability["slopes"])}</section></div>
 <details><summary>The scenario file (HJB Explorer {VERSION})</summary>
 <pre>{escape(write_scenario(scenario))}</pre></details></body></html>"""
 

@@ -75,8 +75,9 @@ def _indicator() -> html.Section:
         for name, (label, meaning) in GAUGES.items()
     ]
     meanings = [html.Li([html.Strong(f"{label}. "), text]) for label, text in GAUGES.values()]
+    plots = [slot(f"plot-{name}", html.Div, className="plot") for name in ("history", "slopes")]
     details = html.Div(
-        [slot("plot-history", html.Div, className="plot"), html.Ul(meanings)],
+        [*plots, html.Ul(meanings)],
         className="history",
         id="history",
         hidden=True,

@@ -113,6 +113,7 @@ def test_divergence_is_explained_and_cured_with_one_click(visit):
     expect(explorer["#verdict"]).to_have_text("Stable")
     explorer.press("History")
     assert explorer.drawn("history") == "scatter"
+    assert explorer.drawn("slopes") == "scatter"
     expect(explorer["#empty-log"]).to_contain_text("V ≥ 0")
     explorer.press("log(sup u − V)")
     explorer.expect_heights("log", solve(EXAMPLE_3_AUTO).log_loss[-1])

@@ -56,7 +56,8 @@ def test_figures_obey_plotlys_schema(view):
     page.state["pin"] = texts_of(SMALL)
     reply = page.show(EXAMPLE_3_AUTO.replace(nx=11, nr=11), view=view, t="0.1")
     figures = [panel["figure"] for panel in reply["scene"]["panels"].values() if panel["figure"]]
-    assert all(go.Figure(figure).data for figure in [*figures, reply["indicator"]["history"]])
+    histories = [reply["indicator"][name] for name in ("history", "slopes")]
+    assert all(go.Figure(figure).data for figure in [*figures, *histories])
     assert len(figures) >= 3
 
 
@@ -91,6 +92,12 @@ def test_log_of_minus_v_explains_its_gap_and_offers_the_loss():
     np.testing.assert_array_equal(np.isnan(heights(reply, "log")), value >= 0)
     assert "V ≥ 0" in reply["scene"]["panels"]["log"]["note"]
     assert np.isfinite(heights(page.show(EXAMPLE_3_AUTO, log="loss"), "log")).all()
+
+
+def test_an_error_too_small_for_its_reference_is_not_claimed():
+    page = OfflinePage()
+    assert "may itself be off by" in page.show(RISING)["scene"]["answer"]
+    assert "off by at most 0.0676" in page.show(DEFAULT)["scene"]["answer"]
 
 
 def test_the_error_panel_gives_the_papers_percentage():
