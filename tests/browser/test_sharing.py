@@ -95,10 +95,8 @@ def test_the_report_opens_with_the_server_stopped(visit, browser, tmp_path):
     report = Explorer(browser, (tmp_path / "r.html").as_uri(), offline=True)
     report.page.goto(report.url)
     expect(report[".gl-container canvas"]).to_have_count(4)
-    assert (
-        len({canvas.bounding_box()["width"] for canvas in report[".gl-container canvas"].all()})
-        == 1
-    )
+    widths = {canvas.bounding_box()["width"] for canvas in report[".gl-container canvas"].all()}
+    assert len(widths) == 1
     expect(report["body"]).to_contain_text(re.compile("Volatility.*Courant number", re.DOTALL))
     rows = report.page.evaluate(
         "document.querySelector('.js-plotly-plot')._fullData[0].z.map(row => [...row])"

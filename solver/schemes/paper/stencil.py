@@ -15,16 +15,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, subroutine
 from solver.compiled.elementary import power
-from solver.compiled.lanes import (
-    WIDTH,
-    Lanes,
-    filled,
-    greater,
-    lane,
-    lesser,
-    load,
-    store,
-)
+from solver.compiled.lanes import WIDTH, Lanes, filled, greater, lane, lesser, load, store
 from solver.model.scenario import Scenario
 from solver.schemes.paper.levels import first_row, is_folded
 
