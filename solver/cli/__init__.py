@@ -1,11 +1,13 @@
 """The `hjb-solve` command."""
 
+import _thread
 import argparse
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from solver.cli.commands import list_presets, solve_one, sweep
 from solver.errors import ScenarioError, SolveError
@@ -24,7 +26,8 @@ class OneLineParser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     # Unwind on `kill` as on Ctrl-C, so that drafts are removed and workers stopped.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _terminate)
+    sys.unraisablehook = _repeat_lost_interrupt
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # Windows pipes have no Greek
@@ -41,6 +44,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain(f"{place}: {error.strerror or error}.", FAILED)
     except KeyboardInterrupt:
         return _complain("Interrupted; nothing was written.", INTERRUPTED)
+
+
+class _Terminated(KeyboardInterrupt):
+    """Once a plain KeyboardInterrupt has passed through an `exec`, Python exits by SIGINT."""
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise _Terminated
+
+
+def _repeat_lost_interrupt(lost: Any) -> None:
+    """Python drops an exception raised in a C callback, and LLVM makes many as kernels load."""
+    if not issubclass(lost.exc_type, KeyboardInterrupt):
+        return sys.__unraisablehook__(lost)
+    again = threading.Timer(0.01, _thread.interrupt_main, [signal.SIGTERM])
+    again.daemon = True
+    again.start()
 
 
 def _complain(message: str, status: int) -> int:

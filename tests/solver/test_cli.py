@@ -1,7 +1,9 @@
 import csv
+import ctypes
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -17,7 +19,8 @@ COMMAND = [sys.executable, "-m", "solver"]
 
 
 @pytest.fixture(autouse=True)
-def _keep_signal_handler():
+def _keep_signal_handler(monkeypatch):
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
     handler = signal.getsignal(signal.SIGTERM)
     yield
     signal.signal(signal.SIGTERM, handler)
@@ -96,3 +99,15 @@ def test_an_interrupted_solve_leaves_no_file(tmp_path):
         running.process.terminate()
         assert running.process.wait(60) == 130
     assert not list(out.iterdir())
+
+
+def test_an_interrupt_inside_a_c_callback_is_not_lost(monkeypatch, capsys):
+    def loading_kernels(*_, **__):
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGTERM))()
+        for _ in range(1000):
+            time.sleep(0.01)
+        raise AssertionError("the interrupt was lost")
+
+    monkeypatch.setattr("solver.cli.commands.solve", loading_kernels)
+    assert main(["solve", "default"]) == 130
+    assert capsys.readouterr().err == "hjb-solve: Interrupted; nothing was written.\n"
