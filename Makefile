@@ -20,7 +20,7 @@ cluster: .venv/.dev
 	$(BIN)/gunicorn app:server --bind $(HOST):$(PORT) --workers 2 --threads 24 --keep-alive 30
 
 test: .venv/.dev
-	$(BIN)/python -m benchmarks.harness.chromium
+	$(BIN)/python -m tests.harness.chromium
 	$(BIN)/python -c "from solver.kernels import warm_up; warm_up()"
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install
 
@@ -38,7 +38,7 @@ lint: .venv/.dev
 bench: $(REQUIREMENTS)
 	test -d .venv/bench || $(PYTHON) -m venv .venv/bench
 	.venv/bench/bin/pip install --quiet --editable ".[celery,dev,bench]"
-	.venv/bench/bin/python -m benchmarks.harness.chromium
+	.venv/bench/bin/python -m tests.harness.chromium
 	.venv/bench/bin/python -m benchmarks $(PARTS)
 
 clean:

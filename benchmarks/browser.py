@@ -12,8 +12,8 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.harness.chromium import chromium
-from benchmarks.harness.servers import Server, wait_for
+from tests.harness.chromium import chromium
+from tests.harness.servers import Server, wait_for
 
 _REPEATS = 9
 _PROBES = """() => {

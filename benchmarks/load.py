@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 import requests
 
-from benchmarks.harness.client import Client
-from benchmarks.harness.servers import Server, Service, cluster
 from layouts.form import texts_of
 from solver import Scenario, solve
 from solver.presets import presets
+from tests.harness.client import Client
+from tests.harness.servers import Server, Service, cluster
 
 PERIOD = 5.0
 TARGET_SECONDS = 2.0

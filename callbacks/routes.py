@@ -8,21 +8,21 @@ from typing import Any
 import flask
 import orjson
 
-from callbacks.evidence import gather
+from callbacks.gathering import gather
 from callbacks.jobs.limits import LARGEST_REQUEST
-from callbacks.jobs.manager import BoardProtocol
+from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.storage import StorageError
 from layouts.address import Address, read_query
 from layouts.report import report
 from layouts.view import View
 from layouts.views import frames
-from layouts.views.picture import Evidence
+from layouts.views.picture import Results
 from solver import Scenario, ScenarioError
 from solver.formats.data import csv_chunks, describing_name, write_npz
 from solver.formats.files import write_scenario
 
 
-def add_routes(server: flask.Flask, manager: BoardProtocol) -> None:
+def add_routes(server: flask.Flask, manager: BoardManager) -> None:
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     server.before_request(_refuse_compressed)
     server.register_error_handler(ScenarioError, lambda error: _words(str(error), 400))
@@ -30,11 +30,11 @@ def add_routes(server: flask.Flask, manager: BoardProtocol) -> None:
     too_large = f"A request may hold at most {LARGEST_REQUEST // 1000} kB."
     server.register_error_handler(413, lambda error: _words(too_large, 413))
 
-    def evidence(address: Address, scenario: Scenario, view: View, whole: bool = True) -> Evidence:
+    def results(address: Address, scenario: Scenario, view: View, whole: bool = True) -> Results:
         found = gather(manager.board.storage, scenario, view, address.pinned)
-        if found.evidence is None or (whole and found.missing):
+        if found.results is None or (whole and found.missing):
             flask.abort(_words("This result is not ready. Try again once the page shows it.", 409))
-        return found.evidence
+        return found.results
 
     @server.get("/health")
     def health() -> tuple[dict[str, Any], int]:
@@ -55,7 +55,7 @@ def add_routes(server: flask.Flask, manager: BoardProtocol) -> None:
             return flask.Response(status=204)
         try:
             address, scenario = _address()
-            pictures = frames(evidence(address, scenario, address.view, whole=False), address.view)
+            pictures = frames(results(address, scenario, address.view, whole=False), address.view)
             return flask.Response(orjson.dumps(pictures), mimetype="application/json")
         finally:
             drawing.release()
@@ -66,7 +66,7 @@ def add_routes(server: flask.Flask, manager: BoardProtocol) -> None:
         name, view = describing_name(scenario), replace(address.view, view="surfaces")
         if ending == "toml":
             return _download(write_scenario(scenario), f"{name}-scenario.toml")
-        found = evidence(address, scenario, view, whole=False)
+        found = results(address, scenario, view, whole=False)
         name += "-diverged" if found.run.failure else ""
         if ending == "html":
             if found.truth is None:

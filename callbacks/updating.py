@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from callbacks.evidence import WORK, gather
+from callbacks.gathering import WORK, gather
 from callbacks.jobs.storage import Storage, StorageError
 from callbacks.loading import load
 from layouts.address import write_query
@@ -91,6 +91,6 @@ def _show(
         reply["notice"] = "A stored result was damaged, so it is being solved again."
     if task := found.missing:
         reply["job"] = {"key": task.key, "task": task.to_dict(), "label": WORK[task.kind]}
-    if found.evidence:
-        reply["indicator"] = indicator(scenario, found.evidence.run)
-        reply["scene"] = scene(found.evidence, view)
+    if found.results:
+        reply["indicator"] = indicator(scenario, found.results.run)
+        reply["scene"] = scene(found.results, view)

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 
-from callbacks.jobs.manager import BoardProtocol
+from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.tasks import perform
 from callbacks.routes import add_routes
 from callbacks.updating import preview, update
@@ -17,7 +17,7 @@ from layouts.page.lesson_pane import lesson_step
 _POLL_MILLISECONDS = 10  # the pause between polls; the server holds each one until there is news
 
 
-def wire(app: Dash, manager: BoardProtocol, lessons_dir: Path | None) -> None:
+def wire(app: Dash, manager: BoardManager, lessons_dir: Path | None) -> None:
     add_routes(app.server, manager)
 
     def answers(question: str, answer: str, prop: str = "data", **options: Any) -> Any:

@@ -9,7 +9,7 @@ from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES, Figure
 from layouts.indicator import GAUGES, indicator
 from layouts.view import View
 from layouts.views import scene, surfaces
-from layouts.views.picture import Evidence
+from layouts.views.picture import Results
 from solver.formats.files import write_scenario
 from solver.formats.typed import write_value
 from solver.model.scenario import PARAMETERS
@@ -25,12 +25,12 @@ table { border-collapse: collapse; }
 """
 
 
-def report(evidence: Evidence, view: View) -> str:
-    scenario = evidence.run.solution.scenario
-    shown = scene(evidence, replace(view, view="surfaces"))
+def report(results: Results, view: View) -> str:
+    scenario = results.run.solution.scenario
+    shown = scene(results, replace(view, view="surfaces"))
     if shown["panels"]["log"]["figure"] is None:  # a reader cannot choose the other logarithm
-        shown = scene(evidence, replace(view, view="surfaces", log="loss"))
-    stability = indicator(scenario, evidence.run)
+        shown = scene(results, replace(view, view="surfaces", log="loss"))
+    stability = indicator(scenario, results.run)
     script_needed = True
 
     def plot(figure: Figure | None) -> str:

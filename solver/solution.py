@@ -66,3 +66,19 @@ class Solution:
     def w(self) -> Array:
         """log(B − V)."""
         return self.scenario.model.w_of(self.log_loss)
+
+
+class SolveError(RuntimeError):
+    """A run that could not go on. `partial` holds the frames it had reached, if any."""
+
+    def __init__(
+        self, time: float, cause: str, remedy: str, partial: Solution | None = None
+    ) -> None:
+        super().__init__(time, cause, remedy, partial)
+        self.time = time
+        self.cause = cause
+        self.remedy = remedy
+        self.partial = partial
+
+    def __str__(self) -> str:
+        return f"Stopped at t = {self.time:.4g}: {self.cause} {self.remedy}"

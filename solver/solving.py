@@ -9,8 +9,9 @@ from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.parameter import quoted
 from solver.model.scenario import Scenario
+from solver.precise import solve_precise
 from solver.references import solve_reference
-from solver.schemes import METHODS
+from solver.schemes import solve_by_scheme
 from solver.solution import OnProgress, Solution, ignore_progress
 
 
@@ -23,7 +24,8 @@ def solve(
     """
     method = scenario.scheme.method
     asked = _checked_times(scenario, times, 0.0 if method == "precise" else scenario.grid.start)
-    return _in_order(METHODS[method](scenario, np.unique(asked), on_progress), asked)
+    run = solve_precise if method == "precise" else solve_by_scheme
+    return _in_order(run(scenario, np.unique(asked), on_progress), asked)
 
 
 def reference(

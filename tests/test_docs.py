@@ -8,7 +8,6 @@ import tomllib
 
 import pytest
 
-from benchmarks.harness.servers import ROOT
 from layouts.address import read_query
 from layouts.lessons import read_lessons
 from layouts.view import View
@@ -17,6 +16,7 @@ from solver import Scenario
 from solver.formats.files import read_scenario
 from solver.formats.typed import read_value
 from solver.model.scenario import PARAMETERS, PATHS
+from tests.harness.servers import ROOT
 from tests.scenarios import EXAMPLE_1
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}

@@ -12,13 +12,13 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from callbacks.jobs.board import SILENT_SECONDS, Board
-from callbacks.jobs.manager import BoardProtocol
+from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.redis_storage import TIMEOUT_SECONDS, UNREACHABLE, RedisStorage
 from callbacks.jobs.storage import StorageError, failing_with
 from callbacks.jobs.worker import Order, attend
 
 
-class ClusterManager(BoardProtocol, CeleryManager):
+class ClusterManager(BoardManager, CeleryManager):
     def __init__(self, url: str, size_limit: int, job_seconds: float) -> None:
         self.board, self.job_seconds = Board(RedisStorage(url, size_limit)), job_seconds
         timeouts = {"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS}

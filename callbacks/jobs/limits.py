@@ -5,7 +5,7 @@ from solver.analysis.effort import expected_steps, expected_work
 
 MOST_NODES = 401 * 401
 MOST_FRAMES = 24
-MOST_STEPS = 5_000_000
+MOST_SERVED_STEPS = 5_000_000
 MOST_WORK = 4e10  # plain node updates
 MOST_WAITING = 64
 MOST_WAIT_SECONDS = 180.0
@@ -23,7 +23,7 @@ def check_limits(scenario: Scenario) -> None:
     if scenario.scheme.method == "precise":
         return
     steps = expected_steps(scenario)
-    allowed = min(MOST_STEPS, MOST_WORK * steps / expected_work(scenario))
+    allowed = min(MOST_SERVED_STEPS, MOST_WORK * steps / expected_work(scenario))
     if not steps <= allowed:
         remedy = "Raise Δt" if grid.dt else "Raise t₀, use the precise method"
         raise ScenarioError(

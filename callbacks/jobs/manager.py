@@ -25,7 +25,7 @@ _REFUSED = "refused_"
 _NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
 
 
-class BoardProtocol:
+class BoardManager:
     """The part of a manager that is the same on one machine and on Celery."""
 
     UNDEFINED: object
@@ -126,7 +126,7 @@ class BoardProtocol:
         return {}
 
 
-class LocalManager(BoardProtocol, DiskcacheManager):
+class LocalManager(BoardManager, DiskcacheManager):
     """Jobs on this machine's worker pool, with state and results in diskcache."""
 
     def __init__(self, storage: DiskStorage, pool: Pool, job_seconds: float) -> None:

@@ -1,7 +1,7 @@
 """The page's views. Each module has a TITLE, a QUESTION, its PANELS, `scrubbed` and `draw`.
 
-`scrubbed(evidence, view)` gives the variable on the view's slider and its nodes.
-`draw(evidence, view)` gives the Picture at the slider position in `view`.
+`scrubbed(results, view)` gives the variable on the view's slider and its nodes.
+`draw(results, view)` gives the Picture at the slider position in `view`.
 """
 
 from dataclasses import replace
@@ -11,7 +11,7 @@ from typing import Any
 from layouts.figures.encoding import MOST_SHOWN, thinned
 from layouts.view import View
 from layouts.views import boundaries, compare, concavity, convergence, strategy, surfaces
-from layouts.views.picture import Evidence, nearest
+from layouts.views.picture import Results, nearest
 from solver.formats.notation import number
 
 _MOST_POSITIONS = 31
@@ -22,43 +22,43 @@ VIEWS: dict[str, ModuleType] = {
 }
 
 
-def scene(evidence: Evidence, view: View) -> dict[str, Any]:
+def scene(results: Results, view: View) -> dict[str, Any]:
     """The open view at its slider's position, ready for JSON."""
-    name, values, index = _positions(evidence, view)
+    name, values, index = _positions(results, view)
     slider = {
         "name": name,
         "values": [f"{value:.10g}" for value in values],
         "labels": [f"{name} = {number(value, 4)}" for value in values],
         "index": index,
     }
-    return _frame(evidence, view) | {"slider": slider, "summary": _summary(evidence)}
+    return _frame(results, view) | {"slider": slider, "summary": _summary(results)}
 
 
-def frames(evidence: Evidence, view: View) -> list[dict[str, Any]]:
+def frames(results: Results, view: View) -> list[dict[str, Any]]:
     """The view at every position of its slider, so that the page can play it alone."""
-    name, values, _ = _positions(evidence, view)
+    name, values, _ = _positions(results, view)
     fixed = getattr(VIEWS[view.view], "FIXED_PANELS", ())
-    pictures = [_frame(evidence, replace(view, **{name: value})) for value in values]
+    pictures = [_frame(results, replace(view, **{name: value})) for value in values]
     for picture in pictures:
         picture["panels"] = {k: v for k, v in picture["panels"].items() if k not in fixed}
     return pictures
 
 
-def _positions(evidence: Evidence, view: View) -> tuple[str, list[Any], int]:
-    name, nodes, default = VIEWS[view.view].scrubbed(evidence, view)
+def _positions(results: Results, view: View) -> tuple[str, list[Any], int]:
+    name, nodes, default = VIEWS[view.view].scrubbed(results, view)
     current = nearest(nodes, getattr(view, name), default)
     kept = thinned(len(nodes), _MOST_POSITIONS, keep=[current]).tolist()
     return name, nodes[kept].tolist(), kept.index(current)
 
 
-def _frame(evidence: Evidence, view: View) -> dict[str, Any]:
-    picture = VIEWS[view.view].draw(evidence, view)
+def _frame(results: Results, view: View) -> dict[str, Any]:
+    picture = VIEWS[view.view].draw(results, view)
     panels = {name: drawn._asdict() for name, drawn in picture.panels.items()}
     return {"answer": picture.answer, "panels": panels}
 
 
-def _summary(evidence: Evidence) -> str:
-    solution = evidence.run.solution
+def _summary(results: Results) -> str:
+    solution = results.run.solution
     grid = solution.scenario.grid
     parts = [solution.source.capitalize(), f"{grid.nx} × {grid.nr} nodes"]
     if max(grid.nx, grid.nr) > MOST_SHOWN:

@@ -7,7 +7,7 @@ from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.encoding import packed, thinned
 from layouts.figures.field import Field, Plane, axis, field_figure
 from layouts.view import View
-from layouts.views.picture import Drawn, Evidence, Panel, Picture, against, nearest, unavailable
+from layouts.views.picture import Drawn, Panel, Picture, Results, against, nearest, unavailable
 from solver.analysis.boundaries import EdgeStudy
 from solver.arrays import Array, Mask
 from solver.formats.notation import number
@@ -44,14 +44,14 @@ _LINES = {
 }
 
 
-def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
-    return "t", evidence.run.solution.t, -1
+def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+    return "t", results.run.solution.t, -1
 
 
-def draw(evidence: Evidence, view: View) -> Picture:
-    study: EdgeStudy | None = evidence.study
+def draw(results: Results, view: View) -> Picture:
+    study: EdgeStudy | None = results.study
     if study is None:
-        return unavailable(PANELS, evidence.lacking)
+        return unavailable(PANELS, results.lacking)
     truth = study.truth
     frame = nearest(truth.t, view.t)
     plane = Plane("xr", truth.x, truth.r)

@@ -5,7 +5,7 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.view import View
-from layouts.views.picture import Drawn, Evidence, Panel, Picture, nearest, unavailable
+from layouts.views.picture import Drawn, Panel, Picture, Results, nearest, unavailable
 from layouts.views.slices import Point, cut, pinned_frame
 from solver import Scenario
 from solver.analysis.accuracy import largest
@@ -27,25 +27,25 @@ PANELS = (
 )
 
 
-def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
-    return "t", evidence.run.solution.t, -1
+def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+    return "t", results.run.solution.t, -1
 
 
-def draw(evidence: Evidence, view: View) -> Picture:
-    if evidence.pinned is None:
-        return unavailable(PANELS, evidence.lacking or "Pin a run, then move a slider.")
-    solution = evidence.run.solution
+def draw(results: Results, view: View) -> Picture:
+    if results.pinned is None:
+        return unavailable(PANELS, results.lacking or "Pin a run, then move a slider.")
+    solution = results.run.solution
     x, r = solution.x, solution.r
     frame = nearest(solution.t, view.t)
     point = Point(frame, nearest(x, view.x, 3 * (len(x) - 1) // 4), nearest(r, view.r, len(r) // 2))
-    changed = _change_list(evidence.pinned.solution.scenario, solution.scenario)
-    panels = {f"both-{along}": cut(evidence, point, along, "w") for along in "xr"}
+    changed = _change_list(results.pinned.solution.scenario, solution.scenario)
+    panels = {f"both-{along}": cut(results, point, along, "w") for along in "xr"}
     panels["changes"] = Drawn(None, "\n".join(changed) or "Nothing yet: move a slider.")
 
     when = f"t = {number(solution.t[frame], 4)}"
     answer = f"The pinned run does not cover this window at {when}."
     panels["difference"] = Drawn(None, answer)
-    if match := pinned_frame(evidence, frame):
+    if match := pinned_frame(results, frame):
         pinned, its_frame = match
         difference = solution.w[frame] - resample(pinned, pinned.w[its_frame], x, r)
         if np.isfinite(difference).any():

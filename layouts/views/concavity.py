@@ -9,7 +9,7 @@ from layouts.figures.curves import curve
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.view import View
-from layouts.views.picture import Drawn, Evidence, Panel, Picture, nearest
+from layouts.views.picture import Drawn, Panel, Picture, Results, nearest
 from layouts.views.slices import Point, cut
 from solver.analysis.concavity import Concavity, concavity
 from solver.arrays import Array
@@ -32,12 +32,12 @@ PANELS = (
 _WORDS = {"x": "in x", "r": "in r", "joint": "along x, r and both diagonals"}
 
 
-def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
-    return "t", evidence.run.solution.t, -1
+def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+    return "t", results.run.solution.t, -1
 
 
-def draw(evidence: Evidence, view: View) -> Picture:
-    solution = evidence.run.solution
+def draw(results: Results, view: View) -> Picture:
+    solution = results.run.solution
     frame = nearest(solution.t, view.t)
     test = concavity(solution, frame, view.direction)
     plane = Plane("xr", solution.x, solution.r)
@@ -61,8 +61,8 @@ def draw(evidence: Evidence, view: View) -> Picture:
         "dents": Drawn(field_figure(dome, view.plots == "map"), value.note),
     }
     for along in "xr":
-        drawn = cut(evidence, point, along, "V", concavity(solution, frame, along).fails)
-        waiting = "" if evidence.truth else evidence.lacking
+        drawn = cut(results, point, along, "V", concavity(solution, frame, along).fails)
+        waiting = "" if results.truth else results.lacking
         panels[f"slice-{along}"] = Drawn(drawn.figure, f"{drawn.note} {waiting}".strip())
     return Picture(_answer(plane, test, view, solution.t[frame]), panels)
 

@@ -6,8 +6,8 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.view import View
-from layouts.views.picture import Drawn, Evidence, Panel, Picture, against, nearest, unavailable
-from solver.analysis.convergence import ConvergenceStudy, Ladder
+from layouts.views.picture import Drawn, Panel, Picture, Results, against, nearest, unavailable
+from solver.analysis.convergence import ConvergenceStudy, Refinement
 from solver.arrays import Array
 from solver.formats.notation import number
 
@@ -42,14 +42,14 @@ _STYLES = {
 }
 
 
-def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
-    return "t", evidence.run.solution.scenario.grid.frame_times()[:-1], -1
+def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+    return "t", results.run.solution.scenario.grid.frame_times()[:-1], -1
 
 
-def draw(evidence: Evidence, view: View) -> Picture:
-    study: ConvergenceStudy | None = evidence.study
+def draw(results: Results, view: View) -> Picture:
+    study: ConvergenceStudy | None = results.study
     if study is None:
-        return unavailable(PANELS, evidence.lacking)
+        return unavailable(PANELS, results.lacking)
     panels = {
         "order": _order(study, view),
         "cost": _cost(study),
@@ -60,30 +60,30 @@ def draw(evidence: Evidence, view: View) -> Picture:
 
 def _answer(study: ConvergenceStudy, view: View) -> str:
     scheme = study.scenario.scheme
-    ladder = study.by_edges[scheme.boundary]
+    runs = study.by_edges[scheme.boundary]
     setting = f"the {scheme.method} scheme with {scheme.boundary} edges"
-    if ladder.order is None:
-        return f"There is no order to fit for {setting}: {ladder.stopped or 'it has no error'}."
-    verdict = "Yes" if ladder.order > 0.7 else "Slowly" if ladder.order > 0.2 else "No"
+    if runs.order is None:
+        return f"There is no order to fit for {setting}: {runs.stopped or 'it has no error'}."
+    verdict = "Yes" if runs.order > 0.7 else "Slowly" if runs.order > 0.2 else "No"
     return (
-        f"{verdict}: dividing {_REFINED[view.refine]} by {1 / ladder.sizes[-1]:.0f} takes the "
-        f"error of {setting} from {number(ladder.errors[0])} to {number(ladder.errors[-1])}, "
-        f"which is order {_fitted(ladder)}."
+        f"{verdict}: dividing {_REFINED[view.refine]} by {1 / runs.sizes[-1]:.0f} takes the "
+        f"error of {setting} from {number(runs.errors[0])} to {number(runs.errors[-1])}, "
+        f"which is order {_fitted(runs)}."
     )
 
 
-def _fitted(ladder: Ladder) -> str:
-    return "unknown" if ladder.order is None else number(round(ladder.order, 2))
+def _fitted(runs: Refinement) -> str:
+    return "unknown" if runs.order is None else number(round(runs.order, 2))
 
 
-def _points(x: Array, ladder: Ladder, key: str, name: str) -> theme.Figure:
+def _points(x: Array, runs: Refinement, key: str, name: str) -> theme.Figure:
     colour, symbol = _STYLES[key]
     marker = {"symbol": symbol, "size": 8}
-    return curve(x, ladder.errors, name, colour, mode="lines+markers", marker=marker)
+    return curve(x, runs.errors, name, colour, mode="lines+markers", marker=marker)
 
 
-def _stops(ladders: dict[str, Ladder], noun: str) -> str:
-    stopped = ((name, ladder.stopped) for name, ladder in ladders.items() if ladder.stopped)
+def _stops(series: dict[str, Refinement], noun: str) -> str:
+    stopped = ((name, runs.stopped) for name, runs in series.items() if runs.stopped)
     return "".join(f" {name.capitalize()} {noun}: {why}." for name, why in stopped)
 
 
@@ -93,9 +93,9 @@ def _order(study: ConvergenceStudy, view: View) -> Drawn:
         note += " Automatic steps also shrink with the grid."
     note += _stops(study.by_edges, "edges")
     data = [
-        _points(ladder.sizes, ladder, edges, f"{edges} edges: order {_fitted(ladder)}")
-        for edges, ladder in study.by_edges.items()
-        if ladder.errors.any()
+        _points(runs.sizes, runs, edges, f"{edges} edges: order {_fitted(runs)}")
+        for edges, runs in study.by_edges.items()
+        if runs.errors.any()
     ]
     ticks = {"tickvals": [1, 1 / 2, 1 / 4, 1 / 8], "ticktext": ["as set", "½", "¼", "⅛"]}
     sizes = logarithmic(f"size of {_REFINED[view.refine]}", autorange="reversed", **ticks)
@@ -103,12 +103,12 @@ def _order(study: ConvergenceStudy, view: View) -> Drawn:
 
 
 def _cost(study: ConvergenceStudy) -> Drawn:
-    data = [_points(ladder.seconds, ladder, name, name) for name, ladder in study.by_method.items()]
+    data = [_points(runs.seconds, runs, name, name) for name, runs in study.by_method.items()]
     note = "The schemes halve all steps; the precise method tightens its tolerance."
     precise = study.by_method["precise"].errors
     if len(precise) > 1 and not np.ptp(precise):
         note += " Here its first try meets every tolerance."
-    if any(not ladder.errors.all() for ladder in study.by_method.values()):
+    if any(not runs.errors.all() for runs in study.by_method.values()):
         note += " An error of exactly 0 cannot be drawn."
     figure = chart(data, logarithmic("processor seconds", dtick=1), logarithmic("error of w"))
     return Drawn(figure, note + _stops(study.by_method, "method"))

@@ -19,7 +19,7 @@ class Panel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Results:
     """The results at hand. `lacking` says why the first of those that a view wants is None."""
 
     run: Run

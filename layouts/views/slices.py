@@ -9,7 +9,7 @@ from layouts.figures.encoding import legible
 from layouts.figures.field import axis
 from layouts.figures.theme import BLUE, GREY, ORANGE, VERMILION
 from layouts.figures.value_axis import value_axis
-from layouts.views.picture import Drawn, Evidence
+from layouts.views.picture import Drawn, Results
 from solver import Solution
 from solver.analysis.comparison import resample
 from solver.arrays import Array, Mask
@@ -24,27 +24,27 @@ class Point(NamedTuple):
     k: int
 
 
-def pinned_frame(evidence: Evidence, frame: int) -> tuple[Solution, int] | None:
+def pinned_frame(results: Results, frame: int) -> tuple[Solution, int] | None:
     """The pinned run and its frame at the same time, if it has one."""
-    if not evidence.pinned:
+    if not results.pinned:
         return None
-    pinned = evidence.pinned.solution
-    same = np.flatnonzero(np.isclose(pinned.t, evidence.run.solution.t[frame], 1e-9, 0))
+    pinned = results.pinned.solution
+    same = np.flatnonzero(np.isclose(pinned.t, results.run.solution.t[frame], 1e-9, 0))
     return (pinned, int(same[0])) if same.size else None
 
 
 def cut(
-    evidence: Evidence, point: Point, along: str, quantity: str, fails: Mask | None = None
+    results: Results, point: Point, along: str, quantity: str, fails: Mask | None = None
 ) -> Drawn:
     """The "V" or "w" of this run, the truth and the pinned run, on this run's nodes."""
-    solution = evidence.run.solution
+    solution = results.run.solution
     line: Any = np.s_[:, point.k] if along == "x" else np.s_[point.i, :]
     nodes = getattr(solution, along)
     sources = {"this run": (solution, solution.log_loss[point.frame][line])}
-    if evidence.truth:
-        truth = evidence.truth.solution
+    if results.truth:
+        truth = results.truth.solution
         sources["true"] = (truth, truth.log_loss[point.frame][line])
-    if match := pinned_frame(evidence, point.frame):
+    if match := pinned_frame(results, point.frame):
         pinned, frame = match
         sources["pinned"] = (
             pinned,

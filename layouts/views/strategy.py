@@ -9,7 +9,7 @@ from layouts.figures.curves import chart, curve, titled
 from layouts.figures.encoding import thinned
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.view import View
-from layouts.views.picture import Drawn, Evidence, Panel, Picture, nearest
+from layouts.views.picture import Drawn, Panel, Picture, Results, nearest
 from solver.analysis.strategy import PATHS, Outcome, StrategyStudy
 from solver.arrays import Array
 from solver.formats.notation import number
@@ -34,21 +34,21 @@ FIXED_PANELS = ("holdings", "paths", "outcomes")
 _FEWEST_EFFECTIVE_PATHS = 200
 
 
-def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
-    return "t", evidence.run.solution.t, -1
+def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+    return "t", results.run.solution.t, -1
 
 
-def draw(evidence: Evidence, view: View) -> Picture:
-    solution = evidence.run.solution
+def draw(results: Results, view: View) -> Picture:
+    solution = results.run.solution
     frame = nearest(solution.t, view.t)
     plane = Plane("xr", solution.x, solution.r)
     rate = Field(plane, solution.rate[frame], "ξ*", theme.DIVERGING, rising=True, centred=True)
     note = f"At t = {number(solution.t[frame], 4)}, from the {solution.source}."
     panels = {"rate": Drawn(field_figure(rate, view.plots == "map"), note)}
-    study: StrategyStudy | None = evidence.study
+    study: StrategyStudy | None = results.study
     if study is None:
-        waiting = dict.fromkeys(FIXED_PANELS, Drawn(None, evidence.lacking))
-        return Picture(evidence.lacking, panels | waiting)
+        waiting = dict.fromkeys(FIXED_PANELS, Drawn(None, results.lacking))
+        return Picture(results.lacking, panels | waiting)
 
     shares = study.optimal.shares
     same = np.ptp(shares, axis=1).max() <= 1e-9 * np.abs(shares).max()

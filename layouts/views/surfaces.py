@@ -9,7 +9,7 @@ from layouts.figures import theme
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.view import View
-from layouts.views.picture import Drawn, Evidence, Panel, Picture, against, nearest
+from layouts.views.picture import Drawn, Panel, Picture, Results, against, nearest
 from solver.analysis.accuracy import Truth, largest, pointwise_error
 from solver.arrays import Array
 from solver.formats.notation import number
@@ -24,17 +24,17 @@ PANELS = (
 )
 
 
-def scrubbed(evidence: Evidence, view: View) -> tuple[str, Array, int]:
-    solution = evidence.run.solution
+def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+    solution = results.run.solution
     name = next(name for name in "txr" if name not in view.axes)
     nodes = getattr(solution, name)
     # Not x = 0, where nothing happens.
     return name, nodes, {"t": -1, "x": 3 * (len(nodes) - 1) // 4, "r": len(nodes) // 2}[name]
 
 
-def draw(evidence: Evidence, view: View) -> Picture:
-    solution = evidence.run.solution
-    name, nodes, default = scrubbed(evidence, view)
+def draw(results: Results, view: View) -> Picture:
+    solution = results.run.solution
+    name, nodes, default = scrubbed(results, view)
     index = nearest(nodes, getattr(view, name), default)
     cut = tuple(index if axis == name else slice(None) for axis in "txr")
     plane = Plane(view.axes, *(getattr(solution, axis) for axis in view.axes))
@@ -48,30 +48,30 @@ def draw(evidence: Evidence, view: View) -> Picture:
     w = model.w_of(log_loss)
     value = value_axis(log_loss, model.utility.supremum)
     panels = {
-        "w": Drawn(field_figure(Field(plane, w, "w", theme.VIRIDIS), flat), _remark(evidence)),
+        "w": Drawn(field_figure(Field(plane, w, "w", theme.VIRIDIS), flat), _remark(results)),
         "value": Drawn(field_figure(value.over(plane, theme.PLASMA), flat), value.note),
         "log": _logarithm(plane, log_loss, model.utility.supremum, view),
-        "error": Drawn(None, evidence.lacking),
+        "error": Drawn(None, results.lacking),
     }
     answer = f"The value function at {where}."
-    if evidence.truth:
-        panels["error"], worst = _error(plane, w, evidence.truth, cut, view)
+    if results.truth:
+        panels["error"], worst = _error(plane, w, results.truth, cut, view)
         answer = f"At {where}, the computed w is off by at most {number(worst)}."
-        doubt = evidence.truth.solution.error_estimate or 0.0
+        doubt = results.truth.solution.error_estimate or 0.0
         if doubt > worst / 10:
             answer = (
                 f"At {where}, the computed w is within {number(worst)} of a reference that may "
                 f"itself be off by {number(doubt, 1)}."
             )
-    if evidence.run.failure:
+    if results.run.failure:
         answer = (
             f"The run diverged just after t = {number(solution.t[-1], 4)}, its last frame. {answer}"
         )
     return Picture(answer, panels)
 
 
-def _remark(evidence: Evidence) -> str:
-    solution = evidence.run.solution
+def _remark(results: Results) -> str:
+    solution = results.run.solution
     if solution.history and len(solution.x) % 2 == 0:
         return "With an even nx no node lies at x = 0, so the scheme never sells the last shares."
     return ""

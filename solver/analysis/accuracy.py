@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array
-from solver.errors import SolveError
 from solver.model.scenario import Scenario
 from solver.model.utility import Mixture
 from solver.references.bracket import bracket
-from solver.solution import OnProgress, Solution, ignore_progress
+from solver.solution import OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 
 
@@ -40,7 +39,7 @@ def attempt(
         return Run(error.partial, str(error))
 
 
-def yardstick(scenario: Scenario) -> Scenario:
+def reference_scenario(scenario: Scenario) -> Scenario:
     """The scenario to take the reference of. Scenarios with the same truth give the same one."""
     # Measured against itself, the precise method would show no error at all.
     scheme = scenario.scheme

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis.accuracy import yardstick
+from solver.analysis.accuracy import reference_scenario
 from solver.analysis.effort import expected_work, stage
 from solver.arrays import Array, Mask
-from solver.errors import ScenarioError, SolveError
+from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes import run_with_true_edges
-from solver.solution import OnProgress, Solution, ignore_progress
+from solver.solution import OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 
 _MOST_WORK = 2e10  # for the wider window, which is an extra
@@ -42,7 +42,7 @@ def study_edges(
     if scenario.scheme.method == "precise":
         raise ScenarioError("scheme.method", "must be explicit or implicit: precise has no edges.")
     run, true_edged = run_with_true_edges(scenario, times, stage(on_progress, 0, 5))
-    truth = reference(yardstick(scenario), times, on_progress=stage(on_progress, 1, 5))
+    truth = reference(reference_scenario(scenario), times, on_progress=stage(on_progress, 1, 5))
 
     def worst(w: Array) -> Array:
         return np.abs(w - truth.w).max(axis=(1, 2))

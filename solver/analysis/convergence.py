@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis.accuracy import yardstick
+from solver.analysis.accuracy import reference_scenario
 from solver.analysis.effort import expected_work, stage
 from solver.arrays import Array
-from solver.errors import ScenarioError, SolveError
+from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes import residual, solve_with_shorter_steps
-from solver.schemes.paper.schedule import automatic_step
-from solver.solution import OnProgress, Solution, ignore_progress
+from solver.schemes.schedule import automatic_step
+from solver.solution import OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 
 _FACTORS = (1, 2, 4, 8)
@@ -21,7 +21,7 @@ _MOST_WORK = 4e9  # for each refined run, so that the whole study takes seconds
 
 
 @dataclass(frozen=True, eq=False)
-class Ladder:
+class Refinement:
     """Ever finer runs. Errors are the largest of w at the horizon, on the unrefined nodes."""
 
     sizes: Array  # steps as a share of the scenario's, or the precise method's tolerances
@@ -50,8 +50,8 @@ class Consistency:
 class ConvergenceStudy:
     scenario: Scenario  # with the method that was refined
     truth: Solution
-    by_edges: dict[str, Ladder]
-    by_method: dict[str, Ladder]
+    by_edges: dict[str, Refinement]
+    by_method: dict[str, Refinement]
     consistency: Consistency
 
 
@@ -63,7 +63,7 @@ def study_convergence(
         scenario = scenario.replace(method="explicit")
     own = scenario.scheme
     stages = (stage(on_progress, index, 8) for index in range(8))
-    strict = yardstick(scenario.replace(method="precise", tolerance=_TOLERANCES[-1]))
+    strict = reference_scenario(scenario.replace(method="precise", tolerance=_TOLERANCES[-1]))
     truth = reference(strict, [scenario.grid.horizon], on_progress=next(stages))
     by_edges = {
         edges: climb(scenario.replace(boundary=edges), refine, truth, next(stages))
@@ -82,7 +82,7 @@ def study_convergence(
 
 def climb(
     scenario: Scenario, refine: str, truth: Solution, on_progress: OnProgress = ignore_progress
-) -> Ladder:
+) -> Refinement:
     """Halve the chosen steps again and again, while the work stays modest."""
     grid = scenario.grid
     rungs: list[tuple[float, float, float]] = []
@@ -104,10 +104,10 @@ def climb(
         seconds = time.thread_time() - began
         rungs.append((1 / factor, np.abs(w[:, ::in_x, ::in_r] - truth.w).max(), seconds))
     sizes, errors, run_times = np.array(rungs).reshape(-1, 3).T
-    return Ladder(sizes, errors, run_times, stopped)
+    return Refinement(sizes, errors, run_times, stopped)
 
 
-def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Ladder:
+def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Refinement:
     errors, seconds = [], []
     for index, tolerance in enumerate(_TOLERANCES):
         precise = scenario.replace(method="precise", tolerance=tolerance)
@@ -119,7 +119,7 @@ def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> La
             break
     stopped = "" if solution.converged else "it reached its work limit"
     sizes = np.array(_TOLERANCES[: len(errors)])
-    return Ladder(sizes, np.array(errors), np.array(seconds), stopped)
+    return Refinement(sizes, np.array(errors), np.array(seconds), stopped)
 
 
 def consistency(scenario: Scenario, on_progress: OnProgress = ignore_progress) -> Consistency:
@@ -128,7 +128,7 @@ def consistency(scenario: Scenario, on_progress: OnProgress = ignore_progress) -
     starts = grid.frame_times()[:-1]
     ends = np.minimum(starts + (grid.dt or automatic_step(scenario, starts)), grid.horizon)
     times = np.concatenate([starts, ends])
-    truth = reference(yardstick(scenario), times, on_progress=on_progress)
+    truth = reference(reference_scenario(scenario), times, on_progress=on_progress)
     steps = ends - starts
     levels = zip(*np.split(truth.log_loss, 2), steps, strict=True)
     defect = np.array([dt * residual(scenario, before, after, dt) for before, after, dt in levels])

@@ -1,7 +1,7 @@
 """How much computing a run needs, and progress through several runs."""
 
 from solver.model.scenario import Scenario
-from solver.schemes.paper.schedule import automatic_steps
+from solver.schemes.schedule import automatic_steps
 from solver.solution import OnProgress, Progress
 
 # Rough costs of one node update, against the explicit scheme's with quadratic cost.

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from solver.arrays import Array
-from solver.model.market import Model
+from solver.model.model import Model
 from solver.model.scenario import Scenario
 from solver.solution import OnProgress
 from solver.solving import reference

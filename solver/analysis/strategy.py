@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis.accuracy import yardstick
+from solver.analysis.accuracy import reference_scenario
 from solver.analysis.effort import stage
 from solver.analysis.policy import Policy, tabulate_policy, trade
 from solver.arrays import Array
-from solver.model.market import Model
+from solver.model.model import Model
 from solver.model.scenario import Scenario
 from solver.solution import OnProgress, Progress, ignore_progress
 from solver.solving import reference
@@ -50,7 +50,7 @@ def study_strategy(
     on_progress: OnProgress = ignore_progress,
 ) -> StrategyStudy:
     """Sell `shares` (buy, if negative) over the horizon. Both ways see the same prices."""
-    scenario = yardstick(scenario.replace(method="explicit"))
+    scenario = reference_scenario(scenario.replace(method="explicit"))
     model, horizon = scenario.model, scenario.grid.horizon
     policy = tabulate_policy(scenario, shares, revenue, stage(on_progress, 0, 4))
     to_go = _time_grid(policy)

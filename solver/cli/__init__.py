@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from solver.cli.commands import list_presets, solve_one, sweep
-from solver.errors import ScenarioError, SolveError
+from solver.errors import ScenarioError
+from solver.solution import SolveError
 from solver.version import VERSION
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from solver.analysis.accuracy import largest, yardstick
-from solver.errors import ScenarioError, SolveError
+from solver.analysis.accuracy import largest, reference_scenario
+from solver.errors import ScenarioError
 from solver.formats.notation import from_log, number
 from solver.model.scenario import Scenario
 from solver.schemes.stability import forecast
-from solver.solution import OnProgress, Solution
+from solver.solution import OnProgress, Solution, SolveError
 from solver.solving import reference, solve
 
 COLUMNS = (
@@ -28,7 +28,7 @@ COLUMNS = (
 
 def describe(solution: Solution, on_progress: OnProgress) -> str:
     scenario, history = solution.scenario, solution.history
-    truth = reference(yardstick(scenario), solution.t, on_progress=on_progress)
+    truth = reference(reference_scenario(scenario), solution.t, on_progress=on_progress)
     error = np.abs(solution.w - truth.w)
     n, i, k = largest(error)
     last = int(solution.t.argmax())
@@ -64,7 +64,7 @@ def measure(scenario: Scenario) -> dict[str, object]:
     }
     try:
         solution = solve(scenario)
-        truth = reference(yardstick(scenario), solution.t)
+        truth = reference(reference_scenario(scenario), solution.t)
     except (ScenarioError, SolveError) as failure:
         return row | {"status": str(failure)}
     error = np.abs(solution.w - truth.w)

@@ -10,7 +10,7 @@ from typing import Any, Self
 from solver.errors import ScenarioError
 from solver.model.cost import Cost
 from solver.model.grid import Grid
-from solver.model.market import Model
+from solver.model.model import Model
 from solver.model.parameter import Parameter, Section, Value, quoted, suggestion
 from solver.model.scheme import Scheme
 from solver.model.utility import UTILITIES, Utility

@@ -3,12 +3,12 @@
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.market import Model
+from solver.model.model import Model
 from solver.model.scenario import Scenario
 from solver.model.utility import Exponential
+from solver.precise import solve_precise
 from solver.references.closed_form import least_cost
 from solver.references.optimal_path import best_paths
-from solver.schemes.precise import solve_precise
 from solver.solution import OnProgress, Progress, Solution, ignore_progress
 
 

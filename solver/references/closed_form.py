@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.market import Model
+from solver.model.model import Model
 
 
 def least_cost(model: Model, aversion: float, t: Array, x: Array) -> tuple[Array, Array]:

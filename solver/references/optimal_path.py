@@ -19,8 +19,8 @@ import numpy as np
 from solver.arrays import Array
 from solver.compiled.compiling import kernel, subroutine
 from solver.compiled.elementary import power
-from solver.errors import SolveError
-from solver.model.market import Model
+from solver.model.model import Model
+from solver.solution import SolveError
 
 # A surplus or a slope this many e-foldings below its natural size is as good as none.
 _RANGE = 80.0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.model.scenario import Scenario
-from solver.schemes.paper.schedule import automatic_step, expected_speed, node_speed
+from solver.schemes.schedule import automatic_step, expected_speed, node_speed
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks.harness.chromium import chromium
 from tests.browser.explorer import Explorer
+from tests.harness.chromium import chromium
 
 
 @pytest.fixture(scope="session")

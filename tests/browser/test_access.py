@@ -6,8 +6,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from benchmarks.harness.servers import Server
 from solver import solve
+from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, HEAVIEST
 
 

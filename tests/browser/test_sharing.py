@@ -4,10 +4,10 @@ import struct
 import numpy as np
 from playwright.sync_api import expect
 
-from benchmarks.harness.servers import Server
 from solver import solve
 from solver.formats.files import read_scenario, write_scenario
 from tests.browser.explorer import Explorer
+from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO
 
 

@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
-from benchmarks.harness.servers import Server
 from layouts.lessons import read_lessons
 from layouts.views import VIEWS
 from solver import solve
+from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
 
 

@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks.harness.client import Client
-from benchmarks.harness.servers import ROOT, Server
 from solver import solve
 from solver.presets import presets
 from solver.version import VERSION
+from tests.harness.client import Client
+from tests.harness.servers import ROOT, Server
 from tests.scenarios import DEFAULT
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.harness.servers import Server
+from tests.harness.servers import Server
 
 
 @pytest.fixture

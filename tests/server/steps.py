@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 
-from benchmarks.harness.servers import wait_for
 from callbacks.jobs.tasks import Task
 from solver import solve
+from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, HEAVIEST, unpacked
 
 _numbers = itertools.count(1)

@@ -3,10 +3,10 @@
 import pytest
 import requests
 
-from benchmarks.harness.client import Client
-from benchmarks.harness.servers import cluster
 from callbacks.jobs.redis_storage import RedisStorage
 from layouts.form import texts_of
+from tests.harness.client import Client
+from tests.harness.servers import cluster
 from tests.server.steps import assert_shows, fresh, run_task, start_heavy, wait_until_idle
 
 

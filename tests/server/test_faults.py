@@ -9,9 +9,9 @@ import sys
 import psutil
 import pytest
 
-from benchmarks.harness.client import Client
-from benchmarks.harness.servers import ROOT, wait_for
 from layouts.form import texts_of
+from tests.harness.client import Client
+from tests.harness.servers import ROOT, wait_for
 from tests.server.steps import assert_shows, fresh, start_heavy
 
 

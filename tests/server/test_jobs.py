@@ -5,12 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.harness.client import Client
-from benchmarks.harness.servers import ROOT, Server, wait_for
 from benchmarks.load import footprint, lecture
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
 from layouts.form import texts_of
 from solver.analysis.effort import expected_work
+from tests.harness.client import Client
+from tests.harness.servers import ROOT, Server, wait_for
 from tests.scenarios import HEAVIEST
 from tests.server.steps import assert_shows, fresh, run_task, start_heavy, wait_until_idle
 

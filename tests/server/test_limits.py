@@ -9,9 +9,9 @@ import psutil
 import pytest
 import requests
 
-from benchmarks.harness.client import Client
 from callbacks.jobs.results import DamagedResultError, unpack
 from layouts.form import texts_of
+from tests.harness.client import Client
 from tests.scenarios import DEFAULT
 from tests.server.steps import assert_shows, fresh, run_task, start_heavy
 

@@ -79,8 +79,8 @@ def test_paper_edges_stall_while_reference_edges_converge():
 
 
 def test_refining_the_fixed_steps_of_example_1_reports_the_divergence():
-    ladder = climb(EXAMPLE_1, "all", reference(EXAMPLE_1, [10.0]))
-    assert ladder.order is None and "diverges" in ladder.stopped
+    refinement = climb(EXAMPLE_1, "all", reference(EXAMPLE_1, [10.0]))
+    assert refinement.order is None and "diverges" in refinement.stopped
 
 
 def test_only_refining_x_helps_where_w_is_linear_in_r():

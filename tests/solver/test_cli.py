@@ -8,11 +8,11 @@ import time
 import numpy as np
 import pytest
 
-from benchmarks.harness.servers import ROOT, Service, wait_for
 from solver import solve
 from solver.cli import main
 from solver.formats.files import read_scenario, write_scenario
 from solver.presets import presets
+from tests.harness.servers import ROOT, Service, wait_for
 from tests.scenarios import DEFAULT, EXAMPLE_1
 
 COMMAND = [sys.executable, "-m", "solver"]

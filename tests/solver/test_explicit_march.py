@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from solver import Scenario, ScenarioError, SolveError, solve
-from solver.schemes import solve_with_shorter_steps, warm_up
-from solver.schemes.paper import edges, explicit, implicit
+from solver.schemes import edges, explicit, implicit, solve_with_shorter_steps, warm_up
 from tests.solver import textbook
 from tests.solver.scheme_cases import example, final, fitted_order, is_finite, refined, small
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from solver import Scenario, SolveError, reference, solve
+from solver.precise import solve_precise
+from solver.precise.budget import Budget
+from solver.precise.march import march
+from solver.precise.mesh import Fineness, build_mesh
 from solver.references.bracket import bracket
-from solver.schemes.precise import solve_precise
-from solver.schemes.precise.budget import Budget
-from solver.schemes.precise.march import march
-from solver.schemes.precise.mesh import Fineness, build_mesh
 from solver.solution import ignore_progress
 from tests.solver.sampling import random_scenario
 

@@ -147,10 +147,10 @@ def test_only_mixtures_have_a_bracket():
 
 
 def test_warming_up_leaves_each_kernel_with_the_only_signature_it_needs():
+    from solver.precise.readout import _along_rows
+    from solver.precise.singular_part import singular_part
+    from solver.precise.stepping import advance
     from solver.references.optimal_path import _solve_all
-    from solver.schemes.precise.readout import _along_rows
-    from solver.schemes.precise.singular_part import singular_part
-    from solver.schemes.precise.stepping import advance
 
     kernels = (_solve_all, _along_rows, singular_part, advance)
     warm_up()

@@ -1,1 +1,0 @@
-"""Real servers, a real browser and a protocol client on loopback, for benchmarks and tests."""

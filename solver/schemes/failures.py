@@ -1,0 +1,55 @@
+"""Why a run stopped and what to change, in words."""
+
+from solver.model.grid import MOST_STEPS
+from solver.model.scenario import Scenario
+from solver.schemes import stepping
+from solver.schemes.schedule import automatic_steps
+from solver.solution import History
+
+_SYMPTOMS = {
+    stepping.DIVERGED: "The scheme diverged",
+    stepping.STALLED: "The automatic steps shrank towards zero",
+    stepping.UNCONVERGED: "Newton's method found no solution for the next step",
+}
+
+
+def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str]:
+    """The cause and the remedy."""
+    grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[status]
+    courant = history.courant.max(initial=0.0)
+    jump = history.largest_jump.max(initial=0.0)
+    if grid.dt is not None and scheme.method == "explicit" and courant > 1:
+        first, peak = f"{history.courant[0]:.3g}", f"{courant:.3g}"
+        later = "" if peak == first else f" and reached {peak}"
+        return (
+            f"{symptom}, because Δt = {grid.dt:g} is too long for this grid: the Courant number "
+            f"was {first} on the first step{later}, and stability needs at most 1.",
+            "Use automatic steps or the implicit scheme.",
+        )
+    needed = automatic_steps(scenario, grid.horizon)
+    if status == stepping.STALLED and (needed > MOST_STEPS or not history.steps):
+        return (
+            f"{symptom}: to stay stable on this grid they would number about {needed:.1g}.",
+            "Use the implicit scheme or the precise method, a wider step in r, or a later start.",
+        )
+    if scheme.stencil == "paper" and jump > 1 and scenario.model.volatility:
+        return (
+            f"{symptom}. Between neighbouring nodes in r, w changed by up to {jump:.3g}, "
+            "and the paper's stencil is monotone only up to ½.",
+            "Use the upwind stencil with open edges, more nodes in r, or the precise method.",
+        )
+    if scheme.boundary != "open":
+        return (
+            f"{symptom}, because the values imposed on the edges disagree with those inside "
+            "so much that V stopped rising with revenue.",
+            "Use open edges, the upwind stencil or the precise method.",
+        )
+    if grid.dt is not None:
+        return (
+            f"{symptom} with Δt = {grid.dt:g}.",
+            "Use automatic steps or a shorter Δt.",
+        )
+    return (
+        f"{symptom}, because w became flat in r, and the selling rate divides by that slope.",
+        "Use the precise method, or a later start time.",
+    )

@@ -1,0 +1,153 @@
+"""Solves one implicit step, w′ − Δt·H(w′) = w, in work proportional to the number of nodes.
+
+Information flows along x away from the row where w is least. So the rows are solved one at a
+time, outward from there, each by Newton's method with its exact tridiagonal Jacobian in r. The
+sweep is repeated, turning round each time, until every row satisfies its equations.
+"""
+
+import math
+
+from solver.arrays import Array
+from solver.compiled.compiling import inlined, subroutine
+from solver.compiled.elementary import bits_of, float_of, power
+from solver.schemes.edges import Edges, continue_row
+from solver.schemes.stencil import Stencil, neighbours
+
+# A residual is accepted below this share of the node's difference in r, plus its own rounding.
+TOLERANCE = 1e-10
+_ROUNDING = 2e-15
+_MOST_SWEEPS = 60
+_MOST_ITERATIONS = 40  # on one visit to a row
+_LEAST_KEPT = 0.1  # an iteration keeps at least this share of each difference in r
+
+# The rows of the work array, which is as long as a row of the level.
+_LOWER, _DIAGONAL, _UPPER, _RESIDUAL, _SPEED, _BEFORE = range(6)
+WORK_ROWS = 6
+
+
+@subroutine
+def solve_level(
+    stencil: Stencil, edges: Edges, old: Array, dt: float, new: Array, work: Array
+) -> tuple[int, float]:
+    """Improve the guess in `new`, whose edges are set, into the solution.
+
+    Returns the iterations (the most that a row took in each sweep, summed) and the largest
+    residual left, which is infinite if no solution was found.
+    """
+    first, stop, middle = stencil.first, stencil.stop, new.shape[1] // 2
+    lowest = first
+    for i in range(first, stop):
+        if old[i, middle] < old[lowest, middle]:
+            lowest = i
+    iterations = 0
+    for sweep in range(_MOST_SWEEPS):
+        most, largest = 0, 0.0
+        for turn in range(stop - first):
+            place = stop - first - 1 - turn if sweep % 2 else turn
+            i = lowest + place if lowest + place < stop else stop - 1 - place
+            taken, residual = _solve_row(stencil, edges, old, dt, new, i, work)
+            if residual == math.inf:
+                return iterations, math.inf
+            most, largest = max(most, taken), max(largest, residual)
+        if most == 0:
+            return iterations, largest
+        iterations += most
+    return iterations, math.inf
+
+
+@inlined
+def _solve_row(
+    stencil: Stencil, edges: Edges, old: Array, dt: float, new: Array, i: int, work: Array
+) -> tuple[int, float]:
+    for iteration in range(_MOST_ITERATIONS):
+        low_edge, high_edge = continue_row(edges, new, i)
+        excess, residual = _linearise(stencil, old, dt, new, i, work)
+        if not residual < math.inf:
+            break
+        if not excess:
+            return iteration, residual
+        last = new.shape[1] - 3
+        work[_DIAGONAL, 0] += low_edge * work[_LOWER, 0]
+        work[_DIAGONAL, last] += high_edge * work[_UPPER, last]
+        _solve_tridiagonal(work, last + 1)
+        for k in range(new.shape[1]):
+            work[_BEFORE, k] = new[i, k]
+        for k in range(last + 1):
+            new[i, k + 1] -= work[_RESIDUAL, k]
+        keep_falling(stencil, edges, new, i, work, _BEFORE)
+    return _MOST_ITERATIONS, math.inf
+
+
+@inlined
+def _linearise(
+    stencil: Stencil, old: Array, dt: float, new: Array, i: int, work: Array
+) -> tuple[bool, float]:
+    """Put a row's residuals and Jacobian into `work`. Is any too large, and what is the largest?"""
+    count = new.shape[1] - 2
+    left, right = neighbours(i, new.shape[0])
+    diffusion, advection = stencil.diffusion[i], stencil.advection[i]
+    on_fwd, on_back = diffusion + max(advection, 0.0), min(advection, 0.0) - diffusion
+    for k in range(count):
+        centre, one, other = new[i, k + 1], new[left, k + 1], new[right, k + 1]
+        urge = ((one if one < other else other) - centre) / (centre - new[i, k]) - stencil.threshold
+        work[_RESIDUAL, k] = urge if urge > 0.0 else 0.0
+    for k in range(count):
+        work[_SPEED, k] = stencil.gain * work[_RESIDUAL, k]
+    if stencil.exponent != 1.0:
+        for k in range(count):
+            work[_SPEED, k] = power(work[_SPEED, k], stencil.exponent)
+
+    excess, largest = 0, 0
+    for k in range(count):
+        centre, urge, speed = new[i, k + 1], work[_RESIDUAL, k], work[_SPEED, k]
+        back, fwd = centre - new[i, k], new[i, k + 2] - centre
+        g = back if stencil.upwind else fwd
+        change = fwd * on_fwd + back * (on_back + stencil.share * speed * urge) + diffusion * g * g
+        residual = (centre - old[i, k + 1]) - dt * change
+        # The last term of H moves with back as −f(ξ*)/Δr, and with the drop as −|ξ*|/Δx.
+        cost = speed * (stencil.threshold + (1 - stencil.share) * urge)
+        lower = dt * (on_back - cost + (2 * diffusion * g if stencil.upwind else 0.0))
+        upper = -dt * (on_fwd + (0.0 if stencil.upwind else 2 * diffusion * g))
+        work[_LOWER, k], work[_UPPER, k], work[_RESIDUAL, k] = lower, upper, residual
+        work[_DIAGONAL, k] = 1 + dt * speed - lower - upper
+
+        size = abs(centre) + abs(fwd)
+        rounding = (1 + dt * speed + abs(upper)) * size + abs(lower) * (size - back)
+        scale = -back if -back < size else size
+        excess |= abs(residual) > TOLERANCE * scale + _ROUNDING * rounding
+        largest = max(largest, bits_of(abs(residual)))
+    return excess != 0, float_of(largest)
+
+
+@inlined
+def _solve_tridiagonal(work: Array, count: int) -> None:
+    """Thomas's algorithm. The solution replaces the residuals."""
+    upper = value = 0.0
+    for k in range(count):
+        lower = work[_LOWER, k]
+        inverse = 1 / (work[_DIAGONAL, k] - lower * upper)
+        upper, value = work[_UPPER, k] * inverse, (work[_RESIDUAL, k] - lower * value) * inverse
+        work[_UPPER, k], work[_RESIDUAL, k] = upper, value
+    for back in range(2, count + 1):
+        k = max(count - back, 0)
+        value = work[_RESIDUAL, k] - work[_UPPER, k] * value
+        work[_RESIDUAL, k] = value
+
+
+@subroutine
+def keep_falling(
+    stencil: Stencil, edges: Edges, new: Array, i: int, sound: Array, row: int
+) -> None:
+    """Hold a row of an iterate to where H exists, by comparison with a row of `sound`.
+
+    This only damps the search: what is returned in the end must satisfy the equations.
+    """
+    is_open, must_be_positive = len(edges.inner_nodes) > 0, stencil.floor == 0.0
+    for k in range(1, new.shape[1] - 1):
+        least_fall = _LEAST_KEPT * (sound[row, k - 1] - sound[row, k])
+        if must_be_positive:
+            if new[i, k] < _LEAST_KEPT * sound[row, k]:
+                new[i, k] = _LEAST_KEPT * sound[row, k]
+            least_fall *= new[i, k - 1] / sound[row, k - 1]
+        if new[i, k] > new[i, k - 1] - least_fall and (k > 1 or not is_open):
+            new[i, k] = new[i, k - 1] - least_fall

@@ -1,1 +1,0 @@
-"""The paper's explicit and implicit finite-difference schemes."""

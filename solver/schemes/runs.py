@@ -1,0 +1,85 @@
+"""Whole runs of the paper's schemes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import ScenarioError
+from solver.model.scenario import Scenario
+from solver.schemes.march import March
+from solver.schemes.schedule import following_pace, next_targets, own_pace, share_done
+from solver.solution import OnProgress, Progress, Solution, SolveError, ignore_progress
+
+
+def solve_by_scheme(
+    scenario: Scenario, times: Array, on_progress: OnProgress = ignore_progress
+) -> Solution:
+    """March the explicit or the implicit scheme up to the last of the increasing `times`."""
+    return solve_with_shorter_steps(scenario, times, 1.0, on_progress)
+
+
+def solve_with_shorter_steps(
+    scenario: Scenario, times: Array, factor: float, on_progress: OnProgress = ignore_progress
+) -> Solution:
+    """The same run with every step, fixed or automatic, divided by `factor`."""
+    march = _start(scenario, times, factor, on_progress)
+    while not march.frames.complete:
+        march.advance(next_targets(scenario, factor, march.recorder.steps, march.burst))
+        on_progress(_progress(march, times))
+    return march.solution()
+
+
+def run_with_true_edges(
+    scenario: Scenario, times: Array, on_progress: OnProgress = ignore_progress
+) -> tuple[Solution, Solution]:
+    """The scenario's run, exactly as `solve` gives it, and the same with `reference` edges.
+
+    The second takes the steps of the first. It splits an automatic step that would be unstable
+    or unsolvable for it, and fixed steps only if it cannot get through on them as they are.
+    """
+    if scenario.scheme.boundary == "reference":
+        solution = solve_by_scheme(scenario, times, on_progress)
+        return solution, solution
+    if scenario.grid.dt is not None:
+        try:
+            return _run_in_step(scenario, times, False, on_progress)
+        except SolveError as error:
+            if error.partial is None or error.partial.scenario == scenario:
+                raise
+    return _run_in_step(scenario, times, True, on_progress)
+
+
+def warm_up(method: str) -> None:
+    """Compile every kernel of one scheme, or load it from the cache."""
+    scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
+    solve_by_scheme(scenario, np.array([9.91]))
+
+
+def _run_in_step(
+    scenario: Scenario, times: Array, may_split: bool, on_progress: OnProgress
+) -> tuple[Solution, Solution]:
+    leader = _start(scenario, times, 1.0, on_progress)
+    twin = replace(scenario, scheme=replace(scenario.scheme, boundary="reference"))
+    follower = March(twin, times, following_pace(twin, may_split), on_progress)
+    while not leader.frames.complete:
+        reached = leader.advance(next_targets(scenario, 1.0, leader.recorder.steps, leader.burst))
+        on_progress(_progress(leader, times))
+        while not follower.frames.complete and follower.now < leader.now:
+            follower.advance(reached[reached > follower.now])
+            on_progress(_progress(leader, times))
+    return leader.solution(), follower.solution()
+
+
+def _start(scenario: Scenario, times: Array, factor: float, on_progress: OnProgress) -> March:
+    if scenario.scheme.method == "precise":
+        problem = "must be explicit or implicit here: the precise method has no such steps."
+        raise ScenarioError("scheme.method", problem)
+    if not 0 < factor < np.inf:
+        raise ScenarioError("factor", f"must be a number above 0, not {factor:g}.")
+    return March(scenario, np.asarray(times, dtype=float), own_pace(scenario, factor), on_progress)
+
+
+def _progress(march: March, times: Array) -> Progress:
+    done = share_done(march.scenario, march.now, float(times[-1]))
+    return Progress(done, march.recorder.history())
