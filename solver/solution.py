@@ -1,10 +1,16 @@
 """What a solve gives back, while it runs and when it ends."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Array
+from solver.errors import ScenarioError
+from solver.interpolation import Node, Places
 from solver.model.scenario import Scenario
 
 
@@ -41,9 +47,53 @@ def ignore_progress(progress: Progress) -> None:
     """The listener used when nobody listens."""
 
 
+class _FromLogLoss:
+    """The other ways to tell ψ."""
+
+    scenario: Scenario
+    log_loss: Array
+
+    @cached_property
+    def w(self) -> Array:
+        """log(B − V)."""
+        return self.scenario.model.w_of(self.log_loss.copy())
+
+    @cached_property
+    def value(self) -> Array:
+        """V, the greatest expected utility. Raises OverflowError if no float can hold it."""
+        with np.errstate(over="ignore"):
+            loss = np.exp(self.log_loss)
+        if beyond := int(np.isinf(loss).sum()):
+            raise OverflowError(
+                f"V reaches -exp({self.log_loss.max():.6g}), and overflows float64 at {beyond} of "
+                f"{loss.size} points. Use certainty_equivalent or log_loss, which are finite "
+                "everywhere, or ask for V at other points with at(t, x, r).value."
+            )
+        return self.scenario.model.utility.supremum - loss
+
+    @cached_property
+    def certainty_equivalent(self) -> Array:
+        """u⁻¹(V): the sure revenue that is worth as much."""
+        return self.scenario.model.utility.certainty_equivalent(self.log_loss)
+
+
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """Frames of the value function. Its three-dimensional arrays are indexed [t, x, r]."""
+class Reading(_FromLogLoss):
+    """A solution at some points. Each array has the shape that their coordinates broadcast to."""
+
+    scenario: Scenario = field(repr=False)
+    t: Array
+    x: Array
+    r: Array
+    log_loss: Array
+    rate: Array
+    x2: Array | None = None
+    rate2: Array | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(_FromLogLoss):
+    """Frames of the value function, indexed [t, x, r], or [t, x, x2, r] with two assets."""
 
     scenario: Scenario
     source: str  # what computed it, in words that follow "the": "explicit scheme", "closed form"
@@ -53,19 +103,89 @@ class Solution:
     error_estimate: float | None = None  # max error of ψ; None from the paper's schemes
     converged: bool = True  # False if the estimate is above the tolerance aimed for
     history: History | None = None
+    rate2: Array | None = None  # ξ* of the second asset
+    # Estimated errors node by node, of ψ and of either rate; None from the paper's schemes.
+    uncertainty: Array | None = None
+    rate_uncertainty: Array | None = None
 
     @property
     def x(self) -> Array:
         return self.scenario.grid.x
 
     @property
+    def x2(self) -> Array | None:
+        return None if self.rate2 is None else self.scenario.positions[1]
+
+    @property
     def r(self) -> Array:
         return self.scenario.grid.r
 
-    @cached_property
-    def w(self) -> Array:
-        """log(B − V)."""
-        return self.scenario.model.w_of(self.log_loss)
+    @property
+    def rates(self) -> tuple[Array, ...]:
+        """ξ* of each asset."""
+        return (self.rate,) if self.rate2 is None else (self.rate, self.rate2)
+
+    @property
+    def rate_error_estimate(self) -> float | None:
+        """The estimated largest error of a rate; None from the paper's schemes."""
+        return None if self.rate_uncertainty is None else float(self.rate_uncertainty.max())
+
+    def at(
+        self, t: ArrayLike, x: ArrayLike, r: ArrayLike, *, x2: ArrayLike | None = None
+    ) -> Reading:
+        """The solution between its frames and nodes. The coordinates broadcast.
+
+        Raises ScenarioError for a point outside the window or the frames kept.
+        """
+        if (x2 is None) != (self.x2 is None):
+            needed = "is needed with two assets, as in at(t, x, r, x2=0.0)."
+            raise ScenarioError("x2", needed if x2 is None else "applies only to two assets.")
+        places = Places(self._axes, {"t": t, "x": x, "x2": x2, "r": r})
+        when, *held, revenue = places.coordinates
+
+        # Near the deadline ψ and ξ* blow up, but t(ψ − ψ̃) and tξ* stay smooth.
+        def gap(node: Node) -> Array:
+            time, *rest = places.coordinates_of(node)
+            return time * (self.log_loss[node] - self._steady(time, *rest))
+
+        def sold(rate: Array, node: Node) -> Array:
+            return self.t[node[0]] * rate[node]
+
+        log_loss = self._steady(when, *held, revenue) + places.interpolate(gap) / when
+        rates = [places.interpolate(partial(sold, rate)) / when for rate in self.rates]
+        second = (*held[1:], *rates[1:])
+        return Reading(self.scenario, when, held[0], revenue, log_loss, rates[0], *second)
+
+    def frames(self, chosen: NDArray[np.intp] | slice) -> Self:
+        """The frames with these indices, in this order."""
+        names = ("t", "log_loss", "rate", "rate2", "uncertainty", "rate_uncertainty")
+        arrays = {name: getattr(self, name) for name in names}
+        return replace(self, **{name: a[chosen] for name, a in arrays.items() if a is not None})
+
+    @property
+    def _axes(self) -> dict[str, Array]:
+        axes = {"t": self.t, "x": self.x, "x2": self.x2, "r": self.r}
+        return {name: nodes for name, nodes in axes.items() if nodes is not None}
+
+    def _steady(self, t: Array, x: Array, *rest: Array) -> Array:
+        model, (*second, r) = self.scenario.model, rest
+        return model.steady_log_loss(t, x, r - sum(model.impacts[1] * y**2 / t for y in second))
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the cached arrays, which can be made again."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    def __repr__(self) -> str:
+        lines = [f"<Solution by the {self.source}, {self.scenario.model.utility.kind} utility"]
+        for name, nodes in self._axes.items():
+            span = f" from {nodes.min():.6g} to {nodes.max():.6g}" if nodes.size else ""
+            lines.append(f"{name}: {nodes.size}{span}")
+        arrays = "w, log_loss, value, certainty_equivalent, rate" + ", rate2" * len(self.rates[1:])
+        lines.append(f"[{', '.join(self._axes)}]: {arrays}")
+        if self.error_estimate is not None:
+            missed = "" if self.converged else ", not converged"
+            lines.append(f"error_estimate: {self.error_estimate:.2g}{missed}")
+        return "\n  ".join(lines) + ">"
 
 
 class SolveError(RuntimeError):

@@ -1,12 +1,14 @@
 """The two entry points: run the method asked for, or give the best known answer."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
+from solver.interpolation import ROUNDING
 from solver.model.parameter import quoted
 from solver.model.scenario import Scenario
 from solver.precise import solve_precise
@@ -16,12 +18,16 @@ from solver.solution import OnProgress, Solution, ignore_progress
 
 
 def solve(
-    scenario: Scenario, times: ArrayLike | None = None, *, on_progress: OnProgress = ignore_progress
+    scenario: Scenario | Mapping[str, Any],
+    times: ArrayLike | None = None,
+    *,
+    on_progress: OnProgress = ignore_progress,
 ) -> Solution:
     """Solve the scenario by its own method, and keep the frames at `times` (time to go).
 
     Raises ScenarioError for bad input and SolveError if the run diverges.
     """
+    scenario = as_scenario(scenario)
     method = scenario.scheme.method
     asked = _checked_times(scenario, times, 0.0 if method == "precise" else scenario.grid.start)
     run = solve_precise if method == "precise" else solve_by_scheme
@@ -29,37 +35,56 @@ def solve(
 
 
 def reference(
-    scenario: Scenario, times: ArrayLike | None = None, *, on_progress: OnProgress = ignore_progress
+    scenario: Scenario | Mapping[str, Any],
+    times: ArrayLike | None = None,
+    *,
+    on_progress: OnProgress = ignore_progress,
 ) -> Solution:
     """The best known solution on the scenario's nodes, whatever its scheme.
 
     Its `source` says what that is, and its `error_estimate` how good.
     """
+    scenario = as_scenario(scenario)
     asked = _checked_times(scenario, times, 0.0)
     return _in_order(solve_reference(scenario, np.unique(asked), on_progress), asked)
+
+
+def as_scenario(given: object) -> Scenario:
+    """A scenario as it is, or one made from a document or from parameters by name."""
+    if isinstance(given, Scenario):
+        return given
+    if not isinstance(given, Mapping):
+        problem = f"must be a Scenario or a dictionary, not {quoted(given)}."
+        raise ScenarioError("scenario", f"{problem} solver.load reads a preset, a file or a link.")
+    is_document = given.keys() & {"version", "model", "grid", "scheme"}
+    return Scenario.from_dict(given) if is_document else Scenario.from_values(given)
 
 
 def _checked_times(scenario: Scenario, times: ArrayLike | None, earliest: float) -> Array:
     grid = scenario.grid
     if times is None:
         return grid.frame_times()
-    lower = f"from t_start = {earliest:g}" if earliest else "above 0 and"
-    allowed = f"must be a list of numbers {lower} up to the horizon, {grid.horizon:g}"
+    lower = f"from t_start = {earliest:.10g}" if earliest else "above 0 and"
+    allowed = f"must be a list of numbers {lower} up to the horizon, {grid.horizon:.10g}"
     try:
         asked = np.array(times, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         asked = np.empty(0)
     if asked.ndim != 1 or not asked.size:
         raise ScenarioError("times", f"{allowed}, not {quoted(times)}.")
-    rounding = 1e-12  # times summed from steps may miss an end by this much
-    inside = (asked > earliest * (1 - rounding)) & (asked <= grid.horizon * (1 + rounding))
+    inside = (asked > earliest * (1 - ROUNDING)) & (asked <= grid.horizon * (1 + ROUNDING))
     if not inside.all():
-        raise ScenarioError("times", f"{allowed}, not {asked[~inside][0]:g}.")
-    return asked
+        problem = f"{allowed}, not {asked[~inside][0]:.10g}."
+        if asked[~inside][0] == 0:
+            even = f"np.linspace({grid.start:.10g}, {grid.horizon:.10g}, {max(len(asked), 2)})"
+            problem += f" Times are times to go, and V is infinite at 0: pass {even}."
+        raise ScenarioError("times", problem)
+    # Times summed from steps miss an end by less than this, and come back as they were given.
+    ends = np.clip(asked, earliest, grid.horizon)
+    return np.where(np.abs(asked - ends) < 1e-12 * ends, asked, ends)
 
 
 def _in_order(solution: Solution, asked: Array) -> Solution:
     if np.array_equal(solution.t, asked):
         return solution
-    order = np.searchsorted(solution.t, asked)
-    return replace(solution, t=asked, log_loss=solution.log_loss[order], rate=solution.rate[order])
+    return solution.frames(np.searchsorted(solution.t, asked))
