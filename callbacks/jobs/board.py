@@ -90,6 +90,13 @@ class Board:
         jobs = self.storage.read_all("jobs").values()
         return sum(other["phase"] == "queued" and other["beat"] < job["beat"] for other in jobs)
 
+    def longest_wait(self) -> float:
+        """Among the queued jobs that some page still wants."""
+        jobs = self.storage.read_all("jobs")
+        queued = {key for key, job in jobs.items() if job["phase"] == "queued"}
+        wanted = queued and queued & self.wanted()
+        return max((time.time() - jobs[key]["beat"] for key in wanted), default=0.0)
+
     def claim(self, key: str, ticket: str) -> bool:
         """Start a job, unless it was dropped or sent again while it waited."""
         job = self.storage.read("jobs", key)

@@ -4,6 +4,7 @@ The stock managers start one unbounded job per request, and say nothing when a j
 Here every poll ends in progress or an outcome, tagged with the request that it answers.
 """
 
+import math
 import re
 import time
 from contextlib import suppress
@@ -21,6 +22,7 @@ from solver import ScenarioError
 
 _LONG_POLL_SECONDS = 0.15
 _COMPILING_POLL_SECONDS = 1.0  # each answer costs the browser time that the compiler could use
+_BUSY_SECONDS = 0.2  # a free worker takes a job much sooner
 _REFUSED = "refused_"
 _NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
 
@@ -31,6 +33,7 @@ class BoardManager:
     UNDEFINED: object
     board: Board
     job_seconds: float
+    _busy = (-math.inf, False)  # when it was last looked up, and what was found
 
     def dispatch(self, job_fn: Any, order: Order) -> None:
         raise NotImplementedError
@@ -38,6 +41,16 @@ class BoardManager:
     def workers(self) -> str:
         """One of "starting", "compiling", "ready" and "missing"."""
         raise NotImplementedError
+
+    def busy(self) -> bool:
+        """Are jobs waiting for a worker? Cheap, because the answer is kept for a moment."""
+        if time.monotonic() - self._busy[0] > _BUSY_SECONDS:
+            self._busy = (time.monotonic(), self._busy[1])  # other threads need not look too
+            try:
+                self._busy = (time.monotonic(), self.board.longest_wait() > _BUSY_SECONDS)
+            except StorageError:
+                self._busy = (time.monotonic(), False)
+        return self._busy[1]
 
     def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:
         """The request's name. Dash signs it, and the page returns it with each poll."""
