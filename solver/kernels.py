@@ -3,13 +3,11 @@
 from functools import partial
 
 from solver import references, schemes
-from solver.analysis import strategy
 
 # The slowest to compile stand at the two ends.
 _STEPS = (
     partial(schemes.warm_up, "explicit"),
     references.warm_up,
-    strategy.warm_up,
     partial(schemes.warm_up, "implicit"),
 )
 

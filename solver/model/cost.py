@@ -10,7 +10,10 @@ from solver.model.parameter import SMALLEST, Section, declare, even_stops, log_s
 
 @dataclass(frozen=True)
 class Cost(Section):
-    """f(ξ) = ε|ξ| + λ|ξ|^p, paid per unit time while selling at rate ξ."""
+    """f(ξ) = ε|ξ| + λ|ξ|^p, paid per unit time while selling at rate ξ.
+
+    The methods are about the first asset. `Model.costs` has a Cost for each.
+    """
 
     path = "model.cost"
 
@@ -21,6 +24,15 @@ class Cost(Section):
         default=0.1,
         least=SMALLEST,
         stops=log_stops(0.01, 1),
+    )
+    impact2: float = declare(
+        label="Second price impact",
+        symbol="λ₂",
+        help="What it costs to trade the second asset fast.",
+        default=0.1,
+        least=SMALLEST,
+        stops=log_stops(0.01, 1),
+        second_asset=True,
     )
     power: float = declare(
         label="Impact power",

@@ -17,7 +17,7 @@ _FRAMES = (8, 12, 20, 30, 40, 60, 80, 100, 150, 200, 250, 300, 400, 500, 600, 70
 
 @dataclass(frozen=True)
 class Grid(Section):
-    """Time to go runs from `start` to `horizon`, over nx × nr evenly spaced nodes."""
+    """Time to go runs from `start` to `horizon`, over nx (× nx2) × nr evenly spaced nodes."""
 
     path = "grid"
 
@@ -71,6 +71,26 @@ class Grid(Section):
         integer=True,
         stops=even_stops(11, 161, 2),
     )
+    x2_max: float = declare(
+        label="Largest second position",
+        symbol="x₂ max",
+        help="Leave room for the hedge, or the edge will cut it short.",
+        default=1.0,
+        least=SMALLEST,
+        stops=even_stops(0.2, 3, 0.1),
+        second_asset=True,
+    )
+    nx2: int = declare(
+        label="Nodes in x₂",
+        symbol="nx₂",
+        help="An odd number puts a node on x₂ = 0.",
+        default=21,
+        least=3,
+        most=5001,
+        integer=True,
+        stops=even_stops(11, 61, 2),
+        second_asset=True,
+    )
     dt: float | None = declare(
         label="Time step",
         symbol="Δt",
@@ -119,8 +139,15 @@ class Grid(Section):
 
     @property
     def x(self) -> Array:
-        # Exactly symmetric, which linspace is not.
-        return self.x_max * ((2 * np.arange(self.nx) - (self.nx - 1)) / (self.nx - 1))
+        return _symmetric_nodes(self.x_max, self.nx)
+
+    @property
+    def dx2(self) -> float:
+        return 2 * self.x2_max / (self.nx2 - 1)
+
+    @property
+    def x2(self) -> Array:
+        return _symmetric_nodes(self.x2_max, self.nx2)
 
     @property
     def r(self) -> Array:
@@ -136,3 +163,8 @@ class Grid(Section):
         margin = 1e-9 * self.horizon
         inner = inner[(inner > self.start + margin) & (inner < self.horizon - margin)]
         return np.unique([self.start, *inner, self.horizon])
+
+
+def _symmetric_nodes(largest: float, count: int) -> Array:
+    """Exactly symmetric, which linspace is not."""
+    return largest * ((2 * np.arange(count) - (count - 1)) / (count - 1))

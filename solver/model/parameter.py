@@ -3,17 +3,26 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from functools import cache
 from typing import Any, ClassVar
 
+import numpy as np
+
 from solver.errors import ScenarioError
+from solver.model.numerals import AmbiguousError, read_number
 
 # Wide enough for any choice of units, narrow enough that products of parameters stay finite.
 LARGEST = 1e15
 SMALLEST = 1e-15
 
 Value = float | int | str | None
+
+_WORDS_FOR_OMITTED = {"", "auto", "automatic", "none", "null"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +40,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
     when_omitted: str = ""  # what None stands for, where None is allowed
     rare: bool = False
+    second_asset: bool = False  # it applies only with assets = 2
 
     @property
     def allowed(self) -> str:
@@ -41,24 +51,53 @@ class Parameter:
 
     def checked(self, path: str, value: object) -> Value:
         """Return `value` in its canonical type, or raise a ScenarioError for `path`."""
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value[()]
         if value is None and self.when_omitted:
             return None
         hint = ""
         if self.choices:
             if isinstance(value, str) and value in self.choices:
-                return value
+                return str(value)
             hint = suggestion(value, self.choices)
-        elif (
-            isinstance(value, numbers.Real)
-            and not isinstance(value, bool)
-            and self.least <= value <= self.most  # type: ignore[operator]
-        ):
-            number = float(value) + 0.0  # −0 would be a second spelling of 0
+        elif self.least <= (number := self._as_float(value)) <= self.most:
             if not self.integer:
-                return number
+                return number + 0.0  # −0 would be a second spelling of 0
             if number.is_integer():
                 return int(number)
         raise ScenarioError(path, f"must be {self.allowed}, not {quoted(value)}.{hint}")
+
+    def read(self, path: str, given: object) -> Value:
+        """Check a value, first reading it from text if it is text."""
+        if not isinstance(given, str):
+            return self.checked(path, given)
+        text = " ".join(given.lower().split())
+        if self.when_omitted and text in {*_WORDS_FOR_OMITTED, self.when_omitted.lower()}:
+            return None
+        if self.choices:
+            return self.checked(path, text)
+        try:
+            number = read_number(text)
+        except AmbiguousError as question:
+            raise ScenarioError(path, str(question)) from None
+        except ValueError:
+            found = quoted(given.strip()) if text else "empty"
+            raise ScenarioError(path, f"must be {self.allowed}, not {found}.") from None
+        return self.checked(path, number)
+
+    def _as_float(self, value: object) -> float:
+        """NaN for what is no number."""
+        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+            return math.nan
+        if isinstance(value, np.float32 | np.float16) and float(str(value)) in (
+            self.least,
+            self.most,
+        ):
+            return float(str(value))  # its rounding must not carry it over the limit
+        try:
+            return float(value)
+        except (OverflowError, TypeError, ValueError):
+            return math.nan
 
 
 def declare(**details: Any) -> Any:
@@ -80,7 +119,7 @@ class Section:
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
-        return {f.name: f.metadata["parameter"] for f in fields(cls) if "parameter" in f.metadata}
+        return dict(_declared(cls))
 
     def values(self) -> dict[str, Value]:
         return {name: getattr(self, name) for name in self.parameters()}
@@ -89,8 +128,15 @@ class Section:
         return ScenarioError(f"{self.path}.{name}", problem)
 
 
+@cache
+def _declared(section: Any) -> dict[str, Parameter]:
+    return {f.name: f.metadata["parameter"] for f in fields(section) if "parameter" in f.metadata}
+
+
 def quoted(value: object) -> str:
     """A short, one-line rendering of anything a user may have sent."""
+    if isinstance(value, np.generic):
+        value = float(value) if isinstance(value, np.floating) else value.item()
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, int) and abs(value) > 1e30:
@@ -100,9 +146,32 @@ def quoted(value: object) -> str:
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    """A "did you mean" sentence with a leading space, or nothing."""
-    close = difflib.get_close_matches(str(word)[:80].lower(), list(known), n=1)
-    return f" Did you mean {close[0]!r}?" if close else ""
+    """A "did you mean" sentence with a leading space, or nothing.
+
+    If `known` maps names to their Parameters, it knows their symbols too: T, σ, sigma.
+    """
+    names = " or ".join(map(repr, likely_names(word, known)))
+    return f" Did you mean {names}?" if names else ""
+
+
+def likely_names(word: object, known: Iterable[str]) -> list[str]:
+    """The closest name, or each whose symbol is the word in either case, such as b and B."""
+    text = str(word)[:80]
+    declared = known.items() if isinstance(known, Mapping) else ()
+    symbols = {name: p.symbol for name, p in declared if isinstance(p, Parameter) and p.symbol}
+    if same := [name for name, symbol in symbols.items() if _spelled(symbol) == _spelled(text)]:
+        return sorted(same, key=lambda name: symbols[name] != text)
+    spellings = {_spelled(symbol): name for name, symbol in symbols.items()}
+    words = {name: name for name in known} | {s: n for s, n in spellings.items() if len(s) > 3}
+    begun = [word for word in words if len(text) > 2 and word.startswith(text.lower())]
+    return [words[word] for word in (begun or difflib.get_close_matches(text.lower(), words))[:1]]
+
+
+def _spelled(symbol: str) -> str:
+    """As it is typed on a plain keyboard: σ₂ is sigma2."""
+    plain = re.sub(r"[\s_\\]", "", unicodedata.normalize("NFKC", symbol).lower()).replace("−", "-")
+    spelled = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), plain)
+    return spelled.replace("lamda", "lambda")
 
 
 def even_stops(first: float, last: float, step: float) -> tuple[float, ...]:

@@ -3,72 +3,116 @@
 The declared defaults belong to format version 1: stored documents omit them, so they are fixed.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
+from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.model.cost import Cost
+from solver.model.catalogue import PARAMETERS, PATHS, UTILITY_OF, applicable, restrictions
+from solver.model.document import as_table, nested, read_model, read_section
 from solver.model.grid import Grid
 from solver.model.model import Model
-from solver.model.parameter import Parameter, Section, Value, quoted, suggestion
+from solver.model.parameter import Value, quoted
 from solver.model.scheme import Scheme
-from solver.model.utility import UTILITIES, Utility
 
 FORMAT_VERSION = 1
+MOST_PAIR_NODES = 5_000_000  # the default frames of so many take 2.4 GB
 
-_KIND = Parameter(
-    label="Utility",
-    help="How risk aversion depends on revenue.",
-    default="exponential",
-    choices=tuple(UTILITIES),
-)
-_SECTIONS: tuple[type[Section], ...] = (Model, Cost, *UTILITIES.values(), Grid, Scheme)
-
-# Names are unique across sections, so forms, links and overrides use them without a path.
-PARAMETERS: dict[str, Parameter] = {"kind": _KIND} | {
-    name: parameter for section in _SECTIONS for name, parameter in section.parameters().items()
-}
-PATHS: dict[str, str] = {"kind": f"{Utility.path}.kind"} | {
-    name: f"{section.path}.{name}" for section in _SECTIONS for name in section.parameters()
-}
-KIND_OF: dict[str, str] = {
-    name: kind for kind, utility in UTILITIES.items() for name in utility.parameters()
-}
+KIND_OF = UTILITY_OF | {name: "" for name, p in PARAMETERS.items() if p.second_asset}
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """A model, the grid to see it on, and the scheme to solve it with."""
+    """A model, the grid to see it on, and the scheme to solve it with.
+
+    Each part may be given as its table of the scenario document.
+    """
 
     model: Model = field(default_factory=Model)
     grid: Grid = field(default_factory=Grid)
     scheme: Scheme = field(default_factory=Scheme)
 
+    def __post_init__(self) -> None:
+        if isinstance(self.model, str):
+            problem = f"must be a table, not {quoted(self.model)}. {_HOW_TO_LOAD}"
+            raise ScenarioError("model", problem)
+        given: set[str] = set()
+        if not isinstance(self.model, Model):
+            object.__setattr__(self, "model", read_model(self.model, given))
+        for section in (Grid, Scheme):
+            if not isinstance(table := getattr(self, section.path), section):
+                object.__setattr__(self, section.path, read_section(section, table, given))
+        if self.assets == 1:
+            self._refuse_a_second_asset(given)
+        else:
+            self._check_pair()
+
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
-        """Read a scenario document. Omitted keys take defaults and unknown keys are errors."""
-        top = _table("", document, ["version", "model", "grid", "scheme"])
-        version = top.get("version", FORMAT_VERSION)
+        """Read a scenario document. Omitted keys take defaults and unknown keys are errors.
+
+        A number may be text, as it is typed on the page: "5/252".
+        """
+        top = as_table("", document, ["version", "model", "grid", "scheme"])
+        version = top.pop("version", FORMAT_VERSION)
         if isinstance(version, bool) or version != FORMAT_VERSION:
             problem = f"this release reads version {FORMAT_VERSION}, not {quoted(version)}."
             raise ScenarioError("version", problem)
-        model = _table(Model.path, top.get("model", {}), [*Model.parameters(), "cost", "utility"])
-        model["cost"] = _section(Cost, model.get("cost", {}))
-        model["utility"] = _utility(model.get("utility", {}))
-        return cls(
-            Model(**model),
-            _section(Grid, top.get("grid", {})),
-            _section(Scheme, top.get("scheme", {})),
-        )
+        return cls(**top)
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
         """Make a scenario from parameters given by name alone, such as {"nx": 61}."""
-        return cls.from_dict(_nested(_table("", values, list(PARAMETERS))))
+        return cls.from_dict(nested(as_table("", values, list(PARAMETERS))))
 
     def values(self) -> dict[str, Value]:
-        """Every parameter that applies, by name."""
+        """Every parameter that applies, by name. `assets` is among them only if it is 2."""
+        values = self._all_values()
+        if self.assets == 1:
+            del values["assets"]
+        names = set(applicable(values))
+        return {name: value for name, value in values.items() if name in names}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `from_dict` reads back exactly."""
+        given = {name: value for name, value in self.values().items() if value is not None}
+        return {"version": FORMAT_VERSION, **nested(given)}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed, by name: `scenario.replace(nx=81, dt=None)`."""
+        values = self.values()
+        names = set(applicable(values | changes))
+        return self.from_values({n: value for n, value in values.items() if n in names} | changes)
+
+    @property
+    def assets(self) -> int:
+        return self.model.assets
+
+    @property
+    def positions(self) -> tuple[Array, ...]:
+        """The nodes of each asset."""
+        return (self.grid.x,) if self.assets == 1 else (self.grid.x, self.grid.x2)
+
+    @property
+    def spacings(self) -> tuple[float, ...]:
+        """Δx of each asset."""
+        return (self.grid.dx, self.grid.dx2)[: self.assets]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of one frame: [x, r] or [x, x2, r]."""
+        return (*(self.grid.nx, self.grid.nx2)[: self.assets], self.grid.nr)
+
+    @property
+    def holdings(self) -> tuple[Array, ...]:
+        """`positions`, each shaped to broadcast against a frame."""
+        return tuple(x[..., None] for x in np.ix_(*self.positions))
+
+    def _all_values(self) -> dict[str, Value]:
         model = self.model
         return {
             **model.values(),
@@ -79,57 +123,33 @@ class Scenario:
             **self.scheme.values(),
         }
 
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `from_dict` reads back exactly."""
-        given = {name: value for name, value in self.values().items() if value is not None}
-        return {"version": FORMAT_VERSION, **_nested(given)}
+    def _refuse_a_second_asset(self, given: set[str]) -> None:
+        for name, value in self._all_values().items():
+            parameter = PARAMETERS[name]
+            if parameter.second_asset and (name in given or value != parameter.default):
+                raise ScenarioError(PATHS[name], "belongs to the second asset. Set assets = 2.")
 
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some parameters changed, by name: `scenario.replace(nx=81, dt=None)`."""
-        kind = changes.get("kind", self.model.utility.kind)
-        kept = {
-            name: value for name, value in self.values().items() if KIND_OF.get(name, kind) == kind
-        }
-        return self.from_values(kept | changes)
-
-
-def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
-    document: dict[str, Any] = {}
-    for name, value in values.items():
-        table = document
-        for key in PATHS[name].split(".")[:-1]:
-            table = table.setdefault(key, {})
-        table[name] = value
-    return document
+    def _check_pair(self) -> None:
+        values = self._all_values()
+        for name, (allowed, reason) in restrictions(values).items():
+            if values[name] not in allowed:
+                options = " or ".join(map(quoted, allowed))
+                problem = f"must be {options} with assets = 2, not {quoted(values[name])}."
+                raise ScenarioError(PATHS[name], f"{problem} {reason}")
+        if (nodes := math.prod(self.shape)) > MOST_PAIR_NODES:
+            largest = ("nx", "nx2", "nr")[int(np.argmax(self.shape))]
+            problem = f"nx × nx2 × nr may be at most {MOST_PAIR_NODES}, not {nodes}."
+            raise self.grid.refuse(largest, f"{problem} Reduce nx, nx2 or nr.")
 
 
-def _table(path: str, table: object, known: list[str]) -> dict[str, Any]:
-    if not isinstance(table, Mapping):
-        problem = f"must be a table with keys among {', '.join(known)}, not {quoted(table)}."
-        raise ScenarioError(path or "scenario", problem)
-    for key in table:
-        if key not in known:
-            name = key if isinstance(key, str) and key.isidentifier() else quoted(key)
-            field = f"{path}.{name[:40]}".lstrip(".")
-            raise ScenarioError(field, f"unknown key.{_where_it_belongs(path, key, known)}")
-    return dict(table)
+_HOW_TO_LOAD = "For a preset's name, a path or a link, call solver.load."
 
 
-def _where_it_belongs(path: str, key: Any, known: list[str]) -> str:
-    if key in KIND_OF and path == Utility.path:
-        return f" It belongs to the utility of kind {KIND_OF[key]!r}."
-    if key in PATHS:
-        return f" Did you mean {PATHS[key]!r}?"
-    return suggestion(key, known) or f" The keys here are {', '.join(known)}."
-
-
-def _section(section: type[Section], table: object) -> Any:
-    return section(**_table(section.path, table, list(section.parameters())))
-
-
-def _utility(table: object) -> Utility:
-    given = table.get("kind", _KIND.default) if isinstance(table, Mapping) else _KIND.default
-    utility = UTILITIES[str(_KIND.checked(PATHS["kind"], given))]
-    values = _table(Utility.path, table, ["kind", *utility.parameters()])
-    values.pop("kind", None)
-    return utility(**values)
+def as_scenario(given: object) -> Scenario:
+    """What a caller passed for a scenario: one, its document, or parameters by name."""
+    if isinstance(given, Scenario):
+        return given
+    if not isinstance(given, Mapping):
+        raise ScenarioError("scenario", f"must be a Scenario, not {quoted(given)}. {_HOW_TO_LOAD}")
+    is_document = not given.keys().isdisjoint({"version", "model", "grid", "scheme"})
+    return Scenario.from_dict(given) if is_document else Scenario.from_values(given)

@@ -59,14 +59,16 @@ class Utility(Section, ABC):
 
     def certainty_equivalent(self, log_loss: Numbers) -> Array:
         """The sure revenue whose log loss is the one given."""
-        drop = self.log_loss(0.0) - log_loss
-        ends = [drop / aversion for aversion in self.aversion_limits]
-        below, above = np.minimum(*ends), np.maximum(*ends)
-        for _ in range(120):
-            middle = (below + above) / 2
-            too_poor = self.log_loss(middle) > log_loss
-            below, above = np.where(too_poor, middle, below), np.where(too_poor, above, middle)
-        return (below + above) / 2
+        # ψ₀ bends one way throughout, so Newton's method converges from anywhere.
+        revenue = np.zeros(np.shape(log_loss))
+        finite = np.isfinite(log_loss)
+        target = np.where(finite, log_loss, 0.0)
+        for _ in range(100):
+            miss, slope = self.log_loss(revenue) - target, self.slope(revenue)
+            revenue = revenue - miss / slope
+            if (np.abs(miss) <= 1e-13 * (1 + np.abs(target) + np.abs(revenue * slope))).all():
+                break
+        return np.where(finite, revenue, np.negative(log_loss))
 
 
 def _declare_aversion(label: str, symbol: str, help: str, default: float, **details: Any) -> Any:
@@ -111,6 +113,9 @@ class Exponential(Utility):
 
     def knots(self) -> Array:
         return np.zeros(1)
+
+    def certainty_equivalent(self, log_loss: Numbers) -> Array:
+        return np.asarray(log_loss, dtype=float) / -self.risk_aversion + 0.0
 
 
 @dataclass(frozen=True)

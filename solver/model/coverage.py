@@ -1,0 +1,50 @@
+"""Which models a reference, a bound or a fast path is right for.
+
+Each names the terms that it knows. Any other must be at its default, so a term that is added to
+the model is declined by all of them until they learn it. Only the plain explicit scheme takes
+every model.
+"""
+
+from dataclasses import dataclass
+
+from solver.errors import ScenarioError
+from solver.model.catalogue import PARAMETERS, PATHS
+from solver.model.model import Model
+from solver.model.parameter import Value, quoted
+
+# Spelled out, and not read from the model, so that a new term is in none of them.
+ONE_ASSET = frozenset({"volatility", "drift", "impact"})
+ANY_COST = frozenset({"power", "spread"})
+SECOND_ASSET = frozenset({"assets", "volatility2", "drift2", "impact2", "correlation"})
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """For example, Coverage("the closed form", ONE_ASSET, utilities=("exponential",))."""
+
+    name: str
+    terms: frozenset[str]  # the parameters of the model and its cost that may take any value
+    utilities: tuple[str, ...] | None = None  # their kinds, if it does not take them all
+
+    def covers(self, model: Model) -> bool:
+        return not self._beyond(model)
+
+    def require(self, model: Model) -> None:
+        """Raise a ScenarioError that names the first parameter not covered, if there is one."""
+        for name, value in self._beyond(model).items():
+            needed = self.utilities if name == "kind" else None
+            allowed = " or ".join(map(quoted, needed or [PARAMETERS[name].default]))
+            problem = f"must be {allowed} for {self.name}, which does not cover {quoted(value)}."
+            raise ScenarioError(PATHS[name], problem)
+
+    def _beyond(self, model: Model) -> dict[str, Value]:
+        values = model.values() | model.cost.values()
+        del values["offset"]  # it changes how V is shown, and not V
+        beyond = {
+            name: value
+            for name, value in values.items()
+            if name not in self.terms and value != PARAMETERS[name].default
+        }
+        if self.utilities is not None and model.utility.kind not in self.utilities:
+            beyond["kind"] = model.utility.kind
+        return beyond

@@ -1,0 +1,71 @@
+"""The nested tables of a scenario document, read into sections."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from solver.errors import ScenarioError
+from solver.model.catalogue import PARAMETERS, PATHS, UTILITY_OF
+from solver.model.cost import Cost
+from solver.model.model import Model
+from solver.model.parameter import Section, Value, likely_names, quoted
+from solver.model.utility import UTILITIES, Utility
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The document that holds these parameters."""
+    document: dict[str, Any] = {}
+    for name, value in values.items():
+        table = document
+        for key in PATHS[name].split(".")[:-1]:
+            table = table.setdefault(key, {})
+        table[name] = value
+    return document
+
+
+def as_table(path: str, table: object, known: list[str]) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        problem = f"must be a table with keys among {', '.join(known)}, not {quoted(table)}."
+        raise ScenarioError(path or "scenario", problem)
+    for key in table:
+        if key not in known:
+            name = key if isinstance(key, str) and key.isidentifier() else quoted(key)
+            field = f"{path}.{name[:40]}".lstrip(".")
+            raise ScenarioError(field, f"unknown key.{_where_it_belongs(path, key, known)}")
+    return dict(table)
+
+
+def read_section(section: type[Section], table: object, given: set[str]) -> Any:
+    """The names that the table sets are added to `given`."""
+    return section(**_read(as_table(section.path, table, list(section.parameters())), given))
+
+
+def read_model(table: object, given: set[str]) -> Model:
+    values = as_table(Model.path, table, [*Model.parameters(), "cost", "utility"])
+    cost = read_section(Cost, values.pop("cost", {}), given)
+    utility = _read_utility(values.pop("utility", {}), given)
+    return Model(cost=cost, utility=utility, **_read(values, given))
+
+
+def _read_utility(table: object, given: set[str]) -> Utility:
+    kind: Value = PARAMETERS["kind"].default
+    if isinstance(table, Mapping):
+        kind = PARAMETERS["kind"].read(PATHS["kind"], table.get("kind", kind))
+    utility = UTILITIES[str(kind)]
+    values = as_table(Utility.path, table, ["kind", *utility.parameters()])
+    values.pop("kind", None)
+    return utility(**_read(values, given))
+
+
+def _read(values: Mapping[str, Any], given: set[str]) -> dict[str, Any]:
+    given.update(values)
+    return {name: PARAMETERS[name].read(PATHS[name], value) for name, value in values.items()}
+
+
+def _where_it_belongs(path: str, key: Any, known: list[str]) -> str:
+    if key in UTILITY_OF and path == Utility.path:
+        return f" It belongs to the utility of kind {UTILITY_OF[key]!r}."
+    names = [key] if key in PATHS else likely_names(key, dict.fromkeys(known) | PARAMETERS)
+    if not names:
+        return f" The keys here are {', '.join(known)}."
+    places = (repr(name if name in known else PATHS[name]) for name in names)
+    return f" Did you mean {' or '.join(places)}?"
