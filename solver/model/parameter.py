@@ -103,7 +103,8 @@ class Parameter:
 def declare(**details: Any) -> Any:
     """A dataclass field that carries its Parameter."""
     parameter = Parameter(**details)
-    return field(default=parameter.default, metadata={"parameter": parameter})
+    metadata = {"parameter": parameter}
+    return field(default=parameter.default, metadata=metadata, kw_only=parameter.second_asset)
 
 
 @dataclass(frozen=True)
