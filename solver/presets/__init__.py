@@ -1,9 +1,14 @@
-"""Ready-made scenarios. Each TOML file here opens with two comment lines: title and summary."""
+"""Ready-made scenarios.
+
+Each TOML file here opens with comment lines: a title, a summary and, optionally, the picture to
+open on, as the options of a link ("# ?axes=tx&r=0").
+"""
 
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 from solver.model.scenario import Scenario
 
@@ -13,15 +18,20 @@ class Preset:
     title: str
     summary: str
     scenario: Scenario
+    view: dict[str, str]
 
 
 @cache
 def presets() -> dict[str, Preset]:
-    """Every preset by its file's name, "default" first."""
-    paths = sorted(Path(__file__).parent.glob("*.toml"), key=lambda path: path.stem)
+    """Every preset by its file's name: "default", the paper's examples, and then the rest."""
+    paths = sorted(
+        Path(__file__).parent.glob("*.toml"),
+        key=lambda path: (not path.stem.startswith(("default", "example")), path.stem),
+    )
     return {path.stem: _read(path.read_text(encoding="utf-8")) for path in paths}
 
 
 def _read(text: str) -> Preset:
-    title, summary = (line.removeprefix("# ") for line in text.splitlines()[:2])
-    return Preset(title, summary, Scenario.from_dict(tomllib.loads(text)))
+    title, summary, third = (line.removeprefix("# ") for line in text.splitlines()[:3])
+    view = dict(parse_qsl(third[1:])) if third.startswith("?") else {}
+    return Preset(title, summary, Scenario.from_dict(tomllib.loads(text)), view)
