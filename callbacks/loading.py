@@ -1,63 +1,92 @@
-"""Replacing the page's state with a link, a preset, a file or a lesson's step."""
+"""Replacing the page's settings with a link, a preset, a file or a lesson's step."""
 
 import base64
 from pathlib import Path
-from typing import Any
+
+from msgspec import structs
 
 from layouts.address import read_query
 from layouts.form import texts_of
 from layouts.lessons import find_lesson
-from layouts.view import View
+from layouts.messages import LessonPlace, Load, LoadFile, LoadLesson, LoadLink, Settings, Texts
+from layouts.view import View, named_texts
 from solver import Scenario, ScenarioError
 from solver.formats.files import read_scenario
-from solver.formats.typed import write_value
 from solver.model.parameter import quoted
 from solver.presets import presets
 
 _MOST_REASONS = 8
+_LASTING = ("lesson", "step", "embed", "present")  # the page options that a preset leaves alone
 
 
-def load(order: Any, lessons_dir: Path | None) -> tuple[dict[str, Any], str]:
-    """The parts of the state that change, and a notice. A failure changes nothing."""
-    match order:
-        case {"link": str(query)}:
-            return _from_link(query, lessons_dir)
-        case {"preset": str(name)} if name in presets():
-            return _state(presets()[name].scenario), ""
-        case {"file": str(content), "name": str(name)}:
-            try:
-                scenario = read_scenario(base64.b64decode(content))
-            except ValueError as error:  # a ScenarioError, or an upload cut short
-                return {}, f"{quoted(name)} was not opened. {error}"
-            return _state(scenario), f"Opened {quoted(name)}."
-        case {"lesson": str(name), "step": int(number)}:
-            return _from_lesson(name, number, lessons_dir), ""
-    raise ScenarioError("", "There is no such preset, file or lesson.")
+def load(order: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Settings, str]:
+    """The new settings, and a notice. A failure changes nothing."""
+    if isinstance(order, LoadLink):
+        return _from_link(order.query, lessons_dir)
+    if isinstance(order, LoadLesson):
+        return _from_lesson(order.name, order.step, settings, lessons_dir), ""
+    if isinstance(order, LoadFile):
+        try:
+            scenario = read_scenario(base64.b64decode(order.content))
+        except ValueError as error:  # a ScenarioError, or an upload cut short
+            return settings, f"{quoted(order.name)} was not opened. {error}"
+        return _with_scenario(settings, scenario, {}), f"Opened {quoted(order.name)}."
+    if order.name not in presets():
+        raise ScenarioError("", f"There is no preset {quoted(order.name)}.")
+    preset = presets()[order.name]
+    return _with_scenario(settings, preset.scenario, getattr(preset, "view", {})), ""
 
 
-def _from_link(query: str, lessons_dir: Path | None) -> tuple[dict[str, Any], str]:
+def lesson_place(page: Texts, lessons_dir: Path | None) -> LessonPlace | None:
+    if "lesson" not in page:
+        return None
+    steps = find_lesson(page["lesson"], lessons_dir).steps
+    reached = steps[: _step_number(page)]
+    return LessonPlace(len(steps), list(reached[-1].sliders) if reached else [])
+
+
+def _step_number(page: Texts) -> int:
+    text = page.get("step", "")
+    return int(text) if text.isdecimal() and len(text) < 3 else 1
+
+
+def _from_link(query: str, lessons_dir: Path | None) -> tuple[Settings, str]:
     address = read_query(query)
-    state = _state(address.scenario or presets()["default"].scenario, address.view)
+    settings = Settings(
+        form=texts_of(address.scenario or presets()["default"].scenario),
+        view=named_texts(address.view),
+        pin=texts_of(address.pinned) if address.pinned else None,
+        page=address.page,
+    )
     if address.scenario is None and "lesson" in address.page:
-        state |= _from_lesson(address.page["lesson"], int(address.page.get("step", 1)), lessons_dir)
-    state |= {"pin": address.pinned and texts_of(address.pinned), "page": address.page}
+        number = _step_number(address.page)
+        settings = _from_lesson(address.page["lesson"], number, settings, lessons_dir)
     if not address.dropped:
-        return state, ""
+        return settings, ""
     reasons = [f"• {reason}" for reason in address.dropped[:_MOST_REASONS]]
     if more := address.dropped[_MOST_REASONS:]:
         reasons.append(f"• and {len(more)} more.")
-    return state, "\n".join(["Part of this link could not be used. It loaded without:", *reasons])
+    notice = "\n".join(["Part of this link could not be used. It loaded without:", *reasons])
+    return settings, notice
 
 
-def _from_lesson(name: str, number: int, lessons_dir: Path | None) -> dict[str, Any]:
+def _from_lesson(name: str, number: int, settings: Settings, lessons_dir: Path | None) -> Settings:
     """The latest set-up at or before this step."""
-    steps = reversed(find_lesson(name, lessons_dir).steps[:number])
-    return next((_state(step.scenario, step.view) for step in steps if step.scenario), {})
+    for step in reversed(find_lesson(name, lessons_dir).steps[: max(number, 1)]):
+        if step.scenario:
+            page = settings.page | ({"focus": step.view.focus} if step.view.focus else {})
+            view = named_texts(step.view)
+            return structs.replace(settings, form=texts_of(step.scenario), view=view, page=page)
+    return settings
 
 
-def _state(scenario: Scenario, view: View | None = None) -> dict[str, Any]:
-    if view is None:  # keep the view, but not the places that belonged to another window
-        places = ("t", "x", "r", "shares", "revenue")
-        return {"form": texts_of(scenario), "view": dict.fromkeys(places, "")}
-    texts = {name: write_value(value) for name, value in view.values().items()}
-    return {"form": texts_of(scenario), "view": texts}
+def _with_scenario(settings: Settings, scenario: Scenario, options: Texts) -> Settings:
+    """Keep the tab and the kind of plot, but no axes or places that suited another scenario."""
+    known = View.parameters()
+    view = {name: text for name, text in settings.view.items() if name in ("view", "plots")}
+    view |= {name: text for name, text in options.items() if name in known}
+    page = {name: text for name, text in settings.page.items() if name in _LASTING}
+    if view.get("view") == settings.view.get("view") and "focus" in settings.page:
+        page["focus"] = settings.page["focus"]
+    page |= {name: text for name, text in options.items() if name not in known}
+    return structs.replace(settings, form=texts_of(scenario), view=view, page=page)

@@ -1,28 +1,39 @@
-"""Plain HTTP routes: health, a view's frames, and exports. A link's query names the run."""
+"""The page's plain HTTP routes: updates and previews, a view's frames, exports and health."""
 
 import io
 import threading
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import flask
-import orjson
+import msgspec
+import segno
 
 from callbacks.gathering import gather
+from callbacks.jobs.health import health
 from callbacks.jobs.limits import LARGEST_REQUEST
 from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.storage import StorageError
+from callbacks.previews import Previews
+from callbacks.updating import Updater
 from layouts.address import Address, read_query
+from layouts.messages import Fault, Reply, Request
 from layouts.report import report
-from layouts.view import View
-from layouts.views import frames
-from layouts.views.picture import Results
+from layouts.scene import frames
+from layouts.view import VIEW_OF_PANEL
+from layouts.views import VIEWS
+from layouts.views.declaration import Options, Results
 from solver import Scenario, ScenarioError
 from solver.formats.data import csv_chunks, describing_name, write_npz
 from solver.formats.files import write_scenario
 
+_OUTDATED = Fault("outdated", "The server has been upgraded. Retry loads the new page.")
+_NOT_READY = "This result is not ready. Try again once the page shows it."
 
-def add_routes(server: flask.Flask, manager: BoardManager) -> None:
+
+def guard(server: flask.Flask) -> None:
+    """Bound what a request may be, and refuse in plain words."""
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     server.before_request(_refuse_compressed)
     server.register_error_handler(ScenarioError, lambda error: _words(str(error), 400))
@@ -30,53 +41,98 @@ def add_routes(server: flask.Flask, manager: BoardManager) -> None:
     too_large = f"A request may hold at most {LARGEST_REQUEST // 1000} kB."
     server.register_error_handler(413, lambda error: _words(too_large, 413))
 
-    def results(address: Address, scenario: Scenario, view: View, whole: bool = True) -> Results:
-        found = gather(manager.board.storage, scenario, view, address.pinned)
-        if found.results is None or (whole and found.missing):
-            flask.abort(_words("This result is not ready. Try again once the page shows it.", 409))
-        return found.results
 
-    @server.get("/health")
-    def health() -> tuple[dict[str, Any], int]:
+def health_route(manager: BoardManager) -> flask.Blueprint:
+    routes = flask.Blueprint("health", __name__)
+    routes.add_url_rule("/health", "health", lambda: health(manager))
+    return routes
+
+
+def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
+    """In all but `_update`, a link's query names the run."""
+    routes = flask.Blueprint("page", __name__)
+    storage, previews, drawing = manager.board.storage, Previews(manager), threading.Lock()
+    updater = Updater(storage, previews, lessons_dir)
+
+    def stored(address: Address, scenario: Scenario, view: Options) -> tuple[Results, Options]:
+        found = gather(storage, scenario, view, address.pinned)
+        return found.results or flask.abort(_words(_NOT_READY, 409)), found.view
+
+    @routes.post("/_update")
+    def update() -> flask.Response:
+        body = flask.request.get_data()
         try:
-            jobs, workers = manager.board.storage.read_all("jobs").values(), manager.workers()
-        except StorageError as error:
-            return {"status": "down", "problem": str(error)}, 503
-        counts = {p: sum(job["phase"] == p for job in jobs) for p in ("queued", "running")}
-        status, code = ("ok", 200) if workers == "ready" else ("down", 503)
-        return {"status": status, "workers": workers, **counts}, code
+            if msgspec.json.decode(body, type=_Stamp).build not in ("", build):
+                return _json(Reply(fault=_OUTDATED))
+            request = msgspec.json.decode(body, type=Request)
+        except msgspec.DecodeError as error:
+            return _words(f"That request does not come from the page: {error}.", 400)
+        reply = updater.answer(request)
+        if not reply.fault:
+            previews.prepare()
+        return _json(reply)
 
-    drawing = threading.Lock()
-
-    @server.get("/_frames")
+    @routes.get("/_frames")
     def all_frames() -> flask.Response:
         """One page at a time, and a mere prefetch never waits: new pictures come first."""
         if not drawing.acquire(blocking="X-Prefetch" not in flask.request.headers):
             return flask.Response(status=204)
         try:
             address, scenario = _address()
-            pictures = frames(results(address, scenario, address.view, whole=False), address.view)
-            return flask.Response(orjson.dumps(pictures), mimetype="application/json")
+            return _json(frames(*stored(address, scenario, address.view)))
         finally:
             drawing.release()
 
-    @server.get("/_export/<any(toml, npz, csv, html):ending>")
+    @routes.get("/_export/<any(toml, npz, csv, html):ending>")
     def export(ending: str) -> flask.Response:
         address, scenario = _address()
-        name, view = describing_name(scenario), replace(address.view, view="surfaces")
+        name = describing_name(scenario)
         if ending == "toml":
             return _download(write_scenario(scenario), f"{name}-scenario.toml")
-        found = results(address, scenario, view, whole=False)
-        name += "-diverged" if found.run.failure else ""
+        results, view = stored(address, scenario, _named(address.view, "surfaces"))
+        name += "-diverged" if results.run.failure else ""
         if ending == "html":
-            if found.truth is None:
-                found = replace(found, lacking="The true solution had not been computed yet.")
-            return _download(report(found, view), f"{name}-report.html")
+            if results.pending:
+                results = replace(results, lacking="The true solution had not been computed yet.")
+            return _download(report(results, view), f"{name}-report.html")
         if ending == "csv":
-            return _download(csv_chunks(found.run.solution), f"{name}-data.csv")
+            return _download(csv_chunks(results.run.solution), f"{name}-data.csv")
         file = io.BytesIO()
-        write_npz(found.run.solution, file)
+        write_npz(results.run.solution, file)
         return _download(file.getvalue(), f"{name}-data.npz")
+
+    @routes.get("/_export/panel/<name>")
+    def export_panel(name: str) -> flask.Response:
+        declared = VIEWS[VIEW_OF_PANEL.get(name) or flask.abort(404)]
+        download = next(p.download for p in declared.panels if p.id == name) or flask.abort(404)
+        address, scenario = _address()
+        results, view = stored(address, scenario, _named(address.view, declared.name))
+        if results.study is None and results.lacking:
+            return _words(_NOT_READY if results.pending else results.lacking, 409)
+        file_name = f"{describing_name(scenario)}-{download.ending}"
+        return _download(download.write(results, view), file_name)
+
+    @routes.get("/_qr")
+    def qr_code() -> flask.Response:
+        try:
+            code = segno.make_qr(flask.request.args.get("link", ""), error="l")
+        except segno.DataOverflowError:
+            return _words("This link is too long for a QR code.", 400)
+        image = io.BytesIO()
+        code.save(image, kind="svg", omitsize=True, light="#fff", border=3)
+        return flask.Response(image.getvalue(), mimetype="image/svg+xml")
+
+    return routes
+
+
+class _Stamp(msgspec.Struct):
+    """All that can be read of a request from another release."""
+
+    build: str = ""
+
+
+def _named(view: Options, name: str) -> Options:
+    return replace(view, view=name, named=view.named | {"view"})
 
 
 def _address() -> tuple[Address, Scenario]:
@@ -91,6 +147,10 @@ def _refuse_compressed() -> flask.Response | None:
     if flask.request.headers.get("Content-Encoding"):
         return _words("Compressed requests are not accepted.", 415)
     return None
+
+
+def _json(message: Any) -> flask.Response:
+    return flask.Response(msgspec.json.encode(message), mimetype="application/json")
 
 
 def _words(message: str, status: int) -> flask.Response:

@@ -1,21 +1,28 @@
-"""The page sends its state; the reply holds messages, the indicator, the picture and what to run.
+"""The page sends its settings; the reply holds messages, the indicator, the picture and what to run.
 
-Nothing here solves, and the server keeps no state about a page.
+The server keeps no state about a page.
 """
 
 import logging
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from callbacks.gathering import WORK, gather
+from msgspec import structs
+
+from callbacks.gathering import Gathered, gather
+from callbacks.jobs.limits import check_limits
 from callbacks.jobs.storage import Storage, StorageError
-from callbacks.loading import load
+from callbacks.jobs.tasks import WORK
+from callbacks.loading import lesson_place, load
+from callbacks.previews import Previews
 from layouts.address import write_query
 from layouts.form import Form, read_form
 from layouts.indicator import indicator
-from layouts.view import View
-from layouts.views import scene
+from layouts.messages import Controls, Fault, Job, Reply, Request, Settings
+from layouts.scene import scene
+from layouts.view import View, named_view
+from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.data import describing_name
 from solver.formats.typed import read_value, write_value
@@ -23,74 +30,85 @@ from solver.formats.typed import read_value, write_value
 _log = logging.getLogger(__name__)
 
 
-def update(storage: Storage, lessons_dir: Path | None, request: Any) -> dict[str, Any]:
-    match request:
-        case {"serial": int(serial), "state": {"form": dict(), "view": dict()} as state}:
-            reply: dict[str, Any] = {"serial": serial}
-        case _:
-            return {"fault": "That request does not come from the page."}
-    try:
-        if request.get("load"):
-            loaded, reply["notice"] = load(request["load"], lessons_dir)
-            state = state | loaded | {"view": state["view"] | loaded.get("view", {})}
-        form = read_form(state["form"], str(request.get("moved") or ""))
-        view = _read_view(state["view"], form)
-        reply |= {"state": state | {"form": form.texts}}
+@dataclass(frozen=True)
+class Updater:
+    storage: Storage
+    previews: Previews
+    lessons_dir: Path | None = None
+
+    def answer(self, request: Request) -> Reply:
+        reply = Reply()
         try:
-            if form.scenario and view:
-                pin = state.get("pin")
-                pinned = read_form(pin).scenario if isinstance(pin, dict) else None
-                shown = replace(view, plots="map") if request.get("flat") else view
-                _show(reply, storage, form.scenario, shown, pinned)
+            self._fill(reply, request)
+        except ScenarioError as error:
+            reply.fault = Fault("refused", str(error))
+        except StorageError as error:
+            reply.fault = Fault("store", str(error))
+        except Exception as error:
+            _log.exception("An update failed: %s", request)
+            problem = f"The server could not draw this ({type(error).__name__}); its log has more."
+            reply.fault = Fault("internal", problem)
+        return reply
+
+    def _fill(self, reply: Reply, request: Request) -> None:
+        settings = request.settings
+        if request.load:
+            settings, reply.notice = load(request.load, settings, self.lessons_dir)
+        form = read_form(settings.form, request.moved)
+        view = _read_view(settings, form)
+        reply.settings = structs.replace(settings, form=form.texts)
+        if request.lane == "settle":
+            reply.lesson = lesson_place(settings.page, self.lessons_dir)
+        scenario = form.scenario
+        try:
+            if scenario and view:
+                pinned = read_form(settings.pin).scenario if settings.pin else None
+                shown = replace(view, plots="map") if request.flat else view
+                self._show(reply, request, scenario, shown, pinned)
         except ScenarioError as error:
             form.refuse(error)
         finally:
-            reply |= {"errors": form.errors, "notes": form.notes, "shown": form.shown()}
-    except (StorageError, ScenarioError) as error:
-        reply["fault"] = str(error)
-    except Exception as error:
-        _log.exception("An update failed: %s", request)
-        reply["fault"] = (
-            f"The server could not draw this ({type(error).__name__}); its log has more."
-        )
-    return reply
+            numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
+            reply.controls = Controls(form.errors, form.notes, form.shown(), form.barred(), numbers)
+
+    def _show(
+        self,
+        reply: Reply,
+        request: Request,
+        scenario: Scenario,
+        view: Options,
+        pinned: Scenario | None,
+    ) -> None:
+        def draw(found: Gathered) -> None:
+            if found.damaged:
+                reply.notice = "A stored result was damaged, so it is being solved again."
+            if task := found.missing:
+                reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
+            if found.results:
+                reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
+                reply.scene = scene(found.results, found.view, pinned)
+
+        reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
+        try:
+            check_limits(scenario)
+            if request.lane == "settle":
+                with self.previews.giving_way():
+                    draw(gather(self.storage, scenario, view, pinned))
+            elif request.lane == "preview":
+                with self.previews.turn(scenario) as turn:
+                    if not turn.declined:
+                        draw(gather(self.storage, scenario, view, pinned, turn.solve))
+                    reply.declined = turn.declined
+        finally:
+            reply.indicator = reply.indicator or indicator(scenario)
 
 
-def preview(drag: Any) -> dict[str, Any]:
-    """The indicator for a slider that is still being dragged."""
-    match drag:
-        case {"form": dict(texts), "moved": str(moved)} if scenario := read_form(
-            texts, moved
-        ).scenario:
-            return {"indicator": indicator(scenario)}
-    return {}
-
-
-def _read_view(texts: dict[str, Any], form: Form) -> View | None:
+def _read_view(settings: Settings, form: Form) -> Options | None:
     values: dict[str, Any] = {}
     for name, parameter in View.parameters().items():
         try:
-            values[name] = read_value(parameter, name, texts.get(name, parameter.default))
+            if settings.view.get(name):
+                values[name] = read_value(parameter, name, settings.view[name])
         except ScenarioError as error:
             form.refuse(error)
-    return None if form.errors else View(**values)
-
-
-def _show(
-    reply: dict[str, Any], storage: Storage, scenario: Scenario, view: View, pinned: Scenario | None
-) -> None:
-    """Fill in the reply step by step, so that a failure keeps what came before it."""
-    reply["numbers"] = {
-        name: write_value(v) for name, v in scenario.values().items()
-    }  # for the sliders: a box may say "1/4"
-    reply["query"] = write_query(scenario, pinned)
-    reply["fileName"] = describing_name(scenario)
-    reply["indicator"] = indicator(scenario)
-    found = gather(storage, scenario, view, pinned)
-    if found.damaged:
-        reply["notice"] = "A stored result was damaged, so it is being solved again."
-    if task := found.missing:
-        reply["job"] = {"key": task.key, "task": task.to_dict(), "label": WORK[task.kind]}
-    if found.results:
-        reply["indicator"] = indicator(scenario, found.results.run)
-        reply["scene"] = scene(found.results, view)
+    return None if form.errors else named_view(values, settings.page)

@@ -1,64 +1,82 @@
-"""Every callback of the page. The clientside ones are in assets/wiring.js."""
+"""The Dash app: its layout, callbacks and routes. The page's side is assets/page/main.js."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State
+from dash import Dash, Input, Output
 
+from callbacks import delivery
 from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.tasks import perform
-from callbacks.routes import add_routes
-from callbacks.updating import preview, update
+from callbacks.routes import guard, health_route, page_routes
 from layouts import ids
 from layouts.lessons import find_lesson
-from layouts.page import BOXES, SLIDERS
+from layouts.page import config, index, page
 from layouts.page.lesson_pane import lesson_step
 
-_POLL_MILLISECONDS = 10  # the pause between polls; the server holds each one until there is news
+_POLL_MILLISECONDS = 1  # the pause between polls; the server holds each one until there is news
 
 
-def wire(app: Dash, manager: BoardManager, lessons_dir: Path | None) -> None:
-    add_routes(app.server, manager)
+def make_dash(
+    manager: BoardManager,
+    lessons_dir: Path | None = None,
+    debug: bool = False,
+    public_hosts: Sequence[str] = (),
+) -> Dash:
+    """`public_hosts` are the "host:port" addresses at which others on the network reach us."""
+    app = Dash(
+        "hjb_explorer",
+        title="HJB Explorer",
+        update_title=None,
+        assets_folder=str(delivery.SCRIPTS.parent),
+        assets_path_ignore=[f"^{delivery.SCRIPTS.name}$"],
+        background_callback_manager=manager,  # type: ignore[arg-type]
+        add_log_handler=False,
+    )
+    base, build = app.config.requests_pathname_prefix, delivery.build()
+    app.index_string = index([base + path for path in delivery.script_paths(build)])
+    settings = config(base, build, base + delivery.plotly_path(), public_hosts)
+    app.layout = lambda: page(lessons_dir, settings)
+    _add_callbacks(app, lessons_dir)
 
-    def answers(question: str, answer: str, prop: str = "data", **options: Any) -> Any:
-        return app.callback(
-            Output(answer, prop), Input(question, "data"), prevent_initial_call=True, **options
-        )
+    server, prefix = app.server, app.config.routes_pathname_prefix.rstrip("/")
+    guard(server)
+    delivery.compress(server)
+    server.register_blueprint(delivery.script_routes(build), url_prefix=prefix)
+    server.register_blueprint(page_routes(manager, lessons_dir, build), url_prefix=prefix)
+    server.register_blueprint(health_route(manager))
+    if prefix:
+        server.register_blueprint(health_route(manager), name="our-health", url_prefix=prefix)
+    if debug:
+        app.enable_dev_tools(debug=True, dev_tools_disable_version_check=True)
+    return app
 
-    @answers(ids.REQUEST, ids.REPLY)
-    def reply(request: Any) -> dict[str, Any]:
-        return update(manager.board.storage, lessons_dir, request)
 
-    @answers(ids.LESSON_PLACE, ids.LESSON_BODY, "children")
+def _add_callbacks(app: Dash, lessons_dir: Path | None) -> None:
+    app.callback(
+        Output(ids.OUTCOME, "data"),
+        Input(ids.JOB, "data"),
+        background=True,
+        progress=Output(ids.PROGRESS, "data"),
+        interval=_POLL_MILLISECONDS,
+        prevent_initial_call=True,
+    )(perform)
+
+    @app.callback(
+        Output(ids.LESSON_BODY, "children"),
+        Input(ids.LESSON_PLACE, "data"),
+        prevent_initial_call=True,
+    )
     def show_lesson(place: Any) -> list[Any]:
         match place:
-            case {"lesson": str(name), "step": int(number)} if number > 0:
+            case {"name": str(name), "step": int(number)} if number > 0:
                 return lesson_step(find_lesson(name, lessons_dir), number)
         return []
 
-    answers(ids.DRAG, ids.FORECAST)(preview)
-    progress = Output(ids.PROGRESS, "data")
-    answers(ids.JOB, ids.OUTCOME, background=True, progress=progress, interval=_POLL_MILLISECONDS)(
-        perform
-    )
-    _wire_browser(app)
-
-
-def _wire_browser(app: Dash) -> None:
-    listeners: dict[str, list[Any]] = {
-        "start": [Input(ids.CONFIG, "data")],
-        "reply": [Input(ids.REPLY, "data")],
-        "forecast": [Input(ids.FORECAST, "data")],
-        "progress": [Input(ids.PROGRESS, "data")],
-        "outcome": [Input(ids.OUTCOME, "data")],
-        "released": [Input(ids.slider(name), "value") for name in SLIDERS],
-        "dragged": [Input(ids.slider(name), "drag_value") for name in SLIDERS],
-        "typed": [Input(ids.box(name), "value") for name in BOXES],
-        "scrubbed": [Input(ids.slider("frame"), "drag_value"), Input(ids.slider("frame"), "value")],
-        "turned": [Input({ids.PLOT: ALL}, "relayoutData")],
-        "clicked": [Input({ids.PLOT: ALL}, "clickData")],
-        "uploaded": [Input(ids.UPLOAD, "contents"), State(ids.UPLOAD, "filename")],
-    }
-    for name, inputs in listeners.items():
-        function = ClientsideFunction("hjb", name)
-        app.clientside_callback(function, *inputs, prevent_initial_call=name != "start")
+    for store in (ids.CONFIG, ids.PROGRESS, ids.OUTCOME):
+        app.clientside_callback(
+            f"(data) => void hjbReady.then((page) => page.{store}(data))",
+            Input(store, "data"),
+            prevent_initial_call=store != ids.CONFIG,
+        )

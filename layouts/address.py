@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, urlencode
 
-from layouts.view import View
-from layouts.views import VIEWS
+from layouts.view import VIEW_OF_PANEL, View, named_view
+from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import plain_key
 from solver.formats.links import from_pairs, to_pairs
@@ -14,15 +14,16 @@ from solver.model.parameter import Value, quoted
 from solver.model.scenario import FORMAT_VERSION, PARAMETERS
 
 _PIN = "pin."
-_PANELS = {panel.id: name for name, view in VIEWS.items() for panel in view.PANELS}
 
 
 @dataclass(frozen=True)
 class Address:
     scenario: Scenario | None  # None if the link names none, as a bare address does
     pinned: Scenario | None = None
-    view: View = field(default_factory=View)
-    page: dict[str, str] = field(default_factory=dict)  # lesson, step, focus, embed, sliders
+    view: Options = field(default_factory=View)
+    page: dict[str, str] = field(
+        default_factory=dict
+    )  # lesson, step, focus, embed, sliders, present
     dropped: tuple[str, ...] = ()
 
 
@@ -47,8 +48,6 @@ def read_query(query: str) -> Address:
 
     page = _take_page_options(pairs, dropped)
     view = _take_view(pairs, dropped)
-    if shown := page.get("embed") or page.get("focus"):
-        view["view"] = _PANELS[shown]
     pins = {key.removeprefix(_PIN): pairs.pop(key) for key in list(pairs) if key.startswith(_PIN)}
     pinned, pin_dropped = from_pairs(pins) if pairs.pop("pin", None) or pins else (None, [])
     scenario, scenario_dropped = from_pairs(pairs)
@@ -57,7 +56,7 @@ def read_query(query: str) -> Address:
     return Address(
         scenario if names_scenario else None,
         pinned,
-        View(**view),  # type: ignore[arg-type]
+        named_view(view, page),
         page,
         tuple(dropped),
     )
@@ -75,13 +74,14 @@ def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
 
 
 def _take_page_options(pairs: dict[str, str], dropped: list[str]) -> dict[str, str]:
-    panel = ("|".join(_PANELS), "one of " + ", ".join(_PANELS))
+    panel = ("|".join(VIEW_OF_PANEL), "one of " + ", ".join(VIEW_OF_PANEL))
     sliders = "|".join(PARAMETERS)
     forms = {
         "lesson": (r"[^/\\]{1,100}", "a lesson's name"),
         "step": (r"[1-9][0-9]?", "a whole number from 1 to 99"),
         "focus": panel,
         "embed": panel,
+        "present": ("[01]", "1 or 0"),
         "sliders": (f"({sliders})(,({sliders}))*", "parameter names with commas between"),
     }
     options = {}
@@ -91,4 +91,6 @@ def _take_page_options(pairs: dict[str, str], dropped: list[str]) -> dict[str, s
             options[name] = text
         elif text:
             dropped.append(f"{name}: must be {allowed}, not {quoted(text)}.")
+    if options.get("present") == "0":
+        del options["present"]
     return options

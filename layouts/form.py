@@ -35,6 +35,9 @@ class Form:
         applies = (name for name in PARAMETERS if KIND_OF.get(name, kind) == kind)
         return [name for name in applies if name not in idle or name in self.errors]
 
+    def barred(self) -> dict[str, str]:
+        return {}
+
 
 def sentence(problem: str) -> str:
     """A ScenarioError's problem, for showing beside the control that it is about."""

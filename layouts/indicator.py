@@ -2,13 +2,14 @@
 
 import base64
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from layouts.figures.curves import chart, curve, level, logarithmic
 from layouts.figures.field import axis
 from layouts.figures.theme import BLUE, GREEN, GREY, ORANGE, PURPLE, Figure
+from layouts.messages import Gauge, Indicator, Offer
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.arrays import Array
@@ -27,28 +28,29 @@ _ROUNDING = 1 + 1e-9
 
 
 def indicator(
-    scenario: Scenario, run: Run | None = None, live: History | None = None
-) -> dict[str, Any]:
+    scenario: Scenario, run: Run | None = None, live: History | None = None, charts: bool = False
+) -> Indicator:
     """Predicted from the scenario alone, or measured by a run under way (`live`) or ended."""
     expected = forecast(scenario)
     history = run.solution.history if run else live
     if history and not history.t.size:
         history = None
     state, verdict, reason = _verdict(scenario, expected, run, history)
-    return {
-        "state": state,
-        "verdict": verdict,
-        "reason": reason,
-        "remedy": _remedy(scenario) if state != "good" else None,
-        "gauges": _gauges(scenario, expected, history),
-        "history": _history_figure(history) if history else None,
-        "slopes": _slopes_figure(history, expected) if history else None,
-    }
+    gauges = {name: Gauge(**gauge) for name, gauge in _gauges(scenario, expected, history).items()}
+    shown = Indicator(
+        state, verdict, reason, None if state == "good" else _remedy(scenario), gauges
+    )
+    if charts and history:
+        shown.charts = {
+            "history": _history_figure(history),
+            "slopes": _slopes_figure(history, expected),
+        }
+    return shown
 
 
 def _verdict(
     scenario: Scenario, expected: Forecast, run: Run | None, history: History | None
-) -> tuple[str, str, str]:
+) -> tuple[Literal["good", "warn", "bad"], str, str]:
     method = scenario.scheme.method
     if run and run.failure:
         return "bad", "Diverged", run.failure
@@ -81,17 +83,17 @@ def _verdict(
     return "good", "Stable" if history else "Should be stable", reason
 
 
-def _remedy(scenario: Scenario) -> dict[str, str] | None:
+def _remedy(scenario: Scenario) -> Offer | None:
     scheme = scenario.scheme
     if scheme.method == "precise":
         return None
     if scenario.grid.dt is not None:
-        return {"label": "Use automatic steps", "name": "dt", "text": ""}
+        return Offer("Use automatic steps", {"dt": ""})
     if scheme.boundary != "open":
-        return {"label": "Use open edges", "name": "boundary", "text": "open"}
+        return Offer("Use open edges", {"boundary": "open"})
     if scheme.stencil != "upwind":
-        return {"label": "Use the upwind stencil", "name": "stencil", "text": "upwind"}
-    return {"label": "Use the precise method", "name": "method", "text": "precise"}
+        return Offer("Use the upwind stencil", {"stencil": "upwind"})
+    return Offer("Use the precise method", {"method": "precise"})
 
 
 def _gauges(scenario: Scenario, expected: Forecast, history: History | None) -> dict[str, Any]:

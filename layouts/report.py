@@ -7,9 +7,9 @@ import plotly.io
 
 from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES, Figure
 from layouts.indicator import GAUGES, indicator
-from layouts.view import View
-from layouts.views import scene, surfaces
-from layouts.views.picture import Results
+from layouts.scene import scene
+from layouts.views import surfaces
+from layouts.views.declaration import Options, Results
 from solver.formats.files import write_scenario
 from solver.formats.typed import write_value
 from solver.model.scenario import PARAMETERS
@@ -25,12 +25,12 @@ table { border-collapse: collapse; }
 """
 
 
-def report(results: Results, view: View) -> str:
+def report(results: Results, view: Options) -> str:
     scenario = results.run.solution.scenario
     shown = scene(results, replace(view, view="surfaces"))
-    if shown["panels"]["log"]["figure"] is None:  # a reader cannot choose the other logarithm
-        shown = scene(results, replace(view, view="surfaces", log="loss"))
-    stability = indicator(scenario, results.run)
+    if shown.panels["log"].figure is None:  # a reader cannot choose the other logarithm
+        shown = scene(results, replace(view, view="surfaces", log="loss"))  # type: ignore[call-arg]
+    stability = indicator(scenario, results.run, charts=True)
     script_needed = True
 
     def plot(figure: Figure | None) -> str:
@@ -50,13 +50,12 @@ def report(results: Results, view: View) -> str:
 
     panels = "".join(
         f"<section><h2>{escape(panel.title)}</h2><p>{escape(panel.caption)} "
-        f"{escape(shown['panels'][panel.id]['note'])}</p>"
-        f"{plot(shown['panels'][panel.id]['figure'])}</section>"
+        f"{escape(shown.panels[panel.id].note)}</p>"
+        f"{plot(shown.panels[panel.id].figure)}</section>"
         for panel in surfaces.PANELS
     )
     gauges = [
-        (GAUGES[name][0], gauge["value"], gauge["status"])
-        for name, gauge in stability["gauges"].items()
+        (GAUGES[name][0], gauge.value, gauge.status) for name, gauge in stability.gauges.items()
     ]
     parameters = [
         (p.label, p.symbol, write_value(value) or p.when_omitted)
@@ -68,11 +67,11 @@ def report(results: Results, view: View) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,"><style>{_STYLE}</style></head><body>
 <h1>HJB Explorer report</h1>
-<p>{escape(shown["summary"])}. {escape(shown["answer"])} Drag a surface to turn it.</p>
+<p>{escape(shown.summary)}. {escape(shown.answer)} Drag a surface to turn it.</p>
 <div class="grid">{panels}
 <section><h2>Parameters</h2>{_table(parameters)}</section>
-<section><h2>Stability: {escape(stability["verdict"])}</h2><p>{escape(stability["reason"])}</p>
-{_table(gauges)}{plot(stability["history"])}{plot(stability["slopes"])}</section></div>
+<section><h2>Stability: {escape(stability.verdict)}</h2><p>{escape(stability.reason)}</p>
+{_table(gauges)}{"".join(map(plot, stability.charts.values()))}</section></div>
 <details><summary>The scenario file (HJB Explorer {VERSION})</summary>
 <pre>{escape(write_scenario(scenario))}</pre></details></body></html>"""
 

@@ -1,47 +1,39 @@
-"""How the page looks at a scenario. None of it changes the run itself."""
+"""How the page looks at a scenario: the options of all views together."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import fields, make_dataclass
+from typing import Any
 
-from solver.model.grid import Grid
-from solver.model.parameter import SMALLEST, Section, declare
+from layouts.views import VIEWS
+from layouts.views.declaration import Options, choice
+from solver.formats.typed import write_value
+
+View: type[Options] = make_dataclass(
+    "View",
+    [("view", str, choice("View", {name: view.title for name, view in VIEWS.items()}))],
+    bases=(*dict.fromkeys(v.options for v in VIEWS.values() if v.options is not Options), Options),
+    frozen=True,
+)
+
+# The words on the buttons of each choice.
+WORDS: dict[str, Mapping[str, str]] = {
+    option.name: option.metadata["words"] for option in fields(View) if "words" in option.metadata
+}
+VIEW_OF_PANEL = {panel.id: name for name, view in VIEWS.items() for panel in view.panels}
 
 
-def _choice(label: str, *choices: str) -> str:
-    return declare(label=label, help="", default=choices[0], choices=choices)
+def named_view(values: Mapping[str, Any], page: Mapping[str, str] | None = None) -> Options:
+    """The view with these options, which remembers that they were asked for.
+
+    A plot that the page embeds or enlarges brings its own view.
+    """
+    focus = (page.get("embed") or page.get("focus", "")) if page else ""
+    if focus not in VIEW_OF_PANEL:
+        return View(**values, named=frozenset(values))
+    values = {**values, "view": VIEW_OF_PANEL[focus]}
+    return View(**values, named=frozenset(values), focus=focus)
 
 
-def _optional(label: str, help: str, when_omitted: str = "auto") -> float | None:
-    return declare(label=label, help=help, default=None, when_omitted=when_omitted)
-
-
-@dataclass(frozen=True)
-class View(Section):
-    """The defaults belong to link version 1, like the scenario's."""
-
-    path = "view"
-
-    view: str = _choice(
-        "View", "surfaces", "concavity", "boundaries", "convergence", "strategy", "compare"
-    )
-    axes: str = _choice("Axes", "xr", "tx", "tr")
-    error: str = _choice("Kind of error", "signed", "absolute", "relative")
-    log: str = _choice("Logarithm", "value", "loss")
-    plots: str = _choice("Plots", "3d", "map")
-    direction: str = _choice("Direction", "joint", "x", "r")
-    refine: str = _choice("Refine", "all", "x", "r", "t")
-    t: float | None = _optional("t", "The time to go that is shown.")
-    x: float | None = _optional("Slice at x", "The position that the slices go through.")
-    r: float | None = _optional("Slice at r", "The revenue that the slices go through.")
-    trust: float = declare(
-        label="Tolerance", help="How much the edges may change w.", default=0.001, least=SMALLEST
-    )
-    shares: float | None = _optional("Start x", "Shares at the start; negative is short.", "x max")
-    revenue: float | None = _optional("Start r", "Revenue at the start.", "middle")
-    seed: int = declare(
-        label="Seed", help="Picks the random prices.", default=0, least=0, most=1e9, integer=True
-    )
-
-    def start(self, grid: Grid) -> tuple[float, float]:
-        """The shares and revenue that simulated paths start from."""
-        shares = grid.x_max if self.shares is None else self.shares
-        return shares, (grid.r_min + grid.r_max) / 2 if self.revenue is None else self.revenue
+def named_texts(view: Options) -> dict[str, str]:
+    values = view.values()
+    return {n: write_value(v) for n, v in values.items() if n in view.named and v is not None}

@@ -2,26 +2,28 @@
 
 import hashlib
 import json
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
+import msgspec
 
-import solver
 from callbacks.jobs.limits import MOST_FRAMES, check_limits
 from layouts.indicator import indicator
+from layouts.messages import TaskText
 from layouts.view import View
+from layouts.views import VIEWS
+from layouts.views.declaration import Need
+from layouts.views.picture import RUN, TRUTH
 from solver import Scenario, ScenarioError, SolveError
-from solver.analysis.accuracy import attempt, find_truth
-from solver.analysis.boundaries import study_edges
-from solver.analysis.convergence import study_convergence
-from solver.analysis.strategy import study_strategy
+from solver.model.parameter import Value
 from solver.solution import OnProgress, Progress
 
+WORK = {work.name: work for work in (RUN, TRUTH, *(w for v in VIEWS.values() for w in v.work))}
 _REPORT_SECONDS = 0.08
 
 
@@ -35,46 +37,56 @@ class Refusal:
 
 @dataclass(frozen=True)
 class Task:
-    """Everything that a result depends on. `options` are View parameters."""
+    """A view's Need, by the name of its work. `options` are View parameters."""
 
     kind: str
     scenario: Scenario
     times: tuple[float, ...] = ()
-    options: dict[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Value] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, need: Need) -> Self:
+        return cls(need.work.name, need.scenario, need.times, need.options)
 
     @classmethod
     def from_dict(cls, sent: Any) -> Self:
         """Read and check a task that has been through a browser."""
-        match sent:
-            case {
-                "kind": str(kind),
-                "scenario": document,
-                "times": list(times),
-                "options": dict(options),
-            } if (
-                kind in KINDS
-                and len(times) <= MOST_FRAMES
-                and all(type(t) in (int, float) and 0 < t < 1e16 for t in times)
-                and set(options) <= set(View.parameters())
-            ):
-                scenario, view = Scenario.from_dict(document), View(**options).values()
-            case _:
-                raise ScenarioError("", f"That is no task, or it has over {MOST_FRAMES} frames.")
-        # The truth does not take the scheme's steps.
-        check_limits(scenario.replace(method="precise") if kind == "truth" else scenario)
-        return cls(kind, scenario, tuple(map(float, times)), {name: view[name] for name in options})
+        try:
+            text = msgspec.convert(sent, TaskText)
+        except msgspec.ValidationError as error:
+            raise ScenarioError("", f"That is no task: {error}.") from None
+        if (
+            text.kind not in WORK
+            or len(text.times) > MOST_FRAMES
+            or not all(0 < t < 1e16 for t in text.times)
+            or not set(text.options) <= set(View.parameters())
+        ):
+            raise ScenarioError("", f"That is no task, or it has over {MOST_FRAMES} frames.")
+        task = cls(text.kind, Scenario.from_dict(text.scenario), tuple(text.times), text.options)
+        task.check()
+        return task
+
+    def check(self) -> None:
+        """Refuse what is beyond the server's limits."""
+        marches = WORK[self.kind].marches
+        check_limits(self.scenario if marches else self.scenario.replace(method="precise"))
+        self.checked_options  # noqa: B018
+
+    @cached_property
+    def checked_options(self) -> dict[str, Value]:
+        """In their canonical types: a browser writes 2.0 as 2."""
+        known = View.parameters()
+        return {name: known[name].checked(name, value) for name, value in self.options.items()}
+
+    def to_text(self) -> TaskText:
+        return TaskText(self.kind, self.scenario.to_dict(), list(self.times), self.checked_options)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "kind": self.kind,
-            "scenario": self.scenario.to_dict(),
-            "times": list(self.times),
-            "options": self.options,
-        }
+        return msgspec.to_builtins(self.to_text())
 
     @cached_property
     def key(self) -> str:
-        text = json.dumps([_solver_version(), self.to_dict()], sort_keys=True)
+        text = json.dumps([solver_version(), self.to_dict()], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     @property
@@ -83,52 +95,41 @@ class Task:
         scheme = self.scenario.scheme
         return self.kind == "run" and scheme.method == "explicit" and scheme.boundary != "reference"
 
-    @property
-    def frames(self) -> Any:
-        return np.array(self.times) if self.times else self.scenario.grid.frame_times()
-
-
-def _strategy(task: Task, on_progress: OnProgress) -> Any:
-    view = View(**task.options)
-    return study_strategy(task.scenario, *view.start(task.scenario.grid), view.seed, on_progress)
-
-
-KINDS: dict[str, Callable[[Task, OnProgress], Any]] = {
-    "run": lambda task, report: attempt(task.scenario, task.frames, report),
-    "truth": lambda task, report: find_truth(task.scenario, task.frames, report),
-    "boundaries": lambda task, report: study_edges(task.scenario, task.frames, report),
-    "convergence": lambda task, report: study_convergence(
-        task.scenario, View(**task.options).refine, report
-    ),
-    "strategy": _strategy,
-}
+    def compute(self, on_progress: OnProgress) -> Any:
+        """The result, or a Refusal."""
+        need = Need(WORK[self.kind], self.scenario, self.times, self.checked_options)
+        try:
+            return need.work.compute(need, on_progress)
+        except ScenarioError as error:
+            return Refusal(error.field, error.problem)
+        except SolveError as error:
+            return Refusal("", str(error))
 
 
 def perform(set_progress: Callable[[Any], None], request: dict[str, Any]) -> Any:
     """The background callback. Its manager stores what it returns and tells the page."""
     task = Task.from_dict(request["task"])
-    reported = -np.inf
+    # The first report waits too: a quick run is over before anyone could read it.
+    reported = time.monotonic() if task.kind == "run" else -math.inf
 
     def report(progress: Progress) -> None:
         nonlocal reported
         if time.monotonic() - reported >= _REPORT_SECONDS:
             reported = time.monotonic()
-            live = progress.history and progress.history.t.size and task.kind == "run"
-            gauges = indicator(task.scenario, live=progress.history) if live else None
-            set_progress({"fraction": float(progress.fraction), "indicator": gauges})
+            history = progress.history
+            live = history and history.t.size and task.kind == "run"
+            gauges = indicator(task.scenario, live=history, charts=True) if live else None
+            fraction = float(progress.fraction)
+            set_progress({"fraction": fraction, "indicator": msgspec.to_builtins(gauges)})
 
-    try:
-        return KINDS[task.kind](task, report)
-    except ScenarioError as error:
-        return Refusal(error.field, error.problem)
-    except SolveError as error:
-        return Refusal("", str(error))
+    return task.compute(report)
 
 
 @cache
-def _solver_version() -> str:
-    """A digest of the solver's source, so that no change to it can meet an old result."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(solver.__file__).parent.rglob("*.py")):
-        digest.update(path.read_text(encoding="utf-8").encode())
+def solver_version() -> str:
+    """A digest of all the source that a result comes from, so that no change meets an old one."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    for folder in ("solver", "layouts/views", "callbacks/jobs"):
+        for path in sorted((root / folder).rglob("*.py")):
+            digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()

@@ -2,10 +2,12 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from layouts.view import View
+from layouts.view import VIEW_OF_PANEL, View, named_view
+from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import decoded
 from solver.formats.typed import read_value
@@ -21,7 +23,8 @@ class Step:
     title: str
     text: str
     scenario: Scenario | None = None
-    view: View = field(default_factory=View)
+    view: Options = field(default_factory=View)
+    sliders: tuple[str, ...] = ()  # the controls that it speaks of
     question: str = ""
     answer: str = ""
 
@@ -71,13 +74,13 @@ def _step(section: str) -> Step:
     parts = {name.lower(): part.strip() for name, part in zip(rest[::2], rest[1::2], strict=True)}
     try:
         block = _SET_UP.search(body)
-        scenario, view = _set_up(block[1]) if block else (None, View())
+        set_up = _set_up(block[1]) if block else (None, View(), ())
     except ValueError as error:
         raise ValueError(f"in the step {quoted(title.strip())}, {error}") from None
-    return Step(title.strip(), text.strip(), scenario, view, **parts)
+    return Step(title.strip(), text.strip(), *set_up, **parts)
 
 
-def _set_up(block: str) -> tuple[Scenario, View]:
+def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:
     """A preset, then any scenario and view parameters by the names that links use."""
     given = tomllib.loads(block)
     preset = str(given.pop("preset", "default"))
@@ -85,11 +88,24 @@ def _set_up(block: str) -> tuple[Scenario, View]:
         raise ScenarioError(
             "preset", f"must be one of {', '.join(presets())}, not {quoted(preset)}."
         )
+    sliders = _names(given.pop("sliders", ""), "sliders", PARAMETERS)
+    focus = _names(given.pop("focus", ""), "focus", VIEW_OF_PANEL)
     known = PARAMETERS | View.parameters()
     values = {}
     for name, value in given.items():
         if name not in known:
             raise ScenarioError(name, f"unknown key.{suggestion(name, known)}")
         values[name] = read_value(known[name], name, value)
-    view = View(**{name: values.pop(name) for name in View.parameters() if name in values})  # type: ignore[arg-type]
-    return presets()[preset].scenario.replace(**values), view
+    options = {name: values.pop(name) for name in View.parameters() if name in values}
+    view = named_view(options, {"focus": focus[0]} if focus else None)
+    return presets()[preset].scenario.replace(**values), view, sliders or tuple(values)
+
+
+def _names(given: object, key: str, known: Collection[str]) -> tuple[str, ...]:
+    """From a list, or from a text with commas between."""
+    parts = given if isinstance(given, list) else str(given).split(",")
+    names = tuple(name for part in parts if (name := str(part).strip()))
+    for name in names:
+        if name not in known:
+            raise ScenarioError(key, f"there is no {quoted(name)}.{suggestion(name, known)}")
+    return names

@@ -1,63 +1,73 @@
 """The whole page, before any scenario is in it."""
 
+from collections.abc import Sequence
+from html import escape
 from pathlib import Path
-from typing import Any
 
+import msgspec
 from dash import dcc, html
 
 from layouts import ids
-from layouts.figures.theme import TEMPLATES
+from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES
 from layouts.form import slider_stops
 from layouts.lessons import read_lessons
+from layouts.messages import Config, Control
 from layouts.page.controls import controls
-from layouts.page.header import header, notice
+from layouts.page.dialogs import dialogs
+from layouts.page.header import header, introduction, notice
 from layouts.page.lesson_pane import lesson_pane
-from layouts.page.stage import VIEW_BOXES, stage
-from layouts.page.widgets import graph
+from layouts.page.stage import stage
+from layouts.schema import schema
 from layouts.view import View
 from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
 from solver.formats.typed import write_value
 from solver.model.scenario import PARAMETERS
 
-INDEX = (Path(__file__).parent / "index.html").read_text(encoding="utf-8")
-SLIDERS = [name for name, parameter in PARAMETERS.items() if parameter.stops]
-BOXES = [*SLIDERS, *VIEW_BOXES]
-_MESSAGES = (
-    *(ids.REQUEST, ids.REPLY, ids.DRAG, ids.FORECAST),
-    *(ids.JOB, ids.PROGRESS, ids.OUTCOME, ids.LESSON_PLACE),
-)
+
+def index(scripts: Sequence[str]) -> str:
+    """Dash's HTML template. All our scripts are asked for at once, not one import at a time."""
+    tags = [
+        f'<script type="module" src="{escape(path)}"></script>'
+        if path.endswith("/main.js")
+        else f'<link rel="modulepreload" href="{escape(path)}">'
+        for path in scripts
+    ]
+    template = (Path(__file__).parent / "index.html").read_text(encoding="utf-8")
+    return template.replace("{%page_scripts%}", "".join(tags))
 
 
-def page(lessons_dir: Path | None) -> html.Div:
+def page(lessons_dir: Path | None, settings: Config) -> html.Div:
+    stores = (ids.JOB, ids.PROGRESS, ids.OUTCOME, ids.LESSON_PLACE)
     return html.Div(
         [
             html.A("Skip to the plots", href="#main", className="skip"),
             header(read_lessons(lessons_dir)),
+            introduction(),
             notice(),
             html.Div([controls(), stage(), lesson_pane()], className="body"),
-            dcc.Store(id=ids.CONFIG, data=_config()),
-            *(dcc.Store(id=name) for name in _MESSAGES),
+            *dialogs(),
+            dcc.Store(id=ids.CONFIG, data=msgspec.to_builtins(settings)),
+            *(dcc.Store(id=name) for name in stores),
         ],
         className="app",
     )
 
 
-def _config() -> dict[str, Any]:
-    """What the scripts need to know of the declarations."""
-    sliders = {
-        name: {
-            "stops": slider_stops(PARAMETERS[name]),
-            "label": PARAMETERS[name].label,
-            "omitted": PARAMETERS[name].when_omitted,
-        }
-        for name in SLIDERS
-    }
-    return {
-        "sliders": sliders,
-        "viewDefaults": {name: write_value(p.default) for name, p in View.parameters().items()},
-        "questions": {name: view.QUESTION for name, view in VIEWS.items()},
-        "templates": TEMPLATES,
-        "graph": graph("").to_plotly_json(),
-        "largestFile": LARGEST_FILE,
-    }
+def config(base: str, build: str, plotly: str, public_hosts: Sequence[str]) -> Config:
+    return Config(
+        base=base,
+        build=build,
+        plotly=plotly,
+        controls={
+            name: Control(p.label, p.when_omitted, slider_stops(p) if p.stops else [])
+            for name, p in (PARAMETERS | View.parameters()).items()
+        },
+        view_defaults={name: write_value(p.default) for name, p in View.parameters().items()},
+        questions={name: view.question for name, view in VIEWS.items()},
+        templates=TEMPLATES,
+        graph=GRAPH_CONFIG,
+        largest_file=LARGEST_FILE,
+        public_hosts=list(public_hosts),
+        schema=schema(),
+    )

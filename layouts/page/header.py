@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
-from layouts import ids
 from layouts.lessons import Lesson
 from layouts.page.widgets import attributes, button, menu, slot
 from solver.presets import presets
@@ -18,15 +17,13 @@ _EXPORTS = {
 
 
 def header(lessons: dict[str, Lesson]) -> html.Header:
-    upload = dcc.Upload(
-        html.Button(_entry("Open a file…", "A scenario in TOML or JSON."), type="button"),
-        id=ids.UPLOAD,
-    )
+    upload = button(_entry("Open a file…", "A scenario in TOML or JSON."), "upload")
     scenarios = [button(_entry(p.title, p.summary), "preset", n) for n, p in presets().items()]
     topics = [button(_entry(x.title, x.summary), "lesson", n) for n, x in lessons.items()]
     exports = [button(_entry(*words), "export", ending) for ending, words in _EXPORTS.items()]
     sharing = [
         button(_entry("Copy link", "This scenario and view, as they are now."), "share"),
+        button(_entry("Let the class join", "The link, large and as a QR code."), "join"),
         button(
             _entry("Copy embed code", "The enlarged or first plot, with the sliders you moved."),
             "embed",
@@ -38,10 +35,28 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
         menu("Lessons", topics, "menu-lessons"),
         menu("Share", sharing, "menu-share"),
         menu("Export", exports, "menu-export"),
+        button("Present", "present", title="Large type, for a projector. Escape leaves."),
         button("◐", "theme", name="Switch between light and dark", className="icon"),
     ]
     navigation = html.Nav(menus, **attributes(aria_label="Menus"))
     return html.Header([html.H1("HJB Explorer"), _equation(), navigation])
+
+
+def introduction() -> html.Div:
+    words = [
+        "A trader must sell ",
+        html.Em("x"),
+        " shares within time ",
+        html.Em("t"),
+        ", and has revenue ",
+        html.Em("r"),
+        " so far. Selling fast is costly, and selling slowly is risky. ",
+        html.Em("V"),
+        " is the best expected utility within reach. ",
+        html.Strong("Drag Volatility and watch V sink."),
+    ]
+    close = button("✕", "introduced", name="Dismiss the introduction", className="icon")
+    return slot("intro", html.Div, children=[html.P(words), close], className="notice", hidden=True)
 
 
 def notice() -> html.Div:

@@ -1,16 +1,12 @@
 """Small parts used all over the page.
 
-A button says what it does in `data-action`; assets/wiring.js holds the one listener for them all.
+A button says what it does in `data-action`; assets/page/actions.js has what that means.
 """
 
 from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, html
-
-from layouts import ids
-from layouts.figures.theme import GRAPH_CONFIG
-from solver.model.parameter import Parameter
+from dash import html
 
 
 def attributes(**values: Any) -> dict[str, Any]:
@@ -45,32 +41,16 @@ def slot(id: str, element: Any = html.Span, **more: Any) -> Any:
     return element(id=id, disable_n_clicks=True, **more)
 
 
-def typed_box(name: str, parameter: Parameter) -> dcc.Input:
-    return dcc.Input(
-        id=ids.box(name),
-        type="text",
-        value="",
-        debounce=True,
-        placeholder=parameter.when_omitted,
-        autoComplete="off",
-        spellCheck=False,
-        className="box",
-    )
+def typed_box(name: str) -> html.Span:
+    """The scripts put an input here."""
+    return html.Span(className="box", disable_n_clicks=True, **attributes(data_box=name))
 
 
-def slider(name: str, last: int) -> dcc.Slider:
-    """Its value is a position in a list of stops, which need not be evenly spaced."""
-    return dcc.Slider(
-        0, last, 1, value=0, marks=None, allow_direct_input=False, id=ids.slider(name)
-    )
+def slider(name: str) -> html.Div:
+    """The scripts put a range input here. Its value is a position in a list of stops."""
+    return slot(f"slider-{name}", html.Div, className="slider", **attributes(data_slider=name))
 
 
-def graph(name: str) -> dcc.Graph:
-    blank = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-    return dcc.Graph(
-        id={ids.PLOT: name},
-        figure=blank,
-        config=GRAPH_CONFIG,  # type: ignore[arg-type]
-        responsive=True,
-        style={"height": "100%"},
-    )
+def play_button(name: str, label: str) -> html.Button:
+    spoken = f"Play {label}".strip()
+    return button("▶", "play", name, spoken, className="play", **attributes(aria_pressed="false"))

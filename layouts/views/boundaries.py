@@ -1,19 +1,32 @@
 """The error, split into what the edges cause and what the grid causes."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.encoding import packed, thinned
 from layouts.figures.field import Field, Plane, axis, field_figure
-from layouts.view import View
-from layouts.views.picture import Drawn, Panel, Picture, Results, against, nearest, unavailable
-from solver.analysis.boundaries import EdgeStudy
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import (
+    Declaration,
+    Need,
+    Needs,
+    Options,
+    Panel,
+    Results,
+    Work,
+)
+from layouts.views.picture import nearest, unavailable
+from layouts.views.wording import against
+from solver import Scenario
+from solver.analysis.accuracy import Run
+from solver.analysis.boundaries import EdgeStudy, study_edges
 from solver.arrays import Array, Mask
 from solver.formats.notation import number
+from solver.model.parameter import SMALLEST, declare
 
-TITLE = "Boundaries"
-QUESTION = "How much of this picture is an artefact of the edges?"
 PANELS = (
     Panel(
         "edge-part",
@@ -29,14 +42,20 @@ PANELS = (
         "reach",
         "How far the edges reach",
         "How much of the window is lost because the edges change it by more than the tolerance.",
+        fixed=True,
     ),
     Panel(
         "edges",
         "Other edges, wider window",
         "The largest error on this window's nodes. Lower is better.",
+        fixed=True,
     ),
 )
-FIXED_PANELS = ("reach", "edges")
+STUDY = Work(
+    "boundaries",
+    "Solving with other edges",
+    lambda need, report: study_edges(need.scenario, need.frames, report),
+)
 _LINES = {
     "paper edges": (theme.VERMILION, "solid"),
     "open edges": (theme.BLUE, "dashdot"),
@@ -44,14 +63,26 @@ _LINES = {
 }
 
 
-def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
-    return "t", results.run.solution.t, -1
+@dataclass(frozen=True)
+class BoundariesOptions(Options):
+    trust: float = declare(
+        label="Tolerance", help="How much the edges may change w.", default=0.001, least=SMALLEST
+    )
 
 
-def draw(results: Results, view: View) -> Picture:
+def needs(run: Run, view: BoundariesOptions, pinned: Scenario | None) -> Needs:
+    scenario = run.solution.scenario
+    if scenario.scheme.method == "precise":
+        return {"study": "None: the precise method has no edges here. Choose explicit or implicit."}
+    if run.failure:
+        return {"study": "This run diverged, so its error cannot be split."}
+    return {"study": Need(STUDY, scenario)}
+
+
+def draw(results: Results, view: BoundariesOptions) -> Picture:
     study: EdgeStudy | None = results.study
     if study is None:
-        return unavailable(PANELS, results.lacking)
+        return unavailable(PANELS, results)
     truth = study.truth
     frame = nearest(truth.t, view.t)
     plane = Plane("xr", truth.x, truth.r)
@@ -148,3 +179,16 @@ def _alternatives(study: EdgeStudy) -> Drawn:
     missing = "".join(f" No run with {name}: {why}." for name, why in study.left_out.items())
     figure = chart(data, axis("t"), logarithmic("largest error of w"))
     return Drawn(figure, f"At the horizon: {finals}.{missing}")
+
+
+VIEW = Declaration(
+    name="boundaries",
+    title="Boundaries",
+    question="How much of this picture is an artefact of the edges?",
+    panels=PANELS,
+    draw=draw,
+    options=BoundariesOptions,
+    needs=needs,
+    tools=("trust",),
+    work=(STUDY,),
+)

@@ -4,19 +4,23 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.field import Field, Plane, field_figure
-from layouts.view import View
-from layouts.views.picture import Drawn, Panel, Picture, Results, nearest, unavailable
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import (
+    Declaration,
+    Needs,
+    Options,
+    Panel,
+    Results,
+)
+from layouts.views.picture import nearest, pinned_run, unavailable
 from layouts.views.slices import Point, cut, pinned_frame
 from solver import Scenario
-from solver.analysis.accuracy import largest
+from solver.analysis.accuracy import Run, largest
 from solver.analysis.comparison import changes, resample
-from solver.arrays import Array
 from solver.formats.notation import number
 from solver.formats.typed import write_value
 from solver.model.scenario import PARAMETERS
 
-TITLE = "Compare"
-QUESTION = "What changed since the pinned run?"
 PANELS = (
     Panel("both-x", "w along x", "This run and the pinned one, through the chosen point."),
     Panel("both-r", "w along r", "The same, in the other direction. Lower is better."),
@@ -27,13 +31,13 @@ PANELS = (
 )
 
 
-def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
-    return "t", results.run.solution.t, -1
+def needs(run: Run, view: Options, pinned: Scenario | None) -> Needs:
+    return {"pinned": pinned_run(run, pinned) if pinned else "Pin a run, then move a slider."}
 
 
-def draw(results: Results, view: View) -> Picture:
+def draw(results: Results, view: Options) -> Picture:
     if results.pinned is None:
-        return unavailable(PANELS, results.lacking or "Pin a run, then move a slider.")
+        return unavailable(PANELS, results)
     solution = results.run.solution
     x, r = solution.x, solution.r
     frame = nearest(solution.t, view.t)
@@ -59,7 +63,9 @@ def draw(results: Results, view: View) -> Picture:
             )
             same_nodes = np.array_equal(pinned.x, x) and np.array_equal(pinned.r, r)
             note = "The pinned run is interpolated to these nodes, and blank outside its window."
-            panels["difference"] = Drawn(field_figure(shown, True), "" if same_nodes else note)
+            panels["difference"] = Drawn(
+                field_figure(shown, True), "" if same_nodes else note, click=("x", "r")
+            )
     return Picture(answer, panels)
 
 
@@ -70,3 +76,15 @@ def _change_list(pinned: Scenario, current: Scenario) -> list[str]:
         before, after = (write_value(v) or parameter.when_omitted or "unused" for v in values)
         lines.append(f"{parameter.label} {parameter.symbol}".strip() + f": {before} → {after}")
     return lines
+
+
+VIEW = Declaration(
+    name="compare",
+    title="Compare",
+    question="What changed since the pinned run?",
+    panels=PANELS,
+    draw=draw,
+    needs=needs,
+    tools=("x", "r"),
+    listed=lambda run, pinned: pinned is not None,
+)

@@ -1,6 +1,6 @@
 """Where V is concave, as the true one is everywhere."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,15 +8,22 @@ from layouts.figures import theme
 from layouts.figures.curves import curve
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.view import View
-from layouts.views.picture import Drawn, Panel, Picture, Results, nearest
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import (
+    Declaration,
+    Needs,
+    Options,
+    Panel,
+    Results,
+    choice,
+)
+from layouts.views.picture import nearest, pinned_run, truth_of
 from layouts.views.slices import Point, cut
+from solver import Scenario
+from solver.analysis.accuracy import Run
 from solver.analysis.concavity import Concavity, concavity
-from solver.arrays import Array
 from solver.formats.notation import number
 
-TITLE = "Concavity"
-QUESTION = "Is V concave, and where does it fail?"
 PANELS = (
     Panel(
         "concavity",
@@ -32,11 +39,19 @@ PANELS = (
 _WORDS = {"x": "in x", "r": "in r", "joint": "along x, r and both diagonals"}
 
 
-def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
-    return "t", results.run.solution.t, -1
+@dataclass(frozen=True)
+class ConcavityOptions(Options):
+    direction: str = choice("Direction", {"joint": "Jointly", "x": "In x", "r": "In r"})
 
 
-def draw(results: Results, view: View) -> Picture:
+def needs(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Needs:
+    wanted: Needs = {"truth": truth_of(run)}
+    if pinned:
+        wanted["pinned"] = pinned_run(run, pinned)
+    return wanted
+
+
+def draw(results: Results, view: ConcavityOptions) -> Picture:
     solution = results.run.solution
     frame = nearest(solution.t, view.t)
     test = concavity(solution, frame, view.direction)
@@ -57,7 +72,9 @@ def draw(results: Results, view: View) -> Picture:
     chart = field_figure(bends, True)
     chart["data"].append(_crosshair(plane, point))
     panels = {
-        "concavity": Drawn(chart, "Any blank edge nodes lack the neighbours to be tested."),
+        "concavity": Drawn(
+            chart, "Any blank edge nodes lack the neighbours to be tested.", click=("x", "r")
+        ),
         "dents": Drawn(field_figure(dome, view.plots == "map"), value.note),
     }
     for along in "xr":
@@ -67,7 +84,7 @@ def draw(results: Results, view: View) -> Picture:
     return Picture(_answer(plane, test, view, solution.t[frame]), panels)
 
 
-def _point(plane: Plane, test: Concavity, frame: int, view: View) -> Point:
+def _point(plane: Plane, test: Concavity, frame: int, view: ConcavityOptions) -> Point:
     """The chosen node; by default the deepest dent, or the middle."""
     default = np.array(test.fails.shape) // 2
     if test.fails.any():
@@ -92,7 +109,7 @@ def _crosshair(plane: Plane, point: Point) -> theme.Figure:
     )
 
 
-def _answer(plane: Plane, test: Concavity, view: View, t: float) -> str:
+def _answer(plane: Plane, test: Concavity, view: ConcavityOptions, t: float) -> str:
     claim = f"at t = {number(t, 4)}, V is concave {_WORDS[view.direction]}"
     if not test.fails.any():
         return f"Yes: {claim} at every node, out to |x| = {number(plane.first[-1])}."
@@ -103,3 +120,15 @@ def _answer(plane: Plane, test: Concavity, view: View, t: float) -> str:
     if test.holds_up_to is None:
         return f"No, not even in the middle: at t = {number(t, 4)} {failure}."
     return f"Only in part: {claim} up to |x| = {number(test.holds_up_to)}; {failure}."
+
+
+VIEW = Declaration(
+    name="concavity",
+    title="Concavity",
+    question="Is V concave, and where does it fail?",
+    panels=PANELS,
+    draw=draw,
+    options=ConcavityOptions,
+    needs=needs,
+    tools=("direction", "plots", "x", "r"),
+)

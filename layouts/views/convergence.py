@@ -1,28 +1,44 @@
 """Error against step size and run time, and the exact solution's residual."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic
 from layouts.figures.field import Field, Plane, field_figure
-from layouts.view import View
-from layouts.views.picture import Drawn, Panel, Picture, Results, against, nearest, unavailable
-from solver.analysis.convergence import ConvergenceStudy, Refinement
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import (
+    Declaration,
+    Need,
+    Needs,
+    Options,
+    Panel,
+    Results,
+    Scrub,
+    Work,
+    choice,
+)
+from layouts.views.picture import nearest, unavailable
+from layouts.views.wording import against
+from solver import Scenario
+from solver.analysis.accuracy import Run
+from solver.analysis.convergence import ConvergenceStudy, Refinement, study_convergence
 from solver.arrays import Array
 from solver.formats.notation import number
 
-TITLE = "Convergence"
-QUESTION = "Does refining help?"
 PANELS = (
     Panel(
         "order",
         "Error against step size",
         "Steps halve to the right. At order 1 the error halves too; a flat line has stalled.",
+        fixed=True,
     ),
     Panel(
         "cost",
         "Error against run time",
         "Each method at ever finer settings. Lower left is better.",
+        fixed=True,
     ),
     Panel(
         "residual",
@@ -30,7 +46,11 @@ PANELS = (
         "Δt times the residual of the true solution in the scheme: the error of a single step.",
     ),
 )
-FIXED_PANELS = ("order", "cost")
+STUDY = Work(
+    "convergence",
+    "Solving on finer grids",
+    lambda need, report: study_convergence(need.scenario, str(need.options["refine"]), report),
+)
 _REFINED = {"all": "all three steps", "x": "Δx", "r": "Δr", "t": "Δt"}
 _STYLES = {
     "paper": (theme.VERMILION, "square"),
@@ -42,14 +62,23 @@ _STYLES = {
 }
 
 
-def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
-    return "t", results.run.solution.scenario.grid.frame_times()[:-1], -1
+@dataclass(frozen=True)
+class ConvergenceOptions(Options):
+    refine: str = choice("Refine", {"all": "Refine all", "x": "Δx", "r": "Δr", "t": "Δt"})
 
 
-def draw(results: Results, view: View) -> Picture:
+def needs(run: Run, view: ConvergenceOptions, pinned: Scenario | None) -> Needs:
+    return {"study": Need(STUDY, run.solution.scenario, options={"refine": view.refine})}
+
+
+def sliders(results: Results, view: ConvergenceOptions) -> list[Scrub]:
+    return [Scrub("t", results.run.solution.scenario.grid.frame_times()[:-1])]
+
+
+def draw(results: Results, view: ConvergenceOptions) -> Picture:
     study: ConvergenceStudy | None = results.study
     if study is None:
-        return unavailable(PANELS, results.lacking)
+        return unavailable(PANELS, results)
     panels = {
         "order": _order(study, view),
         "cost": _cost(study),
@@ -58,7 +87,7 @@ def draw(results: Results, view: View) -> Picture:
     return Picture(_answer(study, view), panels)
 
 
-def _answer(study: ConvergenceStudy, view: View) -> str:
+def _answer(study: ConvergenceStudy, view: ConvergenceOptions) -> str:
     scheme = study.scenario.scheme
     runs = study.by_edges[scheme.boundary]
     setting = f"the {scheme.method} scheme with {scheme.boundary} edges"
@@ -87,7 +116,7 @@ def _stops(series: dict[str, Refinement], noun: str) -> str:
     return "".join(f" {name.capitalize()} {noun}: {why}." for name, why in stopped)
 
 
-def _order(study: ConvergenceStudy, view: View) -> Drawn:
+def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
     note = f"The largest error of w at the horizon, against {against(study.truth)}."
     if study.scenario.grid.dt is None and view.refine != "t":
         note += " Automatic steps also shrink with the grid."
@@ -114,7 +143,7 @@ def _cost(study: ConvergenceStudy) -> Drawn:
     return Drawn(figure, note + _stops(study.by_method, "method"))
 
 
-def _residual(study: ConvergenceStudy, view: View) -> Drawn:
+def _residual(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
     check, grid = study.consistency, study.scenario.grid
     frame = nearest(check.t, view.t)
     defect = check.defect[frame]
@@ -130,3 +159,17 @@ def _residual(study: ConvergenceStudy, view: View) -> Drawn:
     if np.isnan(defect).any():
         note += " Holes are where w is too flat in r for the scheme to be defined."
     return Drawn(field_figure(shown, view.plots == "map"), note)
+
+
+VIEW = Declaration(
+    name="convergence",
+    title="Convergence",
+    question="Does refining help?",
+    panels=PANELS,
+    draw=draw,
+    options=ConvergenceOptions,
+    needs=needs,
+    tools=("refine", "plots"),
+    work=(STUDY,),
+    sliders=sliders,
+)

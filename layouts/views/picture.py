@@ -1,59 +1,45 @@
-"""What every view is given, and what it gives back."""
-
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+"""What several views need and draw alike."""
 
 import numpy as np
 
-from layouts.figures.theme import Figure
-from solver import Solution
-from solver.analysis.accuracy import Run, Truth
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import Need, Panel, Results, Work
+from solver import Scenario
+from solver.analysis.accuracy import Run, attempt, find_truth, reference_scenario
 from solver.arrays import Array
-from solver.formats.notation import number
+from solver.references import has_closed_form
+
+RUN = Work("run", "Solving", lambda need, report: attempt(need.scenario, need.frames, report))
+TRUTH = Work(
+    "truth",
+    "Computing the true solution",
+    lambda need, report: find_truth(need.scenario, need.frames, report),
+    instant=lambda scenario: has_closed_form(scenario.model),
+    marches=False,
+)
 
 
-class Panel(NamedTuple):
-    id: str
-    title: str
-    caption: str
+def truth_of(run: Run) -> Need:
+    solution = run.solution
+    return Need(TRUTH, reference_scenario(solution.scenario), tuple(solution.t.tolist()))
 
 
-@dataclass(frozen=True)
-class Results:
-    """The results at hand. `lacking` says why the first of those that a view wants is None."""
-
-    run: Run
-    truth: Truth | None = None
-    study: Any = None
-    pinned: Run | None = None
-    lacking: str = ""
-
-
-class Drawn(NamedTuple):
-    """A panel's figure and remark. With no figure, the remark takes its place."""
-
-    figure: Figure | None
-    note: str = ""
-
-
-class Picture(NamedTuple):
-    answer: str
-    panels: dict[str, Drawn]
+def pinned_run(run: Run, pinned: Scenario) -> Need:
+    """The pinned scenario at this run's times, so that nothing is interpolated in time."""
+    grid = pinned.grid
+    shared = [t for t in run.solution.t.tolist() if grid.start <= t <= grid.horizon]
+    return Need(RUN, pinned, () if shared == grid.frame_times().tolist() else tuple(shared))
 
 
 def nearest(nodes: Array, value: float | None, default: int = -1) -> int:
     return default % len(nodes) if value is None else int(np.abs(nodes - value).argmin())
 
 
-def unavailable(panels: tuple[Panel, ...], why: str) -> Picture:
-    return Picture(why, {panel.id: Drawn(None, why) for panel in panels})
+def lacking(results: Results) -> Drawn:
+    """A panel whose result is not there."""
+    return Drawn(None, results.lacking, pending=results.pending)
 
 
-def against(truth: Solution) -> str:
-    """Names a reference and its accuracy."""
-    accuracy = number(truth.error_estimate or 0.0, 1)
-    if truth.source == "closed form":
-        return "the closed form, exact to rounding"
-    if not truth.converged:
-        return f"the {truth.source}, which missed its tolerance and may be off by {accuracy}"
-    return f"the {truth.source}, good to {accuracy}"
+def unavailable(panels: tuple[Panel, ...], results: Results) -> Picture:
+    empty = {panel.id: lacking(results) for panel in panels}
+    return Picture(results.lacking, empty, pending=results.pending)

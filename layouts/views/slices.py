@@ -9,7 +9,8 @@ from layouts.figures.encoding import legible
 from layouts.figures.field import axis
 from layouts.figures.theme import BLUE, GREY, ORANGE, VERMILION
 from layouts.figures.value_axis import value_axis
-from layouts.views.picture import Drawn, Results
+from layouts.messages import Drawn
+from layouts.views.declaration import Results
 from solver import Solution
 from solver.analysis.comparison import resample
 from solver.arrays import Array, Mask

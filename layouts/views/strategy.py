@@ -1,6 +1,7 @@
 """The optimal rate, and what following it brings."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,14 +9,27 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, titled
 from layouts.figures.encoding import thinned
 from layouts.figures.field import Field, Plane, field_figure
-from layouts.view import View
-from layouts.views.picture import Drawn, Panel, Picture, Results, nearest
-from solver.analysis.strategy import PATHS, Outcome, StrategyStudy
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import (
+    Declaration,
+    Need,
+    Needs,
+    Options,
+    Panel,
+    Results,
+    Work,
+    optional,
+)
+from layouts.views.picture import lacking, nearest
+from solver import Scenario
+from solver.analysis.accuracy import Run, reference_scenario
+from solver.analysis.strategy import PATHS, Outcome, StrategyStudy, study_strategy
 from solver.arrays import Array
 from solver.formats.notation import number
+from solver.model.grid import Grid
+from solver.model.parameter import declare
+from solver.solution import OnProgress
 
-TITLE = "Strategy"
-QUESTION = "What should the trader do?"
 PANELS = (
     Panel(
         "rate",
@@ -26,19 +40,55 @@ PANELS = (
         "holdings",
         "Shares held",
         "Twenty simulated traders follow the best known strategy. Each ends with no shares.",
+        fixed=True,
     ),
-    Panel("paths", "Revenue so far", "The same traders' revenue. It settles once they have sold."),
-    Panel("outcomes", "Final revenue", "Selling early gives up some mean for a narrower spread."),
+    Panel(
+        "paths",
+        "Revenue so far",
+        "The same traders' revenue. It settles once they have sold.",
+        fixed=True,
+    ),
+    Panel(
+        "outcomes",
+        "Final revenue",
+        "Selling early gives up some mean for a narrower spread.",
+        fixed=True,
+    ),
 )
-FIXED_PANELS = ("holdings", "paths", "outcomes")
 _FEWEST_EFFECTIVE_PATHS = 200
 
 
-def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
-    return "t", results.run.solution.t, -1
+@dataclass(frozen=True)
+class StrategyOptions(Options):
+    shares: float | None = optional("Start x", "Shares at the start; negative is short.", "x max")
+    revenue: float | None = optional("Start r", "Revenue at the start.", "middle")
+    seed: int = declare(
+        label="Seed", help="Picks the random prices.", default=0, least=0, most=1e9, integer=True
+    )
+
+    def start(self, grid: Grid) -> tuple[float, float]:
+        """The shares and revenue that simulated paths start from."""
+        shares = grid.x_max if self.shares is None else self.shares
+        return shares, (grid.r_min + grid.r_max) / 2 if self.revenue is None else self.revenue
 
 
-def draw(results: Results, view: View) -> Picture:
+def _study(need: Need, report: OnProgress) -> StrategyStudy:
+    view = StrategyOptions(**need.options)  # type: ignore[arg-type]
+    return study_strategy(need.scenario, *view.start(need.scenario.grid), view.seed, report)
+
+
+STUDY = Work("strategy", "Simulating traders", _study, marches=False)
+
+
+def needs(run: Run, view: StrategyOptions, pinned: Scenario | None) -> Needs:
+    scenario = run.solution.scenario
+    shares, revenue = view.start(scenario.grid)
+    same_model = reference_scenario(scenario.replace(method="explicit")).replace(method="precise")
+    options = {"shares": shares, "revenue": revenue, "seed": view.seed}
+    return {"study": Need(STUDY, same_model, options=options)}
+
+
+def draw(results: Results, view: StrategyOptions) -> Picture:
     solution = results.run.solution
     frame = nearest(solution.t, view.t)
     plane = Plane("xr", solution.x, solution.r)
@@ -47,8 +97,8 @@ def draw(results: Results, view: View) -> Picture:
     panels = {"rate": Drawn(field_figure(rate, view.plots == "map"), note)}
     study: StrategyStudy | None = results.study
     if study is None:
-        waiting = dict.fromkeys(FIXED_PANELS, Drawn(None, results.lacking))
-        return Picture(results.lacking, panels | waiting)
+        waiting = {panel.id: lacking(results) for panel in PANELS if panel.fixed}
+        return Picture(results.lacking, panels | waiting, pending=results.pending)
 
     shares = study.optimal.shares
     same = np.ptp(shares, axis=1).max() <= 1e-9 * np.abs(shares).max()
@@ -119,3 +169,16 @@ def _figures(name: str, outcome: Outcome) -> str:
         f"{number(final.std(ddof=1))}, certainty equivalent "
         f"{number(outcome.certainty_equivalent)}{doubt}."
     )
+
+
+VIEW = Declaration(
+    name="strategy",
+    title="Strategy",
+    question="What should the trader do?",
+    panels=PANELS,
+    draw=draw,
+    options=StrategyOptions,
+    needs=needs,
+    tools=("plots", "shares", "revenue", "seed"),
+    work=(STUDY,),
+)

@@ -1,6 +1,7 @@
 """w, V, log(−V) and the error, over two of t, x and r."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,33 +9,59 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.view import View
-from layouts.views.picture import Drawn, Panel, Picture, Results, against, nearest
-from solver.analysis.accuracy import Truth, largest, pointwise_error
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import (
+    Declaration,
+    Needs,
+    Options,
+    Panel,
+    Results,
+    Scrub,
+    choice,
+)
+from layouts.views.picture import lacking, nearest, truth_of
+from layouts.views.wording import against
+from solver import Scenario
+from solver.analysis.accuracy import Run, Truth, largest, pointwise_error
 from solver.arrays import Array
 from solver.formats.notation import number
 
-TITLE = "Surfaces"
-QUESTION = ""
 PANELS = (
     Panel("w", "w = log(B − V)", "What the scheme computes. Lower is better for the trader."),
     Panel("value", "Value V", "The best expected utility. It should be a dome, rising with r."),
-    Panel("log", "log(−V)", "The loss on a log scale. Its slope in r shows the risk aversion."),
-    Panel("error", "Error of w", "The computed w minus the true w, node by node."),
+    Panel(
+        "log", "log(−V)", "The loss on a log scale. Its slope in r shows the risk aversion.", "log"
+    ),
+    Panel("error", "Error of w", "The computed w minus the true w, node by node.", "error"),
 )
 
 
-def scrubbed(results: Results, view: View) -> tuple[str, Array, int]:
+@dataclass(frozen=True)
+class SurfacesOptions(Options):
+    axes: str = choice("Axes", {"xr": "x, r", "tx": "t, x", "tr": "t, r"})
+    error: str = choice(
+        "Kind of error", {"signed": "Signed", "absolute": "Absolute", "relative": "Relative"}
+    )
+    log: str = choice("Logarithm", {"value": "log(−V)", "loss": "log(sup u − V)"})
+
+
+def needs(run: Run, view: SurfacesOptions, pinned: Scenario | None) -> Needs:
+    return {"truth": truth_of(run)}
+
+
+def sliders(results: Results, view: SurfacesOptions) -> list[Scrub]:
     solution = results.run.solution
     name = next(name for name in "txr" if name not in view.axes)
     nodes = getattr(solution, name)
     # Not x = 0, where nothing happens.
-    return name, nodes, {"t": -1, "x": 3 * (len(nodes) - 1) // 4, "r": len(nodes) // 2}[name]
+    return [
+        Scrub(name, nodes, {"t": -1, "x": 3 * (len(nodes) - 1) // 4, "r": len(nodes) // 2}[name])
+    ]
 
 
-def draw(results: Results, view: View) -> Picture:
+def draw(results: Results, view: SurfacesOptions) -> Picture:
     solution = results.run.solution
-    name, nodes, default = scrubbed(results, view)
+    name, nodes, default, _ = sliders(results, view)[0]
     index = nearest(nodes, getattr(view, name), default)
     cut = tuple(index if axis == name else slice(None) for axis in "txr")
     plane = Plane(view.axes, *(getattr(solution, axis) for axis in view.axes))
@@ -51,7 +78,7 @@ def draw(results: Results, view: View) -> Picture:
         "w": Drawn(field_figure(Field(plane, w, "w", theme.VIRIDIS), flat), _remark(results)),
         "value": Drawn(field_figure(value.over(plane, theme.PLASMA), flat), value.note),
         "log": _logarithm(plane, log_loss, model.utility.supremum, view),
-        "error": Drawn(None, results.lacking),
+        "error": lacking(results),
     }
     answer = f"The value function at {where}."
     if results.truth:
@@ -77,7 +104,7 @@ def _remark(results: Results) -> str:
     return ""
 
 
-def _logarithm(plane: Plane, log_loss: Array, supremum: float, view: View) -> Drawn:
+def _logarithm(plane: Plane, log_loss: Array, supremum: float, view: SurfacesOptions) -> Drawn:
     flat = view.plots == "map"
     if not supremum:
         return Drawn(field_figure(Field(plane, log_loss, "log(−V)", theme.OCEAN), flat))
@@ -97,7 +124,9 @@ def _logarithm(plane: Plane, log_loss: Array, supremum: float, view: View) -> Dr
     return Drawn(figure, "" if exists.all() else note)
 
 
-def _error(plane: Plane, w: Array, truth: Truth, cut: Any, view: View) -> tuple[Drawn, float]:
+def _error(
+    plane: Plane, w: Array, truth: Truth, cut: Any, view: SurfacesOptions
+) -> tuple[Drawn, float]:
     """The panel, and the largest absolute error. Both come from the full grid."""
     true_w = truth.solution.scenario.model.w_of(truth.solution.log_loss[cut])
     relative, signed = view.error == "relative", view.error == "signed"
@@ -135,3 +164,19 @@ def _error(plane: Plane, w: Array, truth: Truth, cut: Any, view: View) -> tuple[
     )
     drawn = Drawn(field_figure(shown, view.plots == "map"), " ".join(notes))
     return drawn, float(np.abs(w - true_w).max())
+
+
+VIEW = Declaration(
+    name="surfaces",
+    title="Surfaces",
+    question="",
+    panels=PANELS,
+    draw=draw,
+    options=SurfacesOptions,
+    needs=needs,
+    tools=("axes", "plots"),
+    sliders=sliders,
+    hidden=lambda results, view: (
+        [] if results.run.solution.scenario.model.utility.supremum else ["log"]
+    ),
+)

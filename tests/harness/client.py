@@ -43,9 +43,11 @@ class Client:
         response.raise_for_status()
         return response.json()
 
-    def update(self, form: dict[str, str], **view: str) -> Message:
-        request = {"serial": 1, "state": {"form": form, "view": view}}
-        return self.call("request", "reply", request)["response"]["reply"]["data"]
+    def update(self, form: dict[str, str], lane: str = "settle", **view: str) -> Message:
+        request = {"settings": {"form": form, "view": view}, "lane": lane}
+        response = self.http.post(self.url + "_update", json=request, timeout=60)
+        response.raise_for_status()
+        return response.json()
 
     def start(self, task: Any) -> dict[str, str]:
         """Returns the handles to poll with. A task of None cancels."""
@@ -74,8 +76,8 @@ class Client:
         """Run whatever jobs the view needs, and return the last reply."""
         for _ in range(6):
             reply = self.update(texts_of(scenario), **view)
-            if "job" not in reply:
+            if not reply["job"]:
                 return reply
             if failure := self.finish(self.start(reply["job"]["task"])):
-                return reply | {"fault": failure}
+                return reply | {"fault": {"code": "job", "text": failure}}
         raise TimeoutError("The view never has all its results.")

@@ -2,29 +2,43 @@
 
 import json
 
-import orjson
+import msgspec
 
 from callbacks.jobs.results import pack
 from callbacks.jobs.tasks import perform
-from callbacks.updating import update
+from callbacks.previews import Previews
+from callbacks.updating import Updater
 from layouts.form import texts_of
+from layouts.messages import Reply, Request
+
+
+class IdleWorkers:
+    def busy(self):
+        return False
+
+    def workers(self):
+        return "ready"
 
 
 class OfflinePage(dict):
-    """Also the result store."""
+    """Also the result store. Replies are plain dictionaries, as the browser gets them."""
 
     load = dict.get
 
     def __init__(self):
         self.state, self.jobs = {"form": {}, "view": {}}, []
+        self.previews = Previews(IdleWorkers())
+        self.previews.ready.set()
 
     def send(self, run_jobs=True, **request):
         while True:
-            reply = update(self, None, {"serial": 1, "state": self.state, **request})
-            assert "fault" not in reply
-            reply = orjson.loads(json.dumps(reply, allow_nan=False))
-            self.state = reply["state"]
-            if not (run_jobs and "job" in reply):
+            asked = msgspec.convert({"settings": self.state, "charts": True, **request}, Request)
+            answer = Updater(self, self.previews).answer(asked)
+            assert not answer.fault, answer.fault
+            reply = json.loads(json.dumps(msgspec.to_builtins(answer), allow_nan=False))
+            msgspec.convert(reply, Reply)  # it is what its type says
+            self.state = reply["settings"]
+            if not (run_jobs and reply["job"]):
                 return reply
             self.jobs.append(reply["job"]["task"]["kind"])
             assert reply["job"]["key"] not in self
@@ -33,3 +47,11 @@ class OfflinePage(dict):
     def show(self, scenario, run_jobs=True, **view):
         self.state |= {"form": texts_of(scenario), "view": view}
         return self.send(run_jobs)
+
+    def preview(self, scenario, **view):
+        """What a held slider gets."""
+        self.state |= {"form": texts_of(scenario), "view": view}
+        return self.send(run_jobs=False, lane="preview")
+
+    def open(self, query):
+        return self.send(load={"type": "link", "query": query})

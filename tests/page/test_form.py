@@ -44,9 +44,9 @@ def test_a_typed_value_is_never_moved_but_gets_a_message(name, text, message):
     page = OfflinePage()
     page.state["form"] = texts_of(EXAMPLE_3_AUTO) | {name: text}
     reply = page.send()
-    assert message in reply["errors"][name]
-    assert reply["state"]["form"][name] == text
-    assert "scene" not in reply and not page.jobs
+    assert message in reply["controls"]["errors"][name]
+    assert reply["settings"]["form"][name] == text
+    assert not reply["scene"] and not page.jobs
 
 
 def test_the_other_utilitys_values_are_kept():

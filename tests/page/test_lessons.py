@@ -9,6 +9,7 @@ import pytest
 
 from callbacks.loading import load
 from layouts.lessons import find_lesson, read_lessons
+from layouts.messages import LoadLink, Settings
 from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.boundaries import study_edges
@@ -121,9 +122,9 @@ def test_every_number_in_a_step_is_right_to_its_last_digit(name, number):
 @pytest.mark.parametrize(("name", "number"), STEPS)
 def test_every_step_sets_up_a_view_that_draws(name, number):
     step = LESSONS[name].steps[number - 1]
-    reply = OfflinePage().send(load={"link": f"lesson={name}&step={number}"})
+    reply = OfflinePage().open(f"lesson={name}&step={number}")
     assert step.question and step.answer
-    assert reply["state"]["view"]["view"] == step.view.view
+    assert reply["scene"]["view"] == step.view.view
     assert all(panel["figure"] for panel in reply["scene"]["panels"].values())
 
 
@@ -136,8 +137,8 @@ def test_a_lecturer_adds_a_lesson_as_a_text_file(tmp_path, encoding):
     text = '# Café\n\nMine.\n\n## One\nText\n```toml\nnx = 21\nview = "strategy"\n```\n'
     (tmp_path / "7-mine.md").write_text(text, encoding, newline="\r\n")
     assert read_lessons(tmp_path)["mine"].title == "Café"
-    state, _ = load({"link": "lesson=mine"}, tmp_path)
-    assert (state["form"]["nx"], state["view"]["view"]) == ("21", "strategy")
+    state, _ = load(LoadLink("lesson=mine"), Settings({}, {}), tmp_path)
+    assert (state.form["nx"], state.view["view"]) == ("21", "strategy")
 
 
 def test_a_broken_lesson_names_its_file_step_and_fault(tmp_path):

@@ -56,7 +56,7 @@ def test_figures_obey_plotlys_schema(view):
     page.state["pin"] = texts_of(SMALL)
     reply = page.show(EXAMPLE_3_AUTO.replace(nx=11, nr=11), view=view, t="0.1")
     figures = [panel["figure"] for panel in reply["scene"]["panels"].values() if panel["figure"]]
-    histories = [reply["indicator"][name] for name in ("history", "slopes")]
+    histories = [reply["indicator"]["charts"][name] for name in ("history", "slopes")]
     assert all(go.Figure(figure).data for figure in [*figures, *histories])
     assert len(figures) >= 3
 
@@ -130,7 +130,7 @@ def test_only_the_printed_example_3_diverges(name):
     verdict = OfflinePage().show(presets()[name].scenario)["indicator"]
     assert (verdict["verdict"] == "Diverged") == (name == "example-3")
     if name == "example-3":
-        assert "t = 0.053" in verdict["reason"] and verdict["remedy"]["name"] == "dt"
+        assert "t = 0.053" in verdict["reason"] and verdict["remedy"]["changes"] == {"dt": ""}
 
 
 def test_compare_lists_the_changes_and_subtracts_at_equal_times():

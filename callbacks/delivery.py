@@ -1,0 +1,94 @@
+"""Getting the page to the browser: compressed, cached for good, and never out of date.
+
+Our scripts and Plotly's are served under a digest of their content, so a new release has new
+addresses. Dash does the same for its own.
+"""
+
+import hashlib
+from importlib.resources import files
+from pathlib import Path
+
+import flask
+import plotly
+from flask_compress import Compress
+
+from layouts.schema import schema
+
+SCRIPTS = Path(__file__).parents[1] / "assets" / "page"
+_FOR_GOOD = "public, max-age=31536000, immutable"
+
+
+def build() -> str:
+    """Changes with the scripts, and with the messages that they exchange."""
+    digest = hashlib.sha256(repr(schema()).encode())
+    for path in sorted(SCRIPTS.rglob("*.js")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def script_paths(current: str) -> list[str]:
+    """Relative to the server's base."""
+    names = (path.relative_to(SCRIPTS).as_posix() for path in sorted(SCRIPTS.rglob("*.js")))
+    return [f"_page/{current}/{name}" for name in names]
+
+
+def plotly_path() -> str:
+    return f"_plotly/{plotly.__version__}.js"
+
+
+def script_routes(current: str) -> flask.Blueprint:
+    routes = flask.Blueprint("scripts", __name__)
+    sources = {
+        path: (SCRIPTS / path.split("/", 2)[2]).read_bytes() for path in script_paths(current)
+    }
+
+    def script(content: bytes) -> flask.Response:
+        headers = {"Cache-Control": _FOR_GOOD}
+        return flask.Response(content, headers=headers, mimetype="text/javascript")
+
+    @routes.get("/_page/<path:name>")
+    def page_script(name: str) -> flask.Response:
+        return script(sources.get(f"_page/{name}") or flask.abort(404))
+
+    @routes.get(f"/{plotly_path()}")
+    def plotly_script() -> flask.Response:
+        return script((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+
+    return routes
+
+
+class _ScriptCache:
+    """Scripts are compressed once each. Nothing else is kept: it has an empty key."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, bytes] = {}
+
+    def get(self, key: str) -> bytes | None:
+        return self._kept.get(key)
+
+    def set(self, key: str, value: bytes) -> None:
+        if not key.endswith(";"):
+            self._kept[key] = value
+
+
+def _cache_key(request: flask.Request) -> str:
+    if request.blueprint == "scripts":
+        return request.path
+    if request.view_args and "fingerprinted_path" in request.view_args:
+        from dash.fingerprint import check_fingerprint
+
+        # Without the fingerprint, which a client could vary without end.
+        name, _ = check_fingerprint(request.view_args["fingerprinted_path"])
+        return f"{request.view_args['package_name']}/{name}"
+    return ""
+
+
+def compress(server: flask.Flask) -> None:
+    server.config.update(
+        COMPRESS_ALGORITHM=["zstd", "gzip"],
+        COMPRESS_LEVEL=4,
+        COMPRESS_ALGORITHM_STREAMING=["zstd", "deflate"],
+        COMPRESS_CACHE_BACKEND=_ScriptCache,
+        COMPRESS_CACHE_KEY=_cache_key,
+    )
+    Compress(server)

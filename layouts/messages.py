@@ -1,0 +1,229 @@
+"""Every message between the page and the server.
+
+The server checks what it receives against these types. The page checks against the same ones:
+`make lint` turns their JSON schema into the scripts' types, and the page is given that schema to
+check each message as it arrives.
+"""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+Texts = dict[str, str]  # parameters by name, as typed
+Figure = dict[str, Any]
+
+
+class Message(Struct, rename="camel", forbid_unknown_fields=True):
+    pass
+
+
+class Offer(Message):
+    """A button that changes parameters or view options in one click."""
+
+    label: str
+    changes: Texts
+
+
+class Gauge(Message):
+    value: str
+    status: str
+    spark: str = ""  # the address of a small image
+
+
+class Indicator(Message):
+    state: Literal["good", "warn", "bad"]
+    verdict: str
+    reason: str
+    remedy: Offer | None
+    gauges: dict[str, Gauge]
+    dt_limit: float | None = None  # the Δt at which the Courant number reaches 1
+    charts: dict[str, Figure] = {}  # "history" and "slopes", if asked for
+
+
+class Table(Message):
+    head: list[str]
+    rows: list[list[str]]
+
+
+class Drawn(Message):
+    """A panel's figure or table, and a remark. With neither, the remark takes their place."""
+
+    figure: Figure | None
+    note: str = ""
+    table: Table | None = None
+    title: str = ""  # these two replace the declared ones
+    caption: str = ""
+    click: tuple[str, ...] = ()  # the options that a click sets to its place on the two axes
+    pending: bool = False  # its result is still to be computed
+
+
+class Picture(Message):
+    """A view at one position of its sliders. Panels that it leaves out are hidden."""
+
+    answer: str
+    panels: dict[str, Drawn]
+    offer: Offer | None = None
+    alarm: bool = False  # the headline and the plots are marked as a failure
+    pending: bool = False
+
+
+class Slider(Message):
+    name: str  # of the option that it sets
+    values: list[str]
+    labels: list[str]
+    index: int
+
+
+class Scene(Picture, kw_only=True):
+    view: str  # which may stand in for the one asked for
+    sliders: list[Slider]
+    summary: str
+    tabs: list[str]
+    hidden: list[str]  # tools that do not apply, as "option" or "option=choice"
+    chosen: Texts = {}  # what is really shown of options that were left to the view
+
+
+class Settings(Message):
+    """All that the user has set. The server keeps none of it."""
+
+    form: Texts
+    view: Texts  # only the options that were named
+    pin: Texts | None = None
+    page: Texts = {}  # lesson, step, focus, embed, sliders, present
+
+
+class LoadLink(Message, tag="link"):
+    query: str
+
+
+class LoadPreset(Message, tag="preset"):
+    name: str
+
+
+class LoadFile(Message, tag="file"):
+    name: str
+    content: str  # base 64
+
+
+class LoadLesson(Message, tag="lesson"):
+    name: str
+    step: int
+
+
+Load = LoadLink | LoadPreset | LoadFile | LoadLesson
+
+
+class Request(Message):
+    """The page asks for the picture of its settings.
+
+    "settle" looks only in the store. While a slider is held, "preview" also solves if that is
+    quick, and "forecast" wants the indicator alone.
+    """
+
+    settings: Settings
+    lane: Literal["settle", "preview", "forecast"] = "settle"
+    load: Load | None = None
+    moved: str = ""  # the control just used, to which other values give way
+    flat: bool = False  # the browser has no WebGL
+    charts: bool = False  # History is open
+    build: str = ""  # of the page's scripts
+
+
+class TaskText(Message):
+    """Work for the background callback, in the form in which it travels."""
+
+    kind: str
+    scenario: dict[str, Any]
+    times: list[float]
+    options: dict[str, float | int | str | None]
+
+
+class Job(Message):
+    key: str
+    task: TaskText
+    label: str
+
+
+class Controls(Message):
+    """What to show by each control."""
+
+    errors: Texts = {}
+    notes: Texts = {}  # on values that were moved for the user
+    shown: list[str] = []
+    barred: Texts = {}  # why a "parameter" or a "parameter=choice" is not available
+    numbers: Texts = {}  # for the sliders, since a box may say "1/4"
+
+
+class LessonPlace(Message):
+    steps: int
+    sliders: list[str]  # the controls that this step speaks of
+
+
+class Fault(Message):
+    code: Literal["refused", "store", "internal", "outdated", "offline", "job"]
+    text: str
+
+
+class Reply(Message):
+    """Filled in step by step, so that a fault keeps what came before it."""
+
+    settings: Settings | None = None
+    notice: str = ""
+    controls: Controls | None = None
+    lesson: LessonPlace | None = None
+    query: str = ""  # the scenarios' part of the address
+    file_name: str = ""
+    indicator: Indicator | None = None
+    scene: Scene | None = None
+    job: Job | None = None  # the first result that the store lacks
+    declined: Literal["", "busy", "costly", "slow"] = ""  # why a preview has no scene
+    fault: Fault | None = None
+
+
+class Order(Message):
+    """To the background callback. No task cancels."""
+
+    page: str
+    serial: int
+    task: TaskText | None
+
+
+class News(Message):
+    """The background callback's progress."""
+
+    serial: int
+    phase: Literal["queued", "running"]
+    ahead: int = 0
+    workers: Literal["starting", "compiling", "ready", "missing"] = "ready"
+    fraction: float | None = None
+    indicator: Indicator | None = None
+
+
+class Outcome(Message):
+    """The background callback's end. After "lapsed" the page asks again."""
+
+    serial: int
+    code: Literal["done", "lapsed", "failed"]
+    failure: str
+
+
+class Control(Message):
+    label: str
+    omitted: str  # what an empty box stands for
+    stops: list[str]  # the slider's positions, if it has one
+
+
+class Config(Message):
+    """What the scripts need to know of the declarations."""
+
+    base: str  # the path under which the server is reached
+    build: str
+    plotly: str
+    controls: dict[str, Control]
+    view_defaults: Texts
+    questions: Texts
+    templates: dict[str, Any]
+    graph: dict[str, Any]
+    largest_file: int
+    public_hosts: list[str]
+    schema: dict[str, Any]

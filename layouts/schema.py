@@ -1,0 +1,29 @@
+"""The JSON schema of the messages. `python -m layouts.schema` prints it."""
+
+import json
+from functools import cache
+from typing import Any
+
+import msgspec
+
+from layouts.messages import Config, News, Order, Outcome, Picture, Reply, Request
+
+_MESSAGES = (Config, Request, Reply, Picture, Order, News, Outcome)
+
+
+@cache
+def schema() -> dict[str, Any]:
+    references, definitions = msgspec.json.schema_components(_MESSAGES)
+    for definition in definitions.values():
+        definition.pop("description", None)
+    return {"title": "Message", "anyOf": list(references), "$defs": definitions}
+
+
+def _as_sent(document: dict[str, Any]) -> dict[str, Any]:
+    """Defaults are always written out, so the scripts can count on every field."""
+    whole = {n: d | {"required": list(d["properties"])} for n, d in document["$defs"].items()}
+    return document | {"$defs": whole}
+
+
+if __name__ == "__main__":
+    print(json.dumps(_as_sent(schema())))
