@@ -34,7 +34,7 @@ def load(order: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Set
     if order.name not in presets():
         raise ScenarioError("", f"There is no preset {quoted(order.name)}.")
     preset = presets()[order.name]
-    return _with_scenario(settings, preset.scenario, getattr(preset, "view", {})), ""
+    return _with_scenario(settings, preset.scenario, preset.view), ""
 
 
 def lesson_place(page: Texts, lessons_dir: Path | None) -> LessonPlace | None:

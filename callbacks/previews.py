@@ -5,6 +5,7 @@ work, so under load they thin out and the settled pictures keep coming.
 """
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -103,8 +104,7 @@ class Turn:
 
 
 def is_cheap(scenario: Scenario) -> bool:
-    values = scenario.values()
-    if scenario.grid.nx * scenario.grid.nr * int(values.get("nx2") or 1) > MOST_NODES:
+    if math.prod(scenario.shape) > MOST_NODES:
         return False
     if scenario.scheme.method == "precise":
         return scenario.model.cost.is_quadratic  # each digit of the others costs tenfold

@@ -1,4 +1,4 @@
-"""The page sends its settings; the reply holds messages, the indicator, the picture and what to run.
+"""The page sends its settings; the reply has messages, indicator, picture and what to run.
 
 The server keeps no state about a page.
 """

@@ -31,7 +31,7 @@ def make_dash(
         update_title=None,
         assets_folder=str(delivery.SCRIPTS.parent),
         assets_path_ignore=[f"^{delivery.SCRIPTS.name}$"],
-        background_callback_manager=manager,  # type: ignore[arg-type]
+        background_callback_manager=manager,
         add_log_handler=False,
     )
     base, build = app.config.requests_pathname_prefix, delivery.build()

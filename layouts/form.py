@@ -6,8 +6,8 @@ from typing import Any
 
 from solver import Scenario, ScenarioError
 from solver.formats.typed import read_value, write_value
+from solver.model.catalogue import PARAMETERS, UTILITY_OF, applicable, restrictions
 from solver.model.parameter import Parameter
-from solver.model.scenario import KIND_OF, PARAMETERS
 from solver.model.utility import UTILITIES
 
 _ORDERED_PAIRS = (("low", "high"), ("r_min", "r_max"), ("t_start", "horizon"))
@@ -30,13 +30,16 @@ class Form:
 
     def shown(self) -> list[str]:
         """The controls that apply to this utility and method, and any with a message."""
-        kind = self.texts["kind"]
         idle = _PAPER_ONLY if self.texts["method"] == "precise" else _PRECISE_ONLY
-        applies = (name for name in PARAMETERS if KIND_OF.get(name, kind) == kind)
-        return [name for name in applies if name not in idle or name in self.errors]
+        return [name for name in applicable(self.texts) if name not in idle or name in self.errors]
 
     def barred(self) -> dict[str, str]:
-        return {}
+        """Why a "parameter" or a "parameter=choice" is not available now."""
+        reasons = {}
+        for name, (allowed, reason) in restrictions(self.texts).items():
+            others = [choice for choice in PARAMETERS[name].choices if choice not in allowed]
+            reasons |= dict.fromkeys([f"{name}={choice}" for choice in others] or [name], reason)
+        return reasons
 
 
 def sentence(problem: str) -> str:
@@ -59,14 +62,12 @@ def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
     form = Form(
         {name: str(texts.get(name, write_value(p.default))) for name, p in PARAMETERS.items()}
     )
-    kind = form.texts["kind"]
     values: dict[str, Any] = {}
-    for name, parameter in PARAMETERS.items():
-        if KIND_OF.get(name, kind) == kind:
-            try:
-                values[name] = read_value(parameter, name, form.texts[name])
-            except ScenarioError as error:
-                form.refuse(error)
+    for name in applicable(form.texts):
+        try:
+            values[name] = read_value(PARAMETERS[name], name, form.texts[name])
+        except ScenarioError as error:
+            form.refuse(error)
     if not form.errors:
         try:
             if moved:
@@ -82,6 +83,11 @@ def _make_room(form: Form, values: dict[str, Any], moved: str) -> None:
         values[name], form.texts[name] = stop, write_value(stop)
         form.notes[name] = f"Moved to {stop:g} to keep {rule}."
 
+    for name, (allowed, reason) in restrictions(values).items():
+        if values[name] not in allowed:
+            values[name], form.texts[name] = allowed[0], write_value(allowed[0])
+            form.notes[name] = f"Moved to {form.texts[name]}. {reason}"
+
     for lower, upper in _ORDERED_PAIRS:
         low, high = values.get(lower), values.get(upper)
         if moved not in (lower, upper) or low is None or high is None or low < high:
@@ -92,7 +98,7 @@ def _make_room(form: Form, values: dict[str, Any], moved: str) -> None:
         else:
             move(lower, max((s for s in PARAMETERS[lower].stops if s < high), default=low), rule)
 
-    if values["offset"] is not None and (moved in ("offset", "kind") or moved in KIND_OF):
+    if values["offset"] is not None and (moved in ("offset", "kind") or moved in UTILITY_OF):
         utility = UTILITIES[values["kind"]]
         least = utility(**{name: values[name] for name in utility.parameters()}).supremum
         if values["offset"] < least * (1 - 1e-14):

@@ -74,10 +74,10 @@ def _step(section: str) -> Step:
     parts = {name.lower(): part.strip() for name, part in zip(rest[::2], rest[1::2], strict=True)}
     try:
         block = _SET_UP.search(body)
-        set_up = _set_up(block[1]) if block else (None, View(), ())
+        scenario, view, sliders = _set_up(block[1]) if block else (None, View(), ())
     except ValueError as error:
         raise ValueError(f"in the step {quoted(title.strip())}, {error}") from None
-    return Step(title.strip(), text.strip(), *set_up, **parts)
+    return Step(title.strip(), text.strip(), scenario, view, sliders, **parts)
 
 
 def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:

@@ -45,8 +45,10 @@ def _group(title: str, names: list[str]) -> html.Section:
 
 def control(name: str) -> html.Div:
     parameter = PARAMETERS[name]
-    if parameter.choices:
-        options = {choice: choice.capitalize() for choice in parameter.choices}
+    options = {choice: choice.capitalize() for choice in parameter.choices}
+    if name == "assets":
+        options = {"1": "One", "2": "Two"}
+    if options:
         inputs = [
             html.Span(parameter.label, className="label", hidden=name == "kind"),
             segments(name, parameter.label, options),

@@ -43,7 +43,7 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
 
 
 def introduction() -> html.Div:
-    words = [
+    words: list[Any] = [
         "A trader must sell ",
         html.Em("x"),
         " shares within time ",

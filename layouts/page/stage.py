@@ -90,7 +90,7 @@ def _tools() -> html.Div:
 def _option(name: str, **more: Any) -> html.Div:
     parameter = View.parameters()[name]
     if name in WORDS:
-        parts = [segments(name, parameter.label, WORDS[name])]
+        parts: list[Any] = [segments(name, parameter.label, WORDS[name])]
     else:
         parts = [
             html.Label(parameter.label, htmlFor=f"box-{name}", title=parameter.help),

@@ -44,7 +44,7 @@ class Client:
         return response.json()
 
     def update(self, form: dict[str, str], lane: str = "settle", **view: str) -> Message:
-        request = {"settings": {"form": form, "view": view}, "lane": lane}
+        request: Message = {"settings": {"form": form, "view": view}, "lane": lane}
         response = self.http.post(self.url + "_update", json=request, timeout=60)
         response.raise_for_status()
         return response.json()
