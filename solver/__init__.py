@@ -4,8 +4,21 @@ The names exported here are the public interface; the submodules may change.
 """
 
 from solver.errors import ScenarioError
+from solver.loading import load
 from solver.model.scenario import Scenario
 from solver.solution import Solution, SolveError
 from solver.solving import reference, solve
+from solver.trading.efficient_frontier import frontier
+from solver.trading.planning import plan
 
-__all__ = ["Scenario", "ScenarioError", "Solution", "SolveError", "reference", "solve"]
+__all__ = [
+    "Scenario",
+    "ScenarioError",
+    "Solution",
+    "SolveError",
+    "frontier",
+    "load",
+    "plan",
+    "reference",
+    "solve",
+]

@@ -1,0 +1,156 @@
+"""Schedules fixed in advance. Their cost is Gaussian, so all their figures are exact."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.model.utility import Utility
+from solver.references.optimal_path import best_paths
+from solver.trading.trade import Trade
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    holdings: Callable[[Array], Array]  # from times elapsed to shares [time, asset]
+    mean: float  # of the cost, permanent impact included
+    deviation: float
+
+
+def constant_rate(trade: Trade) -> Schedule:
+    model, shares, horizon = trade.scenario.model, trade.shares, trade.horizon
+    paid = horizon * float(running_cost(trade, shares / horizon))
+    return Schedule(
+        lambda elapsed: np.outer(1 - elapsed / horizon, shares),
+        trade.permanent_cost + paid - float(model.drifts @ shares) * horizon / 2,
+        math.sqrt(max(shares @ model.covariance @ shares, 0) * horizon / 3),
+    )
+
+
+def best_schedule(trade: Trade, aversion: float, hedged: bool = True) -> Schedule:
+    """An exponential trader's. One who is not `hedged` plans each asset as if it were alone."""
+    model = trade.scenario.model
+    if not model.cost.is_quadratic:
+        return _by_first_integral(trade, aversion)
+    believed = model.covariance if hedged else np.diag(np.diag(model.covariance))
+    return _by_portfolios(trade, aversion, believed)
+
+
+def running_cost(trade: Trade, rates: Array) -> Array:
+    """f(ξ), for rates whose last axis is the asset."""
+    model = trade.scenario.model
+    return model.cost.of_rate(rates[..., 0]) if len(trade.shares) == 1 else rates**2 @ model.impacts
+
+
+def sure_revenue(trade: Trade, schedule: Schedule) -> float:
+    """The schedule's certainty equivalent, by the trader's own utility."""
+    utility, mean = trade.scenario.model.utility, trade.revenue - schedule.mean
+    poor, rich = utility.aversion_limits
+    if poor == rich or not schedule.deviation:
+        return mean - poor * schedule.deviation**2 / 2
+    return float(utility.certainty_equivalent(_log_loss(utility, mean, schedule.deviation)))
+
+
+def _log_loss(utility: Utility, mean: float, deviation: float) -> float:
+    """log E[sup u − u] of a Gaussian revenue. Its weight lies A·deviation deviations below."""
+    peaks = -deviation * np.array(utility.aversion_limits)
+    first, last = peaks.min() - 12, peaks.max() + 12
+    near_peaks = np.add.outer(peaks, np.linspace(-12, 12, 25)).ravel()
+    bends = np.clip((utility.knots() - mean) / deviation, first, last)
+    z, weights = _gauss(np.unique([*np.linspace(first, last, 401), *near_peaks, *bends]))
+    terms = utility.log_loss(mean + deviation * z) - z**2 / 2
+    top = float(terms.max())
+    return top + math.log(weights @ np.exp(terms - top) / math.sqrt(2 * math.pi))
+
+
+def _by_portfolios(trade: Trade, aversion: float, believed: Array) -> Schedule:
+    """Almgren and Chriss's curve with drift, for each of the independent portfolios."""
+    model, horizon = trade.scenario.model, trade.horizon
+    scale = np.sqrt(model.impacts)
+    variances, basis = np.linalg.eigh(believed / np.outer(scale, scale))
+    # The floor keeps the formulas' limit at no risk, with no second set of formulas.
+    kappa = np.maximum(np.sqrt(aversion * np.maximum(variances, 0) / 2), 1e-30 / horizon)
+    start, drift = (scale * trade.shares) @ basis, (model.drifts / scale) @ basis
+    target = drift / (2 * kappa**2 * (1 + np.exp(-kappa * horizon)))
+
+    def state(elapsed: Array, to_go: Array) -> tuple[Array, Array]:
+        past, ahead = np.outer(elapsed, kappa), np.outer(to_go, kappa)
+        decay = start * np.exp(-past) / -np.expm1(-2 * kappa * horizon)
+        held = target * np.expm1(-past) * np.expm1(-ahead) - decay * np.expm1(-2 * ahead)
+        rate = decay * (1 + np.exp(-2 * ahead)) + target * (np.expm1(-ahead) - np.expm1(-past))
+        return held @ basis.T / scale, (kappa * rate) @ basis.T / scale
+
+    near, weights = (horizon * part for part in _half_rule(math.frexp(kappa.max() * horizon)[1]))
+    held, rate = state(np.append(near, horizon - near), np.append(horizon - near, near))
+    weights = np.tile(weights, 2)
+    mean = weights @ (running_cost(trade, rate) - held @ model.drifts)
+    variance = weights @ ((held @ model.covariance) * held).sum(axis=1)
+    return Schedule(
+        lambda elapsed: state(elapsed, horizon - elapsed)[0],
+        trade.permanent_cost + float(mean),
+        math.sqrt(max(variance, 0)),
+    )
+
+
+@cache
+def _half_rule(halvings: int) -> tuple[Array, Array]:
+    """A rule on (0, ½) whose panels halve towards 0."""
+    return _gauss(np.append(0, 0.5 ** np.arange(max(halvings, 1) + 1, 0, -1)))
+
+
+def _gauss(walls: Array) -> tuple[Array, Array]:
+    halves = np.diff(walls)[:, None] / 2
+    return (walls[:-1, None] + halves * (1 + _NODES)).ravel(), (halves * _WEIGHTS).ravel()
+
+
+def _by_first_integral(trade: Trade, aversion: float) -> Schedule:
+    """The optimal path goes to its turning point, may wait there, and goes on to 0."""
+    model, horizon, cost = trade.scenario.model, trade.horizon, trade.scenario.model.cost
+    path = best_paths(model, aversion, horizon, trade.shares, step=1 / 32)
+    risk = aversion * model.volatility**2 / 2
+
+    def pace(distance: Array) -> Array:
+        excess = path.surplus + distance * (path.slope + risk * distance)
+        return (excess / ((cost.power - 1) * cost.impact)) ** (-1 / cost.power)
+
+    def holdings(elapsed: Array) -> Array:
+        turn = float(path.turn[0])
+        arriving = _offset(pace, float(trade.shares[0]) - turn, elapsed)
+        leaving = _offset(pace, -turn, horizon - elapsed)
+        return (turn + leaving + arriving)[:, None]
+
+    exposure = max(float(path.exposure[0]), 0.0)
+    mean = trade.permanent_cost + float(path.cost[0]) - risk * exposure
+    return Schedule(holdings, mean, model.volatility * math.sqrt(exposure))
+
+
+def _offset(pace: Callable[[Array], Array], length: float, times: Array) -> Array:
+    """How far from the turning point a leg is, `times` after it was `length` away.
+
+    `pace` is time per share. Measured from this end, a halt at the turning point is harmless.
+    """
+    with np.errstate(divide="ignore", over="ignore"):
+        if not length or not np.isfinite(pace(np.array(abs(length) * 1e-18))).all():
+            return np.where(times > 0, 0.0, length)
+
+    def time_per_fold(folds: Array) -> Array:
+        distance = abs(length) * np.exp(-folds)
+        return distance * pace(distance)
+
+    def between(first: Array, last: Array) -> Array:
+        half = (last - first) / 2
+        return half * (time_per_fold(first[:, None] + half[:, None] * (1 + _NODES)) @ _WEIGHTS)
+
+    walls = np.linspace(0, 40, 401)
+    passed = np.append(0, between(walls[:-1], walls[1:]).cumsum())
+    panel = np.clip(np.searchsorted(passed, times) - 1, 0, len(walls) - 2)
+    first, folds = walls[panel], np.interp(times, passed, walls)
+    for _ in range(3):
+        folds -= (passed[panel] + between(first, folds) - times) / time_per_fold(folds)
+        folds = np.clip(folds, first, walls[panel + 1])
+    return np.where(times < passed[-1], length * np.exp(-folds), 0.0)
