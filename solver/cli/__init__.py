@@ -2,6 +2,7 @@
 
 import _thread
 import argparse
+import re
 import signal
 import sys
 import threading
@@ -10,8 +11,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from solver.cli.commands import list_presets, solve_one, sweep
+from solver.cli.console import make_console_readable
+from solver.cli.planning import plan_trade
 from solver.errors import ScenarioError
 from solver.solution import SolveError
+from solver.trading.trade import ARGUMENTS
 from solver.version import VERSION
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -20,18 +24,21 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 class OneLineParser(argparse.ArgumentParser):
     """Reports a mistake in one line, without the usage text."""
 
+    def __init__(self, **details: Any) -> None:
+        super().__init__(**details)
+        # Before Python 3.14, argparse takes -2e5 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"{self.prog}: {message} (see --help)\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    make_console_readable()
     options = _parser().parse_args(arguments)
     # Unwind on `kill` as on Ctrl-C, so that drafts are removed and workers stopped.
     signal.signal(signal.SIGTERM, _terminate)
     sys.unraisablehook = _repeat_lost_interrupt
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # Windows pipes have no Greek
     try:
         return int(options.run(options))
     except ScenarioError as error:
@@ -41,7 +48,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _complain("Out of memory. Reduce nx, nr or the number of times.", FAILED)
     except OSError as error:
-        place = f"Cannot write {options.out}" if getattr(options, "out", None) else "Failed"
+        paths = [
+            str(path) for name in ("out", "frontier") if (path := getattr(options, name, None))
+        ]
+        place = f"Cannot write {' and '.join(paths)}" if paths else "Failed"
         return _complain(f"{place}: {error.strerror or error}.", FAILED)
     except KeyboardInterrupt:
         return _complain("Interrupted; nothing was written.", INTERRUPTED)
@@ -78,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
 
     shared = OneLineParser(add_help=False)
     shared.add_argument(
-        "scenario", metavar="FILE_OR_PRESET", help="a TOML or JSON file, or a preset"
+        "scenario", metavar="FILE_OR_PRESET", help="a TOML or JSON file, a preset or a link"
     )
     shared.add_argument(
         "--set",
@@ -93,13 +103,27 @@ def _parser() -> argparse.ArgumentParser:
     one.add_argument("--out", type=Path, help="write the solution to this .npz or .csv file")
     one.set_defaults(run=solve_one)
 
+    trade = commands.add_parser("plan", parents=[shared], help="a schedule, its cost and its risk")
+    for name, parameter in ARGUMENTS.items():
+        by_asset = name in ("shares", "permanent_impact", "price")
+        trade.add_argument(
+            f"--{name.replace('_', '-')}",
+            nargs="+" if by_asset else None,
+            metavar="N",
+            help=parameter.help + " With two assets, give two." * by_asset,
+        )
+    trade.add_argument("--out", type=Path, help="write the schedule to this CSV file")
+    trade.add_argument("--frontier", type=Path, help="write the frontier to this CSV file")
+    trade.set_defaults(run=plan_trade)
+
     commands.add_parser("presets", help="list the presets").set_defaults(run=list_presets)
 
     many = commands.add_parser("sweep", parents=[shared], help="vary a parameter, on all cores")
     many.add_argument(
         "range",
         metavar="NAME=VALUES",
-        help="such as nx=21,41,81 (a list) or volatility=0.1:0.5:9 (first:last:count)",
+        help="such as nx=21,41,81 (a list) or volatility=0.1:0.5:9 (first:last:count) "
+        "or impact=0.01:1:5:log (spaced logarithmically)",
     )
     many.add_argument("--out", type=Path, help="write the table to this CSV file, not the screen")
     many.set_defaults(run=sweep)

@@ -13,11 +13,12 @@ from contextlib import contextmanager, nullcontext
 import numpy as np
 from tqdm import tqdm
 
-from solver.cli.arguments import load, read_range, read_times
+from solver.cli.arguments import overridden, read_range, read_times
 from solver.cli.summary import COLUMNS, describe, measure
 from solver.errors import ScenarioError
 from solver.formats.data import csv_chunks, replaced_whole, write_npz
 from solver.formats.typed import write_value
+from solver.loading import load
 from solver.presets import presets
 from solver.solution import OnProgress
 from solver.solving import solve
@@ -31,16 +32,16 @@ def list_presets(options: Namespace) -> int:
 
 
 def solve_one(options: Namespace) -> int:
-    scenario = load(options.scenario, options.set)
+    scenario = overridden(load(options.scenario), options.set)
     times = read_times(options.times)
     ending = options.out.suffix.lower() if options.out else None
     if ending not in (None, ".npz", ".csv"):
         raise ScenarioError("--out", f"must end in .npz or .csv, not {options.out.name!r}.")
     # Opened first, so that a bad path is found before a long solve.
     with replaced_whole(options.out) if options.out else nullcontext() as file:
-        with _progress_bar("solving") as on_progress:
+        with progress_bar("solving") as on_progress:
             solution = solve(scenario, np.array(times) if times else None, on_progress=on_progress)
-        with _progress_bar("measuring the error") as on_progress:
+        with progress_bar("measuring the error") as on_progress:
             summary = describe(solution, on_progress)
         if file and ending == ".csv":
             file.writelines(csv_chunks(solution))
@@ -53,7 +54,8 @@ def solve_one(options: Namespace) -> int:
 def sweep(options: Namespace) -> int:
     name, values = read_range(options.range)
     texts = [write_value(value) or "auto" for value in values]
-    scenarios = [load(options.scenario, [*options.set, f"{name}={text}"]) for text in texts]
+    base = load(options.scenario)
+    scenarios = [overridden(base, [*options.set, f"{name}={text}"]) for text in texts]
     table = io.StringIO()
     writer = csv.DictWriter(table, [name, *COLUMNS], lineterminator="\n")
     writer.writeheader()
@@ -72,7 +74,7 @@ def sweep(options: Namespace) -> int:
 
 
 @contextmanager
-def _progress_bar(label: str) -> Iterator[OnProgress]:
+def progress_bar(label: str) -> Iterator[OnProgress]:
     layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}"
     with tqdm(total=100, desc=label, bar_format=layout, leave=False, disable=None) as bar:
         yield lambda progress: bar.update(int(100 * progress.fraction) - bar.n)

@@ -20,3 +20,18 @@ def from_log(logarithm: float, digits: int = 3) -> str:
         return f"10^({number(decades)})"
     mantissa, _, carry = f"{10 ** (decades % 1):.1e}".partition("e")
     return f"{mantissa.removesuffix('.0')}e{math.floor(decades) + int(carry)}".replace("-", "−")
+
+
+def amount(value: float, digits: int = 4) -> str:
+    """Shares or money: like `number`, but whole and in groups of three from 10,000 up."""
+    if 9999.5 <= abs(value) < 1e13:
+        return f"{value:,.0f}".replace("-", "−")
+    return number(value, digits)
+
+
+def with_margin(value: float, margin: float, digits: int = 4) -> str:
+    """An amount, with its margin unless that is lost in the rounding."""
+    if not margin or margin < 0.5 * 10.0**-digits * abs(value):
+        return amount(value, digits)
+    places = 1 - math.floor(math.log10(margin))
+    return f"{amount(round(value, places), digits + 1)} ± {amount(round(margin, places), 2)}"

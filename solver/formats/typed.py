@@ -1,38 +1,10 @@
 """Parameter values as people type them."""
 
-import math
 import re
-import unicodedata
 
-from solver.errors import ScenarioError
-from solver.model.parameter import Parameter, Value, quoted
+from solver.model.parameter import Parameter, Value
 
-_DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"⁄": "/"})
-_NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' _’]*?) ?(?:(?:e|[x×*·] ?10\^)([+-]?[0-9]+))?")
-_WORDS_FOR_OMITTED = {"", "auto", "automatic", "none", "null"}
-
-
-class _AmbiguousError(ValueError):
-    """Text that is one number in some countries and another elsewhere."""
-
-
-def read_value(parameter: Parameter, path: str, given: object) -> Value:
-    """Check a value, first reading it from text if it is text."""
-    if not isinstance(given, str):
-        return parameter.checked(path, given)
-    text = " ".join(given.lower().split())
-    if parameter.when_omitted and text in {*_WORDS_FOR_OMITTED, parameter.when_omitted.lower()}:
-        return None
-    if parameter.choices:
-        return parameter.checked(path, text)
-    try:
-        number = read_number(text)
-    except _AmbiguousError as question:
-        raise ScenarioError(path, str(question)) from None
-    except ValueError:
-        found = quoted(given.strip()) if text else "empty"
-        raise ScenarioError(path, f"must be {parameter.allowed}, not {found}.") from None
-    return parameter.checked(path, number)
+read_value = Parameter.read
 
 
 def write_value(value: Value) -> str:
@@ -40,36 +12,3 @@ def write_value(value: Value) -> str:
     if isinstance(value, float):
         return re.sub(r"e\+?(-?)0*", r"e\1", repr(value).removesuffix(".0"))
     return "" if value is None else str(value)
-
-
-def read_number(text: str) -> float:
-    """Read 2.5e-6, 1/1250, 0,5, −3 or 1 000 000; raise ValueError for anything doubtful."""
-    # NFKC would turn 10² into 102.
-    if any(unicodedata.decomposition(c).startswith(("<super>", "<fraction>")) for c in text):
-        raise ValueError(text)
-    plain = unicodedata.normalize("NFKC", text).translate(_DASHES).lower()
-    top, slash, bottom = plain.partition("/")
-    divisor = _decimal(bottom) if slash else 1.0
-    if divisor == 0 or not math.isfinite(divisor):
-        raise ValueError(text)
-    return _decimal(top) / divisor
-
-
-def _decimal(text: str) -> float:
-    match = _NUMBER.fullmatch(text.strip()) if len(text) < 100 else None
-    if not match:
-        raise ValueError(text)
-    sign, digits, exponent = match.groups()
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits) and exponent is None:
-        whole, fraction = sign + digits.replace(",", ""), sign + digits.replace(",", ".")
-        raise _AmbiguousError(
-            f"is {sign}{digits} meant as {whole} or as {float(fraction):g}? Write one of those."
-        )
-    if not re.fullmatch(r"[0-9]*[.,]?[0-9]*", digits):
-        grouped = re.fullmatch(
-            r"([1-9][0-9]{0,2}([.,' _’])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]*)?", digits
-        )
-        if not grouped:
-            raise ValueError(text)
-        digits = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
-    return float(f"{sign}{digits.replace(',', '.')}e{exponent or 0}")

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.formats.typed import read_value
+from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import LARGEST, SMALLEST
-from solver.model.scenario import PARAMETERS, Scenario
+from solver.model.scenario import Scenario
 from solver.trading.schedules import best_schedule, running_cost
 from solver.trading.trade import Trade
 
@@ -43,7 +43,7 @@ def frontier(
     given = np.array(risk_aversions, dtype=object).ravel()
     if not given.size:
         raise ScenarioError("risk_aversions", "must hold at least one number.")
-    checked = [read_value(PARAMETERS["risk_aversion"], "risk_aversions", each) for each in given]
+    checked = [PARAMETERS["risk_aversion"].read("risk_aversions", each) for each in given]
     return trace_frontier(trade, np.array(checked))
 
 

@@ -118,7 +118,8 @@ def _best_known_worth(trade: Trade, on_progress: OnProgress) -> tuple[float, flo
     """The reference's certainty equivalent, from a grid that has the start as a node."""
     wide, start = fitted(trade), trade.net_revenue
     window = {"r_min": start, "r_max": start + 1e-3 * (wide.grid.r_max - start) + 1e-9 * abs(start)}
-    for (reach, count), held in zip((("x_max", "nx"), ("x2_max", "nx2")), trade.shares):  # noqa: B905
+    names = (("x_max", "nx"), ("x2_max", "nx2"))
+    for (reach, count), held in zip(names, trade.shares, strict=False):
         window |= {reach: abs(held) or getattr(wide.grid, reach), count: 3}
     best = reference(wide.replace(**window, nr=3), [trade.horizon], on_progress=on_progress)
     log_loss = best.log_loss[(0, *(1 + np.sign(trade.shares).astype(int)), 0)]

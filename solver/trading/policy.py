@@ -57,7 +57,7 @@ class Policy:
 def tabulate_policy(trade: Trade, on_progress: OnProgress) -> Policy:
     wide = fitted(trade).replace(**_NODES[len(trade.shares)], tolerance=1e-4)
     best = reference(wide, trade.horizon * _TIMES, on_progress=on_progress)
-    rates = np.stack([best.rate, best.rate2][: len(trade.shares)], axis=-1)
+    rates = np.stack(best.rates, axis=-1)
     positions = np.stack(np.meshgrid(*wide.positions, indexing="ij"), axis=-1)[..., None, :]
     excess = rates - np.multiply.outer(1 / best.t, positions)
     table = np.concatenate([np.zeros_like(excess[:1]), excess])

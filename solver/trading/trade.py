@@ -7,10 +7,11 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.formats.typed import read_value
+from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.parameter import SMALLEST, Parameter, quoted
-from solver.model.scenario import Scenario
+from solver.model.scenario import Scenario, as_scenario
 
+PLANNING = Coverage("a trading plan", ONE_ASSET | ANY_COST | SECOND_ASSET)
 ARGUMENTS = {
     "shares": Parameter(
         label="Shares",
@@ -48,7 +49,7 @@ ARGUMENTS = {
 
 
 def argument(name: str, given: object) -> Any:
-    return read_value(ARGUMENTS[name], name, given)
+    return ARGUMENTS[name].read(name, given)
 
 
 def by_asset(name: str, given: Any, assets: int, shared: bool = True) -> Array:
@@ -70,9 +71,8 @@ class Trade:
 
     @classmethod
     def checked(cls, scenario: Any, shares: Any, revenue: Any, permanent_impact: Any) -> Self:
-        if not isinstance(scenario, Scenario):
-            remedy = "Make one with solver.load(name) or Scenario.from_dict(document)."
-            raise ScenarioError("scenario", f"must be a Scenario, not {quoted(scenario)}. {remedy}")
+        scenario = as_scenario(scenario)
+        PLANNING.require(scenario.model)
         assets = scenario.assets
         if shares is None:
             shares = [scenario.grid.x_max, 0.0][:assets]

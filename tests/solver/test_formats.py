@@ -8,7 +8,7 @@ from solver import ScenarioError
 from solver.formats.data import replaced_whole
 from solver.formats.files import read_scenario, write_scenario
 from solver.formats.notation import from_log, number
-from solver.formats.typed import read_number
+from solver.model.numerals import read_number
 from tests.scenarios import EXAMPLE_3
 from tests.solver.strategies import scenarios
 
