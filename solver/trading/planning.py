@@ -1,6 +1,7 @@
 """The best known way to sell a position, beside simpler ways."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,11 +10,13 @@ from solver.analysis.effort import stage
 from solver.arrays import Array
 from solver.model.scenario import Scenario
 from solver.solution import OnProgress, ignore_progress
-from solver.solving import reference
-from solver.trading.policy import fitted, tabulate_policy
-from solver.trading.schedules import Schedule, best_schedule, constant_rate, sure_revenue
+from solver.trading.policy import tabulate_policy
+from solver.trading.schedules import Schedule, constant_rate, sure_revenue
 from solver.trading.simulation import Average, Simulation, simulate
 from solver.trading.trade import Trade, argument
+from solver.trading.worth import best_fixed, by_reference, ceiling, hedge_value
+
+_NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,7 @@ class Plan(Outcome):
     band: Array = field(repr=False)  # the 5% and 95% quantiles of `shares`
     constant_rate: Outcome
     uncertainty: Outcome  # how far each figure may be off; 0 where it is exact
-    exact: bool
+    exact: bool  # the schedule is fixed, so its figures are no averages
     source: str  # of the certainty equivalent, in words that follow "the"
     hedge_value: float | None  # with two assets: the sure revenue gained over selling each alone
 
@@ -60,72 +63,63 @@ def make_plan(
 ) -> tuple[Plan, Schedule | Simulation]:
     """The plan, and what its figures come from."""
     t = np.linspace(0, trade.horizon, slices + 1)
-    model = trade.scenario.model
-    poor, rich = model.utility.aversion_limits
-    basis: Schedule | Simulation
-    basis = schedule = best_schedule(trade, poor)
+    model, schedule = trade.scenario.model, best_fixed(trade)
+    aversions = model.utility.aversion_limits
     # A trader who meets no risk has nothing to react to.
-    exact = poor == rich or not schedule.deviation
-    if exact:
-        best = _outcome(trade, schedule, t)
-        doubt = Outcome(np.zeros_like(best.shares), 0.0, 0.0, 0.0)
-        band = np.array([best.shares] * 2)
+    if aversions[0] == aversions[1] or not schedule.deviation:
         source = "closed form" if model.cost.is_quadratic else "optimal path"
-    else:
-        policy = tabulate_policy(trade, stage(on_progress, 0, 3))
-        basis, rough = simulate(trade, policy, seed, stage(on_progress, 1, 3))
-        worth, margin, source = _best_known_worth(trade, stage(on_progress, 2, 3))
-        held = _at(t, basis.elapsed, basis.holdings.value)
-        held_margin = _at(t, basis.elapsed, basis.holdings.margin)
-        held_margin += np.abs(held - _at(t, rough.elapsed, rough.holdings.value))
-        mean, deviation = float(basis.mean_cost.value), float(basis.cost_deviation.value)
-        best = Outcome(_pinned(trade, held), mean, deviation, worth)
-        doubt = Outcome(
-            _plain(held_margin),
-            _margin(basis.mean_cost, rough.mean_cost),
-            _margin(basis.cost_deviation, rough.cost_deviation),
-            margin,
-        )
-        band = np.array([_pinned(trade, _at(t, basis.elapsed, side)) for side in basis.band])
-    whole = Plan(
-        **vars(best),
-        t=t,
-        band=band,
-        constant_rate=_outcome(trade, constant_rate(trade), t),
-        uncertainty=doubt,
-        exact=exact,
-        source=source,
-        hedge_value=_hedge_value(trade) if len(trade.shares) > 1 else None,
+        return _fixed(trade, t, schedule, 0.0, source), schedule
+
+    # Far from where aversion changes, reacting gains nothing that can be measured.
+    floor = sure_revenue(trade, schedule)
+    gap = max(ceiling(trade) - floor, 0.0)
+    if gap > _NEGLIGIBLE * max(abs(schedule.mean), schedule.deviation):
+        worth, margin, source = by_reference(trade, stage(on_progress, 0, 3))
+        # A reference that knows less than the bounds do is no guide to trade by.
+        policy = tabulate_policy(trade, stage(on_progress, 1, 3)) if margin < gap / 2 else None
+        if policy and policy.doubt < max(aversions) * gap:
+            fine, rough = simulate(trade, policy, seed, stage(on_progress, 2, 3))
+            worth = float(np.clip(worth, floor, floor + gap))
+            return _simulated(trade, t, fine, rough, worth, margin, source), fine
+        gap = float(np.clip(worth + margin - floor, 0, gap))
+    return _fixed(trade, t, schedule, gap, "best fixed schedule"), schedule
+
+
+def _fixed(trade: Trade, t: Array, schedule: Schedule, gap: float, source: str) -> Plan:
+    best = _outcome(trade, schedule, t)
+    doubt = Outcome(np.zeros_like(best.shares), 0.0, 0.0, gap)
+    band = np.array([best.shares] * 2)
+    return _plan(trade, best, t=t, band=band, uncertainty=doubt, exact=True, source=source)
+
+
+def _simulated(
+    trade: Trade,
+    t: Array,
+    fine: Simulation,
+    rough: Simulation,
+    worth: float,
+    margin: float,
+    source: str,
+) -> Plan:
+    """A margin is the sampling's, plus what the rougher simulation changes."""
+    held = _at(t, fine.elapsed, fine.holdings.value)
+    change = np.abs(held - _at(t, rough.elapsed, rough.holdings.value))
+    mean, deviation = float(fine.mean_cost.value), float(fine.cost_deviation.value)
+    doubt = Outcome(
+        _plain(_at(t, fine.elapsed, fine.holdings.margin) + change),
+        _margin(fine.mean_cost, rough.mean_cost),
+        _margin(fine.cost_deviation, rough.cost_deviation),
+        margin,
     )
-    return whole, basis
+    best = Outcome(_pinned(trade, held), mean, deviation, worth)
+    band = np.array([_pinned(trade, _at(t, fine.elapsed, side)) for side in fine.band])
+    return _plan(trade, best, t=t, band=band, uncertainty=doubt, exact=False, source=source)
 
 
-def best_fixed(trade: Trade, hedged: bool) -> Schedule:
-    """The exponential trader's schedule that suits this trader best."""
-    poor, rich = trade.scenario.model.utility.aversion_limits
-    aversions = np.geomspace(poor, rich, 1 if poor == rich else 17)
-    schedules = (best_schedule(trade, aversion, hedged) for aversion in aversions)
-    return max(schedules, key=lambda schedule: sure_revenue(trade, schedule))
-
-
-def _hedge_value(trade: Trade) -> float:
-    """Both schedules are fixed, so that reacting to prices is not counted as hedging."""
-    hedged, alone = (sure_revenue(trade, best_fixed(trade, hedged)) for hedged in (True, False))
-    return max(hedged - alone, 0.0)
-
-
-def _best_known_worth(trade: Trade, on_progress: OnProgress) -> tuple[float, float, str]:
-    """The reference's certainty equivalent, from a grid that has the start as a node."""
-    wide, start = fitted(trade), trade.net_revenue
-    window = {"r_min": start, "r_max": start + 1e-3 * (wide.grid.r_max - start) + 1e-9 * abs(start)}
-    names = (("x_max", "nx"), ("x2_max", "nx2"))
-    for (reach, count), held in zip(names, trade.shares, strict=False):
-        window |= {reach: abs(held) or getattr(wide.grid, reach), count: 3}
-    best = reference(wide.replace(**window, nr=3), [trade.horizon], on_progress=on_progress)
-    log_loss = best.log_loss[(0, *(1 + np.sign(trade.shares).astype(int)), 0)]
-    around = log_loss + (best.error_estimate or 0.0) * np.array([0, -1, 1])
-    worth = wide.model.utility.certainty_equivalent(around)
-    return float(worth[0]), float(np.abs(worth - worth[0]).max()), best.source
+def _plan(trade: Trade, best: Outcome, t: Array, **details: Any) -> Plan:
+    steady = _outcome(trade, constant_rate(trade), t)
+    hedge = hedge_value(trade) if len(trade.shares) > 1 else None
+    return Plan(**vars(best), t=t, constant_rate=steady, hedge_value=hedge, **details)
 
 
 def _outcome(trade: Trade, schedule: Schedule, t: Array) -> Outcome:

@@ -26,6 +26,7 @@ class Policy:
     t: Array
     axes: tuple[Array, ...]  # each position's nodes, then the revenue's
     excess: Array
+    doubt: float = 0.0  # the error of ψ, where the reference missed its tolerance
 
     def thinned(self) -> "Policy":
         """With every second node, in every direction."""
@@ -61,7 +62,8 @@ def tabulate_policy(trade: Trade, on_progress: OnProgress) -> Policy:
     positions = np.stack(np.meshgrid(*wide.positions, indexing="ij"), axis=-1)[..., None, :]
     excess = rates - np.multiply.outer(1 / best.t, positions)
     table = np.concatenate([np.zeros_like(excess[:1]), excess])
-    return Policy(np.append(0.0, best.t), (*wide.positions, best.r), table)
+    doubt = 0.0 if best.converged else best.error_estimate or 0.0
+    return Policy(np.append(0.0, best.t), (*wide.positions, best.r), table, doubt)
 
 
 def fitted(trade: Trade) -> Scenario:

@@ -7,10 +7,11 @@ import numpy as np
 from solver.arrays import Array
 from solver.solution import OnProgress, ignore_progress
 from solver.trading.efficient_frontier import Frontier, telling_aversions, trace_frontier
-from solver.trading.planning import Plan, best_fixed, make_plan
+from solver.trading.planning import Plan, make_plan
 from solver.trading.schedules import Schedule, running_cost
 from solver.trading.simulation import SHOWN, Simulation, step_risk
 from solver.trading.trade import Trade
+from solver.trading.worth import best_fixed
 
 
 @dataclass(frozen=True, eq=False)
