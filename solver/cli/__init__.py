@@ -48,9 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _complain("Out of memory. Reduce nx, nr or the number of times.", FAILED)
     except OSError as error:
-        paths = [
-            str(path) for name in ("out", "frontier") if (path := getattr(options, name, None))
-        ]
+        paths = [str(path) for path in vars(options).values() if isinstance(path, Path)]
         place = f"Cannot write {' and '.join(paths)}" if paths else "Failed"
         return _complain(f"{place}: {error.strerror or error}.", FAILED)
     except KeyboardInterrupt:

@@ -13,7 +13,6 @@ from solver.formats.notation import amount, number
 from solver.loading import load_with_options
 from solver.model.scenario import Scenario
 from solver.trading import tables
-from solver.trading.simulation import PATHS
 from solver.trading.study import StrategyStudy, study_strategy
 from solver.trading.trade import ARGUMENTS, Trade, argument
 
@@ -69,13 +68,7 @@ def _describe(study: StrategyStudy, whole: float | None) -> list[str]:
     )
     if trade.permanent_cost:
         opening += f"The costs include {amount(trade.permanent_cost)} of permanent impact.\n"
-    if plan.exact:
-        opening += f"Exact, by the {plan.source}."
-    else:
-        opening += (
-            f"Averages over {PATHS:,} paths, with 95% margins; "
-            f"the certainty equivalent is by the {plan.source}."
-        )
+    opening += tables.basis_sentence(plan)
     frontier = study.frontier
     few = replace(frontier, **{k: v[::_FRONTIER_STRIDE] for k, v in vars(frontier).items()})
     return [

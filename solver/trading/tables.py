@@ -10,6 +10,7 @@ from solver.arrays import Array
 from solver.formats.notation import amount, number, with_margin
 from solver.trading.efficient_frontier import Frontier
 from solver.trading.planning import Outcome, Plan
+from solver.trading.simulation import PATHS
 from solver.trading.trade import by_asset
 
 Rows = list[list[str]]  # the first is the head
@@ -93,6 +94,16 @@ def frontier_rows(frontier: Frontier, whole: float | None) -> Rows:
         [number(aversion), in_money(mean, 0, whole), in_money(deviation, 0, whole)]
         for aversion, mean, deviation in points
     ]
+
+
+def basis_sentence(plan: Plan) -> str:
+    if not plan.exact:
+        worth = f"the certainty equivalent is by the {plan.source}"
+        return f"Averages over {PATHS:,} paths, with 95% margins; {worth}."
+    if gap := plan.uncertainty.certainty_equivalent:
+        gain = f"reacting to prices could gain at most {amount(gap, 2)}"
+        return f"Exact for the {plan.source}; {gain}."
+    return f"Exact, by the {plan.source}."
 
 
 def hedge_sentence(plan: Plan) -> str:
