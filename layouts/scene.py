@@ -5,6 +5,7 @@ from dataclasses import replace
 from msgspec.structs import asdict
 
 from layouts.figures.encoding import MOST_SHOWN, thinned
+from layouts.figures.field import SYMBOLS
 from layouts.messages import Picture, Scene, Slider
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, Results, Scrub
@@ -14,7 +15,6 @@ from solver.analysis.accuracy import Run
 from solver.formats.notation import number
 
 _MOST_POSITIONS = 31
-_SYMBOLS = {"x2": "x₂"}
 
 
 def view_for(run: Run, view: Options) -> Options:
@@ -63,7 +63,7 @@ def _positions(scrub: Scrub, view: Options) -> tuple[list[int], int]:
 
 def _slider(scrub: Scrub, view: Options) -> Slider:
     kept, current = _positions(scrub, view)
-    symbol = _SYMBOLS.get(scrub.name, scrub.name)
+    symbol = SYMBOLS.get(scrub.name, scrub.name)
     return Slider(
         name=scrub.name,
         values=[f"{scrub.nodes[n]:.10g}" for n in kept],

@@ -1,23 +1,26 @@
 """A function of two variables, as a 3D surface or a flat map."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from layouts.figures.encoding import MOST_SHOWN, legible, packed, round_multiples, thinned
-from layouts.figures.theme import VERMILION, Figure
+from layouts.figures.theme import GREEN, VERMILION, Figure
 from solver.arrays import Array, Mask
 
-AXIS_TITLES = {"t": "time to go t", "x": "shares x", "r": "revenue r"}
-_CENTRE = {"x": 0, "y": 0, "z": -0.2}
+AXIS_TITLES = {"t": "time to go t", "x": "shares x", "x2": "shares x₂", "r": "revenue r"}
+SYMBOLS = {"t": "t", "x": "x", "x2": "x₂", "r": "r"}
+# One camera for all, so that the axes run the same way in each.
+CAMERA = {"eye": {"x": 1.75, "y": 1.1, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.2}}
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Two of t, x and r, with their nodes."""
+    """Two of t, x, x2 and r, with their nodes."""
 
-    names: str
+    names: Sequence[str]
     first: Array
     second: Array
 
@@ -30,13 +33,15 @@ class Field:
     values: Array
     name: str
     colours: list[Any]
-    rising: bool = False  # along the axes, so that it is best seen from their low ends
+    rising: bool = False
     centred: bool = False  # the colour scale's middle is zero
     ticks: dict[str, list[Any]] = field(default_factory=dict)  # for a transformed value axis
-    hover: str = ""  # what the plotted number is, if `ticks` relabel it
+    # If `values` are transformed: the true quantity's name, and its texts from a row of `values`.
+    true_values: tuple[str, Callable[[Array], list[str]]] | None = None
     marks: Mask | None = None
     mark_name: str = ""
     guides: dict[str, tuple[int, Array]] = field(default_factory=dict)  # lines along `first`
+    log_time: bool = True
 
 
 def field_figure(shown: Field, flat: bool) -> Figure:
@@ -47,14 +52,19 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     together, name = legible(np.column_stack([shown.values, *lines]), shown.name)
     z = together[rows][:, columns]
     first, second = plane.first[rows], plane.second[columns]
-    place = f"{plane.names[0]} = %{{x:.4g}}<br>{plane.names[1]} = %{{y:.4g}}"
+    across, up = (SYMBOLS[axis_name] for axis_name in plane.names)
+    place = f"{across} = %{{x:.4g}}<br>{up} = %{{y:.4g}}"
     trace: dict[str, Any] = {
         "x": packed(first, "f8"),
         "y": packed(second, "f8"),
         "z": packed(z.T),
         "colorscale": shown.colours,
-        "hovertemplate": f"{place}<br>{shown.hover or name} = %{{z:.5g}}<extra></extra>",
+        "hovertemplate": f"{place}<br>{name} = %{{z:.5g}}<extra></extra>",
     }
+    if shown.true_values or name != shown.name:
+        true_name, spell = shown.true_values or (shown.name, spelled)
+        trace["text"] = [spell(row) for row in shown.values[rows][:, columns].T]
+        trace["hovertemplate"] = f"{place}<br>{true_name} = %{{text}}<extra></extra>"
     if shown.centred:
         reach = float(np.nanmax(np.abs(z), initial=0)) or 1.0
         colour = "z" if flat else "c"
@@ -68,64 +78,73 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         "showlegend": True,
         "hovertemplate": f"{place}<extra>{shown.mark_name}</extra>",
     }
-    axes = {f"{xy}axis": axis(n, not flat) for xy, n in zip("xy", plane.names, strict=True)}
-
-    # The whole window stays in view, so that a hole shows as one.
-    for shape, nodes in zip(axes.values(), (first, second), strict=True):
-        places = np.log10(nodes) if "type" in shape else nodes
-        half = (places[1] - places[0]) / 2
-        shape["range"] = [float(places[0] - half), float(places[-1] + half)]
-
+    axes = {
+        f"{xy}axis": _window(axis(axis_name, not flat, shown.log_time), nodes)
+        for xy, axis_name, nodes in zip("xy", plane.names, (first, second), strict=True)
+    }
     if flat:
-        bar = {
-            "title": {"text": name, "side": "top" if len(name) < 12 else "right"},
-            "thickness": 10,
-            "outlinewidth": 0,
-        }
-        bar |= {"exponentformat": "e", "minexponent": 5, **shown.ticks}
-        data = [trace | {"type": "heatmap", "colorbar": bar, "hoverongaps": False}]
-        if i.size:
-            style: dict[str, Any] = {
-                "symbol": "x",
-                "size": 11 if i.size < 5 else 6,
-                "color": VERMILION,
-            }
-            outline = {"line": {"color": "white", "width": 0.5}}
-            data.append(marks | {"type": "scatter", "marker": style | outline})
+        data = _map(trace, name, shown.ticks, marks, i.size)
         return {"data": data, "layout": axes | {"margin": {"l": 8, "r": 8, "t": 26, "b": 8}}}
 
-    lighting = {"ambient": 0.82, "diffuse": 0.35, "specular": 0.05, "roughness": 0.9}
-    plain = {xyz: {"highlight": False} for xyz in "xyz"}
-    data = [
-        trace | {"type": "surface", "showscale": False, "lighting": lighting, "contours": plain}
-    ]
-    if i.size:
-        style = {"size": 5 if i.size < 5 else 2.5, "color": VERMILION, "symbol": "diamond"}
-        data.append(marks | {"type": "scatter3d", "z": packed(z[i, k]), "marker": style})
+    data = _surface(trace, marks | {"z": packed(z[i, k])}, i.size)
     for offset, (label, (column, _)) in enumerate(shown.guides.items()):
         heights = together[rows, len(plane.second) + offset]
         data.append(_guide(label, first, plane.second[column], heights, dashed=bool(offset)))
-    side = -1 if shown.rising else 1
+    heights = together[np.isfinite(together)]
     scene = axes | {
-        "zaxis": {
-            "title": {"text": name},
-            **_raised(together[np.isfinite(together)]),
-            **shown.ticks,
-        },
+        "zaxis": {"title": {"text": name}, **_raised(heights), **shown.ticks},
         "aspectmode": "manual",
-        "aspectratio": {"x": 1.05, "y": 1.05, "z": 0.85},
-        "camera": {"eye": {"x": 1.1 * side, "y": 1.85 * side, "z": 0.8}, "center": _CENTRE},
+        "aspectratio": {"x": 1.05, "y": 1.05, "z": 0.9},
+        "camera": CAMERA,
     }
     layout = {"scene": scene, "margin": dict.fromkeys("lrtb", 0), "legend": {"yanchor": "top"}}
     return {"data": data, "layout": layout}
 
 
-def axis(name: str, solid: bool = False) -> dict[str, Any]:
+def axis(name: str, solid: bool = False, log_time: bool = True) -> dict[str, Any]:
     """Time runs on a log scale, since most happens near the deadline."""
-    if name != "t":
+    if name != "t" or not log_time:
         return {"title": {"text": AXIS_TITLES[name]}}
     ticks = {"dtick": 1} if solid else {"dtick": "D2", "minorloglabels": "complete"}
     return {"title": {"text": AXIS_TITLES[name]}, "type": "log"} | ticks
+
+
+def spelled(values: Array) -> list[str]:
+    return [f"{value:.10g}" for value in values.tolist()]
+
+
+def _window(shape: dict[str, Any], nodes: Array) -> dict[str, Any]:
+    """The whole window stays in view, so that a hole shows as one."""
+    places = np.log10(nodes) if "type" in shape else nodes
+    low, high = places[0] - (places[1] - places[0]) / 2, places[-1] + (places[-1] - places[-2]) / 2
+    return shape | {"range": [float(low), float(high)]}
+
+
+def _map(trace: Figure, name: str, ticks: Figure, marks: Figure, count: int) -> list[Figure]:
+    bar = {
+        "title": {"text": name, "side": "top" if len(name) < 12 else "right"},
+        "thickness": 10,
+        "outlinewidth": 0,
+        "exponentformat": "e",
+        "minexponent": 5,
+    }
+    data = [trace | {"type": "heatmap", "colorbar": bar | ticks, "hoverongaps": False}]
+    if count:
+        style = {"symbol": "x", "size": 11 if count < 5 else 6, "color": VERMILION}
+        outline = {"line": {"color": "white", "width": 0.5}}
+        data.append(marks | {"type": "scatter", "marker": {**style, **outline}})
+    return data
+
+
+def _surface(trace: Figure, marks: Figure, count: int) -> list[Figure]:
+    lighting = {"ambient": 0.82, "diffuse": 0.35, "specular": 0.05, "roughness": 0.9}
+    plain = {xyz: {"highlight": False} for xyz in "xyz"}
+    look = {"type": "surface", "showscale": False, "lighting": lighting, "contours": plain}
+    data = [trace | look]
+    if count:
+        style = {"size": 5 if count < 5 else 2.5, "color": VERMILION, "symbol": "diamond"}
+        data.append(marks | {"type": "scatter3d", "marker": style})
+    return data
 
 
 def _raised(heights: Array) -> dict[str, Any]:
@@ -133,8 +152,8 @@ def _raised(heights: Array) -> dict[str, Any]:
     if not heights.size or not (span := float(np.ptp(heights))):
         return {}
     low, high = float(heights.min()), float(heights.max())
-    ticks = round_multiples(low - 0.02 * span, high + 0.03 * span, 6)
-    return {"range": [low - 0.13 * span, high + 0.04 * span], "tickvals": ticks.tolist()}
+    ticks = round_multiples(low - 0.02 * span, high + 0.15 * span, 6)
+    return {"range": [low - 0.15 * span, high + 0.15 * span], "tickvals": ticks.tolist()}
 
 
 def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool) -> Figure:
@@ -145,7 +164,7 @@ def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool
         "x": packed(first, "f8"),
         "y": packed(np.full(len(first), second), "f8"),
         "z": packed(heights),
-        "line": {"color": "#009e73", "width": 4, "dash": "dash" if dashed else "solid"},
+        "line": {"color": GREEN, "width": 4, "dash": "dash" if dashed else "solid"},
     }
 
 
