@@ -13,6 +13,7 @@ import os
 import signal
 import socket
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -21,11 +22,11 @@ from typing import TYPE_CHECKING, Any
 import platformdirs
 
 from callbacks.jobs.storage import StorageError
+from callbacks.serving import addresses
+from callbacks.serving.resources import raise_open_files, usable_cores
 
 if TYPE_CHECKING:
     from dash import Dash
-
-_WEB_THREADS = 48  # most are asleep in a poll
 
 
 class StartError(Exception):
@@ -54,7 +55,7 @@ class Settings:
             cache_dir=Path(cache_dir) / "store",
             cache_bytes=_count("HJB_CACHE_MB", 1000) * 10**6,
             # One more than the cores, so that a few long jobs cannot shut out the short ones.
-            workers=_count("HJB_WORKERS", min((os.cpu_count() or 1) + 1, 6)),
+            workers=_count("HJB_WORKERS", min(usable_cores() + 1, 6)),
             job_seconds=_count("HJB_JOB_SECONDS", 90),
             lessons_dir=Path(lessons) if lessons else None,
         )
@@ -67,27 +68,17 @@ def _count(name: str, default: int) -> int:
     return int(text)
 
 
-def create_app(settings: Settings) -> Dash:
+def create_app(settings: Settings, debug: bool = False, public_hosts: Sequence[str] = ()) -> Dash:
     """The Dash app. Without a Redis URL this also starts the worker processes."""
+    raise_open_files()
     manager = _cluster_manager(settings) if settings.redis_url else _local_manager(settings)
 
-    from dash import Dash
+    from callbacks.wiring import make_dash
 
-    from callbacks.wiring import wire
-    from layouts.page import INDEX, page
-
-    app = Dash(
-        __name__,
-        title="HJB Explorer",
-        update_title=None,
-        index_string=INDEX,
-        assets_folder=str(Path(__file__).parent / "assets"),
-        background_callback_manager=manager,
-        add_log_handler=False,
+    app = make_dash(
+        manager, lessons_dir=settings.lessons_dir, debug=debug, public_hosts=list(public_hosts)
     )
-    app.layout = partial(page, settings.lessons_dir)
-    wire(app, manager, settings.lessons_dir)
-    app.server.extensions["hjb.manager"] = manager
+    manager.attach(app)
     return app
 
 
@@ -101,7 +92,7 @@ def _local_manager(settings: Settings) -> Any:
     except StorageError as error:
         problem = f"Cannot use {settings.cache_dir}: {error.__cause__}."
         raise StartError(f"{problem} Set HJB_CACHE_DIR to another folder.") from error
-    pool = Pool(open_storage, settings.workers)
+    pool = Pool(open_storage, settings.workers, usable_cores())
     atexit.register(pool.close)
 
     from callbacks.jobs.manager import LocalManager
@@ -121,16 +112,15 @@ def _cluster_manager(settings: Settings) -> Any:
 
 
 @cache
-def _app() -> Dash:
-    return create_app(Settings.from_environment())
+def _made_on_first_use(name: str) -> Any:
+    settings = Settings.from_environment()
+    return create_app(settings).server if name == "server" else _cluster_manager(settings).celery
 
 
 def __getattr__(name: str) -> Any:
-    """`app:server` for WSGI servers and `app:celery` for Celery workers, made on first use."""
-    if name == "server":
-        return _app().server
-    if name == "celery" and os.environ.get("HJB_REDIS_URL"):
-        return _app().server.extensions["hjb.manager"].celery
+    """`app:server` for WSGI servers and `app:celery` for Celery workers."""
+    if name == "server" or (name == "celery" and os.environ.get("HJB_REDIS_URL")):
+        return _made_on_first_use(name)
     raise AttributeError(f"app has no {name!r} (app:celery needs HJB_REDIS_URL)")
 
 
@@ -155,34 +145,64 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
+def _serve(settings: Settings, host: str, port: int) -> None:
+    listener = _listen(host, port)
+    bound, port = listener.getsockname()[:2]
+    public_hosts = [addresses.with_port(each, port) for each in addresses.public_addresses(bound)]
+    server = create_app(settings, public_hosts=public_hosts).server
+    _make_console_readable()
+
+    from callbacks.serving.web import Capacity, serve
+
+    print(addresses.announcement(bound, port, public_hosts), flush=True)
+    serve(server, listener, Capacity.within(raise_open_files(), settings.workers))
+
+
+def _debug(settings: Settings, host: str, port: int) -> None:
+    if not addresses.is_loopback(host):
+        raise StartError(
+            f"--debug shows the server's source and errors, so it listens on loopback only, "
+            f"not on {host!r}. Leave out --host or --debug."
+        )
+
+    from callbacks.serving.reloading import is_running_from_reloader, serve_reloading
+
+    if not is_running_from_reloader():
+        with _listen(host, port) as trial:
+            bound, port = trial.getsockname()[:2]
+        print(addresses.announcement(bound, port, []), flush=True)
+
+    def build() -> Any:
+        _make_console_readable()
+        return create_app(settings, debug=True).server
+
+    serve_reloading(build, host, port)
+
+
+def _make_console_readable() -> None:
+    """Called late, because importing the solver would delay the workers' start."""
+    from solver.cli.console import make_console_readable
+
+    make_console_readable()
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="hjb-explorer", description="Serve the dashboard.")
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets a whole class in")
     parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
+    parser.add_argument(
+        "--debug", action="store_true", help="Dash's developer tools and reloading; loopback only"
+    )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     options = parser.parse_args(arguments)
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    logging.getLogger("waitress").setLevel(logging.ERROR)  # it warns whenever it is busy
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        listener = _listen(options.host, options.port)
-        server = _app().server
-
-        import waitress
-
-        from callbacks.jobs.limits import LARGEST_REQUEST
-
-        host = f"[{options.host}]" if ":" in options.host else options.host
-        print(f"HJB Explorer is at http://{host}:{listener.getsockname()[1]}/", flush=True)
-        waitress.serve(
-            server,
-            sockets=[listener],
-            threads=_WEB_THREADS,
-            connection_limit=480,  # browsers keep six each; Windows can watch 512
-            channel_timeout=30,
-            max_request_body_size=LARGEST_REQUEST,
-        )
+        run = _debug if options.debug else _serve
+        run(Settings.from_environment(), options.host, options.port)
     except StartError as error:
+        _make_console_readable()
         print(f"hjb-explorer: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -5,7 +5,6 @@ one request, kept alive by its polls, and a job lives only while some request wa
 """
 
 import secrets
-import time
 from typing import Any, NamedTuple
 
 from callbacks.jobs.limits import MOST_WAIT_SECONDS, MOST_WAITING
@@ -36,7 +35,7 @@ class Board:
 
     def ask(self, request: Request) -> str | None:
         """Enter a request. Returns a ticket if a new job must be sent to the workers."""
-        now = time.time()
+        now = self.storage.now()
         self.withdraw_page(request.page)
         self.storage.write("requests", str(request), {"key": request.key, "beat": now})
         # In this order: a job that another page adds in between must not look unwanted.
@@ -60,26 +59,29 @@ class Board:
 
     def withdraw_page(self, page: str) -> None:
         """Drop this page's earlier requests, and those of pages that have gone."""
+        oldest = self.storage.now() - ABANDONED_SECONDS
         for name, record in self.storage.read_all("requests").items():
-            if name.startswith(f"{page}-") or time.time() - record["beat"] > ABANDONED_SECONDS:
+            if name.startswith(f"{page}-") or record["beat"] < oldest:
                 self.withdraw(name)
 
     def renew(self, request: Request) -> bool:
-        """Note a poll. False if the request has been superseded."""
-        record = self.storage.read("requests", str(request))
-        if record and time.time() - record["beat"] > ABANDONED_SECONDS / 5:
-            self.storage.write("requests", str(request), record | {"beat": time.time()})
-        return record is not None
+        """Note a poll. False if the request has lapsed, or has been superseded."""
+        record, now = self.storage.read("requests", str(request)), self.storage.now()
+        if record is None or now - record["beat"] > ABANDONED_SECONDS:
+            return False
+        if now - record["beat"] > ABANDONED_SECONDS / 5:
+            self.storage.write("requests", str(request), record | {"beat": now})
+        return True
 
     def wanted(self) -> set[str]:
-        oldest = time.time() - ABANDONED_SECONDS
+        oldest = self.storage.now() - ABANDONED_SECONDS
         requests = self.storage.read_all("requests").values()
         return {request["key"] for request in requests if request["beat"] > oldest}
 
     def job(self, key: str) -> Record | None:
         """The job's record; None once it has ended, unless it failed."""
         job = self.storage.read("jobs", key)
-        age = time.time() - job["beat"] if job else 0
+        age = self.storage.now() - job["beat"] if job else 0
         if job and job["phase"] == "running" and age > SILENT_SECONDS:
             return self.fail(key, KILLED)
         if job and job["phase"] == "queued" and age > MOST_WAIT_SECONDS:
@@ -95,7 +97,7 @@ class Board:
         jobs = self.storage.read_all("jobs")
         queued = {key for key, job in jobs.items() if job["phase"] == "queued"}
         wanted = queued and queued & self.wanted()
-        return max((time.time() - jobs[key]["beat"] for key in wanted), default=0.0)
+        return max((self.storage.now() - jobs[key]["beat"] for key in wanted), default=0.0)
 
     def claim(self, key: str, ticket: str) -> bool:
         """Start a job, unless it was dropped or sent again while it waited."""
@@ -109,18 +111,19 @@ class Board:
         return True
 
     def beat(self, key: str, progress: Any) -> None:
-        job = {"phase": "running", "beat": time.time(), "progress": progress}
+        job = {"phase": "running", "beat": self.storage.now(), "progress": progress}
         self.storage.write("jobs", key, job)
 
     def finish(self, key: str) -> None:
         self.storage.erase("jobs", key)
 
     def fail(self, key: str, message: str) -> Record:
-        job = {"phase": "failed", "beat": time.time(), "message": message}
+        job = {"phase": "failed", "beat": self.storage.now(), "message": message}
         self.storage.write("jobs", key, job)
         return job
 
     def clear(self) -> None:
-        """Forget every job. Pages that still want one ask again."""
-        for key in self.storage.read_all("jobs"):
-            self.finish(key)
+        """Forget every job and request. Pages that still want one ask again."""
+        for table in ("jobs", "requests"):
+            for name in self.storage.read_all(table):
+                self.storage.erase(table, name)

@@ -1,33 +1,42 @@
 """Jobs on Celery, with state and results in Redis."""
 
+import os
 import secrets
-import threading
-import time
 from contextlib import suppress
 from typing import Any
 
-from celery import Celery, signals
-from dash import CeleryManager
-from kombu.exceptions import OperationalError
-from redis import RedisError
+from celery import Celery
+from dash import CeleryManager, Dash
 
+from callbacks.jobs import celery_worker
 from callbacks.jobs.board import SILENT_SECONDS, Board
-from callbacks.jobs.manager import BoardManager
-from callbacks.jobs.redis_storage import TIMEOUT_SECONDS, UNREACHABLE, RedisStorage
-from callbacks.jobs.storage import StorageError, failing_with
-from callbacks.jobs.worker import Order, attend
+from callbacks.jobs.manager import NO_WORKER, BoardManager
+from callbacks.jobs.redis_connection import TIMEOUTS, explained, split_url
+from callbacks.jobs.redis_storage import RedisStorage
+from callbacks.jobs.storage import Record, StorageError
+from callbacks.jobs.worker import CODE_VERSION, Order
+
+_OTHER_VERSION = (
+    "The workers run another version than this web server, so nothing can be solved until the "
+    "upgrade is complete."
+)
 
 
 class ClusterManager(BoardManager, CeleryManager):
     def __init__(self, url: str, size_limit: int, job_seconds: float) -> None:
         self.board, self.job_seconds = Board(RedisStorage(url, size_limit)), job_seconds
-        timeouts = {"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS}
-        self.celery = Celery("hjb-explorer", broker=url, backend=url)
+        self._secret = secrets.token_hex(32)
+        broker, tls = split_url(url)
+        # Dash insists on a result backend, but results go to the store.
+        self.celery = Celery("hjb-explorer", broker=broker, backend="cache+memory://")
         self.celery.conf.update(
-            broker_transport_options=timeouts | {"max_retries": 1},
+            hjb_storage=(url, size_limit),
+            imports=[celery_worker.__name__],
+            # A queue for each version, so that no worker on other code takes a job.
+            task_default_queue=f"hjb-{CODE_VERSION[:16]}",
+            broker_use_ssl=tls or None,
+            broker_transport_options=TIMEOUTS | {"max_retries": 1},
             broker_connection_retry_on_startup=True,
-            redis_socket_timeout=TIMEOUT_SECONDS,
-            redis_socket_connect_timeout=TIMEOUT_SECONDS,
             task_ignore_result=True,
             # Once, since a connection from before a restart of Redis fails at its first use.
             task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
@@ -35,47 +44,42 @@ class ClusterManager(BoardManager, CeleryManager):
             # No job waits behind a busy process. Late acknowledgement would do that too, but
             # it crashes the worker if Redis is away when a job ends.
             worker_disable_prefetch=True,
+            worker_proc_alive_timeout=120,  # a spawned process has to load the kernels
         )
-        signals.worker_init.connect(self._join, weak=False)
         super().__init__(self.celery)
 
-    def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
-        @self.celery.task(name=f"hjb.{fn.__name__}", shared=False)
-        def job(*order: Any) -> None:
-            attend(self.board, fn, Order(*order))
+    def attach(self, app: Dash) -> None:
+        """Dash would read its signing key once and for all, even while Redis is away."""
+        super().attach(app)
+        if not os.environ.get("DASH_SECRET_KEY"):
+            app._get_signing_secret = self._signing_secret  # type: ignore[method-assign]
 
-        return job
+    def _signing_secret(self) -> bytes:
+        """The key in Redis. If it is gone, the first web worker to notice puts its own back."""
+        storage = self.board.storage
+        with suppress(StorageError):
+            if not (record := storage.read("secrets", "dash")):
+                storage.add("secrets", "dash", {"secret": self._secret})
+                record = storage.read("secrets", "dash")
+            self._secret = record["secret"] if record else self._secret
+        return self._secret.encode()
 
-    @failing_with(UNREACHABLE, OperationalError, RedisError)
+    @explained()
     def dispatch(self, job_fn: Any, order: Order) -> None:
-        job_fn.delay(*order)
-
-    def get_or_create_signing_secret(self, generate: Any) -> str:
-        """Atomic, unlike the stock one: web workers that start together must agree."""
-        self.board.storage.add("secrets", "dash", {"secret": generate().decode()})
-        return (self.board.storage.read("secrets", "dash") or {})["secret"]
+        self.celery.send_task(celery_worker.JOB, list(order), ignore_result=True)
 
     def workers(self) -> str:
-        states = set()
-        for name, worker in self.board.storage.read_all("workers").items():
-            if time.time() - worker["beat"] < SILENT_SECONDS:
-                states.add(worker["state"])
-            else:
-                self.board.storage.erase("workers", name)
+        states = {w["state"] for w in self._living() if w.get("version") == CODE_VERSION}
         return "ready" if "ready" in states else next(iter(states), "missing")
 
-    def _join(self, **_: Any) -> None:
-        """In a Celery worker: tell the web servers of it, and load the kernels before it forks."""
-        from solver.kernels import warm_up
+    def why_missing(self) -> str:
+        return _OTHER_VERSION if self._living() else NO_WORKER
 
-        name, state = secrets.token_hex(8), "starting"
-
-        def announce() -> None:
-            while True:
-                with suppress(StorageError):
-                    self.board.storage.write("workers", name, {"state": state, "beat": time.time()})
-                time.sleep(1)
-
-        threading.Thread(target=announce, daemon=True).start()
-        warm_up()
-        state = "ready"
+    def _living(self) -> list[Record]:
+        storage, living = self.board.storage, []
+        for name, worker in storage.read_all("workers").items():
+            if storage.now() - worker["beat"] < SILENT_SECONDS:
+                living.append(worker)
+            else:
+                storage.erase("workers", name)
+        return living

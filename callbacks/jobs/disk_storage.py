@@ -7,6 +7,7 @@ their turn, and the workers would time out behind them.
 import shutil
 import sqlite3
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 import diskcache
 import orjson
 
-from callbacks.jobs.storage import Record, failing_with
+from callbacks.jobs.storage import Record, failing_with, refuse_oversized
 
 _TIMEOUT_SECONDS = 5
 _guarded = failing_with(
@@ -35,16 +36,28 @@ class DiskStorage:
         self.secrets = _opened(_cache, folder / "secrets")
         self._records, self._turn = _opened(_database, folder / "records"), threading.Lock()
 
+    def now(self) -> float:
+        """The same in every process of one machine, and it stands still while a laptop sleeps."""
+        return time.monotonic()
+
+    def check(self) -> None:
+        self.write("checks", "health", {"at": self.now()})
+
+    @_guarded
+    def has(self, key: str) -> bool:
+        return key in self._results
+
     @_guarded
     def load(self, key: str) -> bytes | None:
         return self._results.get(key)
 
     @_guarded
     def save(self, key: str, blob: bytes) -> None:
+        refuse_oversized(blob, self._size_limit)
         self._results.set(key, blob)
         # One at a time: diskcache's own eviction takes ten, and so may take the newest too.
         while self._results.volume() > self._size_limit:
-            if (oldest := next(iter(self._results), None)) is None:
+            if (oldest := next(iter(self._results), key)) == key:
                 break
             self._results.delete(oldest)
 
@@ -88,7 +101,10 @@ def _cache(folder: Path) -> diskcache.Cache:
 def _database(folder: Path) -> sqlite3.Connection:
     folder.mkdir(exist_ok=True)
     database = sqlite3.connect(
-        folder / "records.db", _TIMEOUT_SECONDS, isolation_level=None, check_same_thread=False
+        folder / "records.db",
+        timeout=_TIMEOUT_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
     )
     database.executescript(
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;"

@@ -10,21 +10,21 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from dash import DiskcacheManager
+from dash import Dash, DiskcacheManager
 
 from callbacks.jobs.board import KILLED, Board, QueueFullError, Request
 from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.pool import Pool
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import Task
-from callbacks.jobs.worker import Order
+from callbacks.jobs.worker import CODE_VERSION, Order
 from solver import ScenarioError
 
 _LONG_POLL_SECONDS = 0.15
 _COMPILING_POLL_SECONDS = 1.0  # each answer costs the browser time that the compiler could use
 _BUSY_SECONDS = 0.2  # a free worker takes a job much sooner
 _REFUSED = "refused_"
-_NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
+NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
 
 
 class BoardManager:
@@ -42,6 +42,13 @@ class BoardManager:
         """One of "starting", "compiling", "ready" and "missing"."""
         raise NotImplementedError
 
+    def why_missing(self) -> str:
+        """For when `workers()` is "missing"."""
+        return NO_WORKER
+
+    def attach(self, app: Dash) -> None:
+        app.server.extensions["hjb.manager"] = self
+
     def busy(self) -> bool:
         """Are jobs waiting for a worker? Cheap, because the answer is kept for a moment."""
         if time.monotonic() - self._busy[0] > _BUSY_SECONDS:
@@ -51,6 +58,9 @@ class BoardManager:
             except StorageError:
                 self._busy = (time.monotonic(), False)
         return self._busy[1]
+
+    def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
+        return fn
 
     def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:
         """The request's name. Dash signs it, and the page returns it with each poll."""
@@ -75,7 +85,9 @@ class BoardManager:
             task = Task.from_dict(args[0]["task"])
             if ticket := self.board.ask(request):
                 asked = {"task": task.to_dict()}
-                order = Order(task.key, ticket, asked, self.job_seconds, early=task.is_plain_run)
+                order = Order(
+                    task.key, CODE_VERSION, ticket, asked, self.job_seconds, task.is_plain_run
+                )
                 self._send(job_fn, order)
         except (ScenarioError, QueueFullError, StorageError) as error:
             # The storage may be what failed, so the message travels in the job's handle.
@@ -106,26 +118,28 @@ class BoardManager:
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:
-        """With no failure, the outcome means "look in the store"."""
         request = _parsed(key)
         try:
-            failure = self._failure(request, job or "")
+            outcome = self._outcome(request, job or "")
         except StorageError as error:
-            failure = str(error)
-        if failure is None:
+            outcome = "failed", str(error)
+        if outcome is None:
             return self.UNDEFINED
-        return {"serial": int(request.serial), "failure": failure}
+        return {"serial": int(request.serial), "code": outcome[0], "failure": outcome[1]}
 
-    def _failure(self, request: Request, handle: str) -> str | None:
-        """None while the job goes on; afterwards its message, which is empty if all went well."""
+    def _outcome(self, request: Request, handle: str) -> tuple[str, str] | None:
+        """A code and the failure's message, or None while the job goes on.
+
+        "done" means that the result is in the store, and "lapsed" that the page should ask again.
+        """
         if handle.startswith(_REFUSED):
-            return bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
+            return "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
         job = self.board.job(request.key)
         if job is None or not self.board.renew(request):
-            return ""
+            return "done" if self.board.storage.has(request.key) else "lapsed", ""
         if job["phase"] == "queued" and self.workers() == "missing":
-            job = self.board.fail(request.key, _NO_WORKER)
-        return job.get("message")
+            job = self.board.fail(request.key, self.why_missing())
+        return ("failed", job["message"]) if job["phase"] == "failed" else None
 
     def terminate_job(self, job: str | None) -> None:
         if job and not job.startswith(_REFUSED):
@@ -147,9 +161,6 @@ class LocalManager(BoardManager, DiskcacheManager):
         self.board.clear()  # jobs that an earlier server left behind will never run
         pool.on_death = lambda key: self.board.fail(key, KILLED)
         super().__init__(storage.secrets)
-
-    def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
-        return fn
 
     def dispatch(self, job_fn: Any, order: Order) -> None:
         self._pool.submit(job_fn, order)

@@ -5,7 +5,6 @@ the one start method that Linux, macOS and Windows all have.
 """
 
 import multiprocessing
-import os
 import queue
 import threading
 from collections.abc import Callable
@@ -22,9 +21,9 @@ _GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is k
 
 
 class Pool:
-    def __init__(self, open_storage: Callable[[], Storage], size: int) -> None:
+    def __init__(self, open_storage: Callable[[], Storage], size: int, cores: int) -> None:
         """Start the first worker. A second helps if it has to compile; the others wait."""
-        self.size = size
+        self._cores = cores
         self.state = "starting"  # then perhaps "compiling", then "ready"
         self.on_death: Callable[[str], object] = lambda key: None
         self._open_storage = open_storage
@@ -50,7 +49,7 @@ class Pool:
         """Keep one worker alive and fed."""
         if slot:
             self._first_news.wait()
-        helps = slot == 1 and self.state == "compiling" and (os.cpu_count() or 1) > 1
+        helps = slot == 1 and self.state == "compiling" and self._cores > 1
         if slot and not helps:
             self._first_ready.wait()
             self._closing.wait(2)  # leave the cores to the first picture

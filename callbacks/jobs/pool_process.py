@@ -17,7 +17,6 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
     # Imported here, so that the server can start this process before its own slow imports.
     from numba.core.event import Listener, install_listener
 
-    import callbacks.jobs.tasks  # noqa: F401  (so that the first job need not)
     from callbacks.jobs.board import Board
     from callbacks.jobs.worker import attend
     from solver import kernels, schemes

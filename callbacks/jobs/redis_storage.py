@@ -1,67 +1,112 @@
 """Storage in Redis, for web and worker processes on several machines."""
 
+import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 import orjson
-import redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from redis.exceptions import OutOfMemoryError
 
-from callbacks.jobs.storage import Record, failing_with
+from callbacks.jobs.redis_connection import FULL, connect, explained
+from callbacks.jobs.storage import Record, StorageError, refuse_oversized
 
-UNREACHABLE = "The server cannot reach Redis, or Redis is out of memory."
-TIMEOUT_SECONDS = 3
-
-_guarded = failing_with(UNREACHABLE, redis.RedisError)
+_CLOCK_SECONDS = 1.0  # between readings of Redis's clock
+_LEAST_ROOM = 2_000_000  # bytes: the opening picture's results
+_ALLOCATION = 1.25  # Redis's allocator rounds a size up by at most this factor
 
 
 class RedisStorage:
     def __init__(self, url: str, size_limit: int) -> None:
-        self._size_limit = size_limit
-        self._redis: Any = redis.Redis.from_url(
-            url,
-            socket_timeout=TIMEOUT_SECONDS,
-            socket_connect_timeout=TIMEOUT_SECONDS,
-            retry=Retry(NoBackoff(), 0),
-        )
+        self._size_limit, self._redis = size_limit, connect(url)
+        self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
 
-    @_guarded
+    @explained()
+    def now(self) -> float:
+        if time.monotonic() - self._clock[0] > _CLOCK_SECONDS:
+            seconds, microseconds = self._redis.time()
+            self._clock = (time.monotonic(), seconds + microseconds / 1e6)
+        ours, theirs = self._clock
+        return theirs + time.monotonic() - ours
+
+    @explained()
+    def check(self) -> None:
+        if self._room(self._stored()) < min(_LEAST_ROOM, self._size_limit):
+            raise StorageError(FULL)
+        self.write("checks", "health", {})
+
+    @explained()
+    def has(self, key: str) -> bool:
+        return bool(self._redis.hexists("hjb:results", key))
+
     def load(self, key: str) -> bytes | None:
-        batch = self._redis.pipeline().hget("hjb:results", key)
-        return batch.zadd("hjb:used", {key: time.time()}, xx=True).execute()[0]
+        def fetch() -> bytes | None:
+            batch = self._redis.pipeline(transaction=False).hget("hjb:results", key)
+            return batch.zadd("hjb:used", {key: self.now()}, xx=True).execute()[0]
 
-    @_guarded
+        return self._writing(fetch)
+
+    @explained()
     def save(self, key: str, blob: bytes) -> None:
-        batch = self._redis.pipeline().hset("hjb:results", key, blob)
-        batch.hset("hjb:sizes", key, len(blob)).zadd("hjb:used", {key: time.time()})
-        *_, sizes, by_age = batch.hgetall("hjb:sizes").zrange("hjb:used", 0, -1).execute()
-        excess = sum(map(int, sizes.values())) - self._size_limit
-        for oldest in by_age:
-            if excess <= 0:
-                break
-            excess -= int(sizes.get(oldest, 0))
-            batch.hdel("hjb:results", oldest).hdel("hjb:sizes", oldest).zrem("hjb:used", oldest)
-        batch.execute()
+        def store() -> None:
+            # The result last, so that a refusal leaves none that is not counted.
+            batch = self._redis.pipeline(transaction=False).zadd("hjb:used", {key: self.now()})
+            batch.hset("hjb:sizes", key, len(blob)).execute()
+            self._redis.hset("hjb:results", key, blob)
 
-    @_guarded
+        self._make_room(blob)
+        self._writing(store)
+
+    @explained()
     def read(self, table: str, name: str) -> Record | None:
         blob = self._redis.hget(f"hjb:{table}", name)
         return orjson.loads(blob) if blob else None
 
-    @_guarded
+    @explained()
     def read_all(self, table: str) -> dict[str, Record]:
         blobs = self._redis.hgetall(f"hjb:{table}")
         return {name.decode(): orjson.loads(blob) for name, blob in blobs.items()}
 
-    @_guarded
     def write(self, table: str, name: str, record: Record) -> None:
-        self._redis.hset(f"hjb:{table}", name, orjson.dumps(record))
+        self._writing(lambda: self._redis.hset(f"hjb:{table}", name, orjson.dumps(record)))
 
-    @_guarded
     def add(self, table: str, name: str, record: Record) -> bool:
-        return bool(self._redis.hsetnx(f"hjb:{table}", name, orjson.dumps(record)))
+        body = orjson.dumps(record)
+        return bool(self._writing(lambda: self._redis.hsetnx(f"hjb:{table}", name, body)))
 
-    @_guarded
+    @explained()
     def erase(self, table: str, name: str) -> None:
         self._redis.hdel(f"hjb:{table}", name)
+
+    @explained()
+    def _writing(self, command: Callable[[], Any]) -> Any:
+        """A full Redis refuses the smallest write, so any of them may have to make room."""
+        try:
+            return command()
+        except OutOfMemoryError:
+            self._make_room(b"")
+            return command()
+
+    def _stored(self) -> int:
+        return sum(map(int, self._redis.hvals("hjb:sizes")))
+
+    def _room(self, stored: int) -> float:
+        """For results: half of what else leaves of maxmemory, as results in transit count too."""
+        memory = self._redis.info("memory")
+        if not memory.get("maxmemory"):
+            return self._size_limit
+        others = max(memory["used_memory"] - _ALLOCATION * stored, 0)
+        return min(self._size_limit, max(memory["maxmemory"] - others, 0) / 2)
+
+    def _make_room(self, blob: bytes) -> None:
+        """Drop the results that were used least recently."""
+        stored = self._stored()
+        room = self._room(stored)
+        refuse_oversized(
+            blob, room, "HJB_CACHE_MB" if room == self._size_limit else "Redis's maxmemory"
+        )
+        while stored + len(blob) > room and (oldest := self._redis.zrange("hjb:used", 0, 0)):
+            (key,) = oldest
+            batch = self._redis.pipeline(transaction=False).hget("hjb:sizes", key)
+            batch.hdel("hjb:results", key).hdel("hjb:sizes", key).zrem("hjb:used", key)
+            stored -= int(batch.execute()[0] or 0)

@@ -17,6 +17,14 @@ class StorageError(Exception):
 class Storage(Protocol):
     """Every method raises StorageError, and nothing else, when its medium fails."""
 
+    def now(self) -> float:
+        """Seconds on a clock that every process using this store agrees on."""
+
+    def check(self) -> None:
+        """Raise unless a result could be kept."""
+
+    def has(self, key: str) -> bool: ...
+
     def load(self, key: str) -> bytes | None: ...
 
     def save(self, key: str, blob: bytes) -> None:
@@ -32,6 +40,14 @@ class Storage(Protocol):
         """Write atomically, unless the name is taken."""
 
     def erase(self, table: str, name: str) -> None: ...
+
+
+def refuse_oversized(blob: bytes, room: float, setting: str = "HJB_CACHE_MB") -> None:
+    if len(blob) > room:
+        raise StorageError(
+            f"This result takes {len(blob) / 1e6:.3g} MB, and the server's store holds "
+            f"{room / 1e6:.3g} MB. Reduce nx and nr, or have {setting} raised."
+        )
 
 
 def failing_with(

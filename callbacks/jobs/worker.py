@@ -10,8 +10,13 @@ from typing import Any, NamedTuple
 from callbacks.jobs.board import Board
 from callbacks.jobs.results import pack
 from callbacks.jobs.storage import StorageError
+from callbacks.jobs.tasks import solver_version
+
+# Taken as the code is imported: later, the files may be those of an upgrade.
+CODE_VERSION = solver_version()
 
 _BEAT_SECONDS = 0.1
+_OTHER_CODE = "The program was changed while it ran. Ask whoever runs this server to restart it."
 _log = logging.getLogger(__name__)
 
 Callback = Callable[[Callable[[Any], None], dict[str, Any]], Any]
@@ -21,6 +26,7 @@ class Order(NamedTuple):
     """What a worker is sent. Every part is JSON, as Celery requires."""
 
     key: str
+    version: str  # of the code that made the key
     ticket: str
     request: dict[str, Any]
     seconds: float  # the time limit
@@ -37,6 +43,8 @@ def attend(board: Board, callback: Callback, order: Order) -> None:
     try:
         if not board.claim(order.key, order.ticket):
             return
+        if order.version != CODE_VERSION:
+            raise _StoppedError(_OTHER_CODE)
         with _Watch(board, order) as watch:
             board.storage.save(order.key, pack(callback(watch.set_progress, order.request)))
     except (_StoppedError, StorageError) as error:
@@ -62,7 +70,7 @@ class _Watch(threading.Thread):
         self._board, self._order = board, order
         self._ended = threading.Event()
         self._progress: Any = None
-        self._verdict: Exception | None = None
+        self._reason_to_stop: Exception | None = None
 
     def __enter__(self) -> "_Watch":
         self.start()
@@ -73,8 +81,8 @@ class _Watch(threading.Thread):
         self.join()
 
     def set_progress(self, progress: Any) -> None:
-        if self._verdict:
-            raise self._verdict
+        if self._reason_to_stop:
+            raise self._reason_to_stop
         self._progress = progress
 
     def run(self) -> None:
@@ -84,10 +92,10 @@ class _Watch(threading.Thread):
             try:
                 self._board.beat(key, self._progress)
                 if key not in self._board.wanted():
-                    self._verdict = _StoppedError()
+                    self._reason_to_stop = _StoppedError()
                 elif time.monotonic() > deadline:
-                    self._verdict = _StoppedError(
+                    self._reason_to_stop = _StoppedError(
                         f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
                     )
             except StorageError as error:
-                self._verdict = error
+                self._reason_to_stop = error

@@ -1,0 +1,56 @@
+"""What runs in a Celery worker.
+
+A process that Celery spawns, as on macOS, inherits only the configuration. So the task is found by
+importing this module, and finds its store in the configuration.
+"""
+
+import secrets
+import threading
+import time
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from celery import Celery, shared_task, signals
+
+from callbacks.jobs.board import Board
+from callbacks.jobs.redis_storage import RedisStorage
+from callbacks.jobs.storage import StorageError
+from callbacks.jobs.tasks import perform
+from callbacks.jobs.worker import CODE_VERSION, Order, attend
+from solver.kernels import warm_up
+
+JOB = "hjb.job"
+
+
+@cache
+def _board(celery: Celery) -> Board:
+    return Board(RedisStorage(*celery.conf.hjb_storage))
+
+
+@shared_task(name=JOB, bind=True)
+def _job(task: Any, *order: Any) -> None:
+    attend(_board(task.app), perform, Order(*order))
+
+
+@signals.worker_init.connect
+def _join(sender: Any, **_: Any) -> None:
+    """Tell the web servers of this worker, and compile the kernels once for all its processes."""
+    # A store of its own, since a fork must not copy a lock that this thread holds.
+    storage = RedisStorage(*sender.app.conf.hjb_storage)
+    name, record = secrets.token_hex(8), {"state": "starting", "version": CODE_VERSION}
+
+    def announce() -> None:
+        while True:
+            with suppress(StorageError):
+                storage.write("workers", name, record | {"beat": storage.now()})
+            time.sleep(1)
+
+    threading.Thread(target=announce, daemon=True).start()
+    warm_up()
+    record["state"] = "ready"
+
+
+@signals.worker_process_init.connect
+def _load_kernels(**_: Any) -> None:
+    warm_up()

@@ -1,0 +1,1 @@
+"""What `hjb-explorer` needs of the machine it runs on, and its two web servers."""

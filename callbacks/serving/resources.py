@@ -1,0 +1,54 @@
+"""The cores and the open files that this process may use."""
+
+import math
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+ENOUGH_FILES = 4096
+
+
+def usable_cores(root: Path = Path("/")) -> int:
+    """Within this process's affinity, and within a container's quota of processor time."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *map(math.ceil, _quotas(root))])
+
+
+def _quotas(root: Path) -> list[float]:
+    """In cores, of the process's control groups and their ancestors, in version 1 or 2."""
+    try:
+        memberships = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return []
+    quotas = []
+    for _, controllers, path in (line.split(":", 2) for line in memberships):
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        mount = root / "sys/fs/cgroup" / ("cpu" if controllers else "")
+        files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
+        group = Path(path.lstrip("/"))
+        for folder in (group, *group.parents):
+            with suppress(OSError, ValueError):  # no such group here, or a quota of "max"
+                text = " ".join((mount / folder / name).read_text() for name in files)
+                quota, period = map(int, text.split())
+                if quota > 0:
+                    quotas.append(quota / period)
+    return quotas
+
+
+def raise_open_files() -> int:
+    """Ask for enough open files, and return how many were granted."""
+    if sys.platform == "win32":
+        return ENOUGH_FILES
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = ENOUGH_FILES if hard == resource.RLIM_INFINITY else min(ENOUGH_FILES, hard)
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return wanted
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    except (OSError, ValueError):
+        return soft
+    return wanted
