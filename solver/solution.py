@@ -142,16 +142,17 @@ class Solution(_FromLogLoss):
             raise ScenarioError("x2", needed if x2 is None else "applies only to two assets.")
         places = Places(self._axes, {"t": t, "x": x, "x2": x2, "r": r})
         when, *held, revenue = places.coordinates
+        steady = self.scenario.model.steady_log_loss
 
         # Near the deadline ψ and ξ* blow up, but t(ψ − ψ̃) and tξ* stay smooth.
         def gap(node: Node) -> Array:
-            time, *rest = places.coordinates_of(node)
-            return time * (self.log_loss[node] - self._steady(time, *rest))
+            time, *shares, cash = places.coordinates_of(node)
+            return time * (self.log_loss[node] - steady(time, tuple(shares), cash))
 
         def sold(rate: Array, node: Node) -> Array:
             return self.t[node[0]] * rate[node]
 
-        log_loss = self._steady(when, *held, revenue) + places.interpolate(gap) / when
+        log_loss = steady(when, tuple(held), revenue) + places.interpolate(gap) / when
         rates = [places.interpolate(partial(sold, rate)) / when for rate in self.rates]
         second = (*held[1:], *rates[1:])
         return Reading(self.scenario, when, held[0], revenue, log_loss, rates[0], *second)
@@ -166,10 +167,6 @@ class Solution(_FromLogLoss):
     def _axes(self) -> dict[str, Array]:
         axes = {"t": self.t, "x": self.x, "x2": self.x2, "r": self.r}
         return {name: nodes for name, nodes in axes.items() if nodes is not None}
-
-    def _steady(self, t: Array, x: Array, *rest: Array) -> Array:
-        model, (*second, r) = self.scenario.model, rest
-        return model.steady_log_loss(t, x, r - sum(model.impacts[1] * y**2 / t for y in second))
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached arrays, which can be made again."""

@@ -10,7 +10,7 @@ from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.interpolation import ROUNDING
 from solver.model.parameter import quoted
-from solver.model.scenario import Scenario
+from solver.model.scenario import Scenario, as_scenario
 from solver.precise import solve_precise
 from solver.references import solve_reference
 from solver.schemes import solve_by_scheme
@@ -47,17 +47,6 @@ def reference(
     scenario = as_scenario(scenario)
     asked = _checked_times(scenario, times, 0.0)
     return _in_order(solve_reference(scenario, np.unique(asked), on_progress), asked)
-
-
-def as_scenario(given: object) -> Scenario:
-    """A scenario as it is, or one made from a document or from parameters by name."""
-    if isinstance(given, Scenario):
-        return given
-    if not isinstance(given, Mapping):
-        problem = f"must be a Scenario or a dictionary, not {quoted(given)}."
-        raise ScenarioError("scenario", f"{problem} solver.load reads a preset, a file or a link.")
-    is_document = given.keys() & {"version", "model", "grid", "scheme"}
-    return Scenario.from_dict(given) if is_document else Scenario.from_values(given)
 
 
 def _checked_times(scenario: Scenario, times: ArrayLike | None, earliest: float) -> Array:

@@ -1,15 +1,19 @@
 """A run as far as it got, and the truth to measure it against."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
-from solver.arrays import Array
+from solver.arrays import Array, Mask
+from solver.formats.notation import number
 from solver.model.scenario import Scenario
 from solver.model.utility import Mixture
 from solver.references.bracket import bracket
 from solver.solution import OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
+
+_SHOWS = 0.005  # an uncertainty of this share of an error reaches its second digit
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,70 @@ class Truth:
     bounds: tuple[Array, Array] | None = None
 
 
+@dataclass(frozen=True)
+class LargestError:
+    """The largest error in some region, as far as the reference can tell it."""
+
+    size: float
+    uncertainty: float  # the true figure is within this of `size`
+    index: tuple[int, ...]
+    at_most: float
+
+    @property
+    def unknown(self) -> bool:
+        return self.uncertainty >= self.size
+
+    def __str__(self) -> str:
+        if self.unknown:
+            return f"unknown (at most {number(self.at_most, 2)})"
+        shows = self.uncertainty >= _SHOWS * self.size
+        return number(self.size) + (f" ± {number(self.uncertainty, 1)}" if shows else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """A solution minus its reference, and the reference's own uncertainty. Index it to slice it."""
+
+    signed: Array
+    uncertainty: Array
+
+    @property
+    def unknown(self) -> Mask:
+        return self.uncertainty >= np.abs(self.signed)
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(self.signed[index], self.uncertainty[index])
+
+    def largest(self) -> LargestError:
+        sizes = np.abs(self.signed)
+        size = float(sizes.max())
+        # A smaller error may really be the largest, if the reference is less sure there.
+        above = float((sizes - size + self.uncertainty).max())
+        below = float((size - sizes + self.uncertainty).min())
+        return LargestError(size, max(above, below), largest(sizes), size + above)
+
+
+def measure_errors(solution: Solution, truth: Solution, quantity: str = "w") -> Errors:
+    """Of "w", "log_loss", "certainty_equivalent", "rate" or "rate2", on shared times and nodes."""
+    signed = getattr(solution, quantity) - getattr(truth, quantity)
+    return Errors(signed, uncertainty_of(truth, quantity))
+
+
+def uncertainty_of(truth: Solution, quantity: str = "w") -> Array:
+    """How far one of a reference's arrays may be off, node by node."""
+    if truth.uncertainty is None or truth.rate_uncertainty is None:
+        raise ValueError(f"The {truth.source} has no error estimate, so it is no reference.")
+    if quantity in ("rate", "rate2"):
+        return truth.rate_uncertainty
+    model = truth.scenario.model
+    if quantity == "log_loss" or (quantity == "w" and not model.headroom):
+        return truth.uncertainty
+    convert = {"w": model.w_of, "certainty_equivalent": model.utility.certainty_equivalent}
+    ends = (convert[quantity](truth.log_loss + sign * truth.uncertainty) for sign in (-1, 1))
+    middle = getattr(truth, quantity)
+    return np.maximum(*(np.abs(end - middle) for end in ends)) + 4 * np.spacing(np.abs(middle))
+
+
 def attempt(
     scenario: Scenario, times: Array | None = None, on_progress: OnProgress = ignore_progress
 ) -> Run:
@@ -41,7 +109,7 @@ def attempt(
 
 def reference_scenario(scenario: Scenario) -> Scenario:
     """The scenario to take the reference of. Scenarios with the same truth give the same one."""
-    # Measured against itself, the precise method would show no error at all.
+    # To measure a precise run, the reference must be far better than it.
     scheme = scenario.scheme
     tolerance = max(scheme.tolerance / 100, 1e-12) if scheme.method == "precise" else 1e-6
     return Scenario(scenario.model, scenario.grid).replace(dt=None, tolerance=tolerance)

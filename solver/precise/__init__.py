@@ -1,5 +1,5 @@
 """The precise method: high-order differences in shifted revenue, refined to a tolerance."""
 
-from solver.precise.refinement import solve_precise
+from solver.precise.method import PRECISE_METHOD, solve_precise
 
-__all__ = ["solve_precise"]
+__all__ = ["PRECISE_METHOD", "solve_precise"]

@@ -9,24 +9,30 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Array
+from solver.estimate import Estimate
 from solver.model.scenario import Scenario
 from solver.model.utility import Exponential
 from solver.precise.budget import Budget
-from solver.precise.ladder import Ladder, spans
-from solver.precise.march import Frames
+from solver.precise.refinement import Refinement, spans
 
 
-def enclose(scenario: Scenario, times: Array, budget: Budget) -> tuple[Frames, float]:
+def enclose(scenario: Scenario, times: Array, budget: Budget) -> Estimate:
     """The middle of the two bounds, and how far the truth can lie from it."""
-    utility = scenario.model.utility
-    bounds, rates, slack = [], [], 0.0
-    for aversion in utility.aversion_limits:
-        model = replace(scenario.model, utility=Exponential(aversion), offset=None)
-        simpler = replace(scenario, model=model)
-        ladders = [Ladder(simpler, span, budget) for span in spans(simpler, times)]
-        frames = Frames.joined([ladder.frames for ladder in ladders])
-        bounds.append(utility.log_loss(-frames.log_loss / aversion))
-        rates.append(frames.rate)
-        slack = max(slack, *(ladder.error / aversion for ladder in ladders))
-    error = np.abs(bounds[0] - bounds[1]).max() / 2 + slack * max(utility.aversion_limits)
-    return Frames(np.mean(bounds, axis=0), np.mean(rates, axis=0)), float(error)
+    utility, (poor, rich) = scenario.model.utility, scenario.model.utility.aversion_limits
+    one, other = (_exponential(scenario, aversion, times, budget) for aversion in (poor, rich))
+    bounds = utility.log_loss(-one.log_loss / poor), utility.log_loss(-other.log_loss / rich)
+    slack = max(poor, rich) * np.maximum(one.uncertainty / poor, other.uncertainty / rich)
+    rate_slack = np.maximum(one.rate_uncertainty, other.rate_uncertainty)
+    return Estimate(
+        log_loss=(bounds[0] + bounds[1]) / 2,
+        rates=(one.rates + other.rates) / 2,
+        uncertainty=np.abs(bounds[0] - bounds[1]) / 2 + slack,
+        rate_uncertainty=np.abs(one.rates - other.rates).max(axis=0) / 2 + rate_slack,
+    )
+
+
+def _exponential(scenario: Scenario, aversion: float, times: Array, budget: Budget) -> Estimate:
+    model = replace(scenario.model, utility=Exponential(aversion), offset=None)
+    simpler = replace(scenario, model=model)
+    parts = [Refinement(simpler, span, budget).estimate() for span in spans(simpler, times)]
+    return Estimate.joined(parts)

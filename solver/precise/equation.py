@@ -6,7 +6,10 @@ S = B + g beside ψ = ψ₀(ρ) + h, both from g = h = 0. With a = −ψ_ρ,
     S_t = ½Āσ²x² − bx − f*(S_x)
     h_t = ½σ²x² (ψ_ρρ + a² − Āa) − a [f*(S_x + h_x/a) − f*(S_x)]
 
-The state is one vector: g on the x nodes, then h row by row.
+With two assets each independent portfolio has an x axis and an S of its own. The shift is their
+sum, and h_t is the sum of the right side over both.
+
+The state is one vector: g on the nodes of each axis, then h in rows that run along ρ.
 """
 
 import math
@@ -17,21 +20,24 @@ import numpy as np
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, subroutine
 from solver.compiled.elementary import power
-from solver.model.model import Model
-from solver.precise.mesh import Mesh
-from solver.precise.singular_part import GROWTH, SLOPE, Market, singular_part
+from solver.model.utility import Utility
+from solver.precise.mesh import Mesh, PositionNodes
+from solver.precise.singular_part import GROWTH, SLOPE, Coefficients, singular_part
 from solver.precise.stencils import WINDOW, Indices, upwind_slopes
 
 _GHOSTS = 4
 _NEVER = 1e300  # a price at which no one trades
 
-# Rows of `Equation.columns` and of `Equation.scratch`.
+# Rows of `Equation.columns`, of `Equation.scratch` and of `Axis.shift`.
 _AVERSION, _CURVATURE, _DENSITY, _STRETCH = range(4)
 _PADDED, _LEFT, _RIGHT, _SLOPE, _RISK, _ROUGHNESS = range(6)
+_SELLING_PRICE, _BUYING_PRICE, _SURPLUS, _DIFFUSION = range(4)
 
 
-class Equation(NamedTuple):
-    market: Market
+class Axis(NamedTuple):
+    """One portfolio's part of the equation."""
+
+    terms: Coefficients
     x: Array
     # No optimal trade leads out of this range of x. Ruling such trades out means that the edges
     # need no data, and that noise cannot turn their one-sided slopes downwind.
@@ -40,18 +46,23 @@ class Equation(NamedTuple):
     first: Indices
     leftward: Array
     rightward: Array
-    columns: Array  # on the ρ nodes: −ψ₀′, ψ₀″, nodes per unit of ρ, and ρ_kk/ρ_k
+    start: int  # where its g begins in the state
+    stride: int  # rows of h from one of its nodes to the next
     singular: Array  # B, B_t and B_x at the time last evaluated
+    shift: Array  # the two slopes of S, its f*, and ½σ²x², likewise
+
+
+class Equation(NamedTuple):
+    axes: tuple[Axis, Axis]  # a single one is repeated, so that one compilation serves both cases
+    assets: int
+    start: int  # where h begins in the state
+    rows: int
+    columns: Array  # on the ρ nodes: −ψ₀′, ψ₀″, nodes per unit of ρ, and ρ_kk/ρ_k
     scratch: Array
 
 
-def discretise(model: Model, mesh: Mesh) -> Equation:
-    cost, utility, revenues = model.cost, model.utility, mesh.revenues
-    least, most = sorted(utility.aversion_limits)
-    market = Market(
-        model.volatility**2, model.drift, cost.impact, cost.power, cost.spread, least, most,
-        mesh.reach,
-    )  # fmt: skip
+def discretise(utility: Utility, mesh: Mesh) -> Equation:
+    revenues, sizes = mesh.revenues, [len(axis.x) for axis in mesh.positions]
     steepness = -utility.slope(revenues.nodes)
     columns = [
         steepness,
@@ -59,74 +70,111 @@ def discretise(model: Model, mesh: Mesh) -> Equation:
         1 / (revenues.core * revenues.step * np.cosh(revenues.angles)),
         revenues.step * np.tanh(revenues.angles),
     ]
-    favoured = math.copysign(mesh.reach, model.drift)
-    slopes = upwind_slopes(mesh.x, mirrored=not model.drift)
+    axes = [
+        _axis(nodes, start=sum(sizes[:n]), stride=math.prod(sizes[n + 1 :]))
+        for n, nodes in enumerate(mesh.positions)
+    ]
     return Equation(
-        market,
-        np.ascontiguousarray(mesh.x),
-        least_held=min(0.0, favoured),
-        most_held=max(0.0, favoured),
-        **slopes._asdict(),
+        (axes[0], axes[-1]),
+        assets=len(axes),
+        start=sum(sizes),
+        rows=math.prod(sizes) if revenues.count else 0,
         columns=np.array(columns),
-        singular=np.zeros((3, len(mesh.x))),
         scratch=np.zeros((6, revenues.count + 2 * _GHOSTS)),
     )
 
 
+def _axis(nodes: PositionNodes, start: int, stride: int) -> Axis:
+    portfolio, x, reach = nodes
+    cost, drift = portfolio.cost, portfolio.drift
+    least, most = sorted(portfolio.utility.aversion_limits)
+    favoured = math.copysign(reach, drift)
+    return Axis(
+        Coefficients(
+            portfolio.volatility**2, drift, cost.impact, cost.power, cost.spread, least, most, reach
+        ),
+        np.ascontiguousarray(x),
+        least_held=min(0.0, favoured),
+        most_held=max(0.0, favoured),
+        **upwind_slopes(x, mirrored=not drift)._asdict(),
+        start=start,
+        stride=stride,
+        singular=np.zeros((3, len(x))),
+        shift=np.zeros((4, len(x))),
+    )
+
+
 @inlined
-def _trade(market: Market, left: float, right: float, linear: bool) -> tuple[float, float]:
+def node_of(axis: Axis, row: int) -> int:
+    return row // axis.stride % len(axis.x)
+
+
+@inlined
+def _trade(terms: Coefficients, left: float, right: float, linear: bool) -> tuple[float, float]:
     """f*(q) and ξ*. Selling looks at the price q to the left, buying at the one to the right."""
-    excess = (left if left > -right else -right) - market.spread
+    excess = (left if left > -right else -right) - terms.spread
     excess = excess if excess > 0 else 0.0
-    speed = excess * (1 / (market.power * market.impact))
+    speed = excess * (1 / (terms.power * terms.impact))
     if not linear:
-        speed = power(speed, 1 / (market.power - 1))
-    return excess * speed * (1 - 1 / market.power), speed if left > -right else -speed
+        speed = power(speed, 1 / (terms.power - 1))
+    return excess * speed * (1 - 1 / terms.power), speed if left > -right else -speed
 
 
 @subroutine
 def time_derivative(equation: Equation, t: float, state: Array, out: Array) -> None:
-    market, x, singular, scratch = equation.market, equation.x, equation.singular, equation.scratch
-    first, leftward, rightward = equation.first, equation.leftward, equation.rightward
-    columns = equation.columns
-    nx, count = len(x), columns.shape[1]
-    kink = singular_part(market, t, x, singular)
-    for i in range(nx):
-        left = right = 0.0
-        for j in range(WINDOW):
-            change = state[first[i] + j] - state[i]
-            left += leftward[i, j] * change
-            right += rightward[i, j] * change
-        jump = kink if x[i] == 0 else 0.0
-        left = left + singular[SLOPE, i] - jump if x[i] > equation.least_held else -_NEVER
-        right = right + singular[SLOPE, i] + jump if x[i] < equation.most_held else _NEVER
-        surplus, _ = _trade(market, left, right, market.power == 2)
-        diffusion = market.variance * x[i] ** 2 / 2
-        running_cost = market.most_aversion * diffusion - market.drift * x[i]
-        out[i] = running_cost - surplus - singular[GROWTH, i]
-        if count:
-            row = nx + i * count
-            _across_rows(state, nx + first[i] * count, count, leftward, rightward, i, scratch)
-            _along_row(market, state, row, columns, scratch)
-            _combine(market, left, right, surplus, diffusion, columns, scratch, out, row)
+    columns, scratch, count = equation.columns, equation.scratch, equation.columns.shape[1]
+    for n in range(equation.assets):
+        _shift_derivative(equation.axes[n], t, state, out)
+    for n in range(equation.start, len(out)):
+        out[np.uint64(n)] = 0.0
+    for row in range(equation.rows):
+        place = equation.start + row * count
+        _along_row(equation.axes[0].terms, state, place, columns, scratch)
+        for n in range(equation.assets):
+            axis = equation.axes[1] if n else equation.axes[0]
+            i = node_of(axis, row)
+            _across_rows(axis, i, state, place, count, scratch)
+            _add_portfolio(axis, i, count, scratch, out, place)
 
 
 @inlined
-def _across_rows(
-    state: Array, start: int, count: int, leftward: Array, rightward: Array, i: int, scratch: Array
-) -> None:
-    """The two upwind slopes of h in x."""
+def _shift_derivative(axis: Axis, t: float, state: Array, out: Array) -> None:
+    """g_t on one axis. It leaves in `axis.shift` what h_t needs of S."""
+    terms, x, singular, shift = axis.terms, axis.x, axis.singular, axis.shift
+    kink = singular_part(terms, t, x, singular)
+    for i in range(len(x)):
+        left = right = 0.0
+        for j in range(WINDOW):
+            change = state[axis.start + axis.first[i] + j] - state[axis.start + i]
+            left += axis.leftward[i, j] * change
+            right += axis.rightward[i, j] * change
+        jump = kink if x[i] == 0 else 0.0
+        left = left + singular[SLOPE, i] - jump if x[i] > axis.least_held else -_NEVER
+        right = right + singular[SLOPE, i] + jump if x[i] < axis.most_held else _NEVER
+        surplus, _ = _trade(terms, left, right, terms.power == 2)
+        diffusion = terms.variance * x[i] ** 2 / 2
+        running_cost = terms.most_aversion * diffusion - terms.drift * x[i]
+        out[axis.start + i] = running_cost - surplus - singular[GROWTH, i]
+        shift[_SELLING_PRICE, i], shift[_BUYING_PRICE, i] = left, right
+        shift[_SURPLUS, i], shift[_DIFFUSION, i] = surplus, diffusion
+
+
+@inlined
+def _across_rows(axis: Axis, i: int, state: Array, row: int, count: int, scratch: Array) -> None:
+    """The two upwind slopes of h along an axis."""
+    leftward, rightward, gap = axis.leftward, axis.rightward, axis.stride * count
+    start = row + (axis.first[i] - i) * gap
     for k in range(count):
         left = right = 0.0
         for j in range(WINDOW):
-            value = state[np.uint64(start + j * count + k)]
+            value = state[np.uint64(start + j * gap + k)]
             left += leftward[i, j] * value
             right += rightward[i, j] * value
         scratch[_LEFT, k], scratch[_RIGHT, k] = left, right
 
 
 @inlined
-def _along_row(market: Market, state: Array, row: int, columns: Array, scratch: Array) -> None:
+def _along_row(terms: Coefficients, state: Array, row: int, columns: Array, scratch: Array) -> None:
     """a, ψ_ρρ + a² − Āa and the eighth difference of h, which is constant beyond the ends."""
     count = columns.shape[1]
     for k in range(count):
@@ -136,7 +184,7 @@ def _along_row(market: Market, state: Array, row: int, columns: Array, scratch: 
         scratch[_PADDED, count + _GHOSTS + k] = state[row + count - 1]
     # The true a lies between the limits of risk aversion. A mesh too coarse for the front can
     # stray outside, and must then stay well-posed: comparing levels will expose its error.
-    lowest, highest = market.least_aversion / 2, 2 * market.most_aversion
+    lowest, highest = terms.least_aversion / 2, 2 * terms.most_aversion
     for k in range(count):
         h = scratch[_PADDED, k + 4]
         up1, down1 = scratch[_PADDED, k + 5] - h, scratch[_PADDED, k + 3] - h
@@ -153,25 +201,24 @@ def _along_row(market: Market, state: Array, row: int, columns: Array, scratch: 
         a = highest if a > highest else a
         curvature = columns[_CURVATURE, k] + density * density * (even - columns[_STRETCH, k] * odd)
         scratch[_SLOPE, k] = a
-        scratch[_RISK, k] = curvature + a * (a - market.most_aversion)
+        scratch[_RISK, k] = curvature + a * (a - terms.most_aversion)
         scratch[_ROUGHNESS, k] = density / 280 * (sum4 - 8 * sum3 + 28 * sum2 - 56 * sum1)
 
 
 @inlined
-def _combine(
-    market: Market, left: float, right: float, surplus: float, diffusion: float,
-    columns: Array, scratch: Array, out: Array, row: int,
-) -> None:  # fmt: skip
-    """h_t on one row, given the two slopes of S and its f*."""
-    linear = market.power == 2
-    for k in range(columns.shape[1]):
+def _add_portfolio(axis: Axis, i: int, count: int, scratch: Array, out: Array, row: int) -> None:
+    """One portfolio's risk and trading, added to h_t on one row."""
+    terms, shift, linear = axis.terms, axis.shift, axis.terms.power == 2
+    left, right = shift[_SELLING_PRICE, i], shift[_BUYING_PRICE, i]
+    surplus, diffusion = shift[_SURPLUS, i], shift[_DIFFUSION, i]
+    for k in range(count):
         a = scratch[_SLOPE, k]
         inverse = 1 / a
         more_left, more_right = scratch[_LEFT, k] * inverse, scratch[_RIGHT, k] * inverse
-        own_surplus, rate = _trade(market, left + more_left, right + more_right, linear)
+        own_surplus, rate = _trade(terms, left + more_left, right + more_right, linear)
         gain = own_surplus - surplus
         # Damping at the speed of travel in ρ turns the central slope into an upwind one.
         speed = abs(gain - rate * (more_left if rate > 0 else more_right))
-        speed += diffusion * abs(2 * a - market.most_aversion)
+        speed += diffusion * abs(2 * a - terms.most_aversion)
         change = diffusion * scratch[_RISK, k] - a * gain - speed * scratch[_ROUGHNESS, k]
-        out[np.uint64(row + k)] = change
+        out[np.uint64(row + k)] += change

@@ -1,14 +1,13 @@
 """The nodes in shifted revenue ρ: close where the bend of the utility travels, then ever wider."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.model import Model
 from solver.model.utility import Utility
-from solver.precise import scales
 
 _STEP = 0.3
 _CORE_WIDTHS = 2.5
@@ -17,7 +16,7 @@ _NO_BEND = 1e-14
 
 
 @dataclass(frozen=True)
-class Revenues:
+class RevenueNodes:
     """ρ = centre + core·sinh(first + k·step), for k below `count`."""
 
     centre: float = 0.0
@@ -42,23 +41,26 @@ class Revenues:
 
 
 def place_revenues(
-    model: Model, x_max: float, horizon: float, fineness: float, accuracy: float
-) -> Revenues:
-    """Nodes out to where the bend is felt less than `accuracy`. Exponential utility needs none."""
-    least, most = sorted(model.utility.aversion_limits)
+    utility: Utility, variance: Callable[[float], float], resolution: float, accuracy: float
+) -> RevenueNodes:
+    """Nodes out to where the bend is felt less than `accuracy`. Exponential utility needs none.
+
+    `variance` gives the most that revenue varies for a trader of a given risk aversion.
+    """
+    least, most = sorted(utility.aversion_limits)
     if most - least <= _NO_BEND * most:
-        return Revenues()
-    centre, width = _bend(model.utility)
-    lower, upper = _bend_ends(model.utility, accuracy)
-    boldest = scales.revenue_variance(model, least, x_max, horizon)
+        return RevenueNodes()
+    centre, width = _bend(utility)
+    lower, upper = _bend_ends(utility, accuracy)
+    boldest = variance(least)
     spill = most * boldest + math.sqrt(-2 * math.log(accuracy) * boldest)
-    travel = most * scales.revenue_variance(model, most, x_max, horizon) / 4
+    travel = most * variance(most) / 4
     core = _CORE_WIDTHS * width + travel
     # A front that travels far also spreads, so its nodes need not stay as close.
-    step = _STEP / fineness * math.sqrt(_CORE_WIDTHS * width / core)
+    step = _STEP / resolution * math.sqrt(_CORE_WIDTHS * width / core)
     first = math.asinh((min(lower - centre, -core) - spill) / core)
     last = math.asinh((max(upper - centre, core) + spill) / core)
-    return Revenues(centre, core, first, step, math.ceil((last - first) / step) + 1)
+    return RevenueNodes(centre, core, first, step, math.ceil((last - first) / step) + 1)
 
 
 def _bend(utility: Utility) -> tuple[float, float]:

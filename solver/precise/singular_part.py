@@ -15,8 +15,8 @@ from solver.compiled.compiling import kernel
 from solver.compiled.elementary import power
 
 
-class Market(NamedTuple):
-    """The numbers of a model, for compiled code."""
+class Coefficients(NamedTuple):
+    """The numbers of one portfolio, for compiled code."""
 
     variance: float  # σ²
     drift: float
@@ -33,24 +33,24 @@ VALUE, GROWTH, SLOPE = range(3)
 
 
 @kernel
-def singular_part(market: Market, t: float, x: Array, out: Array) -> float:
+def singular_part(terms: Coefficients, t: float, x: Array, out: Array) -> float:
     """Fill `out` with B, B_t and B_x, and return the kink: B_x is ± that on either side of 0."""
-    p, drift = market.power, abs(market.drift)
-    gain = drift * t - 2 * market.spread
+    p, drift = terms.power, abs(terms.drift)
+    gain = drift * t - 2 * terms.spread
     kink, closing, width, widening = -gain / 2, -drift / 2, 0.0, 0.0
     if gain > 0:
         kink, closing = 0.0, 0.0
-        free = gain / drift * power(gain / (2 * p * market.impact), 1 / (p - 1))
-        if free > 0 and market.reach > 0:
-            width = market.reach / (1 + market.reach / free)
-            widening = width * (1 - width / market.reach) * p / (p - 1) * drift / gain
+        free = gain / drift * power(gain / (2 * p * terms.impact), 1 / (p - 1))
+        if free > 0 and terms.reach > 0:
+            width = terms.reach / (1 + terms.reach / free)
+            widening = width * (1 - width / terms.reach) * p / (p - 1) * drift / gain
     floor = width / t
-    at_floor = market.impact * power(floor, p)
+    at_floor = terms.impact * power(floor, p)
     floor_slope = at_floor / floor if floor > 0 else 0.0
     for i in range(len(x)):
         rate = x[i] / t
         square = rate * rate + floor * floor
-        cost = market.impact * (square if p == 2 else power(square, p / 2))
+        cost = terms.impact * (square if p == 2 else power(square, p / 2))
         steepness = p * cost / square if square > 0 else 0.0
         out[VALUE, i] = kink * abs(x[i]) + t * (cost - at_floor)
         out[GROWTH, i] = (

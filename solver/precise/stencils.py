@@ -21,6 +21,14 @@ class Slopes(NamedTuple):
     rightward: Array
 
 
+class Interpolation(NamedTuple):
+    """For each point, the nodes used and their weights in its value and in its slope."""
+
+    used: Indices
+    values: Array
+    slopes: Array
+
+
 def upwind_slopes(nodes: Array, mirrored: bool) -> Slopes:
     """If `mirrored`, nodes[0] is 0 and the values are those of an even function."""
     index = np.arange(len(nodes))
@@ -28,24 +36,20 @@ def upwind_slopes(nodes: Array, mirrored: bool) -> Slopes:
     sides = []
     for behind in (POINTS // 2, POINTS // 2 - 1):
         used, _, slopes = _polynomials(nodes, mirrored, index - behind, nodes)
-        sides.append(_gathered(used - first[:, None], slopes, WINDOW))
+        sides.append(_gathered(used - first[:, None], slopes))
     return Slopes(first, *sides)
 
 
-def interpolation(nodes: Array, mirrored: bool, points: Array) -> tuple[Array, Array]:
-    """Matrices that take values on the nodes to values and to slopes at `points`."""
+def interpolation(nodes: Array, mirrored: bool, points: Array) -> Interpolation:
     places = np.abs(points) if mirrored else points
     first = np.searchsorted(nodes, places) - POINTS // 2
     used, values, slopes = _polynomials(nodes, mirrored, first, places)
     if mirrored:
         slopes *= np.sign(points)[:, None]
-    return _gathered(used, values, len(nodes)), _gathered(used, slopes, len(nodes))
+    return Interpolation(used, values, slopes)
 
 
-def _polynomials(
-    nodes: Array, mirrored: bool, first: Indices, points: Array
-) -> tuple[Indices, Array, Array]:
-    """The nodes used for each point, and their weights in its value and in its slope."""
+def _polynomials(nodes: Array, mirrored: bool, first: Indices, points: Array) -> Interpolation:
     lowest = -POINTS if mirrored else 0
     signed = np.clip(first, lowest, len(nodes) - POINTS)[:, None] + np.arange(POINTS)
     used = np.abs(signed)
@@ -57,10 +61,10 @@ def _polynomials(
         factors = (points - positions[:, other])[:, None] / gaps
         factors[:, other] = 1.0
         values, slopes = values * factors, slopes * factors + values / gaps
-    return used, values, slopes
+    return Interpolation(used, values, slopes)
 
 
-def _gathered(columns: Indices, weights: Array, width: int) -> Array:
-    matrix = np.zeros((len(columns), width))
+def _gathered(columns: Indices, weights: Array) -> Array:
+    matrix = np.zeros((len(columns), WINDOW))
     np.add.at(matrix, (np.arange(len(columns))[:, None], columns), weights)
     return matrix

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Array
-from solver.compiled.compiling import kernel
-from solver.precise.equation import Equation, time_derivative
+from solver.compiled.compiling import inlined, kernel
+from solver.precise.equation import Equation, node_of, time_derivative
 from solver.precise.singular_part import VALUE
 
 STAGES = 6
@@ -37,9 +37,7 @@ def advance(
     Returns the time reached, the next step and the number of steps tried. A step that gives NaN
     is refused like any other inaccurate one, so the state stays finite.
     """
-    size, nx, count = len(state), len(equation.x), equation.columns.shape[1]
-    aversion = equation.market.most_aversion
-    trial = slopes[STAGES + 1]
+    size, trial = len(state), slopes[STAGES + 1]
     tried, last_error, first_stage = 0, 0.5, 0
     while t < end and tried < most_steps:
         tried += 1
@@ -55,17 +53,7 @@ def advance(
             time_derivative(equation, t + _WHEN[stage] * step, trial, slopes[stage])
         first_stage = 1
 
-        error = 0.0
-        for i in range(nx):
-            allowed = step_error + _ROUNDING * aversion * equation.singular[VALUE, i]
-            for k in range(count + 1):
-                n, unit = (i, aversion) if k == count else (nx + i * count + k, 1.0)
-                miss = 0.0
-                for stage in range(STAGES + 1):
-                    miss += _ERROR[stage] * slopes[stage, n]
-                miss = abs(miss) * step * unit / (allowed + step_error * unit * abs(state[n]))
-                error = max(error, miss if miss < 1e10 else 1e10)
-
+        error = _step_error(equation, state, slopes, step, step_error)
         if error > 1:
             dt = step * max(0.2, 0.9 * error**-0.2)
             continue
@@ -78,3 +66,37 @@ def advance(
             dt *= min(4.0, 0.9 * error**-0.14 * last_error**0.08)
             last_error = error
     return t, dt, tried
+
+
+@inlined
+def _step_error(
+    equation: Equation, state: Array, slopes: Array, step: float, step_error: float
+) -> float:
+    """The largest error of a step, as a share of what is allowed."""
+    aversion, count = equation.axes[0].terms.most_aversion, equation.columns.shape[1]
+    error = 0.0
+    for n in range(equation.assets):
+        axis = equation.axes[n]
+        for i in range(len(axis.x)):
+            floor = step_error / aversion + _ROUNDING * axis.singular[VALUE, i]
+            error = max(error, _share(state, slopes, axis.start + i, step, floor, step_error))
+    for row in range(equation.rows):
+        floor = step_error
+        for n in range(equation.assets):
+            axis = equation.axes[n]
+            floor += _ROUNDING * aversion * axis.singular[VALUE, node_of(axis, row)]
+        for k in range(count):
+            place = equation.start + row * count + k
+            error = max(error, _share(state, slopes, place, step, floor, step_error))
+    return error
+
+
+@inlined
+def _share(
+    state: Array, slopes: Array, n: int, step: float, absolute: float, relative: float
+) -> float:
+    miss = 0.0
+    for stage in range(STAGES + 1):
+        miss += _ERROR[stage] * slopes[stage, n]
+    share = abs(miss) * step / (absolute + relative * abs(state[n]))
+    return share if share < 1e10 else 1e10

@@ -19,8 +19,11 @@ import numpy as np
 from solver.arrays import Array
 from solver.compiled.compiling import kernel, subroutine
 from solver.compiled.elementary import power
+from solver.model.coverage import ANY_COST, ONE_ASSET, Coverage
 from solver.model.model import Model
 from solver.solution import SolveError
+
+OPTIMAL_PATH = Coverage("the optimal path", ONE_ASSET | ANY_COST)
 
 # A surplus or a slope this many e-foldings below its natural size is as good as none.
 _RANGE = 80.0
@@ -30,6 +33,9 @@ class Paths(NamedTuple):
     cost: Array  # J
     rate: Array  # ξ* at the start
     exposure: Array  # ∫ x² dt
+    turn: Array  # m
+    surplus: Array  # γ
+    slope: Array  # |U′(m)|
 
 
 class _Problem(NamedTuple):
@@ -45,6 +51,7 @@ class _Problem(NamedTuple):
 
 def best_paths(model: Model, aversion: float, t: float, x: Array, step: float = 1 / 8) -> Paths:
     """The best path from each x in time t. `step` is the spacing of the quadrature rule."""
+    OPTIMAL_PATH.require(model)
     cost, side = model.cost, math.copysign(1.0, model.drift)
     places, weights = _rule(cost.power, step)
     problem = _Problem(
@@ -53,13 +60,13 @@ def best_paths(model: Model, aversion: float, t: float, x: Array, step: float = 
     )  # fmt: skip
     signs = np.full(len(x), side) if model.drift else np.sign(x)
     starts, index = np.unique(signs * x, return_inverse=True)
-    out = np.empty((3, len(starts)))
+    out = np.empty((6, len(starts)))
     _solve_all(problem, float(t), starts, out)
     if not np.isfinite(out).all():
         cause = "the best path is too large for floating point."
         raise SolveError(t, cause, "Lower the drift, or raise the impact or its power.")
-    least_cost, rate, exposure = out[:, index]
-    return Paths(least_cost, signs * rate, exposure)
+    least_cost, rate, exposure, turn, surplus, slope = out[:, index]
+    return Paths(least_cost, signs * rate, exposure, signs * turn, surplus, slope)
 
 
 @lru_cache(maxsize=8)
@@ -185,3 +192,4 @@ def _solve_all(problem: _Problem, t: float, starts: Array, out: Array) -> None:
                     exposure += time * distance * (distance + 2 * direction * turn)
         speed = _speed(problem, surplus, slope, approach)
         out[0, i], out[1, i], out[2, i] = cost, side * speed if approach else speed, exposure
+        out[3, i], out[4, i], out[5, i] = turn, surplus, slope

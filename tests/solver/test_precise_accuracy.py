@@ -8,8 +8,8 @@ import pytest
 from solver import Scenario, SolveError, reference, solve
 from solver.precise import solve_precise
 from solver.precise.budget import Budget
-from solver.precise.march import march
-from solver.precise.mesh import Fineness, build_mesh
+from solver.precise.integration import integrate
+from solver.precise.mesh import Resolution, build_mesh
 from solver.references.bracket import bracket
 from solver.solution import ignore_progress
 from tests.solver.sampling import random_scenario
@@ -22,9 +22,9 @@ def corners(**ranges):
     return [dict(zip(ranges, ends, strict=True)) for ends in itertools.product(*ranges.values())]
 
 
-def finer(scenario, times, fineness):
-    mesh = build_mesh(scenario.model, scenario.grid.x_max, times, fineness)
-    return march(scenario, times, mesh, Budget(np.inf, ignore_progress)).log_loss
+def finer(scenario, times, resolution):
+    mesh = build_mesh(scenario, times, resolution)
+    return integrate(scenario, times, mesh, Budget(np.inf, ignore_progress))[0]
 
 
 def assert_honest(solution, truth, slack=0.0):
@@ -70,7 +70,7 @@ def test_the_estimate_is_honest_against_a_finer_run(kind, seed):
     rng = np.random.default_rng(seed)
     scenario = random_scenario(rng, kind=kind, method="precise", tolerance=1e-3, nx=21, nr=31)
     times = scenario.grid.horizon * np.array([0.05, 0.3])
-    assert_honest(solve(scenario, times), finer(scenario, times, Fineness(5.0, 3.0)))
+    assert_honest(solve(scenario, times), finer(scenario, times, Resolution(5.0, 3.0)))
 
 
 @pytest.mark.parametrize("seed", range(100, 125))
@@ -84,7 +84,7 @@ def test_mixtures_lie_in_their_bracket(seed):
 @pytest.mark.parametrize(("dial", "least_order"), [("x", 5.5), ("rest", 5.5)])
 def test_a_smooth_model_converges_at_high_order(dial, least_order):
     scenario = Scenario.from_values(WIDE | {"kind": "mixture", "volatility": 0.5, "impact": 0.5})
-    times, best = np.array([3.0]), Fineness(4.0, 4.0)
+    times, best = np.array([3.0]), Resolution(4.0, 4.0)
     truth = finer(scenario, times, best)
     coarse, fine = (
         np.abs(finer(scenario, times, best._replace(**{dial: level})) - truth).max()
@@ -97,7 +97,7 @@ def test_a_tighter_tolerance_is_met_too():
     scenario = Scenario.from_values(WIDE | {"kind": "mixture", "tolerance": 1e-10})
     solution = solve(scenario, [10])
     assert solution.converged
-    truth = finer(scenario, solution.t, Fineness(8.0, 10.0))
+    truth = finer(scenario, solution.t, Resolution(8.0, 10.0))
     np.testing.assert_allclose(solution.log_loss, truth, rtol=1e-10, atol=1e-10)
 
 

@@ -138,6 +138,7 @@ def test_stencils_are_exact_for_polynomials(mirrored):
     for weights in sides:
         np.testing.assert_allclose((weights * windows).sum(1), polynomial.deriv()(nodes), atol=1e-9)
     points = np.linspace(-1.1, 1.1, 9)
-    values, slopes = interpolation(nodes, mirrored, points)
-    np.testing.assert_allclose(values @ polynomial(nodes), polynomial(points), atol=1e-10)
-    np.testing.assert_allclose(slopes @ polynomial(nodes), polynomial.deriv()(points), atol=1e-9)
+    used, *weights = interpolation(nodes, mirrored, points)
+    values, slopes = (np.array(weights) * polynomial(nodes)[used]).sum(axis=2)
+    np.testing.assert_allclose(values, polynomial(points), atol=1e-10)
+    np.testing.assert_allclose(slopes, polynomial.deriv()(points), atol=1e-9)

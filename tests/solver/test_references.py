@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from solver import Scenario, ScenarioError, SolveError, reference
+from solver import Scenario, SolveError, reference
 from solver.references import has_closed_form, warm_up
 from solver.references.bracket import bracket
 from solver.references.closed_form import least_cost
@@ -141,18 +141,13 @@ def test_the_bracket_closes_when_there_is_no_risk():
         np.testing.assert_allclose(bound[0], expected, rtol=0, atol=1e-10)
 
 
-def test_only_mixtures_have_a_bracket():
-    with pytest.raises(ScenarioError, match="mixture"):
-        bracket(Scenario(), np.ones(1))
-
-
 def test_warming_up_leaves_each_kernel_with_the_only_signature_it_needs():
-    from solver.precise.readout import _along_rows
+    from solver.precise.readout import _interpolate
     from solver.precise.singular_part import singular_part
     from solver.precise.stepping import advance
     from solver.references.optimal_path import _solve_all
 
-    kernels = (_solve_all, _along_rows, singular_part, advance)
+    kernels = (_solve_all, _interpolate, singular_part, advance)
     warm_up()
     assert all(kernel.signatures for kernel in kernels)
     for seed in range(8):

@@ -1,0 +1,71 @@
+"""The best strategy of a trader with constant risk aversion, which ignores the price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.estimate import Estimate, rounding
+from solver.model.model import Model
+from solver.model.portfolios import in_shares, portfolios
+from solver.model.scenario import Scenario
+from solver.references.closed_form import CLOSED_FORM, exposure, least_cost
+from solver.references.optimal_path import best_paths
+from solver.solution import OnProgress, Progress
+
+# The root search of the optimal path stops at this relative miss.
+_ROOT_ERROR = 1e-10
+
+
+class Optimum(NamedTuple):
+    """For each starting position, in arrays that broadcast against a frame."""
+
+    cost: Array  # J
+    variance: Array  # of final revenue
+    rates: Array  # with the asset as a first index
+    cost_error: Array
+    rate_error: Array
+
+
+def optimum(model: Model, aversion: float, t: float, holdings: tuple[Array, ...]) -> Optimum:
+    """By the closed form where it covers the model, or else by the optimal path."""
+    if model.assets == 2 or CLOSED_FORM.covers(model):
+        return _by_closed_form(model, aversion, np.asarray(t), holdings)
+    fine, rough = (best_paths(model, aversion, t, holdings[0][:, 0], s) for s in (1 / 16, 1 / 8))
+    return Optimum(
+        cost=fine.cost[:, None],
+        variance=model.volatility**2 * fine.exposure[:, None],
+        rates=fine.rate[None, :, None],
+        cost_error=np.abs(fine.cost - rough.cost)[:, None] + rounding(fine.cost),
+        rate_error=np.abs(fine.rate - rough.rate)[:, None] + _ROOT_ERROR * np.abs(fine.rate).max(),
+    )
+
+
+def exponential_solution(scenario: Scenario, times: Array, on_progress: OnProgress) -> Estimate:
+    """ψ = A(J − r)."""
+    aversion, optima = scenario.model.utility.aversion_limits[0], []
+    holdings = scenario.holdings
+    for frame, t in enumerate(times):
+        optima.append(optimum(scenario.model, aversion, t, holdings))
+        on_progress(Progress((frame + 1) / len(times)))
+    cost, _, rates, cost_error, rate_error = map(np.array, zip(*optima, strict=True))
+    log_loss = aversion * (cost - scenario.grid.r)
+    return Estimate(
+        log_loss,
+        np.repeat(rates.swapaxes(0, 1), scenario.grid.nr, axis=-1),
+        np.broadcast_to(aversion * cost_error + rounding(log_loss), log_loss.shape),
+        np.broadcast_to(rate_error, log_loss.shape),
+    )
+
+
+def _by_closed_form(
+    model: Model, aversion: float, t: Array, holdings: tuple[Array, ...]
+) -> Optimum:
+    CLOSED_FORM.require(model)
+    parts = portfolios(model)
+    held = [(part, part.held(holdings)) for part in parts]
+    costs, own_rates = zip(*(least_cost(part, aversion, t, z) for part, z in held), strict=True)
+    variance = np.sum([p.volatility**2 * exposure(p, aversion, t, z) for p, z in held], axis=0)
+    cost, rates = np.sum(costs, axis=0), in_shares(parts, own_rates)
+    errors = (np.full(cost.shape, rounding(values)) for values in (cost, rates))
+    return Optimum(cost, variance, rates, *errors)
