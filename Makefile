@@ -6,7 +6,10 @@ REDIS_PORT ?= 6390
 BIN := .venv/bin
 REQUIREMENTS := pyproject.toml requirements.txt
 
-.PHONY: run cluster test test-install lint bench clean
+NODE := PATH="$(CURDIR)/$(BIN):$(CURDIR)/node_modules/.bin:$$PATH"
+WARM_UP := $(BIN)/python -c "from solver.kernels import warm_up; warm_up()"
+
+.PHONY: run cluster quick test test-scripts test-install lint bench clean
 
 run: .venv/.run
 	$(BIN)/python app.py --host $(HOST) --port $(PORT)
@@ -19,20 +22,31 @@ cluster: .venv/.dev
 	trap 'kill $$celery $$redis 2>/dev/null; wait' EXIT; trap exit INT TERM; \
 	$(BIN)/gunicorn app:server --bind $(HOST):$(PORT) --workers 2 --threads 24 --keep-alive 30
 
-test: .venv/.dev
+# What needs no browser or server, and is not slow.
+quick: test-scripts
+	$(WARM_UP)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/solver tests/page tests/test_docs.py
+
+test: test-scripts
 	$(BIN)/python -m tests.harness.chromium
-	$(BIN)/python -c "from solver.kernels import warm_up; warm_up()"
+	$(WARM_UP)
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install
+
+test-scripts: .venv/.dev
+	$(NODE) node --test --test-reporter=dot "tests/scripts/*.test.js"
 
 # Installs a wheel, and the last commit, each into an environment of its own.
 test-install: .venv/.dev
 	$(BIN)/pytest -n 2 tests/install
 
-lint: .venv/.dev
+lint: node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m layouts.schema | $(NODE) json2ts --no-additionalProperties > assets/page/messages.d.ts
+	$(NODE) biome check --error-on-warnings
+	$(NODE) tsc
 
 # The peers hold NumPy back, so they get an environment of their own.
 bench: $(REQUIREMENTS)
@@ -42,7 +56,7 @@ bench: $(REQUIREMENTS)
 	.venv/bench/bin/python -m benchmarks $(PARTS)
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf .venv node_modules build dist *.egg-info
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.11')"
@@ -55,3 +69,7 @@ $(BIN)/python:
 .venv/.dev: $(REQUIREMENTS) | $(BIN)/python
 	$(BIN)/python -m pip install --editable ".[celery,dev]"
 	touch $@ .venv/.run
+
+node_modules/.installed: package.json .venv/.dev
+	$(NODE) npm install --no-package-lock --no-audit --no-fund
+	touch $@

@@ -4,12 +4,27 @@ from typing import Any
 
 from dash import html
 
+from layouts.gallery import FIGURES, PaperFigure
 from layouts.page.widgets import attributes, button, slot
 
 
 def dialogs() -> list[Any]:
     join = [slot("join-code", html.Div), slot("join-link", html.P), slot("join-note", html.P)]
-    return [_dialog("join", "Join on your own device", join)]
+    figures = html.Div([_figure(figure) for figure in FIGURES], className="figures")
+    return [
+        _dialog("gallery", "The paper's figures", [figures]),
+        _dialog("join", "Join on your own device", join),
+    ]
+
+
+def _figure(figure: PaperFigure) -> html.Button:
+    parts = [
+        html.Strong(f"{figure.number}. {figure.title}"),
+        html.Span([html.B("The paper: "), figure.claim]),
+        html.Span([html.B("We measure: "), figure.measurement]),
+        html.Small(f"Our guess: {figure.guess}.", hidden=not figure.guess),
+    ]
+    return button(parts, "figure", figure.query)
 
 
 def _dialog(name: str, title: str, parts: list[Any]) -> html.Dialog:

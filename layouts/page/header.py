@@ -20,6 +20,8 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
     upload = button(_entry("Open a file…", "A scenario in TOML or JSON."), "upload")
     scenarios = [button(_entry(p.title, p.summary), "preset", n) for n, p in presets().items()]
     topics = [button(_entry(x.title, x.summary), "lesson", n) for n, x in lessons.items()]
+    claims = "All eight, each with its claim beside our measurement."
+    topics.append(button(_entry("The paper's figures…", claims), "open", "gallery"))
     exports = [button(_entry(*words), "export", ending) for ending, words in _EXPORTS.items()]
     sharing = [
         button(_entry("Copy link", "This scenario and view, as they are now."), "share"),

@@ -68,7 +68,7 @@ def _tools() -> html.Div:
     scrubbers = [
         html.Div(
             [
-                play_button("frame", "") if index == 0 else None,
+                play_button(f"frame{index or ''}", ""),
                 slider(f"frame{index or ''}"),
                 slot(f"frame{index or ''}-label", className="place"),
             ],
@@ -83,7 +83,8 @@ def _tools() -> html.Div:
         button("Pin run", "pin", id="pin", title="Keep this run to compare others with."),
     ]
     refit = button("Refit axes", "refit", id="refit", title="Fit the axes to the present data.")
-    parts = [*tools("tools"), *scrubbers, refit, menu("More", more, "menu-more")]
+    leave = button("Leave", "present", "off", id="leave", title="Escape does the same.")
+    parts = [*tools("tools"), *scrubbers, refit, menu("More", more, "menu-more"), leave]
     return html.Div(parts, className="tools")
 
 

@@ -1,6 +1,7 @@
 """The page, driven as a user would drive it."""
 
 import numpy as np
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 from layouts.address import write_query
@@ -14,7 +15,7 @@ HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
   return kind.includes("webgl") ? null : original.call(this, kind, ...rest);
 };
 """
-_FIRST_TRACE = "document.querySelector(`#plot-${name} .js-plotly-plot`)?._fullData?.[0]"
+_FIRST_TRACE = "document.querySelector(`#plot-${name}`)?._fullData?.[0]"
 
 
 class Explorer:
@@ -69,11 +70,29 @@ class Explorer:
         return self[f"#slider-{name} [role=slider]"]
 
     def hold(self, name, share):
-        """Drag a slider to a share of its length, and keep the button down."""
-        self.thumb(name).hover()
-        track = self[f"#slider-{name} .dash-slider-root"].bounding_box()
+        """Press on a slider at a share of its length, and keep the button down."""
+        self.thumb(name).scroll_into_view_if_needed()
+        self.page.mouse.move(*self.place(name, share))
         self.page.mouse.down()
-        self.page.mouse.move(track["x"] + share * track["width"], track["y"] + 10, steps=3)
+
+    def drag(self, name, share):
+        self.page.mouse.move(*self.place(name, share), steps=3)
+
+    def place(self, name, share):
+        box = self.thumb(name).bounding_box()
+        return box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2
+
+    def value(self, name):
+        return float(self[f"#box-{name}"].input_value())
+
+    def until(self, condition, argument=None):
+        """Wait for a function of the page to be true, and return its value."""
+        return self.page.wait_for_function(condition, arg=argument, polling=50).json_value()
+
+    def layout(self, panel, path):
+        """A part of a graph's layout as drawn, such as "scene.zaxis.range"."""
+        graph = f"document.getElementById('plot-{panel}')"
+        return self.until(f"() => {graph}._fullLayout?.{path}")
 
     def heights(self, panel):
         """What Plotly has drawn, indexed [first axis, second axis]."""
@@ -88,12 +107,17 @@ class Explorer:
         return kind.json_value()
 
     def expect_heights(self, panel, expected):
-        for _ in range(150):
-            shown = self.heights(panel)
-            if shown.shape == expected.shape and np.allclose(shown, expected, 1e-5, 1e-7):
-                return
-            self.page.wait_for_timeout(100)
-        np.testing.assert_allclose(shown, expected, 1e-5, 1e-7)
+        """Wait until the panel shows these, up to the rounding of 32-bit floats."""
+        matches = f"""([name, rows]) => {{
+            const z = {_FIRST_TRACE}?.z;
+            const near = (a, b) => Math.abs(a - b) <= 1e-7 + 1e-5 * Math.abs(b);
+            return z?.length === rows.length && z[0].length === rows[0].length
+                && rows.every((row, j) => row.every((value, i) => near(z[j][i], value)));
+        }}"""
+        try:
+            self.until(matches, [panel, expected.T.tolist()])
+        except PlaywrightTimeoutError:
+            np.testing.assert_allclose(self.heights(panel), expected, 1e-5, 1e-7)
 
     def jobs_started(self):
         posts = (request.post_data or "" for request in self.requests)

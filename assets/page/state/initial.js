@@ -1,0 +1,43 @@
+/** @import { Config, State } from "../types" */
+
+/**
+ * @param {Config} config
+ * @param {Pick<State, "flat" | "theme" | "introduced"> & {page: string}} browser
+ * @returns {State}
+ */
+export function initial(config, { page, ...browser }) {
+  return {
+    config,
+    ...browser,
+    settings: { form: {}, view: {}, pin: null, page: {} },
+    revision: 0,
+    moved: "",
+    hand: null,
+    sweep: null,
+    due: null,
+    asked: null,
+    patches: [],
+    resting: false,
+    answer: null,
+    order: { page, serial: 0, task: null },
+    job: null,
+    tries: {},
+    news: 0,
+    shown: null,
+    frames: null,
+    lagging: false,
+    indicator: null,
+    controls: { errors: {}, notes: {}, shown: [], barred: {}, numbers: {} },
+    lesson: null,
+    address: { scenarios: "", fileName: "hjb", search: "", steps: 0, step: false },
+    status: { phase: "working", text: "Loading…" },
+    notice: "",
+    drawer: false,
+    history: false,
+    explained: "",
+    touched: [],
+    fits: 0,
+    linked: true,
+    cameras: {},
+  };
+}

@@ -1,0 +1,90 @@
+// What follows from the state.
+/** @import { Picture, State, Texts } from "../types" */
+
+/** Does the picture on screen belong to other settings? @param {State} state */
+export const isStale = (state) => state.shown?.revision !== state.revision;
+
+/** @param {State} state */
+export const askedView = (state) => state.settings.view.view ?? state.config.viewDefaults.view;
+
+/** The server may let another view stand in for the one asked for. @param {State} state */
+export const shownView = (state) =>
+  state.shown?.asked === askedView(state) ? state.shown.scene.view : askedView(state);
+
+/** @param {State} state */
+export const onlyPanel = ({ settings: { page } }) => page.embed ?? page.focus ?? "";
+
+/** A parameter's or an option's text. @param {State} state @param {string} name */
+export function textOf({ settings, config, hand, answer }, name) {
+  if (name in config.viewDefaults) {
+    const omitted = config.controls[name].omitted ? "" : config.viewDefaults[name];
+    return settings.view[name] ?? omitted;
+  }
+  // What gives way to a held slider comes back if the slider does.
+  const pushed = hand && answer?.reply.controls?.notes[name] && answer.reply.settings?.form[name];
+  return pushed || (settings.form[name] ?? "");
+}
+
+/** The scene's slider that "frame", "frame1" and so on stand for.
+ * @param {State} state @param {string} name */
+export function sceneSlider({ shown }, name) {
+  const match = /^frame(\d?)$/.exec(name);
+  return match ? shown?.scene.sliders[Number(match[1])] : undefined;
+}
+
+/** The text at each position of a slider. @param {State} state @param {string} name */
+export const stopsOf = (state, name) =>
+  sceneSlider(state, name)?.values ?? state.config.controls[name]?.stops ?? [];
+
+/** The stop nearest to the value, or -1 if that is no number.
+ * @param {State} state @param {string} name */
+export function positionOf(state, name) {
+  const slider = sceneSlider(state, name);
+  const stops = stopsOf(state, name);
+  const typed = textOf(state, slider?.name ?? name);
+  if (stops.includes(typed)) return stops.indexOf(typed);
+  if (slider) return slider.index;
+  const value = Number(state.controls.numbers[name] || typed || Number.NaN);
+  const distances = stops.map((stop) => (stop === "" ? Infinity : Math.abs(Number(stop) - value)));
+  return distances.indexOf(Math.min(...distances));
+}
+
+/** Where a value lies along a slider, from 0 to 1, or null if it is off its ends.
+ * @param {string[]} stops increasing, and positive @param {number} value */
+export function shareAlong(stops, value) {
+  const above = stops.findIndex((stop) => stop !== "" && Number(stop) >= value);
+  if (above < 1 || stops[above - 1] === "") return null;
+  const [low, high] = [Number(stops[above - 1]), Number(stops[above])];
+  return (above - 1 + Math.log(value / low) / Math.log(high / low)) / (stops.length - 1);
+}
+
+/** The query of a link to the last usable scenario.
+ * @param {State} state @param {{view?: Texts, page?: Texts}} parts */
+export function query(state, { view = state.settings.view, page = {} } = {}) {
+  const pairs = new URLSearchParams(state.address.scenarios);
+  for (const [name, text] of Object.entries({ ...view, ...page })) if (text) pairs.set(name, text);
+  return pairs.toString().replaceAll("%2C", ",");
+}
+
+/** The query for the server's own routes. @param {State} state @param {Texts} changes */
+export function routeQuery(state, changes = {}) {
+  const view = { ...state.settings.view, ...(state.flat && { plots: "map" }), ...changes };
+  return query(state, { view, page: { focus: onlyPanel(state) } });
+}
+
+/** Names all that the frames depend on. @param {State} state */
+export function framesKey(state) {
+  const name = state.shown?.scene.sliders[0]?.name;
+  return name ? routeQuery(state, { [name]: "" }) : "";
+}
+
+/** @param {State} state */
+export const hasFrames = (state) => !isStale(state) && state.frames?.key === framesKey(state);
+
+/** The prefetched picture for a value of the first slider.
+ * @param {State} state @param {string} value @returns {Picture | undefined} */
+export const frameAt = (state, value) =>
+  hasFrames(state) ? state.frames?.pictures[state.frames.values.indexOf(value)] : undefined;
+
+/** Is nothing on its way? @param {State} state */
+export const isQuiet = (state) => !state.asked && !state.due && !state.job;

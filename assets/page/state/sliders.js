@@ -1,0 +1,92 @@
+// Moving, releasing and playing sliders, and setting values by other means.
+/** @import { Patch, State, Texts } from "../types" */
+import { frameAt, isQuiet, positionOf, sceneSlider, stopsOf, textOf } from "./reading.js";
+import { letGo } from "./replies.js";
+import { amend, readdress, revise } from "./settings.js";
+
+/** Other values give way to a button, but never to one that was `typed`.
+ * @param {State} state @param {Texts} changes @returns {State} */
+export function set(state, changes, typed = false) {
+  /** @type {Required<Pick<Patch, "form" | "view">>} */
+  const patch = { form: {}, view: {} };
+  for (const [name, text] of Object.entries(changes)) {
+    patch[name in state.config.viewDefaults ? "view" : "form"][name] = text;
+  }
+  const names = Object.keys(patch.form);
+  const sliders = names.filter((name) => state.config.controls[name].stops.length);
+  return {
+    ...revise(state, patch),
+    moved: typed ? "" : (names[0] ?? state.moved),
+    touched: [...new Set([...state.touched, ...sliders])],
+    controls: names.length ? { ...state.controls, notes: {} } : state.controls,
+  };
+}
+
+/** @param {State} state @param {string} name @param {number} position @returns {State} */
+export function move(state, name, position) {
+  const text = stopsOf(state, name)[position];
+  if (text === undefined) return state;
+  if (sceneSlider(state, name)) return scrub(state, name, text);
+  if (text === textOf(state, name)) return state;
+  const hand = state.hand?.name === name ? state.hand : { name, lane: "preview" };
+  return { ...set(state, { [name]: text }), hand: /** @type {State["hand"]} */ (hand) };
+}
+
+/** Once the other frames have been fetched, the first slider needs no server.
+ * @param {State} state @param {string} name @param {string} text @returns {State} */
+function scrub(state, name, text) {
+  const patch = { view: { [sceneSlider(state, name)?.name ?? ""]: text } };
+  const picture = name === "frame" && frameAt(state, text);
+  if (!picture || !state.shown) return revise(state, patch, false);
+  const { scene } = state.shown;
+  const panels = { ...scene.panels, ...picture.panels };
+  const shown = { ...state.shown, scene: { ...scene, ...picture, panels } };
+  const next = { ...amend(state, patch), shown };
+  return state.sweep ? next : readdress(next);
+}
+
+/** @param {State} state @returns {State} */
+export const release = (state) => (state.hand && !state.sweep ? letGo(state) : state);
+
+/** @param {State} state @returns {State} */
+export function stopSweep(state) {
+  if (!state.sweep) return state;
+  const stopped = { ...state, sweep: null };
+  return state.hand ? letGo(stopped) : readdress(stopped);
+}
+
+/** Start or stop sweeping a slider. @param {State} state @param {string} name @returns {State} */
+export function play(state, name) {
+  const stopped = stopSweep(state);
+  const stops = stopsOf(state, name);
+  if (state.sweep?.name === name || stops.length < 2) return stopped;
+  const playing = { ...stopped, sweep: { name, direction: 1 } };
+  // A story over time is told from its start.
+  const rewinds = sceneSlider(state, name) && positionOf(state, name) === stops.length - 1;
+  return rewinds ? move(playing, name, 0) : tick(playing);
+}
+
+/** The sweep takes its next step, and turns round at the ends.
+ * @param {State} state @returns {State} */
+export function tick(state) {
+  if (!state.sweep) return state;
+  const { name } = state.sweep;
+  const stops = stopsOf(state, name);
+  const position = positionOf(state, name);
+  const isStop = (/** @type {number} */ place) => Boolean(stops[place]); // "" is automatic
+  let { direction } = state.sweep;
+  if (!isStop(position + direction)) direction = -direction;
+  // A blow-up is replayed once, and stays on its end.
+  const ends = direction < 0 && sceneSlider(state, name) && state.shown?.scene.alarm;
+  if (ends || !isStop(position + direction)) return stopSweep(state);
+  return move({ ...state, sweep: { name, direction } }, name, position + direction);
+}
+
+/** Milliseconds for the sweep to stay where it is, or null if its picture has yet to come.
+ * @param {State} state */
+export function dwell(state) {
+  if (!state.sweep || !isQuiet(state)) return null;
+  const { name } = state.sweep;
+  if (sceneSlider(state, name)) return state.shown?.scene.alarm ? 400 : 150;
+  return Math.min(3000 / stopsOf(state, name).length, 250);
+}

@@ -1,0 +1,115 @@
+// The page's state and what can happen to it. The messages' types come from layouts/messages.py.
+import type * as Wire from "./messages";
+
+export type * from "./messages";
+export type Load = NonNullable<Wire.Request["load"]>;
+export type Texts = Record<string, string>;
+
+/** Changes to the settings. In `view` and `page`, an empty text removes the option. */
+export interface Patch {
+  form?: Texts;
+  view?: Texts;
+  page?: Texts;
+  pin?: Texts | null;
+}
+
+export interface Asked {
+  revision: number;
+  body: Wire.Request;
+  failures: number;
+}
+
+export interface Status {
+  phase: "working" | "live" | "done" | "invalid" | "cancelled" | "failed";
+  text: string;
+  fraction?: number | null;
+  quiet?: boolean; // work that may be over before anyone could read of it
+  fault?: Wire.Fault["code"];
+}
+
+export type Camera = Record<string, unknown>;
+
+export interface State {
+  config: Wire.Config;
+  flat: boolean; // the browser has no WebGL
+  settings: Wire.Settings;
+  revision: number; // counts the changes that need a new picture
+  moved: string;
+  hand: { name: string; lane: "preview" | "forecast" } | null; // the slider that is held or played
+  sweep: { name: string; direction: number } | null;
+
+  due: { load: Load | null; failures: number } | null; // sent as soon as the line is free
+  asked: Asked | null; // the one request in flight
+  patches: Patch[]; // made since it left
+  resting: boolean; // after a refusal, before asking again
+  answer: { asked: Asked; reply: Wire.Reply } | null;
+
+  order: Wire.Order;
+  job: Wire.Job | null;
+  tries: Record<string, number>; // by job
+  news: number; // counts signs of life from the job
+
+  shown: { revision: number; asked: string; scene: Wire.Scene } | null;
+  frames: { key: string; values: string[]; pictures: Wire.Picture[] } | null;
+  lagging: boolean; // the picture has been behind for long enough to notice
+  indicator: Wire.Indicator | null;
+  controls: Wire.Controls;
+  lesson: Wire.LessonPlace | null;
+  address: { scenarios: string; fileName: string; search: string; steps: number; step: boolean };
+  status: Status;
+  notice: string;
+
+  theme: "light" | "dark";
+  introduced: boolean;
+  drawer: boolean;
+  history: boolean;
+  explained: string; // the gauge whose meaning is open
+  touched: string[];
+  fits: number; // counts the times that the axes were let go
+  linked: boolean;
+  cameras: Record<string, Camera>; // by plot, and under "" the shared one
+}
+
+export type Event =
+  | { type: "load"; load: Load }
+  | { type: "set"; changes: Texts; typed?: boolean }
+  | { type: "move"; name: string; position: number }
+  | { type: "release" }
+  | { type: "play"; name: string }
+  | { type: "tick" }
+  | { type: "reply"; asked: Asked; reply: Wire.Reply }
+  | { type: "unanswered"; asked: Asked }
+  | { type: "rested" }
+  | { type: "lagged" }
+  | { type: "retry" }
+  | { type: "woke" }
+  | { type: "news"; news: Wire.News }
+  | { type: "outcome"; outcome: Wire.Outcome }
+  | { type: "silence" }
+  | { type: "cancel" }
+  | { type: "frames"; frames: NonNullable<State["frames"]> }
+  | { type: "tab"; view: string }
+  | { type: "focus"; panel: string }
+  | { type: "pin" }
+  | { type: "lesson"; name: string }
+  | { type: "turn"; step: number; setUp: boolean }
+  | { type: "present"; on: boolean }
+  | { type: "toggle"; what: "drawer" | "history" | "linked" | "introduced" | "theme" }
+  | { type: "explain"; gauge: string }
+  | { type: "refit" }
+  | { type: "camera"; plot: string; camera: Camera }
+  | { type: "notify"; text: string };
+
+export type Dispatch = (event: Event) => void;
+
+/** Plotly's figures are too loose to type. */
+// biome-ignore lint/suspicious/noExplicitAny: see above
+export type Loose = any;
+
+declare global {
+  interface Window {
+    Plotly: Loose;
+    dash_clientside: { set_props(id: string, props: object): void };
+    hjbStarted(page: Record<string, (data: unknown) => void>): void;
+  }
+}

@@ -1,0 +1,84 @@
+// Bringing the screen up to date with the state.
+/** @import { Config, Dispatch, State } from "../types" */
+import { hasFrames, isStale, onlyPanel, shownView } from "../state/reading.js";
+import { controlsView } from "./controls.js";
+import { all, byId, mark, reveal, write } from "./dom.js";
+import { showIndicator } from "./indicator.js";
+import { showPanels } from "./panels.js";
+import { painter } from "./plots.js";
+
+/** @param {Config} config @param {Dispatch} dispatch */
+export function renderer(config, dispatch) {
+  const [showControls, paint] = [controlsView(config), painter(config, dispatch)];
+  let lessonShown = "";
+  return (/** @type {State} */ state) => {
+    showFrame(state);
+    showTools(state);
+    showStatus(state);
+    showControls(state);
+    showIndicator(state);
+    const figures = showPanels(state);
+    paint(state, figures, state.history ? (state.indicator?.charts ?? {}) : {});
+
+    const { lesson: name, step = "1" } = state.settings.page;
+    if (name && lessonShown !== `${step} ${name}`) {
+      lessonShown = `${step} ${name}`;
+      window.dash_clientside.set_props("lesson-place", { data: { name, step: Number(step) } });
+    }
+  };
+}
+
+/** @param {State} state */
+function showFrame(state) {
+  const { page } = state.settings;
+  const { body } = document;
+  mark(document.documentElement, "data-theme", state.theme);
+  mark(body, "data-stale", isStale(state));
+  mark(body, "data-lagging", state.lagging);
+  mark(body, "data-frames", hasFrames(state));
+  mark(body, "data-alarm", Boolean(state.shown?.scene.alarm));
+  const modes = {
+    focused: onlyPanel(state),
+    embedded: page.embed,
+    presenting: page.present && !page.embed,
+    drawer: state.drawer,
+  };
+  for (const [name, on] of Object.entries(modes)) body.classList.toggle(name, Boolean(on));
+  reveal(byId("lesson"), page.lesson);
+  const isBusy = page.lesson || page.embed || page.present || !state.answer;
+  reveal(byId("intro"), !state.introduced && !isBusy);
+  reveal(byId("notice"), state.notice);
+  write(byId("notice-text"), state.notice);
+  reveal(byId("no-webgl"), state.flat);
+}
+
+/** @param {State} state */
+function showTools(state) {
+  const view = shownView(state);
+  const scene = state.shown?.scene.view === view ? state.shown.scene : null;
+  for (const part of all(".panels, .option")) {
+    const { views, option = "" } = part.dataset;
+    reveal(part, (views?.split(" ").includes(view) ?? true) && !scene?.hidden.includes(option));
+  }
+  for (const tab of all(".tabs button")) {
+    const name = tab.dataset.value ?? "";
+    reveal(tab, name === view || state.shown?.scene.tabs.includes(name));
+  }
+  write(byId("question"), state.config.questions[view] ?? "");
+  mark(byId("pin"), "aria-pressed", Boolean(state.settings.pin));
+  mark(byId("link-cameras"), "aria-pressed", state.linked);
+}
+
+/** @param {State} state */
+function showStatus({ status, lagging, shown }) {
+  const isSilent = status.quiet && !lagging && shown;
+  const isWorking = status.phase === "working" && !isSilent;
+  mark(document.body, "data-phase", status.phase);
+  write(byId("status"), isSilent ? shown.scene.summary : status.text);
+  reveal(byId("cancel"), isWorking);
+  reveal(byId("retry"), ["failed", "cancelled"].includes(status.phase));
+  const bar = byId("progress-bar");
+  reveal(bar, isWorking);
+  if (typeof status.fraction === "number") mark(bar, "value", status.fraction);
+  else bar.removeAttribute("value");
+}
