@@ -27,9 +27,8 @@ table { border-collapse: collapse; }
 
 def report(results: Results, view: Options) -> str:
     scenario = results.run.solution.scenario
-    shown = scene(results, replace(view, view="surfaces"))
-    if shown.panels["log"].figure is None:  # a reader cannot choose the other logarithm
-        shown = scene(results, replace(view, view="surfaces", log="loss"))  # type: ignore[call-arg]
+    # A reader cannot choose the other logarithm, so it stands in wherever it is needed.
+    shown = scene(results, replace(view, view="surfaces", named=view.named - {"log"}))
     stability = indicator(scenario, results.run, charts=True)
     script_needed = True
 
@@ -49,10 +48,11 @@ def report(results: Results, view: Options) -> str:
         )
 
     panels = "".join(
-        f"<section><h2>{escape(panel.title)}</h2><p>{escape(panel.caption)} "
-        f"{escape(shown.panels[panel.id].note)}</p>"
-        f"{plot(shown.panels[panel.id].figure)}</section>"
+        f"<section><h2>{escape(drawn.title or panel.title)}</h2>"
+        f"<p>{escape(drawn.caption or panel.caption)} {escape(drawn.note)}</p>"
+        f"{plot(drawn.figure)}</section>"
         for panel in surfaces.PANELS
+        for drawn in [shown.panels[panel.id]]
     )
     gauges = [
         (GAUGES[name][0], gauge.value, gauge.status) for name, gauge in stability.gauges.items()

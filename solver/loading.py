@@ -15,7 +15,7 @@ from solver.presets import presets
 # What a link may hold beside a scenario and a pinned one. Any other name is a slip.
 PAGE_OPTIONS = {
     *("view", "plots", "t", "x", "x2", "r"),
-    *("axes", "error", "log", "direction", "refine", "trust"),
+    *("axes", "w", "error", "log", "direction", "refine", "trust"),
     *("show", "shares", "shares2", "revenue", "permanent_impact", "slices", "price", "seed"),
     *("pin", "lesson", "step", "focus", "embed", "sliders", "present"),
 }

@@ -1,4 +1,4 @@
-"""The error, split into what the edges cause and what the grid causes."""
+"""The error, split into what the edges, the start values and the grid cause."""
 
 from dataclasses import dataclass
 
@@ -6,37 +6,31 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
-from layouts.figures.encoding import packed, thinned
-from layouts.figures.field import Field, Plane, axis, field_figure
-from layouts.messages import Drawn, Picture
-from layouts.views.declaration import (
-    Declaration,
-    Need,
-    Needs,
-    Options,
-    Panel,
-    Results,
-    Work,
-)
-from layouts.views.picture import nearest, unavailable
-from layouts.views.wording import against
+from layouts.figures.field import SYMBOLS, Field, axis, field_figure
+from layouts.figures.outline import outline
+from layouts.messages import Drawn, Offer, Picture
+from layouts.views.declaration import Declaration, Need, Needs, Panel, Results, Work
+from layouts.views.picture import unavailable
+from layouts.views.planes import ONE_TIME, PlaneOptions
+from layouts.views.wording import against, cure_offer, share_of, with_doubt
 from solver import Scenario
 from solver.analysis.accuracy import Run
-from solver.analysis.boundaries import EdgeStudy, study_edges
-from solver.arrays import Array, Mask
+from solver.analysis.boundaries import EdgeStudy, study_edges, trusted_box
+from solver.analysis.floors import edges_cause
+from solver.analysis.windows import axes_of
+from solver.arrays import Array
 from solver.formats.notation import number
 from solver.model.parameter import SMALLEST, declare
 
 PANELS = (
+    Panel("edge-part", "Error from the edges", "This run minus the same with its edges far away."),
     Panel(
-        "edge-part",
-        "Error from the edges",
-        "This run minus the same run with true edges and start values.",
+        "start-part",
+        "Error from the start values",
+        "With the edges far away: the run from ũ minus the run from the true solution.",
     ),
     Panel(
-        "grid-part",
-        "Error from the grid",
-        "What remains with true edges. The two maps add up to the whole error.",
+        "grid-part", "Error from the grid", "The rest. The three maps add up to the whole error."
     ),
     Panel(
         "reach",
@@ -53,7 +47,7 @@ PANELS = (
 )
 STUDY = Work(
     "boundaries",
-    "Solving with other edges",
+    "Moving the edges away",
     lambda need, report: study_edges(need.scenario, need.frames, report),
 )
 _LINES = {
@@ -61,10 +55,11 @@ _LINES = {
     "open edges": (theme.BLUE, "dashdot"),
     "reference edges": (theme.GREY, "dot"),
 }
+_RANGES = {"x": (theme.BLUE, "dash"), "x2": (theme.ORANGE, "dashdot"), "r": (theme.GREEN, "dot")}
 
 
 @dataclass(frozen=True)
-class BoundariesOptions(Options):
+class BoundariesOptions(PlaneOptions):
     trust: float = declare(
         label="Tolerance", help="How much the edges may change w.", default=0.001, least=SMALLEST
     )
@@ -83,91 +78,84 @@ def draw(results: Results, view: BoundariesOptions) -> Picture:
     study: EdgeStudy | None = results.study
     if study is None:
         return unavailable(PANELS, results)
-    truth = study.truth
-    frame = nearest(truth.t, view.t)
-    plane = Plane("xr", truth.x, truth.r)
-    edge_part, grid_part = study.edge_part[frame], study.grid_part[frame]
-    trusted = np.abs(edge_part) <= view.trust
-    accurate = np.abs(edge_part + grid_part) <= view.trust
+    scenario, parts = results.run.solution.scenario, study.parts
+    cut = ONE_TIME.cut(results, view, t=study.truth.t)
+    frame, tolerance = cut.node["t"], number(view.trust)
 
-    def error_map(values: Array) -> theme.Figure:
-        return field_figure(Field(plane, values, "error of w", theme.DIVERGING, centred=True), True)
+    def size(part: Array, index: object) -> str:
+        largest = float(np.abs(part[index]).max())  # type: ignore[call-overload]
+        # The edges' part is a difference of runs, and owes nothing to the reference.
+        doubt = 0.0 if part is parts.edges else study.uncertainty[frame]
+        return with_doubt(largest, doubt)
 
-    edge_map = error_map(edge_part)
-    if trusted.any():
-        edge_map["data"].append(_outline(plane, trusted))
-    tolerance = number(view.trust)
-    region = f"Inside the green line it is under {tolerance}." if trusted.any() else ""
-    worst_edge, worst_grid = number(np.abs(edge_part).max()), number(np.abs(grid_part).max())
-    answer = (
-        f"At t = {number(truth.t[frame], 4)} edges and start values cause an error of up to "
-        f"{worst_edge} and the grid {worst_grid}; at {_share(trusted)} of the nodes the edges' "
-        f"part is under {tolerance}."
-    )
+    def part_map(part: Array, remark: str) -> Drawn:
+        shown = Field(cut.plane, part[cut.index], "error of w", theme.DIVERGING, centred=True)
+        here = "" if scenario.assets == 1 else f" at {cut.where('t', *cut.names)}"
+        return Drawn(field_figure(shown, True), f"Largest{here}: {size(part, cut.index)}. {remark}")
+
+    trusted = study.trusted(view.trust)
+    edge_map = part_map(parts.edges, _about_edges(study, scenario, frame))
+    if edge_map.figure and trusted[cut.index].any():
+        edge_map.figure["data"].append(outline(cut.plane, trusted[cut.index], "trusted region"))
+        edge_map.note += f" Inside the green line it is under {tolerance}."
     panels = {
-        "edge-part": Drawn(edge_map, f"Largest: {worst_edge}. {region}"),
-        "grid-part": Drawn(
-            error_map(grid_part),
-            f"Largest: {worst_grid}, against {against(truth)}. Both parts together stay under "
-            f"{tolerance} at {_share(accurate)} of the nodes.",
-        ),
-        "reach": _reach(study, view.trust),
+        "edge-part": edge_map,
+        "start-part": part_map(parts.start, ""),
+        "grid-part": part_map(study.grid_part, f"Against {against(study.truth)}."),
+        "reach": _reach(study, scenario, view.trust),
         "edges": _alternatives(study),
     }
-    return Picture(answer, panels)
+    about = "" if parts.settled[frame] else "roughly "
+    answer = (
+        f"At {cut.describe({'t': frame})} the edges cause an error of {about}up to "
+        f"{size(parts.edges, frame)}, the start values {size(parts.start, frame)} and the grid "
+        f"{size(study.grid_part, frame)}. The edges' part is under {tolerance} at "
+        f"{share_of(trusted[frame])} of the nodes."
+    )
+    return Picture(answer, panels, _cure(study, scenario, view.trust))
 
 
-def _share(nodes: Mask) -> str:
-    """A percentage that is 0 or 100 only when it is exactly so."""
-    exact = nodes.all() or not nodes.any()
-    return f"{nodes.mean() if exact else np.clip(nodes.mean(), 0.01, 0.99):.0%}"
-
-
-def _outline(plane: Plane, trusted: Mask) -> theme.Figure:
-    """The border of the trusted cells. A thinned cell is trusted only if all its nodes are."""
-    walls = []
-    for side, nodes in enumerate((plane.first, plane.second)):
-        starts = thinned(len(nodes))
-        trusted = np.logical_and.reduceat(trusted, starts, axis=side)
-        half = (nodes[1] - nodes[0]) / 2
-        walls.append(np.append(nodes[starts] - half, nodes[-1] + half))
-    x, r = walls
-    padded = np.pad(trusted, 1)
-    i, k = np.nonzero(np.diff(padded, axis=0)[:, 1:-1])
-    j, m = np.nonzero(np.diff(padded, axis=1)[1:-1])
-    starts_x, ends_x = np.append(x[i], x[j]), np.append(x[i], x[j + 1])
-    starts_r, ends_r = np.append(r[k], r[m]), np.append(r[k + 1], r[m])
-    gaps = np.full(len(starts_x), np.nan)
-    line = curve([], [], "trusted region", theme.GREEN, hoverinfo="skip", showlegend=True)
-    return line | {
-        "x": packed(np.column_stack([starts_x, ends_x, gaps]).ravel(), "f8"),
-        "y": packed(np.column_stack([starts_r, ends_r, gaps]).ravel(), "f8"),
-        "hovertemplate": None,
-    }
-
-
-def _reach(study: EdgeStudy, tolerance: float) -> Drawn:
-    t, grid = study.truth.t, study.truth.scenario.grid
-    x_most, r_least, r_most = study.trusted_boxes(tolerance).T
-    lost_x = np.nan_to_num(1 - x_most / grid.x_max, nan=1)
-    lost_r = np.nan_to_num(1 - (r_most - r_least) / (grid.r_max - grid.r_min), nan=1)
-    touched = 1 - study.trusted(tolerance).mean(axis=(1, 2))
-    data = [
-        curve(t, 100 * touched, "nodes", theme.VERMILION),
-        curve(t, 100 * lost_x, "range of x", theme.BLUE, "dash"),
-        curve(t, 100 * lost_r, "range of r", theme.GREEN, "dot"),
-    ]
-    note = "At the horizon no box around x = 0 is free of them."
-    if np.isfinite(x_most[-1]):
-        note = (
-            f"At the horizon the largest box free of them is |x|\xa0≤\xa0{number(x_most[-1])}, "
-            f"{number(r_least[-1])}\xa0≤\xa0r\xa0≤\xa0{number(r_most[-1])}."
+def _about_edges(study: EdgeStudy, scenario: Scenario, frame: int) -> str:
+    parts, remarks = study.parts, []
+    if scenario.scheme.boundary == "reference":
+        remarks.append("True values on the edges hide some of the grid's error.")
+    if parts.by_axis and np.abs(parts.edges[-1]).max() > 0:
+        axis_name = SYMBOLS[edges_cause(scenario, parts).axis]
+        remarks.append(f"At the horizon the {axis_name} edges do the most.")
+    if not parts.settled[frame]:
+        remarks.append(
+            "It is only an estimate: the edges could not be moved far enough to be sure."
         )
+    return " ".join(remarks)
+
+
+def _cure(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Offer | None:
+    """Offered when the edges cause a good share of the error at the horizon."""
+    edges, grid = (np.abs(part[-1]).max() for part in (study.parts.edges, study.grid_part))
+    if scenario.scheme.boundary == "reference" or edges <= max(tolerance, grid / 3):
+        return None
+    return cure_offer(edges_cause(scenario, study.parts))
+
+
+def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Drawn:
+    t, axes, trusted = study.truth.t, axes_of(scenario), study.trusted(tolerance)
+    *reaches, r_least, r_most = np.array([trusted_box(nodes, scenario) for nodes in trusted]).T
+    spans = [*(2 * reach for reach in reaches), r_most - r_least]
+    data = [curve(t, 100 * (1 - trusted.reshape(len(t), -1).mean(1)), "nodes", theme.VERMILION)]
+    for (name, nodes), span in zip(axes.items(), spans, strict=True):
+        lost = np.nan_to_num(1 - span / np.ptp(nodes), nan=1)
+        data.append(curve(t, 100 * lost, f"range of {SYMBOLS[name]}", *_RANGES[name]))
+    note = "At the horizon no box around x = 0 is free of them."
+    if np.isfinite(r_most[-1]):
+        bounds = [f"|{SYMBOLS[n]}| ≤ {number(v[-1])}" for n, v in zip(axes, reaches, strict=False)]
+        bounds.append(f"{number(r_least[-1])} ≤ r ≤ {number(r_most[-1])}")
+        box = ", ".join(bound.replace(" ", "\xa0") for bound in bounds)
+        note = f"At the horizon the largest box free of them is {box}."
     return Drawn(chart(data, axis("t"), titled("% lost", range=[-3, 103])), note)
 
 
 def _alternatives(study: EdgeStudy) -> Drawn:
-    t = study.truth.t
+    t, doubt = study.truth.t, study.uncertainty
     data = [
         # With true start values the first error is zero, which has no logarithm.
         curve(
@@ -175,7 +163,9 @@ def _alternatives(study: EdgeStudy) -> Drawn:
         )
         for name, errors in study.alternatives.items()
     ]
-    finals = "; ".join(f"{name} {number(e[-1])}" for name, e in study.alternatives.items())
+    if any((doubt > errors / 10)[1:].any() for errors in study.alternatives.values()):
+        data.append(curve(t[1:], doubt[1:], "unknown below", theme.PURPLE, "dot"))
+    finals = "; ".join(f"{n} {with_doubt(e[-1], doubt[-1])}" for n, e in study.alternatives.items())
     missing = "".join(f" No run with {name}: {why}." for name, why in study.left_out.items())
     figure = chart(data, axis("t"), logarithmic("largest error of w"))
     return Drawn(figure, f"At the horizon: {finals}.{missing}")
@@ -189,6 +179,9 @@ VIEW = Declaration(
     draw=draw,
     options=BoundariesOptions,
     needs=needs,
-    tools=("trust",),
+    tools=("axes", "trust"),
     work=(STUDY,),
+    sliders=ONE_TIME.sliders,
+    hidden=ONE_TIME.hidden,
+    chosen=ONE_TIME.chosen,
 )

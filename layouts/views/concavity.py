@@ -6,21 +6,16 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import curve
-from layouts.figures.field import Field, Plane, field_figure
+from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.messages import Drawn, Picture
-from layouts.views.declaration import (
-    Declaration,
-    Needs,
-    Options,
-    Panel,
-    Results,
-    choice,
-)
-from layouts.views.picture import nearest, pinned_run, truth_of
-from layouts.views.slices import Point, cut
+from layouts.messages import Drawn, Offer, Picture
+from layouts.views.declaration import Declaration, Needs, Panel, Results, choice
+from layouts.views.picture import pinned_run, truth_of
+from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
+from layouts.views.slices import line_chart
+from layouts.views.wording import offer
 from solver import Scenario
-from solver.analysis.accuracy import Run
+from solver.analysis.accuracy import Run, largest
 from solver.analysis.concavity import Concavity, concavity
 from solver.formats.notation import number
 
@@ -30,18 +25,17 @@ PANELS = (
         "Where V is concave",
         "Blue is concave, darker where V bends more. A cross fails. Click to move the slices.",
     ),
-    Panel(
-        "dents", "V and its dents", "The true V is a smooth dome. Marked nodes bend the other way."
-    ),
+    Panel("dents", "V and its dents", "The true V is a dome. Marked nodes bend the other way."),
     Panel("slice-x", "V along x", "A concave curve lies above each of its chords."),
-    Panel("slice-r", "V along r", "Each extra unit of revenue should add less than the last."),
+    Panel("slice-r", "V along r", "Its slope should fall from left to right."),
 )
-_WORDS = {"x": "in x", "r": "in r", "joint": "along x, r and both diagonals"}
 
 
 @dataclass(frozen=True)
-class ConcavityOptions(Options):
-    direction: str = choice("Direction", {"joint": "Jointly", "x": "In x", "r": "In r"})
+class ConcavityOptions(PlaneOptions):
+    direction: str = choice(
+        "Direction", {"joint": "Jointly", "x": "In x", "x2": "In x₂", "r": "In r"}
+    )
 
 
 def needs(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Needs:
@@ -52,74 +46,79 @@ def needs(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Needs:
 
 
 def draw(results: Results, view: ConcavityOptions) -> Picture:
-    solution = results.run.solution
-    frame = nearest(solution.t, view.t)
-    test = concavity(solution, frame, view.direction)
-    plane = Plane("xr", solution.x, solution.r)
-    point = _point(plane, test, frame, view)
+    solution, cut = results.run.solution, ONE_TIME.cut(results, view)
+    frame, on_plane = cut.node["t"], cut.index[1:]
+    direction = view.direction if view.direction in cut.nodes else "joint"
+    test = concavity(solution, frame, direction)
+    fails, margin = test.fails[on_plane], test.margin[on_plane]
+    # The slices go through the deepest dent, or else the middle, until a point is chosen.
+    usual = largest(np.where(fails, margin, 0)) if fails.any() else np.array(fails.shape) // 2
+    free = {n: int(i) for n, i in zip(cut.names, usual, strict=True) if getattr(view, n) is None}
+    cut = replace(cut, node=cut.node | free)
 
     with np.errstate(invalid="ignore"):
-        bend = np.log10(np.maximum(test.margin, 1e-16))
-    bend[test.fails] = np.nan
-    value = value_axis(solution.log_loss[frame], solution.scenario.model.utility.supremum)
+        bend = np.where(fails, np.nan, np.log10(np.maximum(margin, 1e-16)))
+    value = value_axis(solution.log_loss[cut.index], solution.scenario.model.utility.supremum)
     bends, dome = (
-        replace(shown, marks=test.fails, mark_name="not concave")
+        replace(shown, marks=fails, mark_name="not concave")
         for shown in (
-            Field(plane, bend, "log₁₀ of the bend", theme.BLUES),
-            value.over(plane, theme.OCEAN),
+            Field(cut.plane, bend, "log₁₀ of the bend", theme.BLUES),
+            value.over(cut.plane, theme.OCEAN),
         )
     )
     chart = field_figure(bends, True)
-    chart["data"].append(_crosshair(plane, point))
+    chart["data"].append(_crosshair(cut))
+    untested = "Any blank edge nodes lack the neighbours to be tested."
     panels = {
-        "concavity": Drawn(
-            chart, "Any blank edge nodes lack the neighbours to be tested.", click=("x", "r")
-        ),
+        "concavity": Drawn(chart, untested, click=cut.names),
         "dents": Drawn(field_figure(dome, view.plots == "map"), value.note),
     }
-    for along in "xr":
-        drawn = cut(results, point, along, "V", concavity(solution, frame, along).fails)
-        waiting = "" if results.truth else results.lacking
-        panels[f"slice-{along}"] = Drawn(drawn.figure, f"{drawn.note} {waiting}".strip())
-    return Picture(_answer(plane, test, view, solution.t[frame]), panels)
+    for panel, along in zip(PANELS[2:], cut.names, strict=True):
+        drawn = line_chart(results, cut, along, "V", concavity(solution, frame, along).fails)
+        drawn.note = f"{drawn.note} {'' if results.truth else results.lacking}".strip()
+        panels[panel.id] = drawn
+    elsewhere = _to_deepest_dent(cut, test) if test.fails.any() and not fails.any() else None
+    return Picture(_answer(cut, test, direction), panels, elsewhere)
 
 
-def _point(plane: Plane, test: Concavity, frame: int, view: ConcavityOptions) -> Point:
-    """The chosen node; by default the deepest dent, or the middle."""
-    default = np.array(test.fails.shape) // 2
-    if test.fails.any():
-        default = np.argwhere(test.margin == np.nanmin(test.margin[test.fails]))[0]
-    i, k = default.tolist()
-    return Point(frame, nearest(plane.first, view.x, i), nearest(plane.second, view.r, k))
+def _to_deepest_dent(cut: Cut, test: Concavity) -> Offer:
+    deepest = zip(list(cut.nodes)[1:], largest(np.where(test.fails, test.margin, 0)), strict=True)
+    return offer("Go to the deepest dent", {name: cut.nodes[name][n] for name, n in deepest})
 
 
-def _crosshair(plane: Plane, point: Point) -> theme.Figure:
-    x, r = plane.first, plane.second
-    across = [x[0], x[-1], np.nan, x[point.i], x[point.i]]
-    up = [r[point.k], r[point.k], np.nan, r[0], r[-1]]
-    return curve(
-        across,
-        up,
-        "slices",
-        theme.ORANGE,
-        "dot",
-        hoverinfo="skip",
-        hovertemplate=None,
-        showlegend=True,
-    )
+def _crosshair(cut: Cut) -> theme.Figure:
+    first, second = (cut.nodes[name] for name in cut.names)
+    i, k = (cut.node[name] for name in cut.names)
+    across = [first[0], first[-1], np.nan, first[i], first[i]]
+    up = [second[k], second[k], np.nan, second[0], second[-1]]
+    line = curve(across, up, "slices", theme.ORANGE, "dot")
+    return line | {"hoverinfo": "skip", "hovertemplate": None, "showlegend": True}
 
 
-def _answer(plane: Plane, test: Concavity, view: ConcavityOptions, t: float) -> str:
-    claim = f"at t = {number(t, 4)}, V is concave {_WORDS[view.direction]}"
+def _answer(cut: Cut, test: Concavity, direction: str) -> str:
+    """About the whole frame, whichever plane is shown."""
+    x, when = cut.nodes["x"], cut.describe({"t": cut.node["t"]})
+    joint = "x, x₂, r and all diagonals" if "x2" in cut.nodes else "x, r and both diagonals"
+    way = f"along {joint}" if direction == "joint" else f"in {SYMBOLS[direction]}"
+    claim = f"at {when}, V is concave {way}"
     if not test.fails.any():
-        return f"Yes: {claim} at every node, out to |x| = {number(plane.first[-1])}."
-    failing = np.abs(plane.first[test.fails.any(axis=1)])
-    nearest_x, furthest_x = number(failing.min()), number(failing.max())
-    span = f"= {nearest_x}" if nearest_x == furthest_x else f"from {nearest_x} to {furthest_x}"
-    failure = f"it fails at {test.fails.sum()} nodes, with |x| {span}"
+        return f"Yes: {claim} at every node, out to |x| = {number(x[-1])}."
+    spans = []
+    for name, places in zip(list(cut.nodes)[1:-1], np.nonzero(test.fails), strict=False):
+        failing = np.abs(cut.nodes[name][places])
+        least, most = number(failing.min()), number(failing.max())
+        span = f"= {least}" if least == most else f"from {least} to {most}"
+        spans.append(f"|{SYMBOLS[name]}| {span}")
+    count = int(test.fails.sum())
+    failure = f"it fails at {count} node{'s' * (count > 1)}, with {' and '.join(spans)}"
     if test.holds_up_to is None:
-        return f"No, not even in the middle: at t = {number(t, 4)} {failure}."
+        return f"No: at {when} {failure}."
     return f"Only in part: {claim} up to |x| = {number(test.holds_up_to)}; {failure}."
+
+
+def hidden(results: Results, view: ConcavityOptions) -> list[str]:
+    one_asset = results.run.solution.scenario.assets == 1
+    return ONE_TIME.hidden_with_boxes(results, view) + ["direction=x2"] * one_asset
 
 
 VIEW = Declaration(
@@ -130,5 +129,8 @@ VIEW = Declaration(
     draw=draw,
     options=ConcavityOptions,
     needs=needs,
-    tools=("direction", "plots", "x", "r"),
+    tools=("axes", "direction", "plots", "x", "x2", "r"),
+    sliders=ONE_TIME.sliders,
+    hidden=hidden,
+    chosen=ONE_TIME.chosen,
 )

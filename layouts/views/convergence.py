@@ -6,24 +6,17 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic
-from layouts.figures.field import Field, Plane, field_figure
+from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.messages import Drawn, Picture
-from layouts.views.declaration import (
-    Declaration,
-    Need,
-    Needs,
-    Options,
-    Panel,
-    Results,
-    Scrub,
-    Work,
-    choice,
-)
-from layouts.views.picture import nearest, unavailable
-from layouts.views.wording import against
+from layouts.views.declaration import Declaration, Need, Needs, Panel, Results, Scrub, Work, choice
+from layouts.views.picture import unavailable
+from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
+from layouts.views.wording import against, cure_offer, with_doubt
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.convergence import ConvergenceStudy, Refinement, study_convergence
+from solver.analysis.floors import Cause
+from solver.analysis.windows import axes_of
 from solver.arrays import Array
 from solver.formats.notation import number
 
@@ -31,7 +24,7 @@ PANELS = (
     Panel(
         "order",
         "Error against step size",
-        "Steps halve to the right. At order 1 the error halves too; a flat line has stalled.",
+        "Steps halve to the right. At order 1 the error halves too; a flat line is a floor.",
         fixed=True,
     ),
     Panel(
@@ -51,7 +44,7 @@ STUDY = Work(
     "Solving on finer grids",
     lambda need, report: study_convergence(need.scenario, str(need.options["refine"]), report),
 )
-_REFINED = {"all": "all three steps", "x": "Δx", "r": "Δr", "t": "Δt"}
+_REFINED = {"all": "all steps", "x": "Δx", "r": "Δr", "t": "Δt"}
 _STYLES = {
     "paper": (theme.VERMILION, "square"),
     "open": (theme.BLUE, "circle"),
@@ -63,7 +56,7 @@ _STYLES = {
 
 
 @dataclass(frozen=True)
-class ConvergenceOptions(Options):
+class ConvergenceOptions(PlaneOptions):
     refine: str = choice("Refine", {"all": "Refine all", "x": "Δx", "r": "Δr", "t": "Δt"})
 
 
@@ -71,8 +64,15 @@ def needs(run: Run, view: ConvergenceOptions, pinned: Scenario | None) -> Needs:
     return {"study": Need(STUDY, run.solution.scenario, options={"refine": view.refine})}
 
 
+def _cut(results: Results, view: ConvergenceOptions) -> Cut:
+    """Through the residual, which exists on the inner nodes and before the horizon."""
+    scenario = results.run.solution.scenario
+    inner = {name: nodes[1:-1] for name, nodes in axes_of(scenario).items()}
+    return ONE_TIME.cut(results, view, t=scenario.grid.frame_times()[:-1], **inner)
+
+
 def sliders(results: Results, view: ConvergenceOptions) -> list[Scrub]:
-    return [Scrub("t", results.run.solution.scenario.grid.frame_times()[:-1])]
+    return _cut(results, view).sliders
 
 
 def draw(results: Results, view: ConvergenceOptions) -> Picture:
@@ -82,27 +82,56 @@ def draw(results: Results, view: ConvergenceOptions) -> Picture:
     panels = {
         "order": _order(study, view),
         "cost": _cost(study),
-        "residual": _residual(study, view),
+        "residual": _residual(study, _cut(results, view), view),
     }
-    return Picture(_answer(study, view), panels)
+    return Picture(_answer(study, view), panels, cure_offer(study.cause) if study.cause else None)
 
 
 def _answer(study: ConvergenceStudy, view: ConvergenceOptions) -> str:
     scheme = study.scenario.scheme
     runs = study.by_edges[scheme.boundary]
     setting = f"the {scheme.method} scheme with {scheme.boundary} edges"
-    if runs.order is None:
-        return f"There is no order to fit for {setting}: {runs.stopped or 'it has no error'}."
-    verdict = "Yes" if runs.order > 0.7 else "Slowly" if runs.order > 0.2 else "No"
-    return (
-        f"{verdict}: dividing {_REFINED[view.refine]} by {1 / runs.sizes[-1]:.0f} takes the "
-        f"error of {setting} from {number(runs.errors[0])} to {number(runs.errors[-1])}, "
-        f"which is order {_fitted(runs)}."
+    if len(runs.errors) < 2:
+        return f"There is no order to fit for {setting}: {runs.stopped}."
+    first, last = (with_doubt(error, runs.uncertainty) for error in runs.errors[[0, -1]])
+    change = (
+        f"dividing {_REFINED[view.refine]} by {1 / runs.sizes[-1]:.0f} takes the error of "
+        f"{setting} from {first} to {last}"
     )
+    if runs.floor and study.cause:
+        floor = f"a floor of {number(runs.floor.error, 2)}, {_left_by(study.cause)}"
+        if runs.errors[-1] > 0.9 * runs.errors[0] or runs.floor.order is None:
+            return f"No: {change}. It has {floor}."
+        return f"Only so far: {change}. That is order {runs.floor.order:.1f} towards {floor}."
+    if runs.order is None:
+        return f"Unknown: {change}."
+    verdict = "Yes" if runs.order > 0.7 else "Slowly" if runs.order > 0.2 else "No"
+    few = " Two runs cannot rule out a floor." if len(runs.errors) == 2 else ""
+    return f"{verdict}: {change}, which is order {number(round(runs.order, 2))}.{few}"
+
+
+def _left_by(cause: Cause) -> str:
+    return {
+        "imposed edges": "left by the values imposed on the edges",
+        "open edges": f"left by the {SYMBOLS.get(cause.axis)} edges",
+        "start values": "left by the start values",
+        "other steps": "left by the steps that are not refined",
+    }.get(cause.kind, "whose cause is unknown")
 
 
 def _fitted(runs: Refinement) -> str:
-    return "unknown" if runs.order is None else number(round(runs.order, 2))
+    if runs.floor:
+        return f"floor {number(runs.floor.error, 2)}"
+    return f"order {'unknown' if runs.order is None else number(round(runs.order, 2))}"
+
+
+def _unknown_below(series: dict[str, Refinement], x: Array) -> list[theme.Figure]:
+    """The reference's own uncertainty, if any of the errors comes near it."""
+    near = [
+        runs.uncertainty for runs in series.values() if any(runs.errors < 10 * runs.uncertainty)
+    ]
+    ends = [x.min(), x.max()] if near else []
+    return [curve(ends, [doubt] * 2, "unknown below", theme.PURPLE, "dot") for doubt in near[:1]]
 
 
 def _points(x: Array, runs: Refinement, key: str, name: str) -> theme.Figure:
@@ -122,10 +151,11 @@ def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
         note += " Automatic steps also shrink with the grid."
     note += _stops(study.by_edges, "edges")
     data = [
-        _points(runs.sizes, runs, edges, f"{edges} edges: order {_fitted(runs)}")
+        _points(runs.sizes, runs, edges, f"{edges} edges: {_fitted(runs)}")
         for edges, runs in study.by_edges.items()
         if runs.errors.any()
     ]
+    data += _unknown_below(study.by_edges, np.array([1, 1 / 8]))
     ticks = {"tickvals": [1, 1 / 2, 1 / 4, 1 / 8], "ticktext": ["as set", "½", "¼", "⅛"]}
     sizes = logarithmic(f"size of {_REFINED[view.refine]}", autorange="reversed", **ticks)
     return Drawn(chart(data, sizes, logarithmic("error of w")) if data else None, note)
@@ -133,9 +163,11 @@ def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
 
 def _cost(study: ConvergenceStudy) -> Drawn:
     data = [_points(runs.seconds, runs, name, name) for name, runs in study.by_method.items()]
+    seconds = np.concatenate([runs.seconds for runs in study.by_method.values()])
+    data += _unknown_below(study.by_method, seconds)
     note = "The schemes halve all steps; the precise method tightens its tolerance."
     precise = study.by_method["precise"].errors
-    if len(precise) > 1 and not np.ptp(precise):
+    if len(precise) > 1 and not np.ptp(precise) and not study.by_method["precise"].stopped:
         note += " Here its first try meets every tolerance."
     if any(not runs.errors.all() for runs in study.by_method.values()):
         note += " An error of exactly 0 cannot be drawn."
@@ -143,18 +175,16 @@ def _cost(study: ConvergenceStudy) -> Drawn:
     return Drawn(figure, note + _stops(study.by_method, "method"))
 
 
-def _residual(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
-    check, grid = study.consistency, study.scenario.grid
-    frame = nearest(check.t, view.t)
-    defect = check.defect[frame]
+def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> Drawn:
+    check = study.consistency
+    defect = check.defect[cut.index]
     if min(defect.shape) < 2 or not np.isfinite(defect).any():
         return Drawn(None, "This grid has too few inner nodes at which the scheme is defined.")
     defect = np.where(np.isfinite(defect), defect, np.nan)
-    plane = Plane("xr", grid.x[1:-1], grid.r[1:-1])
-    shown = Field(plane, defect, "Δt × residual", theme.DIVERGING, centred=True)
+    shown = Field(cut.plane, defect, "Δt × residual", theme.DIVERGING, centred=True)
     note = (
-        f"Largest: {number(np.nanmax(np.abs(defect)))} on the step of {number(check.dt[frame])} "
-        f"from t = {number(check.t[frame], 4)}."
+        f"Largest: {with_doubt(np.nanmax(np.abs(defect)), check.uncertainty[cut.node['t']])} "
+        f"on the step of {number(check.dt[cut.node['t']])} from {cut.where()}."
     )
     if np.isnan(defect).any():
         note += " Holes are where w is too flat in r for the scheme to be defined."
@@ -169,7 +199,9 @@ VIEW = Declaration(
     draw=draw,
     options=ConvergenceOptions,
     needs=needs,
-    tools=("refine", "plots"),
+    tools=("refine", "axes", "plots"),
     work=(STUDY,),
     sliders=sliders,
+    hidden=ONE_TIME.hidden,
+    chosen=ONE_TIME.chosen,
 )

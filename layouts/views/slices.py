@@ -1,85 +1,82 @@
-"""Cuts through a point along x and along r, of this run beside others."""
+"""Lines through a node along one axis, of this run beside others."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from layouts.figures.curves import chart, curve, titled
 from layouts.figures.encoding import legible
-from layouts.figures.field import axis
+from layouts.figures.field import SYMBOLS, axis, spelled
 from layouts.figures.theme import BLUE, GREY, ORANGE, VERMILION
 from layouts.figures.value_axis import value_axis
 from layouts.messages import Drawn
 from layouts.views.declaration import Results
+from layouts.views.planes import Cut
+from layouts.views.wording import against
 from solver import Solution
 from solver.analysis.comparison import resample
 from solver.arrays import Array, Mask
-from solver.formats.notation import number
 
 _STYLES = {"this run": (BLUE, "solid"), "true": (GREY, "dash"), "pinned": (ORANGE, "dashdot")}
 
 
-class Point(NamedTuple):
-    frame: int
-    i: int
-    k: int
-
-
-def pinned_frame(results: Results, frame: int) -> tuple[Solution, int] | None:
-    """The pinned run and its frame at the same time, if it has one."""
+def pinned_along(results: Results, cut: Cut, quantity: str, *names: str) -> Array | None:
+    """The pinned run's "w" or "log_loss" along these axes, if it has a frame at the same time."""
     if not results.pinned:
         return None
     pinned = results.pinned.solution
-    same = np.flatnonzero(np.isclose(pinned.t, results.run.solution.t[frame], 1e-9, 0))
-    return (pinned, int(same[0])) if same.size else None
+    same = np.flatnonzero(np.isclose(pinned.t, cut.nodes["t"][cut.node["t"]], 1e-9, 0))
+    if not same.size:
+        return None
+    points = {n: v if n in names else v[[cut.node[n]]] for n, v in cut.nodes.items() if n != "t"}
+    frame = getattr(pinned.frames(same[:1]), quantity)[0]
+    return resample(pinned.scenario, frame, points).reshape([len(points[n]) for n in names])
 
 
-def cut(
-    results: Results, point: Point, along: str, quantity: str, fails: Mask | None = None
+def line_chart(
+    results: Results, cut: Cut, along: str, quantity: str, fails: Mask | None = None
 ) -> Drawn:
-    """The "V" or "w" of this run, the truth and the pinned run, on this run's nodes."""
-    solution = results.run.solution
-    line: Any = np.s_[:, point.k] if along == "x" else np.s_[point.i, :]
-    nodes = getattr(solution, along)
-    sources = {"this run": (solution, solution.log_loss[point.frame][line])}
+    """The "V" or "w" of this run, the truth and the pinned run. `fails` covers the frame."""
+    solution, line, nodes = results.run.solution, cut.along(along), cut.nodes[along]
+    sources = {"this run": (solution, solution.log_loss[line])}
+    notes = [f"At {cut.where('t', along)}."]
     if results.truth:
         truth = results.truth.solution
-        sources["true"] = (truth, truth.log_loss[point.frame][line])
-    if match := pinned_frame(results, point.frame):
-        pinned, frame = match
-        sources["pinned"] = (
-            pinned,
-            resample(pinned, pinned.log_loss[frame], solution.x, solution.r)[line],
-        )
+        sources["true"] = (truth, truth.log_loss[line])
+        if not truth.converged:
+            notes.append(f"“True” is {against(truth)}.")
+    if results.pinned and (row := pinned_along(results, cut, "log_loss", along)) is not None:
+        sources["pinned"] = (results.pinned.solution, row)
 
     with np.errstate(invalid="ignore"):  # NaN where the pinned run's window ends
-        heights, y_axis, note = _heights(list(sources.values()), quantity)
+        heights, hovers, y_axis, note = _heights(list(sources.values()), quantity)
     data = [
-        curve(nodes, row, name, *_STYLES[name]) for name, row in zip(sources, heights, strict=True)
+        curve(nodes, row, name, *_STYLES[name], **hover)
+        for name, row, hover in zip(sources, heights, hovers, strict=True)
     ]
-    if fails is not None and fails[line].any():
+    if fails is not None and (bad := fails[line[1:]]).any():
         style: Any = {"mode": "markers", "marker": {"symbol": "x", "size": 8, "color": VERMILION}}
-        bad = fails[line]
+        style["hovertemplate"] = "%{x:.4g}"
         data.append(curve(nodes[bad], heights[0][bad], "not concave", VERMILION, **style))
-    other = (
-        f"r = {number(solution.r[point.k])}"
-        if along == "x"
-        else f"x = {number(solution.x[point.i])}"
-    )
-    return Drawn(chart(data, axis(along), y_axis), f"At {other}. {note}")
+    figure = chart(data, axis(along), y_axis)
+    return Drawn(figure, " ".join([*notes, note]), title=f"{quantity} along {SYMBOLS[along]}")
 
 
-def _heights(lines: list[tuple[Solution, Array]], quantity: str) -> tuple[Array, Any, str]:
+def _heights(
+    lines: list[tuple[Solution, Array]], quantity: str
+) -> tuple[Array, list[dict[str, Any]], dict[str, Any], str]:
+    """The curves as drawn, the styles that hover their true values, their axis and a remark."""
     models = [solution.scenario.model for solution, _ in lines]
     losses = [log_loss for _, log_loss in lines]
     if quantity == "w":
-        heights, name = legible(
-            np.array([m.w_of(v) for m, v in zip(models, losses, strict=True)]), "w"
-        )
-        return heights, titled(name), ""
+        w = np.array([model.w_of(row) for model, row in zip(models, losses, strict=True)])
+        heights, name = legible(w, "w")
+        hovers = [{"text": spelled(row), "hovertemplate": "%{x:.4g}, w = %{text}"} for row in w]
+        return heights, hovers, titled(name), ""
     # Measure every V from the highest sup u, so that all can share one axis.
     top = max(model.utility.supremum for model in models)
     gaps = [top - model.utility.supremum for model in models]
     shared = [np.logaddexp(np.log(g), v) if g else v for g, v in zip(gaps, losses, strict=True)]
     value = value_axis(np.array(shared), top)
-    return value.heights, titled(value.name, **value.ticks), value.note
+    hovers = [value.hover(row) for row in value.heights]
+    return value.heights, hovers, titled(value.name, **value.ticks), value.note

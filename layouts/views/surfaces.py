@@ -1,44 +1,37 @@
-"""w, V, log(−V) and the error, over two of t, x and r."""
+"""w, V, log(−V) and the error, over two of the variables."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from layouts.figures import theme
-from layouts.figures.field import Field, Plane, field_figure
+from layouts.figures.field import Field, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.messages import Drawn, Picture
-from layouts.views.declaration import (
-    Declaration,
-    Needs,
-    Options,
-    Panel,
-    Results,
-    Scrub,
-    choice,
-)
-from layouts.views.picture import lacking, nearest, truth_of
-from layouts.views.wording import against
-from solver import Scenario
-from solver.analysis.accuracy import Run, Truth, largest, pointwise_error
-from solver.arrays import Array
+from layouts.messages import Drawn, Picture, Texts
+from layouts.views.declaration import Declaration, Needs, Panel, Results, choice
+from layouts.views.error_surface import error_surface
+from layouts.views.picture import lacking, truth_of
+from layouts.views.planes import ANY_PLANE, Cut, PlaneOptions
+from layouts.views.wording import offer, out_of_scale
+from solver import Scenario, Solution
+from solver.analysis.accuracy import Run
+from solver.analysis.revenue import misfit
+from solver.arrays import Array, Mask
 from solver.formats.notation import number
 
 PANELS = (
-    Panel("w", "w = log(B − V)", "What the scheme computes. Lower is better for the trader."),
+    Panel("w", "w = log(B − V)", "What the scheme computes. Lower is better for the trader.", "w"),
     Panel("value", "Value V", "The best expected utility. It should be a dome, rising with r."),
-    Panel(
-        "log", "log(−V)", "The loss on a log scale. Its slope in r shows the risk aversion.", "log"
-    ),
+    Panel("log", "log(−V)", "The loss on a log scale. It is steep in r if risk is feared.", "log"),
     Panel("error", "Error of w", "The computed w minus the true w, node by node.", "error"),
 )
+_LEAST_PICTURE = 0.25  # the share of the cells on which log(−V) must exist
 
 
 @dataclass(frozen=True)
-class SurfacesOptions(Options):
-    axes: str = choice("Axes", {"xr": "x, r", "tx": "t, x", "tr": "t, r"})
+class SurfacesOptions(PlaneOptions):
+    w: str = choice("Quantity", {"whole": "w", "excess": "w − ũ"})
     error: str = choice(
         "Kind of error", {"signed": "Signed", "absolute": "Absolute", "relative": "Relative"}
     )
@@ -49,121 +42,97 @@ def needs(run: Run, view: SurfacesOptions, pinned: Scenario | None) -> Needs:
     return {"truth": truth_of(run)}
 
 
-def sliders(results: Results, view: SurfacesOptions) -> list[Scrub]:
-    solution = results.run.solution
-    name = next(name for name in "txr" if name not in view.axes)
-    nodes = getattr(solution, name)
-    # Not x = 0, where nothing happens.
-    return [
-        Scrub(name, nodes, {"t": -1, "x": 3 * (len(nodes) - 1) // 4, "r": len(nodes) // 2}[name])
-    ]
-
-
 def draw(results: Results, view: SurfacesOptions) -> Picture:
-    solution = results.run.solution
-    name, nodes, default, _ = sliders(results, view)[0]
-    index = nearest(nodes, getattr(view, name), default)
-    cut = tuple(index if axis == name else slice(None) for axis in "txr")
-    plane = Plane(view.axes, *(getattr(solution, axis) for axis in view.axes))
-    where = f"{name} = {number(nodes[index], 4)}"
-    if len(plane.first) < 2:
+    solution, cut = results.run.solution, ANY_PLANE.cut(results, view)
+    if len(cut.plane.first) < 2:
         why = "The run stopped on its first step, so there is no time axis to draw."
         return Picture(why, {panel.id: Drawn(None, why) for panel in PANELS})
 
-    model, flat = solution.scenario.model, view.plots == "map"
-    log_loss = solution.log_loss[cut]
-    w = model.w_of(log_loss)
-    value = value_axis(log_loss, model.utility.supremum)
+    flat, supremum = view.plots == "map", solution.scenario.model.utility.supremum
+    log_loss = solution.log_loss[cut.index]
+    value = value_axis(log_loss, supremum)
     panels = {
-        "w": Drawn(field_figure(Field(plane, w, "w", theme.VIRIDIS), flat), _remark(results)),
-        "value": Drawn(field_figure(value.over(plane, theme.PLASMA), flat), value.note),
-        "log": _logarithm(plane, log_loss, model.utility.supremum, view),
+        "w": _w(solution, cut, view),
+        "value": Drawn(field_figure(value.over(cut.plane, theme.PLASMA), flat), value.note),
+        "log": _logarithm(cut, log_loss, supremum, view),
         "error": lacking(results),
     }
-    answer = f"The value function at {where}."
+    picture = Picture(f"The value function at {cut.where()}.", panels)
     if results.truth:
-        panels["error"], worst = _error(plane, w, results.truth, cut, view)
-        answer = f"At {where}, the computed w is off by at most {number(worst)}."
-        doubt = results.truth.solution.error_estimate or 0.0
-        if doubt > worst / 10:
-            answer = (
-                f"At {where}, the computed w is within {number(worst)} of a reference that may "
-                f"itself be off by {number(doubt, 1)}."
-            )
-    if results.run.failure:
-        answer = (
-            f"The run diverged just after t = {number(solution.t[-1], 4)}, its last frame. {answer}"
+        panels["error"], picture.answer = error_surface(
+            solution, results.truth, cut, view.error, flat
         )
-    return Picture(answer, panels)
+    if results.run.failure:
+        last = number(solution.t[-1], 4)
+        picture.answer = f"The run diverged just after t = {last}, its last frame. {picture.answer}"
+    elif window := misfit(solution.scenario):
+        panels["w"].note = f"{out_of_scale(window)} {panels['w'].note}".strip()
+        picture.offer = offer("Fit the window", window.cure)
+    return picture
 
 
-def _remark(results: Results) -> str:
-    solution = results.run.solution
-    if solution.history and len(solution.x) % 2 == 0:
-        return "With an even nx no node lies at x = 0, so the scheme never sells the last shares."
-    return ""
+def _w(solution: Solution, cut: Cut, view: SurfacesOptions) -> Drawn:
+    model, flat = solution.scenario.model, view.plots == "map"
+    w, note = model.w_of(solution.log_loss[cut.index]), ""
+    if solution.history and any(count % 2 == 0 for count in solution.scenario.shape[:-1]):
+        note = "With an even nx no node lies at x = 0, so the scheme never sells the last shares."
+    if view.w == "whole":
+        return Drawn(field_figure(Field(cut.plane, w, "w", theme.VIRIDIS), flat), note)
+    t, *held, r = cut.coordinates().values()
+    excess = w - model.w_of(model.steady_log_loss(t, tuple(held), r))
+    return Drawn(
+        field_figure(Field(cut.plane, excess, "w − ũ", theme.VIRIDIS), flat),
+        note,
+        title="w − ũ",
+        caption="What is left when the singularity ũ is taken out. The true one fades as t → 0.",
+    )
 
 
-def _logarithm(plane: Plane, log_loss: Array, supremum: float, view: SurfacesOptions) -> Drawn:
-    flat = view.plots == "map"
+def _cells(exists: Mask) -> Mask:
+    return exists[1:, 1:] & exists[:-1, 1:] & exists[1:, :-1] & exists[:-1, :-1]
+
+
+def _stands_in(log_loss: Array, supremum: float, view: SurfacesOptions) -> bool:
+    """Is log(sup u − V) shown because too little of log(−V) exists, and nobody asked for that?"""
+    if not supremum or view.log == "loss" or "log" in view.named:
+        return False
+    return bool(_cells(log_loss > math.log(supremum)).mean() < _LEAST_PICTURE)
+
+
+def _logarithm(cut: Cut, log_loss: Array, supremum: float, view: SurfacesOptions) -> Drawn:
+    def figure(values: Array, name: str) -> theme.Figure:
+        return field_figure(Field(cut.plane, values, name, theme.OCEAN), view.plots == "map")
+
     if not supremum:
-        return Drawn(field_figure(Field(plane, log_loss, "log(−V)", theme.OCEAN), flat))
-    if view.log == "loss":
-        shown = Field(plane, log_loss, "log(sup u − V)", theme.OCEAN)
-        note = f"Showing log(sup u − V), with sup u = {number(supremum)}, which always exists."
-        return Drawn(field_figure(shown, flat), note)
+        return Drawn(figure(log_loss, "log(−V)"))
     excess = log_loss - math.log(supremum)
     exists = excess > 0
+    share = min(max(1 - exists.mean(), 0.01), 0.99)
+    extent = f"at {share:.0%} of the nodes" if exists.any() else "everywhere here"
+    loss = f"log(sup u − V), with sup u = {number(supremum)}"
+    if view.log == "loss" or _stands_in(log_loss, supremum, view):
+        note = f"This is {loss}."
+        if view.log == "value":
+            note = f"log(−V) does not exist where V ≥ 0, which is {extent}. {note}"
+        return Drawn(figure(log_loss, "log(sup u − V)"), note, title="log(sup u − V)")
+    advice = "Choose log(sup u − V), which always exists."
+    if not _cells(exists).any():
+        return Drawn(None, f"V ≥ 0 {extent}, so log(−V) does not exist. {advice}")
     values = log_loss + np.log(-np.expm1(-np.where(exists, excess, np.nan)))
-    offer = "Choose log(sup u − V), which always exists."
-    if not (exists[1:, 1:] & exists[:-1, 1:] & exists[1:, :-1] & exists[:-1, :-1]).any():
-        extent = "almost everywhere" if exists.any() else "everywhere"
-        return Drawn(None, f"V ≥ 0 {extent} here, so log(−V) does not exist. {offer}")
-    note = f"The gap is where V ≥ 0 ({1 - exists.mean():.0%} of the nodes). {offer}"
-    figure = field_figure(Field(plane, values, "log(−V)", theme.OCEAN), flat)
-    return Drawn(figure, "" if exists.all() else note)
+    note = "" if exists.all() else f"The gap is where V ≥ 0, {extent}. {advice}"
+    return Drawn(figure(values, "log(−V)"), note)
 
 
-def _error(
-    plane: Plane, w: Array, truth: Truth, cut: Any, view: SurfacesOptions
-) -> tuple[Drawn, float]:
-    """The panel, and the largest absolute error. Both come from the full grid."""
-    true_w = truth.solution.scenario.model.w_of(truth.solution.log_loss[cut])
-    relative, signed = view.error == "relative", view.error == "signed"
-    error = pointwise_error(w, true_w, view.error) * (100 if relative else 1)
-    i, k = largest(error)
-    marks = np.zeros(error.shape, dtype=bool)
-    marks[i, k] = True
-    first, second = tuple(plane.names)
-    notes = [
-        f"Largest: {number(error[i, k], 4 if relative else 3)}{'%' if relative else ''} at "
-        f"{first}\xa0=\xa0{number(plane.first[i])}, {second}\xa0=\xa0{number(plane.second[k], 4)}.",
-        f"Against {against(truth.solution)}.",
-    ]
-    if relative and true_w.min() <= 0 <= true_w.max():
-        notes.append("The true w passes through 0, which leaves spikes or holes.")
-    guides = {}
-    if truth.bounds:
-        lower, upper = (bound[cut] for bound in truth.bounds)
-        least, most = (w - upper)[:, k], (w - lower)[:, k]
-        notes.append(
-            f"The rigorous bracket puts the signed error there between {number(least[i], 4)} "
-            f"and {number(most[i], 4)}."
-        )
-        if signed:
-            guides = {"bracket: least": (k, least), "most": (k, most)}
-    shown = Field(
-        plane,
-        error,
-        {"signed": "error", "absolute": "|error|", "relative": "error in %"}[view.error],
-        theme.DIVERGING if signed else theme.HEAT,
-        centred=signed,
-        marks=marks,
-        mark_name="largest",
-        guides=guides,
-    )
-    drawn = Drawn(field_figure(shown, view.plots == "map"), " ".join(notes))
-    return drawn, float(np.abs(w - true_w).max())
+def hidden(results: Results, view: SurfacesOptions) -> list[str]:
+    same_logarithms = not results.run.solution.scenario.model.utility.supremum
+    return ANY_PLANE.hidden(results, view) + ["log"] * same_logarithms
+
+
+def chosen(results: Results, view: SurfacesOptions) -> Texts:
+    solution, cut = results.run.solution, ANY_PLANE.cut(results, view)
+    supremum = solution.scenario.model.utility.supremum
+    loss = len(cut.plane.first) > 1 and _stands_in(solution.log_loss[cut.index], supremum, view)
+    return ANY_PLANE.chosen(results, view) | ({"log": "loss"} if loss else {})
 
 
 VIEW = Declaration(
@@ -175,8 +144,7 @@ VIEW = Declaration(
     options=SurfacesOptions,
     needs=needs,
     tools=("axes", "plots"),
-    sliders=sliders,
-    hidden=lambda results, view: (
-        [] if results.run.solution.scenario.model.utility.supremum else ["log"]
-    ),
+    sliders=ANY_PLANE.sliders,
+    hidden=hidden,
+    chosen=chosen,
 )

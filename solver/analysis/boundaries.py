@@ -1,15 +1,17 @@
-"""How much of a run's error comes from its edges and start values?"""
+"""How much of a run's error comes from its edges, its start values and its grid?"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis.accuracy import reference_scenario
+from solver.analysis.accuracy import reference_scenario, uncertainty_of
 from solver.analysis.effort import expected_work, stage
+from solver.analysis.error_parts import Parts, find_parts
+from solver.analysis.windows import axes_of, middle, widening, worst_by_frame
 from solver.arrays import Array, Mask
 from solver.errors import ScenarioError
+from solver.model.parameter import Value
 from solver.model.scenario import Scenario
-from solver.schemes import run_with_true_edges
 from solver.solution import OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 
@@ -18,22 +20,18 @@ _MOST_WORK = 2e10  # for the wider window, which is an extra
 
 @dataclass(frozen=True, eq=False)
 class EdgeStudy:
-    """Errors of w, indexed [t, x, r] on the scenario's nodes."""
+    """Errors of w, indexed like w. The three parts add up to the whole error."""
 
     truth: Solution
-    edge_part: Array  # this run minus the same run with true edges and start values
-    grid_part: Array  # that run minus the truth
+    uncertainty: Array  # of the true w, at each time
+    parts: Parts
+    grid_part: Array  # what neither the edges nor the start values explain
     alternatives: dict[str, Array]  # the largest error at each time, by set-up
     left_out: dict[str, str]  # why a set-up is missing
 
     def trusted(self, tolerance: float) -> Mask:
-        """Where the edges and start values change w by at most `tolerance`."""
-        return np.abs(self.edge_part) <= tolerance
-
-    def trusted_boxes(self, tolerance: float) -> Array:
-        """At each time, the largest trusted box about x = 0, as (|x|, least r, most r) or NaN."""
-        truth = self.truth
-        return np.array([_box(nodes, truth.x, truth.r) for nodes in self.trusted(tolerance)])
+        """Where the edges change w by at most `tolerance`."""
+        return np.abs(self.parts.edges) <= tolerance
 
 
 def study_edges(
@@ -41,51 +39,53 @@ def study_edges(
 ) -> EdgeStudy:
     if scenario.scheme.method == "precise":
         raise ScenarioError("scheme.method", "must be explicit or implicit: precise has no edges.")
-    run, true_edged = run_with_true_edges(scenario, times, stage(on_progress, 0, 5))
-    truth = reference(reference_scenario(scenario), times, on_progress=stage(on_progress, 1, 5))
+    run = solve(scenario, times, on_progress=stage(on_progress, 0, 6))
+    truth = reference(reference_scenario(scenario), times, on_progress=stage(on_progress, 1, 6))
+    parts = find_parts(scenario, times, stage(on_progress, 2, 6))
 
-    def worst(w: Array) -> Array:
-        return np.abs(w - truth.w).max(axis=(1, 2))
-
-    grid, own = scenario.grid, scenario.scheme.boundary
-    alternatives = {f"{own} edges": worst(run.w), "reference edges": worst(true_edged.w)}
-    left_out = {}
-    # As whole nodes, so that the wider window contains this one's.
-    more_x, more_r = max(grid.nx // 4, 1), max(grid.nr // 2, 1)
-    changes: dict[str, dict[str, object]] = {
-        f"{edges} edges": {"boundary": edges} for edges in ("paper", "open") if edges != own
+    own = scenario.scheme.boundary
+    alternatives, left_out = {f"{own} edges": worst_by_frame(run.w - truth.w)}, {}
+    changes: dict[str, dict[str, Value]] = {
+        f"{edges} edges": {"boundary": edges}
+        for edges in ("paper", "open", "reference")
+        if edges != own
     }
-    changes[f"{own} edges, wider window"] = {
-        "x_max": grid.x_max + more_x * grid.dx,
-        "r_min": grid.r_min - more_r * grid.dr,
-        "r_max": grid.r_max + more_r * grid.dr,
-        "nx": grid.nx + 2 * more_x,
-        "nr": grid.nr + 2 * more_r,
-    }
+    margins = {n: max(len(v) // (2 if n == "r" else 4), 1) for n, v in axes_of(scenario).items()}
+    changes[f"{own} edges, wider window"] = widening(scenario, margins)
     for index, (name, change) in enumerate(changes.items()):
         try:
             variant = scenario.replace(**change)
             if expected_work(variant) > max(_MOST_WORK, expected_work(scenario)):
                 left_out[name] = "it would take too long"
                 continue
-            w = solve(variant, times, on_progress=stage(on_progress, 2 + index, 5)).w
+            w = solve(variant, times, on_progress=stage(on_progress, 3 + index, 6)).w
         except SolveError as error:
             left_out[name] = f"it diverges at t = {error.time:.3g}"
         except ScenarioError:
             left_out[name] = "it is beyond the range of the scheme"
         else:
-            i, k = (w.shape[1] - grid.nx) // 2, (w.shape[2] - grid.nr) // 2
-            alternatives[name] = worst(w[:, i : i + grid.nx, k : k + grid.nr])
-    return EdgeStudy(truth, run.w - true_edged.w, true_edged.w - truth.w, alternatives, left_out)
+            alternatives[name] = worst_by_frame(middle(w, scenario) - truth.w)
+    grid_part = run.w - truth.w - parts.edges - parts.start
+    uncertainty = worst_by_frame(uncertainty_of(truth, "w"))
+    return EdgeStudy(truth, uncertainty, parts, grid_part, alternatives, left_out)
 
 
-def _box(trusted: Mask, x: Array, r: Array) -> tuple[float, float, float]:
-    middle = len(x) // 2
-    out_to = np.logical_and.accumulate((trusted & trusted[::-1])[middle:], axis=0)
+def trusted_box(trusted: Mask, scenario: Scenario) -> Array:
+    """One frame's largest trusted box about no position, or NaN if there is none.
+
+    It is given as the largest |x| of each asset, then the least and the most r.
+    """
+    positions, r = scenario.positions, scenario.grid.r
+    widths = np.ones(1)
+    for side, nodes in enumerate(positions):
+        outer = np.arange(len(nodes) // 2, len(nodes))
+        mirrored = (trusted & np.flip(trusted, side)).take(outer, side)
+        trusted = np.logical_and.accumulate(mirrored, axis=side)
+        widths = widths[..., None, :] * (2 * np.arange(len(outer)) + 1)[:, None]
     columns = np.arange(len(r))
-    run_lengths = columns - np.maximum.accumulate(np.where(out_to, -1, columns), axis=1)
-    areas = run_lengths * (2 * np.arange(len(out_to)) + 1)[:, None]
-    i, k = np.unravel_index(areas.argmax(), areas.shape)
-    if not areas[i, k]:
-        return np.nan, np.nan, np.nan
-    return x[middle + i], r[k - run_lengths[i, k] + 1], r[k]
+    lengths = columns - np.maximum.accumulate(np.where(trusted, -1, columns), axis=-1)
+    best = np.unravel_index((lengths * widths).argmax(), lengths.shape)
+    if not lengths[best]:
+        return np.full(len(positions) + 2, np.nan)
+    reaches = [nodes[len(nodes) // 2 + i] for nodes, i in zip(positions, best, strict=False)]
+    return np.array([*reaches, r[best[-1] - lengths[best] + 1], r[best[-1]]])

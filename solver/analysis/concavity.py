@@ -1,19 +1,19 @@
 """Is V concave? Tested on ψ, so that V itself may lie beyond the range of a float."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from solver.analysis.windows import axes_of
 from solver.arrays import Array, Mask
 from solver.solution import Solution
-
-DIRECTIONS = {"x": ((1, 0),), "r": ((0, 1),), "joint": ((1, 0), (0, 1), (1, 1), (1, -1))}
 
 
 @dataclass(frozen=True, eq=False)
 class Concavity:
-    """One frame's test. Arrays are indexed [x, r]."""
+    """One frame's test, on all of its nodes."""
 
     margin: Array  # negative where V bends upward; NaN where a neighbour is missing
     fails: Mask
@@ -21,16 +21,21 @@ class Concavity:
 
 
 def concavity(solution: Solution, frame: int, direction: str) -> Concavity:
-    """V is concave at a node if sup u − V there is at most the mean of its two neighbours'."""
+    """V is concave at a node if sup u − V there is at most the mean of its two neighbours'.
+
+    `direction` is the name of an axis, or "joint" for every axis and diagonal.
+    """
     log_loss = solution.log_loss[frame]
-    nx, nr = log_loss.shape
     padded = np.pad(log_loss, 1, constant_values=np.nan)
+
+    def neighbour(step: Array) -> Array:
+        places = zip(1 + step, log_loss.shape, strict=True)
+        return padded[tuple(slice(first, first + size) for first, size in places)] - log_loss
+
     margin = np.full(log_loss.shape, np.nan)
-    for di, dk in DIRECTIONS[direction]:
-        ahead = padded[1 + di : 1 + di + nx, 1 + dk : 1 + dk + nr] - log_loss
-        behind = padded[1 - di : 1 - di + nx, 1 - dk : 1 - dk + nr] - log_loss
+    for step in _steps(list(axes_of(solution.scenario)), direction):
         with np.errstate(invalid="ignore"):
-            margin = np.fmin(margin, np.logaddexp(ahead, behind) - math.log(2))
+            margin = np.fmin(margin, np.logaddexp(neighbour(step), neighbour(-step)) - math.log(2))
 
     # A dent no deeper than rounding, or than a converged method's own error, is no evidence.
     noise = 64 * np.spacing(np.maximum(np.abs(log_loss), 1.0))
@@ -39,5 +44,14 @@ def concavity(solution: Solution, frame: int, direction: str) -> Concavity:
     fails = margin < -noise
 
     distance = np.abs(solution.x)
-    sound = distance[distance < distance[fails.any(axis=1)].min(initial=np.inf)]
+    failing = fails.reshape(len(distance), -1).any(axis=1)
+    sound = distance[distance < distance[failing].min(initial=np.inf)]
     return Concavity(margin, fails, float(sound.max()) if sound.size else None)
+
+
+def _steps(names: list[str], direction: str) -> Array:
+    """From a node to one of each pair of opposite neighbours."""
+    if direction != "joint":
+        return np.eye(len(names), dtype=int)[[names.index(direction)]]
+    around = itertools.product((-1, 0, 1), repeat=len(names))
+    return np.array([step for step in around if step > (0,) * len(names)])

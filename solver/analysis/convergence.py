@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis.accuracy import reference_scenario
+from solver.analysis.accuracy import reference_scenario, uncertainty_of
 from solver.analysis.effort import expected_work, stage
-from solver.arrays import Array
+from solver.analysis.floors import Cause, find_cause
+from solver.analysis.windows import axes_of, refined, worst_by_frame
+from solver.arrays import Array, Mask
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes import residual, solve_with_shorter_steps
@@ -20,6 +22,14 @@ _TOLERANCES = (1e-2, 1e-4, 1e-6)
 _MOST_WORK = 4e9  # for each refined run, so that the whole study takes seconds
 
 
+@dataclass(frozen=True)
+class Floor:
+    """The error of the limit that ever finer runs tend to, and their order towards that limit."""
+
+    error: float
+    order: float | None  # None if they do not change at all
+
+
 @dataclass(frozen=True, eq=False)
 class Refinement:
     """Ever finer runs. Errors are the largest of w at the horizon, on the unrefined nodes."""
@@ -27,14 +37,22 @@ class Refinement:
     sizes: Array  # steps as a share of the scenario's, or the precise method's tolerances
     errors: Array
     seconds: Array
-    stopped: str = ""  # why it has fewer than three rungs
+    uncertainty: float  # the reference's own
+    stopped: str = ""  # why there are fewer than three runs
+    floor: Floor | None = None
+
+    @property
+    def known(self) -> Mask:
+        """Which errors the reference is good enough to measure."""
+        return self.errors > self.uncertainty
 
     @property
     def order(self) -> float | None:
         """The slope of log error against log size."""
-        if len(self.errors) < 2 or not self.errors.all():
+        if self.known.sum() < 2:
             return None
-        return float(np.polyfit(np.log(self.sizes), np.log(self.errors), 1)[0])
+        sizes, errors = self.sizes[self.known], self.errors[self.known]
+        return float(np.polyfit(np.log(sizes), np.log(errors), 1)[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +62,7 @@ class Consistency:
     t: Array
     dt: Array
     defect: Array
+    uncertainty: Array  # what the reference's own error may add to it, at each time
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,46 +72,50 @@ class ConvergenceStudy:
     by_edges: dict[str, Refinement]
     by_method: dict[str, Refinement]
     consistency: Consistency
+    cause: Cause | None  # of the floor under the scenario's own edges, if there is one
 
 
 def study_convergence(
     scenario: Scenario, refine: str, on_progress: OnProgress = ignore_progress
 ) -> ConvergenceStudy:
-    """Refine "x", "r", "t" or "all". The precise method is stood in for by the explicit."""
+    """Refine "x" (all positions), "r", "t" or "all". The explicit scheme replaces precise."""
     if scenario.scheme.method == "precise":
         scenario = scenario.replace(method="explicit")
     own = scenario.scheme
-    stages = (stage(on_progress, index, 8) for index in range(8))
+    stages = (stage(on_progress, index, 9) for index in range(9))
     strict = reference_scenario(scenario.replace(method="precise", tolerance=_TOLERANCES[-1]))
     truth = reference(strict, [scenario.grid.horizon], on_progress=next(stages))
     by_edges = {
-        edges: climb(scenario.replace(boundary=edges), refine, truth, next(stages))
+        edges: refine_steps(scenario.replace(boundary=edges), refine, truth, next(stages))
         for edges in dict.fromkeys([own.boundary, "paper", "open", "reference"])
     }
     by_method = {
         method: by_edges[own.boundary]
         if (method, refine) == (own.method, "all")
-        else climb(scenario.replace(method=method), "all", truth, next(stages))
+        else refine_steps(scenario.replace(method=method), "all", truth, next(stages))
         for method in ("explicit", "implicit")
+        if method == "explicit" or scenario.assets == 1
     }
     by_method["precise"] = _tighten(scenario, truth, next(stages))
     residuals = consistency(scenario, next(stages))
-    return ConvergenceStudy(scenario, truth, by_edges, by_method, residuals)
+    floor = by_edges[own.boundary].floor
+    cause = find_cause(scenario, refine, floor.error, next(stages)) if floor else None
+    return ConvergenceStudy(scenario, truth, by_edges, by_method, residuals, cause)
 
 
-def climb(
+def refine_steps(
     scenario: Scenario, refine: str, truth: Solution, on_progress: OnProgress = ignore_progress
 ) -> Refinement:
     """Halve the chosen steps again and again, while the work stays modest."""
-    grid = scenario.grid
-    rungs: list[tuple[float, float, float]] = []
-    stopped = ""
+    errors: list[Array] = []
+    seconds, stopped = [], ""
     for index, factor in enumerate(_FACTORS):
         in_x, in_r, in_t = (factor if refine in (axis, "all") else 1 for axis in "xrt")
+        factors = {name: in_r if name == "r" else in_x for name in axes_of(scenario)}
         try:
-            finer = scenario.replace(nx=(grid.nx - 1) * in_x + 1, nr=(grid.nr - 1) * in_r + 1)
+            finer = refined(scenario, factors)
             if factor > 1 and expected_work(finer) * in_t > _MOST_WORK:
-                stopped = "finer runs would take too long" if len(rungs) < 3 else ""
+                stopped = "finer runs would take too long" if len(errors) < 3 else ""
                 break
             listener = stage(on_progress, index, len(_FACTORS))
             began = time.thread_time()
@@ -101,10 +124,35 @@ def climb(
             verb = "diverges" if isinstance(error, SolveError) else "is out of range"
             stopped = f"it {verb}" + (f" when refined {factor} times" if factor > 1 else "")
             break
-        seconds = time.thread_time() - began
-        rungs.append((1 / factor, np.abs(w[:, ::in_x, ::in_r] - truth.w).max(), seconds))
-    sizes, errors, run_times = np.array(rungs).reshape(-1, 3).T
-    return Refinement(sizes, errors, run_times, stopped)
+        seconds.append(time.thread_time() - began)
+        errors.append(w[:, *(slice(None, None, every) for every in factors.values())] - truth.w)
+    sizes, largest = 1 / np.array(_FACTORS[: len(errors)]), np.array([_size(e) for e in errors])
+    uncertainty = _size(uncertainty_of(truth, "w"))
+    floor = find_floor(errors, uncertainty)
+    return Refinement(sizes, largest, np.array(seconds), uncertainty, stopped, floor)
+
+
+def find_floor(errors: list[Array], uncertainty: float) -> Floor | None:
+    """Extrapolate the errors of runs with ever halved steps, node by node, as for order 1.
+
+    What is left is a floor if the last two extrapolations agree on it.
+    """
+    if len(errors) < 3:
+        return None
+    coarse, fine, finest = errors[-3:]
+    limit, earlier = 2 * finest - fine, 2 * fine - coarse
+    left, first_gain, second_gain = _size(limit), _size(fine - coarse), _size(finest - fine)
+    if left <= max(3 * _size(limit - earlier), 2 * uncertainty, _size(finest) / 5):
+        return None
+    if max(first_gain, second_gain) < 1e-6 * left:
+        return Floor(left, None)
+    order = float(np.log2(first_gain / second_gain))
+    # An error that merely falls slowly passes the first test too.
+    return Floor(left, order) if order > 0.7 or second_gain < left / 20 else None
+
+
+def _size(values: Array) -> float:
+    return float(np.abs(values).max())
 
 
 def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Refinement:
@@ -119,7 +167,8 @@ def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Re
             break
     stopped = "" if solution.converged else "it reached its work limit"
     sizes = np.array(_TOLERANCES[: len(errors)])
-    return Refinement(sizes, np.array(errors), np.array(seconds), stopped)
+    uncertainty = _size(uncertainty_of(truth, "w"))
+    return Refinement(sizes, np.array(errors), np.array(seconds), uncertainty, stopped)
 
 
 def consistency(scenario: Scenario, on_progress: OnProgress = ignore_progress) -> Consistency:
@@ -132,4 +181,5 @@ def consistency(scenario: Scenario, on_progress: OnProgress = ignore_progress) -
     steps = ends - starts
     levels = zip(*np.split(truth.log_loss, 2), steps, strict=True)
     defect = np.array([dt * residual(scenario, before, after, dt) for before, after, dt in levels])
-    return Consistency(starts, steps, defect)
+    doubts = worst_by_frame(uncertainty_of(truth, "w"))
+    return Consistency(starts, steps, defect, np.add(*np.split(doubts, 2)))

@@ -1,5 +1,7 @@
 """How much computing a run needs, and progress through several runs."""
 
+import math
+
 from solver.model.scenario import Scenario
 from solver.schemes.schedule import automatic_steps
 from solver.solution import OnProgress, Progress
@@ -21,7 +23,7 @@ def expected_work(scenario: Scenario) -> float:
     cost = 1 if scenario.model.cost.power == 2 else _POWER_COST
     if scenario.scheme.method == "implicit":
         cost = _IMPLICIT_COST + 3 * cost
-    return cost * scenario.grid.nx * scenario.grid.nr * expected_steps(scenario)
+    return cost * scenario.assets * math.prod(scenario.shape) * expected_steps(scenario)
 
 
 def stage(on_progress: OnProgress, index: int, count: int) -> OnProgress:

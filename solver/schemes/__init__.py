@@ -4,6 +4,7 @@ from solver.schemes.residual import residual
 from solver.schemes.runs import (
     run_with_true_edges,
     solve_by_scheme,
+    solve_in_step,
     solve_with_shorter_steps,
     warm_up,
 )
@@ -12,6 +13,7 @@ __all__ = [
     "residual",
     "run_with_true_edges",
     "solve_by_scheme",
+    "solve_in_step",
     "solve_with_shorter_steps",
     "warm_up",
 ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
+from solver.references import solve_reference
 from solver.schemes import stepping
 from solver.schemes.edges import apply_edges, make_edges
 from solver.schemes.explicit import step_explicitly
@@ -30,7 +31,12 @@ class March:
     """Holds two levels and the frames asked for. Its steps never depend on those frames."""
 
     def __init__(
-        self, scenario: Scenario, times: Array, pace: Pace, on_progress: OnProgress
+        self,
+        scenario: Scenario,
+        times: Array,
+        pace: Pace,
+        on_progress: OnProgress,
+        true_start: bool = False,
     ) -> None:
         model, grid = scenario.model, scenario.grid
         with np.errstate(over="ignore", invalid="ignore"):  # `starting_level` refuses either
@@ -38,6 +44,10 @@ class March:
         level = starting_level(scenario, start)
         if scenario.scheme.boundary == "reference":
             start, gaps = true_start_and_gaps(scenario, on_progress)
+            level = starting_level(scenario, start)
+        elif true_start:
+            truth = solve_reference(scenario, np.array([grid.start]), on_progress)
+            start = truth.log_loss[0]
             level = starting_level(scenario, start)
 
         self.scenario = scenario

@@ -1,5 +1,6 @@
 """Whole runs of the paper's schemes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +49,29 @@ def run_with_true_edges(
             if error.partial is None or error.partial.scenario == scenario:
                 raise
     return _run_in_step(scenario, times, True, on_progress)
+
+
+def solve_in_step(
+    runs: Sequence[tuple[Scenario, bool]], times: Array, on_progress: OnProgress = ignore_progress
+) -> list[Solution]:
+    """Several runs on the steps of the first, each from the true solution if its flag is set.
+
+    The others split an automatic step that would be unstable or unsolvable for them.
+    """
+    (scenario, true_start), *others = runs
+    leader = March(scenario, times, own_pace(scenario), on_progress, true_start)
+    followers = [
+        March(other, times, following_pace(other, other.grid.dt is None), on_progress, true)
+        for other, true in others
+    ]
+    while not leader.frames.complete:
+        reached = leader.advance(next_targets(scenario, 1.0, leader.recorder.steps, leader.burst))
+        on_progress(_progress(leader, times))
+        for follower in followers:
+            while not follower.frames.complete and follower.now < leader.now:
+                follower.advance(reached[reached > follower.now])
+                on_progress(_progress(leader, times))
+    return [march.solution() for march in (leader, *followers)]
 
 
 def warm_up(method: str) -> None:

@@ -1,6 +1,6 @@
-"""What can be said about the explicit scheme's stability before it runs.
+"""What can be said about the explicit scheme's stability, before it runs and after.
 
-K_O reaches 1e-108 in the paper's own example, so it and the CFL value are kept as logarithms.
+K_O reaches 1e-108 in the paper's own example, so it and the CFL values are kept as logarithms.
 """
 
 import math
@@ -8,75 +8,188 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.arrays import Array
+from solver.model.cost import Cost
+from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
-from solver.schemes.schedule import automatic_step, expected_speed, node_speed
+from solver.schemes.schedule import automatic_step, expected_speed
+from solver.solution import Solution
+
+PROOF = Coverage("the paper's proof", ONE_ASSET | ANY_COST | SECOND_ASSET)
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What the paper's proof needs. The condition that it prints is not enough."""
+
+    log_cfl: float  # of the corrected CFL value, which must be at most 1
+    jump_in_r: float  # the largest change of w between neighbours, which must be at most ½
+    jump_in_x: float
+
+    @property
+    def cfl_holds(self) -> bool:
+        return self.log_cfl <= _ROUNDING
+
+    @property
+    def broken_jumps(self) -> list[str]:
+        jumps = {"r": self.jump_in_r, "x": self.jump_in_x}
+        return [name for name, jump in jumps.items() if jump > 0.5 + _ROUNDING]
+
+    @property
+    def hold(self) -> bool:
+        return self.cfl_holds and not self.broken_jumps
 
 
 @dataclass(frozen=True)
 class Forecast:
-    log_k_o: float  # a lower bound of |w_r| on the window
-    log_cfl: float  # the paper's sufficient condition asks for at most log 1
+    log_k_o: float  # a lower bound of the true |w_r| on the window
+    log_cfl: float  # of the value as the paper prints it
+    conditions: Conditions  # from bounds of the true solution's slopes
+    guaranteed: bool
     courant: float  # the largest Δt·ρ expected
+    dt: float  # the longest step expected
+    dt_limit: float  # the fixed step at which the Courant number reaches 1
 
 
 def forecast(scenario: Scenario) -> Forecast:
-    grid = scenario.grid
+    model, grid = scenario.model, scenario.grid
     times = np.geomspace(grid.start, grid.horizon, 80)
+    speeds = expected_speed(scenario, times)
+    fastest = max(_first_speed(scenario), float(speeds[-1]))
     if grid.dt is None:
         step_sizes = automatic_step(scenario, times)
-        longest = float(step_sizes.max())
-        courant = float((step_sizes * expected_speed(scenario, times)).max())
+        dt, courant = float(step_sizes.max()), float((step_sizes * speeds).max())
     else:
-        longest = min(grid.dt, grid.horizon - grid.start)
-        late_speed = float(expected_speed(scenario, times[-1:])[0])
-        courant = longest * max(_first_speed(scenario), late_speed)
-    log_k_o = _log_k_o(scenario)
-    return Forecast(log_k_o, math.log(longest) + _log_cfl_rate(scenario, log_k_o), courant)
+        dt = min(grid.dt, grid.horizon - grid.start)
+        courant = dt * fastest
+    log_k_o, aversion = _log_k_o(scenario), max(model.utility.aversion_limits)
+    conditions = Conditions(
+        math.log(dt) + _log_corrected_rate(scenario, log_k_o),
+        aversion * grid.dr,
+        aversion * _largest_cost_step(scenario),
+    )
+    # Values imposed on the edges may disagree with those inside, and then no bound holds.
+    guaranteed = conditions.hold and scenario.scheme.boundary == "open" and PROOF.covers(model)
+    log_cfl = math.log(dt) + _log_printed_rate(scenario, log_k_o)
+    return Forecast(log_k_o, log_cfl, conditions, guaranteed, courant, dt, 1 / fastest)
+
+
+def measure_conditions(solution: Solution, expected: Forecast) -> Conditions:
+    """As a run met them: in r at every step, and in x at its start and its frames."""
+    scenario, history = solution.scenario, solution.history
+    assert history is not None
+    model, grid = scenario.model, scenario.grid
+    start = model.steady_log_loss(grid.start, scenario.holdings, grid.r[:1])
+    jump_in_x = 0.0
+    for frames in (start[None], solution.log_loss):
+        for side in range(1, 1 + scenario.assets):
+            # w is convex in x, so it is steepest at the edges.
+            w = model.w_of(frames.take([0, 1, -2, -1], side))
+            jump_in_x = max(
+                jump_in_x, float(np.abs(np.diff(w, axis=side).take([0, 2], side)).max())
+            )
+    log_slope = min(expected.log_k_o, max(_log(float(history.least_slope.min())), -745.0))
+    log_cfl = math.log(expected.dt) + _log_corrected_rate(scenario, log_slope)
+    return Conditions(log_cfl, float(history.largest_jump.max()), jump_in_x)
 
 
 def _log_k_o(scenario: Scenario) -> float:
     """K_O = A_min·G/(B − sup u + G), where G is at most sup u − V on the window."""
-    model, grid = scenario.model, scenario.grid
+    model, horizon = scenario.model, scenario.grid.horizon
     aversion = min(model.utility.aversion_limits)
     # Drift can be worth money, but no more than with no risk, or with no cost.
-    windfall = grid.horizon * float(model.cost.conjugate(model.drift * grid.horizon)) / 2
-    if (risk := 2 * aversion * model.volatility**2) > 0:
-        windfall = min(windfall, grid.horizon * model.drift**2 / risk)
-    log_g = model.utility.log_loss(grid.r_max + windfall)
+    trades = zip(model.costs, model.drifts, strict=True)
+    windfall = horizon * sum(float(cost.conjugate(drift * horizon)) for cost, drift in trades) / 2
+    if (risk := 2 * aversion * float(np.linalg.eigvalsh(model.covariance)[0])) > 0:
+        windfall = min(windfall, horizon * float(model.drifts @ model.drifts) / risk)
+    log_g = model.utility.log_loss(scenario.grid.r_max + windfall)
     return math.log(aversion) + float(log_g - model.w_of(log_g))
 
 
-def _log_cfl_rate(scenario: Scenario, log_k_o: float) -> float:
+def _log_printed_rate(scenario: Scenario, log_k_o: float) -> float:
     """The logarithm of the paper's CFL value per unit of Δt."""
-    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
-    diffusion = (model.volatility * grid.x_max / grid.dr) ** 2
-    log_dx, log_dr = math.log(grid.dx), math.log(grid.dr)
-    if cost.is_quadratic and model.drift == 0:
-        trading = -log_dr - 2 * (log_dx + log_k_o)
-        return math.log(3 / (8 * cost.impact)) + float(np.logaddexp(_log(diffusion), trading))
-    log_price = -math.log(2) - log_dx - log_k_o
+    if not _is_first_case(scenario):
+        return _log_corrected_rate(scenario, log_k_o)
+    grid = scenario.grid
+    trading = -math.log(grid.dr) - 2 * (math.log(grid.dx) + log_k_o)
+    both = np.logaddexp(_log(_largest_variance(scenario) / grid.dr**2), trading)
+    return math.log(3 / (8 * scenario.model.cost.impact)) + float(both)
+
+
+def _log_corrected_rate(scenario: Scenario, log_k_o: float) -> float:
+    """The same for the value that the proof supports, with one trading term for each asset."""
+    dr = scenario.grid.dr
+    terms = [_log(1.5 * _largest_variance(scenario) / dr**2 + _largest_drift(scenario) / dr)]
+    sharper = math.log(3 / 4) if _is_first_case(scenario) else 0.0
+    for cost, dx in zip(scenario.model.costs, scenario.spacings, strict=True):
+        log_rate = _log_best_rate(cost, -math.log(2 * dx) - log_k_o)
+        terms.append(sharper + log_rate - math.log(dx * dr) - log_k_o)
+    return float(np.logaddexp.reduce(terms))
+
+
+def _is_first_case(scenario: Scenario) -> bool:
+    """The paper treats one asset with f = λξ² and no drift on its own."""
+    return scenario.assets == 1 and scenario.model.cost.is_quadratic and scenario.model.drift == 0
+
+
+def _log_best_rate(cost: Cost, log_price: float) -> float:
     spread_share = math.exp(min(_log(cost.spread) - log_price, 0.0))
     log_excess = log_price + _log(1 - spread_share)
-    log_rate = (log_excess - math.log(cost.power * cost.impact)) / (cost.power - 1)
-    market = 1.5 * diffusion + abs(model.drift) * grid.x_max / grid.dr
-    return float(np.logaddexp(_log(market), log_rate - log_dx - log_dr - log_k_o))
+    return (log_excess - math.log(cost.power * cost.impact)) / (cost.power - 1)
 
 
 def _log(value: float) -> float:
     return math.log(value) if value > 0 else -math.inf
 
 
+def _largest_positions(scenario: Scenario) -> Array:
+    return np.array([nodes[-1] for nodes in scenario.positions])
+
+
+def _largest_variance(scenario: Scenario) -> float:
+    most = _largest_positions(scenario)
+    return float(most @ np.abs(scenario.model.covariance) @ most)
+
+
+def _largest_drift(scenario: Scenario) -> float:
+    return float(np.abs(scenario.model.drifts) @ _largest_positions(scenario))
+
+
+def _largest_cost_step(scenario: Scenario) -> float:
+    """A bound of what one more cell of shares costs.
+
+    Along a best path (p − 1)λ|ξ|^p less the cost of risk is constant, and at the end |ξ| ≤ x/t.
+    """
+    model, grid, power = scenario.model, scenario.grid, scenario.model.cost.power
+    holding = max(model.utility.aversion_limits) * _largest_variance(scenario) / 2
+    steady = model.impacts @ (_largest_positions(scenario) / grid.start) ** power
+    rates = ((steady + holding / (power - 1)) / model.impacts) ** (1 / power)
+    prices = model.cost.spread + power * model.impacts * rates ** (power - 1)
+    return float(((prices + np.abs(model.drifts) * grid.horizon) * scenario.spacings).max())
+
+
 def _first_speed(scenario: Scenario) -> float:
-    """ρ on the first step, from the start values on the outermost row that is marched."""
+    """ρ on the first step, from the start values at the outermost positions that are marched."""
     model, grid, scheme = scenario.model, scenario.grid, scenario.scheme
-    inner, outer = grid.x[-2:] if scheme.boundary == "open" else grid.x[-3:-1]
-    w = model.steady_log_loss(grid.start, np.array([[inner], [outer]]), grid.r)
-    if model.headroom:
-        w = np.logaddexp(0.0, w - math.log(model.headroom))
-    drops = -np.diff(w[1])
-    back, gain = drops[:-1], np.maximum(w[1] - w[0], 0)[1:-1]
-    price = np.divide(gain * grid.dr, back * grid.dx, out=np.zeros_like(gain), where=back > 0)
+
+    def start(held: list[float]) -> Array:
+        w = model.steady_log_loss(grid.start, tuple(map(np.array, held)), grid.r)
+        return np.logaddexp(0.0, w - math.log(model.headroom)) if model.headroom else w
+
+    last = -1 if scheme.boundary == "open" else -2
+    outer = [nodes[last] for nodes in scenario.positions]
+    w = start(outer)
+    drops = -np.diff(w)
+    back = drops[:-1]
     jump = back if scheme.stencil == "upwind" else drops[1:]
-    with np.errstate(over="ignore", invalid="ignore"):
-        speed = node_speed(scenario, outer, jump, model.cost.best_rate(price))
-    return float(np.nan_to_num(speed, nan=np.inf).max())
+    variance = outer @ np.abs(model.covariance) @ outer
+    speed = variance / grid.dr**2 * (1 + jump) + np.abs(model.drifts) @ outer / grid.dr
+    for asset, (cost, dx) in enumerate(zip(model.costs, scenario.spacings, strict=True)):
+        inner = [*outer[:asset], scenario.positions[asset][last - 1], *outer[asset + 1 :]]
+        gain = np.maximum(w - start(inner), 0)[1:-1]
+        with np.errstate(over="ignore", invalid="ignore"):
+            price = np.divide(gain * grid.dr, back * dx, out=np.zeros_like(gain), where=back > 0)
+            rate = cost.best_rate(price)
+            speed = speed + rate / dx + cost.of_rate(rate) / grid.dr
+    return max(float(np.nan_to_num(speed, nan=np.inf).max()), 1e-300)

@@ -6,8 +6,8 @@ import pytest
 from solver import reference, solve
 from solver.analysis.boundaries import study_edges
 from solver.analysis.comparison import resample
-from solver.analysis.concavity import DIRECTIONS, concavity
-from solver.analysis.convergence import climb, consistency, study_convergence
+from solver.analysis.concavity import concavity
+from solver.analysis.convergence import consistency, refine_steps, study_convergence
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO, RISING
 
 
@@ -27,7 +27,7 @@ def test_the_precise_solution_is_concave_everywhere(scenario):
         assert np.nanmin(test.margin) > 0 and not test.fails.any()
 
 
-@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("direction", ["joint", "x", "r"])
 def test_a_dent_is_caught_at_the_dent(direction):
     exact = reference(DEFAULT, [5.0])
     dented = exact.log_loss.copy()
@@ -79,14 +79,14 @@ def test_paper_edges_stall_while_reference_edges_converge():
 
 
 def test_refining_the_fixed_steps_of_example_1_reports_the_divergence():
-    refinement = climb(EXAMPLE_1, "all", reference(EXAMPLE_1, [10.0]))
+    refinement = refine_steps(EXAMPLE_1, "all", reference(EXAMPLE_1, [10.0]))
     assert refinement.order is None and "diverges" in refinement.stopped
 
 
 def test_only_refining_x_helps_where_w_is_linear_in_r():
     scenario = EXAMPLE_1.replace(dt=None, boundary="open", nx=21, nr=11, r_min=-1, r_max=1)
     truth = reference(scenario, [10.0])
-    orders = [climb(scenario, refine, truth).order for refine in "xrt"]
+    orders = [refine_steps(scenario, refine, truth).order for refine in "xrt"]
     assert orders == pytest.approx([1, 0, 0], abs=0.2)
 
 
