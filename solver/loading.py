@@ -11,12 +11,13 @@ from solver.formats.links import from_pairs
 from solver.model.parameter import quoted, suggestion
 from solver.model.scenario import FORMAT_VERSION, Scenario
 from solver.presets import presets
+from solver.trading.trade import ARGUMENTS
 
 # What a link may hold beside a scenario and a pinned one. Any other name is a slip.
 PAGE_OPTIONS = {
     *("view", "plots", "t", "x", "x2", "r"),
     *("axes", "w", "error", "log", "direction", "refine", "trust"),
-    *("show", "shares", "shares2", "revenue", "permanent_impact", "slices", "price", "seed"),
+    *("show", "asset", "shares2", *ARGUMENTS),
     *("pin", "lesson", "step", "focus", "embed", "sliders", "present"),
 }
 _LINK = re.compile(r"https?://|(localhost|[\w.-]+:\d+)(/|$)|[^?]*\?|\w+=|$", re.IGNORECASE)

@@ -14,9 +14,9 @@ from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.boundaries import study_edges
 from solver.analysis.concavity import concavity
-from solver.analysis.strategy import study_strategy
 from solver.schemes.stability import forecast
 from tests.page.offline import OfflinePage
+from tests.page.trading_claims import TRADING_CLAIMS
 
 LESSONS = read_lessons()
 STEPS = [(name, n) for name, lesson in LESSONS.items() for n in range(1, len(lesson.steps) + 1)]
@@ -37,10 +37,6 @@ def on_slice(scenario, r):
 
 def k_o_and_cfl(scenario):
     return [math.exp(forecast(scenario).log_k_o), math.exp(forecast(scenario).log_cfl)]
-
-
-def first_rates(scenario):
-    return list(solve(scenario).rate[-1, -1, [0, -1]])
 
 
 def deadline(s):
@@ -85,12 +81,6 @@ def split(s):
     return [*parts, error(s.replace(nx=161, nr=101))]
 
 
-def paying(s):
-    study = study_strategy(s, 1.0, 0.0)
-    worth = [study.certainty_equivalent, study.steady.certainty_equivalent]
-    return [first_rates(s)[0], *worth, first_rates(s.replace(risk_aversion=4))[0]]
-
-
 CLAIMS = {
     "singularity": [lambda s: [], deadline, lambda s: [error(s, 0)]],
     "example-1": [spans, percentages, undivided],
@@ -101,7 +91,7 @@ CLAIMS = {
         lambda s: [*k_o_and_cfl(s), error(s)],
     ],
     "edges": [rims, split, lambda s: [concavity(solve(s), -1, "joint").fails.sum(), error(s)]],
-    "risk-aversion": [paying, first_rates, first_rates],
+    **TRADING_CLAIMS,
 }
 
 
@@ -125,11 +115,11 @@ def test_every_step_sets_up_a_view_that_draws(name, number):
     reply = OfflinePage().open(f"lesson={name}&step={number}")
     assert step.question and step.answer
     assert reply["scene"]["view"] == step.view.view
-    assert all(panel["figure"] for panel in reply["scene"]["panels"].values())
+    assert all(panel["figure"] or panel["table"] for panel in reply["scene"]["panels"].values())
 
 
-def test_there_are_six_sound_lessons():
-    assert [lesson.problem for lesson in LESSONS.values()] == [""] * 6
+def test_every_lesson_is_sound():
+    assert {name: lesson.problem for name, lesson in LESSONS.items()} == dict.fromkeys(CLAIMS, "")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -1,0 +1,72 @@
+"""The page's figures without the page."""
+
+import html
+import textwrap
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from layouts.figures.theme import TEMPLATES
+from layouts.messages import Drawn
+from layouts.view import View, named_view
+from layouts.views import VIEWS
+from layouts.views.declaration import Options, Results
+from solver import ScenarioError, Solution, SolveError
+from solver.analysis.accuracy import Run
+from solver.model.parameter import quoted, suggestion
+from solver.solution import ignore_progress
+
+
+def to_plotly(solution: Solution, **options: Any) -> dict[str, Figure]:
+    """The plots that the page would show of this solution, by their names.
+
+    `options` are a link's view options, such as view="strategy", axes="tx" or t=1. Whatever else
+    the view needs, such as the true solution, is computed here.
+    """
+    if not isinstance(solution, Solution):
+        problem = f"must be what solver.solve returns, not {quoted(solution)}."
+        raise ScenarioError("solution", problem)
+    view = _view(options)
+    in_order = solution.frames(np.unique(solution.t, return_index=True)[1])
+    declared = VIEWS[view.view]
+    panels = declared.draw(_results(Run(in_order), view), view).panels
+    return {p.id: _figure(panels[p.id], p.title) for p in declared.panels if p.id in panels}
+
+
+def _view(options: dict[str, Any]) -> Options:
+    known, values = View.parameters(), {}
+    for name, value in options.items():
+        if name not in known:
+            hint = suggestion(name, known) or f" The options are {', '.join(known)}."
+            raise ScenarioError(name, f"unknown option.{hint}")
+        values[name] = known[name].read(name, str(value) if known[name].choices else value)
+    return named_view(values)
+
+
+def _results(run: Run, view: Options) -> Results:
+    results = Results(run)
+    for part, need in VIEWS[view.view].needs(run, view, None).items():
+        try:
+            if isinstance(need, str):
+                raise ScenarioError("", need)
+            results = replace(results, **{part: need.work.compute(need, ignore_progress)})
+        except (ScenarioError, SolveError) as error:
+            results = replace(results, lacking=results.lacking or str(error))
+    return results
+
+
+def _figure(drawn: Drawn, title: str) -> Figure:
+    """The panel's remark becomes the subtitle, since it says how far to trust the plot."""
+    figure = Figure(drawn.figure)
+    if drawn.table:
+        columns = [list(column) for column in zip(*drawn.table.rows, strict=True)]
+        figure.add_table(header={"values": drawn.table.head}, cells={"values": columns})
+    elif drawn.figure is None:
+        figure.update_layout(xaxis_visible=False, yaxis_visible=False)
+    lines = [html.escape(line, quote=False) for line in textwrap.wrap(drawn.note, 90)]
+    heading = {"text": drawn.title or title, "subtitle": {"text": "<br>".join(lines)}}
+    figure.layout.template = TEMPLATES["light"]
+    place = {"y": 1, "yanchor": "top", "pad": {"t": 12}}
+    return figure.update_layout(title=heading | place, margin_t=64 + 16 * len(lines), height=480)

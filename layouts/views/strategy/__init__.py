@@ -1,0 +1,119 @@
+"""What the trader should do, what it costs, and how well the run's own rate says so."""
+
+from collections.abc import Iterator
+
+from layouts.messages import Drawn, Picture
+from layouts.views.declaration import Declaration, Download, Needs, Panel, Results, Scrub
+from layouts.views.picture import lacking, truth_of
+from layouts.views.strategy import plan_panels, rate_panels
+from layouts.views.strategy.headline import headline
+from layouts.views.strategy.options import STUDY, StrategyOptions, study_of
+from solver import Scenario, ScenarioError
+from solver.analysis.accuracy import Run
+from solver.trading import tables
+from solver.trading.study import StrategyStudy
+
+
+def _schedule_file(results: Results, view: StrategyOptions) -> str:
+    if results.study is None:
+        raise ScenarioError("", f"There is no schedule to export. {results.lacking}")
+    return tables.as_csv(tables.schedule_columns(results.study.plan))
+
+
+PANELS = (
+    Panel("flow", "Optimal flow", "Arrows show how to trade from each pair. Click to start there."),
+    Panel("holdings", "Shares held", "The best known schedule.", fixed=True),
+    Panel(
+        "frontier",
+        "Efficient frontier",
+        "The least expected cost of a fixed schedule, for each amount of risk.",
+        fixed=True,
+    ),
+    Panel(
+        "schedule",
+        "Schedule",
+        "What to sell in each period. Negative means buying.",
+        fixed=True,
+        download=Download("CSV", "schedule.csv", _schedule_file),
+    ),
+    Panel(
+        "rate",
+        "This run's rate ξ*",
+        "Shares to sell per unit time. Negative means buying.",
+        option="asset",
+    ),
+    Panel("rate-error", "Error of the rate", "This run's rate minus the true one."),
+    Panel("paths", "Revenue so far", "Twenty simulated traders follow the plan.", fixed=True),
+    Panel(
+        "outcomes", "Final revenue", "The plan's outcomes, beside a constant rate's.", fixed=True
+    ),
+)
+_OF_RUN = {"flow": rate_panels.flow, "rate": rate_panels.rate, "rate-error": rate_panels.rate_error}
+_OF_PLAN = {panel.id: getattr(plan_panels, panel.id) for panel in PANELS if panel.fixed}
+
+
+def needs(run: Run, view: StrategyOptions, pinned: Scenario | None) -> Needs:
+    return {"study": study_of(run.solution.scenario, view), "truth": truth_of(run)}
+
+
+def draw(results: Results, view: StrategyOptions) -> Picture:
+    study: StrategyStudy | None = results.study
+    single = results.run.solution.x2 is None
+
+    def drawn(name: str) -> Drawn:
+        if name == "flow" and single:
+            return Drawn(None, "A flow needs two assets. Set Assets to 2.")
+        if name in _OF_RUN:
+            return _OF_RUN[name](results, view)
+        if study is None:
+            return lacking(results)
+        whole = tables.position_value(study.trade.shares, view.price if single else None)
+        return _OF_PLAN[name](study, whole)
+
+    panels = {name: drawn(name) for name in _shown(results, view)}
+    if study is None:
+        return Picture(results.lacking, panels, pending=results.pending)
+    return Picture(headline(study), panels)
+
+
+def _shown(results: Results, view: StrategyOptions) -> tuple[str, ...]:
+    """Four at a time: the page that was chosen, unless the plot in focus is on the other."""
+    surface = "rate" if results.run.solution.x2 is None else "flow"
+    pages = {
+        "plan": ("holdings", "frontier", "schedule", surface),
+        "detail": ("rate", "rate-error", "paths", "outcomes"),
+    }
+    if view.focus in (*_OF_RUN, *_OF_PLAN) and view.focus not in pages[view.show]:
+        return next((page for page in pages.values() if view.focus in page), (view.focus,))
+    return pages[view.show]
+
+
+def sliders(results: Results, view: StrategyOptions) -> list[Scrub]:
+    solution = results.run.solution
+    scrubs = [Scrub("t", solution.t)]
+    same_at_any_revenue = solution.scenario.model.utility.kind == "exponential"
+    if solution.x2 is not None and ("rate" in _shown(results, view) or not same_at_any_revenue):
+        scrubs.append(Scrub("r", solution.r, rate_panels.start_node(solution, view)))
+    return scrubs
+
+
+def hidden(results: Results, view: StrategyOptions) -> Iterator[str]:
+    yield from ("shares2", "asset") if results.run.solution.x2 is None else ("price",)
+    if "rate" not in _shown(results, view):
+        yield "plots"
+
+
+VIEW = Declaration(
+    name="strategy",
+    title="Strategy",
+    question="What should the trader do?",
+    panels=PANELS,
+    draw=draw,
+    options=StrategyOptions,
+    tools=("show", "shares", "shares2", "plots"),
+    more_tools=("revenue", "permanent_impact", "slices", "price", "seed"),
+    work=(STUDY,),
+    needs=needs,
+    sliders=sliders,
+    hidden=hidden,
+)

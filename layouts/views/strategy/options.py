@@ -1,0 +1,65 @@
+"""The trade that Strategy plans, and the work that it takes."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from layouts.views.declaration import Need, Options, Work, choice, optional
+from solver import Scenario
+from solver.model.grid import Grid
+from solver.model.scheme import Scheme
+from solver.solution import OnProgress
+from solver.trading.study import StrategyStudy, study_strategy
+from solver.trading.trade import ARGUMENTS, Trade
+
+MOST_SLICES = 500
+
+
+def _argument(name: str) -> Any:
+    return field(default=ARGUMENTS[name].default, metadata={"parameter": ARGUMENTS[name]})
+
+
+@dataclass(frozen=True)
+class StrategyOptions(Options):
+    show: str = choice("Show", {"plan": "Plan", "detail": "Error and outcomes"})
+    asset: str = choice("Asset", {"1": "First", "2": "Second"})
+    shares: float | None = optional("Start x", "Shares at the start; negative is short.", "x max")
+    shares2: float | None = optional("Start x₂", "Shares of the second asset at the start.", "0")
+    revenue: float | None = optional("Start r", "Revenue at the start.", "middle")
+    permanent_impact: float = _argument("permanent_impact")
+    slices: int = _argument("slices")
+    price: float | None = _argument("price")
+    seed: int = _argument("seed")
+
+    def start_revenue(self, grid: Grid) -> float:
+        return (grid.r_min + grid.r_max) / 2 if self.revenue is None else self.revenue
+
+
+def study_of(scenario: Scenario, view: StrategyOptions) -> Need | str:
+    """It leaves out the window and the scheme, so that a change to them computes nothing."""
+    if view.slices > MOST_SLICES:
+        return f"The page shows at most {MOST_SLICES} slices; hjb-solve plan gives more."
+    grid = scenario.grid
+    options = {
+        "shares": grid.x_max if view.shares is None else view.shares,
+        "shares2": (view.shares2 or 0.0) if scenario.assets > 1 else 0.0,
+        "revenue": view.start_revenue(grid),
+        "permanent_impact": view.permanent_impact,
+        "slices": view.slices,
+        "seed": view.seed,
+    }
+    bare = Scenario(scenario.model, Grid(horizon=grid.horizon), Scheme(method="precise"))
+    return Need(STUDY, bare, options=options)
+
+
+def _study(need: Need, report: OnProgress) -> StrategyStudy:
+    view = StrategyOptions(**need.options)  # type: ignore[arg-type]
+    shares = [view.shares, view.shares2][: need.scenario.assets]
+    trade = Trade.checked(need.scenario, shares, view.revenue, view.permanent_impact)
+    return study_strategy(trade, min(view.slices, MOST_SLICES), view.seed, report)
+
+
+def _by_formula(scenario: Scenario) -> bool:
+    return scenario.model.utility.kind == "exponential" and scenario.model.cost.is_quadratic
+
+
+STUDY = Work("strategy", "Planning the trade", _study, instant=_by_formula, marches=False)
