@@ -1,18 +1,17 @@
-"""How the kernels are compiled."""
+"""How the kernels are compiled. With NUMBA_DISABLE_JIT=1 they all run as ordinary Python."""
 
-import re
-import zlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
-from numba.extending import intrinsic
+import numpy as np
+from numba import config, njit
+from numba.extending import register_jitable
 
-from solver.model import table
+from solver.compiled.caching import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = not config.DISABLE_JIT  # type: ignore[attr-defined]
 
 # Leaves out "nnan" and "ninf", so that divergence is still seen, and "reassoc", which would
 # undo differences that are taken first on purpose.
@@ -23,24 +22,14 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "ns
 _OPTIONS |= {"no_cfunc_wrapper": True, "_nrt": False}
 _INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
-_COMPILED = re.compile(rb"njit|@kernel|@subroutine|@inlined|@primitive")
-
-
-@cache
-def _source_checksum(folder: Path) -> int:
-    """Of the compiled source in a folder, and of what all kernels share."""
-    shared = [*sorted(Path(__file__).parent.glob("*.py")), Path(table.__file__)]
-    paths = [*sorted(folder.glob("*.py")), *shared]
-    sources = (path.read_bytes() for path in paths)
-    return zlib.crc32(b"".join(source for source in sources if _COMPILED.search(source)))
-
 
 def kernel(function: Function) -> Function:
     """Compiled, cached on disk, and callable from Python."""
-    # Numba notices edits to a kernel's own file only, but names its cache after the function.
-    folder = Path(function.__code__.co_filename).parent
-    function.__qualname__ += f"_{_source_checksum(folder):08x}"
-    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    if not COMPILING:
+        return np.errstate(all="ignore")(function)  # as silent as compiled code
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    keep_on_disk(compiled)
+    return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:
@@ -53,6 +42,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(forceinline=True, **_INTERNAL)(function))
 
 
-def primitive(function: Callable[..., Any]) -> Callable[..., Any]:
-    """An operation written in LLVM instructions. `function` returns its signature and builder."""
-    return intrinsic(function)
+def compilable(function: Function) -> Function:
+    """Ordinary Python, which is compiled into any kernel that calls it."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def in_place_of(plain: Callable[..., Any]) -> Callable[[Function], Function]:
+    """An inlined subroutine that only compiled code gains from. Python calls `plain` instead."""
+    return lambda function: inlined(function) if COMPILING else cast(Function, plain)

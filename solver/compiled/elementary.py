@@ -6,9 +6,9 @@ They are good to a few units in the last place, and several times faster than sc
 import math
 from typing import Any
 
-from numba import types
+import numpy as np
 
-from solver.compiled.compiling import inlined, primitive
+from solver.compiled.compiling import in_place_of, inlined
 
 _LOG_2 = math.log(2)
 _LOG_2_HEAD, _LOG_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # the head has 32 bits
@@ -19,19 +19,15 @@ _ROUNDER, _ROUNDER_BITS = 1.5 * 2.0**52, 0x4338 << 48
 _TINY = 1e-300
 
 
-def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
-
-
-@primitive
-def bits_of(context: Any, number: Any) -> Any:
+@inlined
+def bits_of(number: float) -> Any:
     """A float's bit pattern. Among floats of one sign it grows with size, and NaN is largest."""
-    return types.int64(types.float64), _bitcast
+    return np.float64(number).view(np.int64)
 
 
-@primitive
-def float_of(context: Any, bits: Any) -> Any:
-    return types.float64(types.int64), _bitcast
+@inlined
+def float_of(bits: int) -> Any:
+    return np.int64(bits).view(np.float64)
 
 
 @inlined
@@ -50,7 +46,7 @@ def _exp_parts(z: float) -> tuple[float, float]:
     return scale, s + s2 * (low + s4 * (middle + s4 * high))
 
 
-@inlined
+@in_place_of(np.exp)
 def exp(z: float) -> float:
     """exp z: 0 below −708 and infinite above 709."""
     scale, excess = _exp_parts(z)
@@ -58,7 +54,7 @@ def exp(z: float) -> float:
     return math.inf if z > 709.0 else value
 
 
-@inlined
+@in_place_of(np.expm1)
 def expm1(z: float) -> float:
     """exp z − 1, for z up to 709."""
     scale, excess = _exp_parts(z)
@@ -76,7 +72,7 @@ def _log_ratio(s: float) -> float:
     return s * (2.0 + s2 * (low + s8 * (high + s8 * (2 / 19))))
 
 
-@inlined
+@in_place_of(np.log)
 def log(y: float) -> float:
     """log y, for positive normal y."""
     n = (bits_of(y) - _ROOT_HALF_BITS) >> 52

@@ -13,9 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.registry import cpu_target
-from numba.extending import lower_builtin, models, register_model, type_callable
-
-from solver.compiled.compiling import primitive
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 # One register's worth on x86: any wider, and the loop runs out of registers.
 WIDTH = 8 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 4
@@ -68,72 +66,55 @@ def _chooser(comparison: str) -> Callable[..., Any]:
         a, b = (_as_lanes(builder, argument) for argument in arguments)
         return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
 
-    return primitive(lambda context, a, b: (_LANES(a, b), generate))
+    return intrinsic(lambda context, a, b: (_LANES(a, b), generate))
 
 
 lesser, greater = _chooser("<"), _chooser(">")
 
 
-@primitive
+@intrinsic
 def filled(context: Any, value: Any) -> Any:
     return _LANES(types.float64), lambda _, builder, __, values: _as_lanes(builder, values[0])
 
 
-@primitive
+@intrinsic
 def lane(context: Any, lanes: Any, index: Any) -> Any:
     signature = types.float64(_LANES, types.intp)
     return signature, lambda _, builder, __, values: builder.extract_element(*values)
 
 
+@intrinsic
+def root(context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind, name = ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.sqrt.v{WIDTH}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+    return _LANES(_LANES), generate
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array_type = signature.args[0]
     array = context.make_array(array_type)(context, builder, arguments[0])
-    return cgutils.get_item_pointer(context, builder, array_type, array, arguments[1:3])
+    first = cgutils.get_item_pointer(context, builder, array_type, array, arguments[1:3])
+    return builder.bitcast(first, _FLOATS.as_pointer())
 
 
-def _places(builder: Any, first: Any, width: Any) -> list[Any]:
-    """The addresses of the lanes when there are too few nodes: the last one is repeated."""
-    last = builder.sub(width, width.type(1))
-    indices = (width.type(index) for index in range(WIDTH))
-    return [
-        builder.gep(first, [builder.select(builder.icmp_signed("<", index, last), index, last)])
-        for index in indices
-    ]
-
-
-@primitive
-def load(context: Any, array: Any, row: Any, column: Any, width: Any) -> Any:
-    """array[row, column : column + width], from a C-ordered array of floats."""
+@intrinsic
+def load(context: Any, array: Any, row: Any, column: Any) -> Any:
+    """array[row, column : column + WIDTH], from a C-ordered array of floats."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first, width = _address(context, builder, signature, arguments), arguments[3]
-        result = cgutils.alloca_once(builder, _FLOATS)
-        with builder.if_else(builder.icmp_signed(">=", width, width.type(WIDTH))) as (full, short):
-            with full:
-                pointer = builder.bitcast(first, _FLOATS.as_pointer())
-                builder.store(builder.load(pointer, align=8), result)
-            with short:
-                lanes = _FLOATS(None)
-                for index, place in enumerate(_places(builder, first, width)):
-                    lanes = builder.insert_element(lanes, builder.load(place), _INDEX(index))
-                builder.store(lanes, result)
-        return builder.load(result)
+        return builder.load(_address(context, builder, signature, arguments), align=8)
 
-    return _LANES(types.float64[:, ::1], types.intp, types.intp, types.intp), generate
+    return _LANES(types.float64[:, ::1], types.intp, types.intp), generate
 
 
-@primitive
-def store(context: Any, array: Any, row: Any, column: Any, width: Any, lanes: Any) -> Any:
+@intrinsic
+def store(context: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
     """The reverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first, (width, lanes) = _address(context, builder, signature, arguments), arguments[3:]
-        with builder.if_else(builder.icmp_signed(">=", width, width.type(WIDTH))) as (full, short):
-            with full:
-                builder.store(lanes, builder.bitcast(first, _FLOATS.as_pointer()), align=8)
-            with short:
-                for index, place in enumerate(_places(builder, first, width)):
-                    builder.store(builder.extract_element(lanes, _INDEX(index)), place)
+        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
         return context.get_dummy_value()
 
-    return types.none(types.float64[:, ::1], types.intp, types.intp, types.intp, _LANES), generate
+    return types.none(types.float64[:, ::1], types.intp, types.intp, _LANES), generate

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solver.arrays import Array, Numbers
 
@@ -51,23 +50,6 @@ def tabulate(
 def evaluate(table: Table, points: Numbers) -> Array:
     piece = np.searchsorted(table.knots, points)
     local = (points - table.origins[piece]) * table.scales[piece]
-    value = table.coefficients[piece, TERMS - 1]
-    for term in range(TERMS - 2, -1, -1):
-        value = value * local + table.coefficients[piece, term]
-    return value
-
-
-@njit(cache=True, error_model="numpy")
-def evaluate_one(table: Table, point: float) -> float:
-    """`evaluate` for compiled callers."""
-    piece, last = 0, len(table.knots)
-    while piece < last:
-        middle = (piece + last) >> 1
-        if table.knots[middle] < point:
-            piece = middle + 1
-        else:
-            last = middle
-    local = (point - table.origins[piece]) * table.scales[piece]
     value = table.coefficients[piece, TERMS - 1]
     for term in range(TERMS - 2, -1, -1):
         value = value * local + table.coefficients[piece, term]

@@ -4,6 +4,7 @@ from solver.model.grid import MOST_STEPS
 from solver.model.scenario import Scenario
 from solver.schemes import stepping
 from solver.schemes.schedule import automatic_steps
+from solver.schemes.steppers import IMPLICIT
 from solver.solution import History
 
 _SYMPTOMS = {
@@ -16,6 +17,8 @@ _SYMPTOMS = {
 def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str]:
     """The cause and the remedy."""
     grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[status]
+    is_risky = scenario.model.covariance.any()
+    has_implicit = IMPLICIT.covers(scenario.model)
     courant = history.courant.max(initial=0.0)
     jump = history.largest_jump.max(initial=0.0)
     if grid.dt is not None and scheme.method == "explicit" and courant > 1:
@@ -24,15 +27,18 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
         return (
             f"{symptom}, because Δt = {grid.dt:g} is too long for this grid: the Courant number "
             f"was {first} on the first step{later}, and stability needs at most 1.",
-            "Use automatic steps or the implicit scheme.",
+            "Use automatic steps or the implicit scheme."
+            if has_implicit
+            else "Use automatic steps.",
         )
     needed = automatic_steps(scenario, grid.horizon)
     if status == stepping.STALLED and (needed > MOST_STEPS or not history.steps):
         return (
             f"{symptom}: to stay stable on this grid they would number about {needed:.1g}.",
-            "Use the implicit scheme or the precise method, a wider step in r, or a later start.",
+            f"Use {'the implicit scheme or ' * has_implicit}the precise method, "
+            "a wider step in r, or a later start.",
         )
-    if scheme.stencil == "paper" and jump > 1 and scenario.model.volatility:
+    if scheme.stencil == "paper" and jump > 1 and is_risky:
         return (
             f"{symptom}. Between neighbouring nodes in r, w changed by up to {jump:.3g}, "
             "and the paper's stencil is monotone only up to ½.",

@@ -4,22 +4,24 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
-from solver.schemes.levels import log_loss_of, unfolded
-from solver.schemes.selling_rate import find_selling_rate
+from solver.schemes.edges import Gaps
+from solver.schemes.levels import log_loss_of
+from solver.schemes.selling_rate import find_selling_rates
 from solver.solution import History, Solution
 
 SAME_TIME = 1e-12  # relative
 
 
-class Frames:
+class KeptFrames:
     """Room for the times asked for, which are filled in order."""
 
-    def __init__(self, scenario: Scenario, times: Array, start: Array, gaps: Array | None) -> None:
+    def __init__(self, scenario: Scenario, times: Array, start: Array, gaps: Gaps | None) -> None:
         """`start` is ψ at the start, and `gaps` what `reference` edges add to ψ̃."""
         self._scenario, self._times, self._kept = scenario, times.copy(), 0
-        self._log_loss, self._rate = (np.empty((len(times), *start.shape)) for _ in range(2))
-        edge_gain = 0.0 if gaps is None else -gaps.min(initial=0.0)
-        self._margin = np.ptp(start, axis=0) / 2 + edge_gain + 0.05
+        self._log_loss = np.empty((len(times), *start.shape))
+        self._rates = np.empty((scenario.assets, *self._log_loss.shape))
+        edge_gain = 0.0 if gaps is None else -gaps.values.min(initial=0.0)
+        self._margin = np.ptp(start.reshape(-1, start.shape[-1]), axis=0) / 2 + edge_gain + 0.05
 
     @property
     def complete(self) -> bool:
@@ -36,10 +38,11 @@ class Frames:
 
     def keep(self, level: Array, suspect: bool) -> bool:
         """Make a level the next frame, if it is fit. It is `suspect` after an unstable step."""
-        frame, rate = self._log_loss[self._kept], self._rate[self._kept]
-        frame[:] = unfolded(self._scenario, log_loss_of(self._scenario.model, level))
-        find_selling_rate(self._scenario, frame, rate)
-        if not np.isfinite(rate).all() or (suspect and self._is_too_good(frame)):
+        frame, rates = self._log_loss[self._kept], self._rates[:, self._kept]
+        frame[:] = log_loss_of(self._scenario.model, level)
+        with np.errstate(all="ignore"):
+            find_selling_rates(self._scenario, frame, rates)
+        if not np.isfinite(rates).all() or (suspect and self._is_too_good(frame)):
             return False
         self._kept += 1
         return True
@@ -53,8 +56,9 @@ class Frames:
 
     def solution(self, history: History) -> Solution:
         source, kept = f"{self._scenario.scheme.method} scheme", slice(self._kept)
-        frames = self._times[kept], self._log_loss[kept], self._rate[kept]
-        return Solution(self._scenario, source, *frames, history=history)
+        frames = self._times[kept], self._log_loss[kept], self._rates[0, kept]
+        rate2 = self._rates[1, kept] if self._scenario.assets == 2 else None
+        return Solution(self._scenario, source, *frames, history=history, rate2=rate2)
 
     def _is_too_good(self, frame: Array) -> bool:
         """Unstable steps can run away downwards and stay finite and falling in r.
@@ -63,5 +67,6 @@ class Frames:
         of its whole depth at the start, approximates nothing.
         """
         model, grid = self._scenario.model, self._scenario.grid
-        best = model.utility.log_loss(grid.r + abs(model.drift) * grid.x_max * self.next_time)
+        gain = max(model.revenue_drift(self._scenario.holdings).max(), 0.0) * self.next_time
+        best = model.utility.log_loss(grid.r + gain)
         return bool((frame < best - self._margin).any())

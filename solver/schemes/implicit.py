@@ -5,10 +5,10 @@ import math
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel
 from solver.schemes import stepping
-from solver.schemes.edges import Edges, apply_edges
-from solver.schemes.newton import keep_falling, solve_level
-from solver.schemes.stencil import Stencil, advance_interior
-from solver.schemes.stepping import LAST_STEP, NEXT_STEP, NOW, Pace, step_end, swap_levels
+from solver.schemes.newton import keep_falling, measure, solve_level
+from solver.schemes.row_edges import RowEdges, complete_level
+from solver.schemes.rows import Stencil
+from solver.schemes.stepping import LAST_STEP, NEXT_STEP, NOW, Pace, step_end
 
 _MOST_ATTEMPTS = 60  # at one fixed step
 _FASTEST_GROWTH = 1.5
@@ -17,17 +17,17 @@ _FASTEST_GROWTH = 1.5
 @kernel
 def step_implicitly(
     stencil: Stencil,
-    edges: Edges,
+    edges: RowEdges,
     pace: Pace,
-    levels: Array,
+    levels: tuple[Array, Array],
     clock: Array,
     targets: Array,
     pause: float,
     log: Array,
     room: Array,
 ) -> tuple[int, int]:
-    """A stepping kernel. It moves on only from a level that satisfies the equations."""
-    old, new = levels[0], levels[1]
+    """It moves on only from a level that satisfies the equations. `room` is scratch."""
+    old, new = levels
     guess, work = room[: len(old)], room[len(old) :]
     steps, reached, status = 0, 0, stepping.RUNNING
     while steps < len(log) and reached < len(targets) and clock[NOW] < pause:
@@ -42,7 +42,7 @@ def step_implicitly(
             stencil, edges, old, now, end, guess, new, work, attempts
         )
         bend = _bend(old, guess, new, dt / end) if pace.adaptive and has_trend else 0.0
-        rate, least_drop, largest_jump, sound = advance_interior(stencil, new, dt, guess)
+        rho, least_drop, largest_jump, sound = measure(stencil, new, work)
         if residual == math.inf or not sound:
             clock[NEXT_STEP], clock[LAST_STEP] = dt / 2, 0.0
             if pace.adaptive and dt > pace.shortest * now:
@@ -56,22 +56,20 @@ def step_implicitly(
         old, new = new, old
         clock[NOW] = log[steps, stepping.TIME] = end
         clock[LAST_STEP] = log[steps, stepping.STEP] = dt
-        log[steps, stepping.COURANT] = dt * rate
+        log[steps, stepping.COURANT] = dt * rho
         log[steps, stepping.LEAST_DROP] = least_drop
         log[steps, stepping.LARGEST_JUMP] = largest_jump
         log[steps, stepping.ITERATIONS] = iterations
         log[steps, stepping.RESIDUAL] = residual
         steps += 1
         reached += end == targets[reached]
-    if steps % 2:
-        swap_levels(levels)
     return steps, status
 
 
 @inlined
 def _solve_step(
     stencil: Stencil,
-    edges: Edges,
+    edges: RowEdges,
     old: Array,
     now: float,
     end: float,
@@ -86,8 +84,8 @@ def _solve_step(
         share = min(solved + stride, 1.0)
         t = end - (1 - share) * (end - now)
         _extrapolate(guess, guess, 0.0, new)
-        apply_edges(edges, t, new)
-        for i in range(stencil.first, stencil.stop):
+        complete_level(edges, t, new)
+        for i in stencil.marched:
             keep_falling(stencil, edges, new, i, old, i)
         taken, residual = solve_level(stencil, edges, old, t - now, new, work)
         iterations += taken

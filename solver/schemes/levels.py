@@ -1,8 +1,7 @@
 """One time level as the schemes hold it.
 
 With B = sup u a level is ψ, which is w. With B above sup u it is w − log(B − sup u): the equation
-ignores the constant, and a slope of 1e-108 would be rounded away beside it. With no drift the
-solution is even in x, so a level holds the rows with x ≥ 0 only.
+ignores the constant, and a slope of 1e-108 would be rounded away beside it.
 """
 
 import math
@@ -20,22 +19,6 @@ _DEEPEST = 650.0
 _LEAST_ROUNDINGS = 64
 
 
-def first_row(scenario: Scenario) -> int:
-    """The index in x of a level's row 0."""
-    return scenario.grid.nx // 2 if is_folded(scenario) else 0
-
-
-def is_folded(scenario: Scenario) -> bool:
-    return scenario.model.drift == 0
-
-
-def unfolded(scenario: Scenario, rows: Array) -> Array:
-    """Values on a level's rows, extended to every x."""
-    if not is_folded(scenario):
-        return rows
-    return np.concatenate([rows[::-1][: first_row(scenario)], rows])
-
-
 def level_of(model: Model, log_loss: Array) -> Array:
     if not model.headroom:
         return log_loss
@@ -48,13 +31,20 @@ def log_loss_of(model: Model, level: Array) -> Array:
     return math.log(model.headroom) + (level + np.log(-np.expm1(-level)))
 
 
+def is_sound(model: Model, level: Array) -> bool:
+    """Is it finite, falling in r and short of sup u? Values imposed on r_max need not fall."""
+    if not np.isfinite(level).all() or (model.headroom and level[..., -2:].min() <= 0):
+        return False
+    return bool((level[..., 1:-1] < level[..., :-2]).all())
+
+
 def starting_level(scenario: Scenario, log_loss: Array) -> Array:
     """The level for ψ on every node, refused if rounding would hide its slope in r."""
     model = scenario.model
     if not np.isfinite(log_loss).all() or not _falls_clearly(log_loss):
         raise _drowned(scenario)
     check_depth(scenario, float(model.utility.log_loss(scenario.grid.r_max)))
-    level = level_of(model, log_loss[first_row(scenario) :])
+    level = level_of(model, log_loss)
     if model.headroom and not _falls_clearly(level):
         raise ScenarioError(
             "model.offset",
@@ -80,12 +70,12 @@ def check_depth(scenario: Scenario, least_log_loss: float) -> None:
 
 
 def _falls_clearly(values: Array) -> bool:
-    return bool((-np.diff(values) > _LEAST_ROUNDINGS * np.spacing(np.abs(values[:, 1:]))).all())
+    return bool((-np.diff(values) > _LEAST_ROUNDINGS * np.spacing(np.abs(values[..., 1:]))).all())
 
 
 def _drowned(scenario: Scenario) -> ScenarioError:
     grid = scenario.grid
-    cost = float(scenario.model.steady_cost(grid.start, grid.x_max))
+    cost = float(scenario.model.steady_cost(grid.start, scenario.holdings).max())
     if cost > max(abs(grid.r_min), abs(grid.r_max), 1e6 * grid.dr):
         return ScenarioError(
             "grid.t_start",

@@ -10,8 +10,9 @@ import math
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, subroutine
 from solver.compiled.elementary import bits_of, float_of, power
-from solver.schemes.edges import Edges, continue_row
-from solver.schemes.stencil import Stencil, neighbours
+from solver.schemes.row_edges import RowEdges, continue_row
+from solver.schemes.rows import Stencil
+from solver.schemes.stepping import Measures
 
 # A residual is accepted below this share of the node's difference in r, plus its own rounding.
 TOLERANCE = 1e-10
@@ -27,14 +28,14 @@ WORK_ROWS = 6
 
 @subroutine
 def solve_level(
-    stencil: Stencil, edges: Edges, old: Array, dt: float, new: Array, work: Array
+    stencil: Stencil, edges: RowEdges, old: Array, dt: float, new: Array, work: Array
 ) -> tuple[int, float]:
     """Improve the guess in `new`, whose edges are set, into the solution.
 
     Returns the iterations (the most that a row took in each sweep, summed) and the largest
     residual left, which is infinite if no solution was found.
     """
-    first, stop, middle = stencil.first, stencil.stop, new.shape[1] // 2
+    first, stop, middle = stencil.marched[0], stencil.marched[-1] + 1, new.shape[1] // 2
     lowest = first
     for i in range(first, stop):
         if old[i, middle] < old[lowest, middle]:
@@ -57,7 +58,7 @@ def solve_level(
 
 @inlined
 def _solve_row(
-    stencil: Stencil, edges: Edges, old: Array, dt: float, new: Array, i: int, work: Array
+    stencil: Stencil, edges: RowEdges, old: Array, dt: float, new: Array, i: int, work: Array
 ) -> tuple[int, float]:
     for iteration in range(_MOST_ITERATIONS):
         low_edge, high_edge = continue_row(edges, new, i)
@@ -79,33 +80,62 @@ def _solve_row(
 
 
 @inlined
-def _linearise(
-    stencil: Stencil, old: Array, dt: float, new: Array, i: int, work: Array
-) -> tuple[bool, float]:
-    """Put a row's residuals and Jacobian into `work`. Is any too large, and what is the largest?"""
-    count = new.shape[1] - 2
-    left, right = neighbours(i, new.shape[0])
-    diffusion, advection = stencil.diffusion[i], stencil.advection[i]
-    on_fwd, on_back = diffusion + max(advection, 0.0), min(advection, 0.0) - diffusion
+def _find_speeds(stencil: Stencil, level: Array, i: int, work: Array) -> None:
+    """Put a row's speeds into `work`, and its prices in the place of the residuals."""
+    count = level.shape[1] - 2
+    left, right = stencil.neighbours[i, 0], stencil.neighbours[i, 1]
     for k in range(count):
-        centre, one, other = new[i, k + 1], new[left, k + 1], new[right, k + 1]
-        urge = ((one if one < other else other) - centre) / (centre - new[i, k]) - stencil.threshold
-        work[_RESIDUAL, k] = urge if urge > 0.0 else 0.0
+        centre, one, other = level[i, k + 1], level[left, k + 1], level[right, k + 1]
+        rise = (one if one < other else other) - centre
+        price = rise / (centre - level[i, k]) - stencil.threshold
+        work[_RESIDUAL, k] = price if price > 0.0 else 0.0
     for k in range(count):
         work[_SPEED, k] = stencil.gain * work[_RESIDUAL, k]
     if stencil.exponent != 1.0:
         for k in range(count):
             work[_SPEED, k] = power(work[_SPEED, k], stencil.exponent)
 
+
+@subroutine
+def measure(stencil: Stencil, level: Array, work: Array) -> Measures:
+    last = level.shape[1] - 1
+    # Maxima of bit patterns vectorise, and keep a NaN.
+    fastest, flattest, steepest, sound = 0, bits_of(math.inf), 0, True
+    for i in stencil.marched:
+        _find_speeds(stencil, level, i, work)
+        diffusion, advection = 2 * stencil.diffusion[i], abs(stencil.advection[i])
+        for k in range(last - 1):
+            fall, next_fall = level[i, k] - level[i, k + 1], level[i, k + 1] - level[i, k + 2]
+            g = fall if stencil.upwind else abs(next_fall)
+            per_speed = 1 + stencil.threshold + (1 - stencil.share) * work[_RESIDUAL, k]
+            rho = diffusion * (1 + g) + advection + work[_SPEED, k] * per_speed
+            fastest, flattest = max(fastest, bits_of(abs(rho))), min(flattest, bits_of(fall))
+            steepest = max(steepest, bits_of(abs(next_fall)))
+        steepest = max(steepest, bits_of(abs(level[i, 0] - level[i, 1])))
+        sound &= level[i, last - 1] > stencil.floor and level[i, last] > stencil.floor
+    rho, least, jump = float_of(fastest), float_of(flattest), float_of(steepest)
+    return rho, least, jump, sound and least > 0.0 and rho + jump < math.inf
+
+
+@inlined
+def _linearise(
+    stencil: Stencil, old: Array, dt: float, new: Array, i: int, work: Array
+) -> tuple[bool, float]:
+    """Put a row's residuals and Jacobian into `work`. Is any too large, and what is the largest?"""
+    count = new.shape[1] - 2
+    diffusion, advection = stencil.diffusion[i], stencil.advection[i]
+    on_fwd, on_back = diffusion + max(advection, 0.0), min(advection, 0.0) - diffusion
+    _find_speeds(stencil, new, i, work)
+
     excess, largest = 0, 0
     for k in range(count):
-        centre, urge, speed = new[i, k + 1], work[_RESIDUAL, k], work[_SPEED, k]
+        centre, price, speed = new[i, k + 1], work[_RESIDUAL, k], work[_SPEED, k]
         back, fwd = centre - new[i, k], new[i, k + 2] - centre
         g = back if stencil.upwind else fwd
-        change = fwd * on_fwd + back * (on_back + stencil.share * speed * urge) + diffusion * g * g
+        change = fwd * on_fwd + back * (on_back + stencil.share * speed * price) + diffusion * g * g
         residual = (centre - old[i, k + 1]) - dt * change
         # The last term of H moves with back as −f(ξ*)/Δr, and with the drop as −|ξ*|/Δx.
-        cost = speed * (stencil.threshold + (1 - stencil.share) * urge)
+        cost = speed * (stencil.threshold + (1 - stencil.share) * price)
         lower = dt * (on_back - cost + (2 * diffusion * g if stencil.upwind else 0.0))
         upper = -dt * (on_fwd + (0.0 if stencil.upwind else 2 * diffusion * g))
         work[_LOWER, k], work[_UPPER, k], work[_RESIDUAL, k] = lower, upper, residual
@@ -136,7 +166,7 @@ def _solve_tridiagonal(work: Array, count: int) -> None:
 
 @subroutine
 def keep_falling(
-    stencil: Stencil, edges: Edges, new: Array, i: int, sound: Array, row: int
+    stencil: Stencil, edges: RowEdges, new: Array, i: int, sound: Array, row: int
 ) -> None:
     """Hold a row of an iterate to where H exists, by comparison with a row of `sound`.
 

@@ -87,13 +87,18 @@ def automatic_step(scenario: Scenario, times: Array) -> Array:
 
 
 def expected_speed(scenario: Scenario, times: Array) -> Array:
-    """ρ at the x edge, for a trader who sells at x/t or, if faster, as with no deadline."""
-    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
+    """ρ at the window's corner, for a trader who sells at x/t or, if faster, as with no deadline."""
+    model, dr = scenario.model, scenario.grid.dr
     aversion = max(model.utility.aversion_limits)
-    holding = aversion * (model.volatility * grid.x_max) ** 2 / 2 + abs(model.drift) * grid.x_max
-    unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
-    rate = np.maximum(grid.x_max / times, unhurried)
-    return node_speed(scenario, grid.x_max, aversion * grid.dr, rate)
+    variance = float(model.revenue_variance(scenario.holdings).max())
+    drift = float(np.abs(model.revenue_drift(scenario.holdings)).max())
+    holding = aversion * variance / 2 + drift
+    speed = np.full(times.shape, variance / dr**2 * (1 + aversion * dr) + drift / dr)
+    for cost, x, dx in zip(model.costs, scenario.positions, scenario.spacings, strict=True):
+        unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
+        rate = np.maximum(x[-1] / times, unhurried)
+        speed += rate / dx + cost.of_rate(rate) / dr
+    return speed
 
 
 def node_speed(scenario: Scenario, x: float, jump: Array | float, rate: Array) -> Array:

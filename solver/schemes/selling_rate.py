@@ -1,47 +1,38 @@
-"""The optimal rate ξ* = (f*)′(−ψ_x/ψ_r), read off frames of ψ."""
+"""The optimal rate ξ* = (f*)′(−ψ_x/ψ_r), read off a frame of ψ."""
 
-import math
+import numpy as np
 
 from solver.arrays import Array
-from solver.compiled.compiling import kernel
-from solver.compiled.elementary import power
 from solver.model.scenario import Scenario
 
 
-def find_selling_rate(scenario: Scenario, frame: Array, out: Array) -> None:
-    """By central differences, which are an order more accurate than the scheme's own."""
-    cost, grid = scenario.model.cost, scenario.grid
-    _find_prices(frame, grid.dr / grid.dx, out)
-    _to_rates(out.reshape(-1), cost.spread, cost.impact, cost.power)
+def find_selling_rates(scenario: Scenario, frame: Array, out: Array) -> None:
+    """For each asset, by central differences: an order more accurate than the scheme's own."""
+    falls = _twice_the_fall_in_r(frame)
+    for axis, (cost, dx) in enumerate(zip(scenario.model.costs, scenario.spacings, strict=True)):
+        rate = out[axis]
+        _twice_the_rise(frame.swapaxes(0, axis), rate.swapaxes(0, axis))
+        rate /= falls
+        if cost.is_quadratic:
+            rate *= scenario.grid.dr / (dx * 2 * cost.impact)
+        else:
+            rate[:] = cost.best_rate(rate * (scenario.grid.dr / dx))
 
 
-@kernel
-def _find_prices(frame: Array, dr_over_dx: float, out: Array) -> None:
-    rows, columns = frame.shape
-    for i in range(rows):
-        middle = min(max(i, 1), rows - 2)
-        lean = i - middle  # at an edge, take the slope of the parabola through three rows
-        for k in range(columns):
-            below, here, above = frame[middle - 1, k], frame[middle, k], frame[middle + 1, k]
-            out[i, k] = dr_over_dx * (
-                (above - below) / 2 + lean * ((above - here) + (below - here))
-            )
-        out[i, 0] /= frame[i, 0] - frame[i, 1]
-        for k in range(columns - 3):
-            out[i, k + 1] /= (frame[i, k] - frame[i, k + 2]) / 2
-        # A sound level falls in r, except perhaps onto values imposed on its last column.
-        inner = frame[i, columns - 3] - frame[i, columns - 2]
-        outer = frame[i, columns - 2] - frame[i, columns - 1]
-        outer = outer if outer > 0 else inner
-        out[i, columns - 2] /= (inner + outer) / 2
-        out[i, columns - 1] /= outer
+def _twice_the_rise(values: Array, out: Array) -> None:
+    """Along the first axis. At an edge it is that of the parabola through three nodes."""
+    np.subtract(values[2:], values[:-2], out=out[1:-1])
+    out[0] = 4 * (values[1] - values[0]) - out[1]
+    out[-1] = 4 * (values[-1] - values[-2]) - out[-2]
 
 
-@kernel
-def _to_rates(prices: Array, spread: float, impact: float, cost_power: float) -> None:
-    for n in range(len(prices)):
-        excess = abs(prices[n]) - spread
-        speed = (0.0 if excess < 0.0 else excess) * (1 / (cost_power * impact))
-        if cost_power != 2.0:
-            speed = power(speed, 1 / (cost_power - 1))
-        prices[n] = math.copysign(speed, prices[n])
+def _twice_the_fall_in_r(frame: Array) -> Array:
+    falls = np.empty(frame.shape)
+    flat = frame.reshape(-1)  # one long pass; the ends of the rows are put right below
+    np.subtract(flat[:-2], flat[2:], out=falls.reshape(-1)[1:-1])
+    # A sound level falls in r, except perhaps onto values imposed on its last column.
+    inner, outer = frame[..., -3] - frame[..., -2], frame[..., -2] - frame[..., -1]
+    outer = np.where(outer > 0, outer, inner)
+    falls[..., 0] = 2 * (frame[..., 0] - frame[..., 1])
+    falls[..., -2], falls[..., -1] = inner + outer, 2 * outer
+    return falls

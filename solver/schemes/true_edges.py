@@ -5,30 +5,49 @@ import math
 import numpy as np
 
 from solver.arrays import Array
+from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.references import solve_reference
-from solver.schemes.edges import GAP_POINTS, edge_nodes
-from solver.schemes.levels import check_depth, first_row
+from solver.schemes.edges import GAP_POINTS, Gaps, edge_mask
+from solver.schemes.levels import check_depth
 from solver.solution import OnProgress, Progress
 
 _LOG_SPACING = 0.04
+MOST_GAPS = 40_000_000  # 320 MB, and several times that while they are computed
 
 
-def true_start_and_gaps(scenario: Scenario, on_progress: OnProgress) -> tuple[Array, Array]:
-    """ψ on every node at the start, and ψ − ψ̃ on the edge nodes, evenly spaced in log t."""
+def true_start(scenario: Scenario, on_progress: OnProgress) -> Array:
+    """ψ on every node at the start."""
+    return _truth(scenario, np.array([scenario.grid.start]), on_progress)[0]
 
-    def truth(window: Scenario, times: Array) -> Array:
-        return solve_reference(window, times, lambda _: on_progress(Progress(0.0))).log_loss
 
+def true_gaps(scenario: Scenario, on_progress: OnProgress) -> Gaps:
+    """ψ − ψ̃ on the nodes of `edge_mask`, from the start to the horizon."""
     model, grid = scenario.model, scenario.grid
-    count = math.ceil(math.log(grid.horizon / grid.start) / _LOG_SPACING) + GAP_POINTS
-    times = np.geomspace(grid.start, grid.horizon, count)
-    rows, columns = edge_nodes(scenario)
-    rows = rows + first_row(scenario)
+    span = math.log(grid.horizon / grid.start)
+    times = np.geomspace(grid.start, grid.horizon, math.ceil(span / _LOG_SPACING) + GAP_POINTS)
+    count = math.prod(scenario.shape) - math.prod(n - 2 for n in scenario.shape)
+    if count * len(times) > MOST_GAPS:
+        raise ScenarioError(
+            "scheme.boundary",
+            f"can be reference for at most {MOST_GAPS // len(times)} nodes on the edges, and this "
+            f"grid has {count}. Use open edges or fewer nodes.",
+        )
 
-    on_r_edges = truth(scenario.replace(nr=3), times)[:, rows, np.where(columns == 0, 0, 2)]
-    on_x_edges = truth(scenario.replace(nx=3), times)[:, np.where(rows == 0, 0, 2), columns]
-    on_edges = np.where(columns % (grid.nr - 1) == 0, on_r_edges, on_x_edges)
-    check_depth(scenario, float(on_edges.min()))
-    steady = model.steady_log_loss(times[:, None], grid.x[rows], grid.r[columns])
-    return truth(scenario, times[:1])[0], on_edges - steady
+    nodes = np.nonzero(edge_mask(scenario))
+    values = np.empty((len(times), count))
+    for axis, name in enumerate((*("nx", "nx2")[: scenario.assets], "nr")):
+        # With three nodes along this axis, the first and the last are its two edges.
+        faces = _truth(scenario.replace(**{name: 3}), times, on_progress)
+        on_face = nodes[axis] % (scenario.shape[axis] - 1) == 0
+        index = [along[on_face] for along in nodes]
+        index[axis] = np.minimum(index[axis], 2)
+        values[:, on_face] = faces[:, *index]
+    check_depth(scenario, float(values.min()))
+    x = tuple(x[along] for x, along in zip(scenario.positions, nodes[:-1], strict=True))
+    values -= model.steady_log_loss(times[:, None], x, grid.r[nodes[-1]])
+    return Gaps(values, math.log(grid.start), span / (len(times) - 1))
+
+
+def _truth(scenario: Scenario, times: Array, on_progress: OnProgress) -> Array:
+    return solve_reference(scenario, times, lambda _: on_progress(Progress(0.0))).log_loss

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver import Scenario, ScenarioError, SolveError, solve
-from solver.schemes import edges, explicit, implicit, solve_with_shorter_steps, warm_up
+from solver.schemes import implicit, row_edges, solve_with_shorter_steps, tuned, warm_up
 from tests.solver import textbook
 from tests.solver.scheme_cases import example, final, fitted_order, is_finite, refined, small
 
@@ -96,7 +96,7 @@ def test_an_exception_in_the_listener_cancels_the_run(method):
 def test_memory_does_not_grow_with_the_steps(method):
     def peak(steps):
         tracemalloc.start()
-        final(small(method=method, nx=5, nr=5, dt=0.2 / steps))
+        final(small(method=method, nx=5, nr=11, dt=0.2 / steps))
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most
@@ -110,7 +110,7 @@ def test_warming_up_leaves_nothing_to_compile():
         warm_up(method)
         solve(small(method=method, kind="transition", power=2.5, offset=2, dt=None))
         solve(small(method=method, boundary="reference", drift=0.01, stencil="upwind"))
-    for kernel in (explicit.step_explicitly, implicit.step_implicitly, edges.apply_edges):
+    for kernel in (tuned.step_explicitly, implicit.step_implicitly, row_edges.apply_edges):
         assert len(kernel.signatures) <= 1
 
 

@@ -1,0 +1,145 @@
+"""The edges of `edges.py`, for compiled kernels."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Array
+from solver.compiled.compiling import inlined, kernel, subroutine
+from solver.compiled.elementary import expm1, inverse_softplus, softplus
+from solver.model.table import TERMS, Table
+from solver.schemes.edges import GAP_POINTS, Gaps, edge_mask, gap_weight
+from solver.schemes.rows import Rows
+
+
+class RowEdges(NamedTuple):
+    """A list of edge nodes, with what it takes to compute them."""
+
+    nodes: NDArray[np.uintp]  # places in the flattened level
+    inner_nodes: NDArray[np.uintp]  # their neighbours in r if the edges are open, or empty
+    constants: Array  # rows: r less the spread's cost, the same for the neighbour, λ|x|^p
+    scratch: Array  # rows: two for work, and ũ's difference in ψ across each open edge
+    power: float
+    utility: Table
+    log_headroom: float  # −∞ if B = sup u
+    gaps: Gaps  # with no values unless the edges are `reference`
+
+
+def make_row_edges(rows: Rows, gaps: Gaps | None) -> RowEdges:
+    scenario = rows.scenario
+    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
+    row, column = np.nonzero(rows.held(edge_mask(scenario)))
+    inner, r = np.clip(column, 1, grid.nr - 2), grid.r
+    shares = np.abs(np.broadcast_arrays(*scenario.holdings))
+    shares = np.array([rows.held(x)[row, 0] for x in shares])
+    fee, impact = cost.spread * shares.sum(axis=0), model.impacts @ shares**cost.power
+    open_count = len(row) if scenario.scheme.boundary == "open" else 0
+    gaps = gaps or Gaps(np.empty((0, 0)), 0.0, 1.0)
+    return RowEdges(
+        nodes=(row * rows.stride + column).astype(np.uintp),
+        inner_nodes=(row * rows.stride + inner)[:open_count].astype(np.uintp),
+        constants=np.array([r[column] - fee, r[inner] - fee, impact]),
+        scratch=np.empty((3, len(row))),
+        power=cost.power,
+        utility=model.utility.table,
+        log_headroom=math.log(model.headroom) if model.headroom else -math.inf,
+        gaps=gaps._replace(values=np.ascontiguousarray(gaps.values[:, -len(row) :])),
+    )
+
+
+@inlined
+def _evaluate(table: Table, point: float) -> float:
+    """`table.evaluate` at one point."""
+    piece, last = 0, len(table.knots)
+    while piece < last:
+        middle = (piece + last) >> 1
+        if table.knots[middle] < point:
+            piece = middle + 1
+        else:
+            last = middle
+    local = (point - table.origins[piece]) * table.scales[piece]
+    value = table.coefficients[piece, TERMS - 1]
+    for term in range(TERMS - 2, -1, -1):
+        value = value * local + table.coefficients[piece, term]
+    return value
+
+
+@subroutine
+def _steady_log_loss(edges: RowEdges, t: float, which: int) -> None:
+    """Put ψ̃ into a row of the scratch: 0 for the edge nodes, 1 for their neighbours."""
+    table, constants, out = edges.utility, edges.constants, edges.scratch
+    time_factor = 1 / t if edges.power == 2.0 else t ** (1 - edges.power)
+    for n in range(out.shape[1]):
+        out[which, n] = constants[which, n] - time_factor * constants[2, n]
+    if len(table.knots) == 1:  # ψ₀ is a straight line
+        origin, value, slope = table.origins[0], table.coefficients[0, 0], table.coefficients[0, 1]
+        for n in range(out.shape[1]):
+            out[which, n] = value + slope * (out[which, n] - origin)
+    else:
+        for n in range(out.shape[1]):
+            out[which, n] = _evaluate(table, out[which, n])
+
+
+@inlined
+def _add_gaps(edges: RowEdges, t: float) -> None:
+    gaps, out = edges.gaps.values, edges.scratch
+    for point in range(GAP_POINTS):
+        time, weight = gap_weight(edges.gaps, t, point)
+        for n in range(out.shape[1]):
+            out[0, n] += weight * gaps[time, n]
+
+
+@kernel
+def apply_edges(edges: RowEdges, t: float, level: Array) -> None:
+    """`complete_level`, for Python."""
+    complete_level(edges, t, level)
+
+
+@subroutine
+def complete_level(edges: RowEdges, t: float, level: Array) -> None:
+    """Set the edges of a level at time t, whose interior is already there."""
+    flat, out, log_headroom = level.flat, edges.scratch, edges.log_headroom
+    count, has_headroom = len(edges.nodes), log_headroom > -math.inf
+    _steady_log_loss(edges, t, 0)
+    if len(edges.inner_nodes):
+        _steady_log_loss(edges, t, 1)
+        for n in range(count):
+            out[2, n] = out[0, n] - out[1, n]
+            out[1, n] = flat[edges.inner_nodes[n]]
+        if has_headroom:
+            for n in range(count):
+                out[1, n] = inverse_softplus(out[1, n]) + log_headroom
+        for n in range(count):
+            out[0, n] = out[1, n] + out[2, n]
+    elif len(edges.gaps.values):
+        _add_gaps(edges, t)
+    if has_headroom:
+        for n in range(count):
+            out[0, n] = softplus(out[0, n] - log_headroom)
+    for n in range(count):
+        flat[edges.nodes[n]] = out[0, n]
+
+
+@subroutine
+def continue_row(edges: RowEdges, level: Array, row: int) -> tuple[float, float]:
+    """Bring one row's open edges up to date, at the time of the last `complete_level`.
+
+    Returns how fast each moves with its neighbour, which is 0 if the edges are imposed.
+    """
+    if not len(edges.inner_nodes):
+        return 0.0, 0.0
+    last = level.shape[1] - 1
+    level[row, 0], low = _continued(edges, level[row, 1], 2 * row)
+    level[row, last], high = _continued(edges, level[row, last - 1], 2 * row + 1)
+    return low, high
+
+
+@subroutine
+def _continued(edges: RowEdges, inner: float, node: int) -> tuple[float, float]:
+    difference = edges.scratch[2, node]
+    if edges.log_headroom == -math.inf:
+        return inner + difference, 1.0
+    value = softplus(inverse_softplus(inner) + difference)
+    return value, expm1(-value) / expm1(-inner)

@@ -1,0 +1,156 @@
+"""The explicit scheme on vector registers: the numbers of `explicit.py`, sooner.
+
+One pass over a level updates it and measures it. This is the only user of `lanes.py`, which
+leans on Numba's internals; if either cannot be built, the plain scheme runs instead.
+"""
+
+import math
+
+from solver.arrays import Array
+from solver.compiled.compiling import inlined, kernel, subroutine
+from solver.compiled.elementary import power
+from solver.compiled.lanes import WIDTH, Lanes, filled, greater, lane, lesser, load, root, store
+from solver.schemes.row_edges import RowEdges, complete_level
+from solver.schemes.rows import Stencil
+from solver.schemes.stepping import OUTRUN, Measures, Pace, take_explicit_steps
+
+# How the trading term is found. Each becomes a copy of the loop, without what it rules out.
+_PAPERS_CASE, _QUADRATIC, _THREE_HALVES, _CUBIC, _ANY_POWER, _TWO_ASSETS = range(6)
+
+
+@kernel
+def step_explicitly(
+    stencil: Stencil,
+    edges: RowEdges,
+    pace: Pace,
+    levels: tuple[Array, Array],
+    clock: Array,
+    targets: Array,
+    pause: float,
+    log: Array,
+) -> tuple[int, int]:
+    return take_explicit_steps(
+        _step, _edge_outruns, (stencil, edges), pace, levels, clock, targets, pause, log
+    )
+
+
+@inlined
+def _step(
+    setup: tuple[Stencil, RowEdges], old: Array, now: float, end: float, new: Array
+) -> Measures:
+    stencil, edges = setup
+    measures = _advance(stencil, old, end - now, new)
+    complete_level(edges, end, new)
+    return measures
+
+
+@inlined
+def _edge_outruns(setup: tuple[Stencil, RowEdges], old: Array, new: Array) -> bool:
+    for i in setup[0].marched:  # noqa: SIM110, since Numba compiles no generator
+        if new[i, 0] - new[i, 1] < OUTRUN * (old[i, 0] - old[i, 1]):
+            return True
+    return False
+
+
+@subroutine
+def _advance(stencil: Stencil, old: Array, dt: float, new: Array) -> Measures:
+    if stencil.neighbours.shape[1] > 2:
+        return _advance_rows(stencil, old, dt, new, _TWO_ASSETS)
+    if stencil.exponent == 1.0:
+        if stencil.upwind or stencil.threshold:
+            return _advance_rows(stencil, old, dt, new, _QUADRATIC)
+        return _advance_rows(stencil, old, dt, new, _PAPERS_CASE)
+    if stencil.exponent == 2.0:
+        return _advance_rows(stencil, old, dt, new, _THREE_HALVES)
+    if stencil.exponent == 0.5:
+        return _advance_rows(stencil, old, dt, new, _CUBIC)
+    _find_speeds(stencil, old)
+    return _advance_rows(stencil, old, dt, new, _ANY_POWER)
+
+
+@inlined
+def _rise(old: Array, left: int, right: int, k: int, centre: Lanes) -> Lanes:
+    """−m, where that is negative."""
+    return lesser(load(old, left, k), load(old, right, k)) - centre
+
+
+@inlined
+def _find_speeds(stencil: Stencil, old: Array) -> None:
+    speeds, last = stencil.speeds, stencil.columns - 1 - WIDTH
+    for i in stencil.marched:
+        left, right = stencil.neighbours[i, 0], stencil.neighbours[i, 1]
+        for block in range(1, stencil.columns - 1, WIDTH):
+            k = min(block, last)
+            centre = load(old, i, k)
+            ratio = _rise(old, left, right, k, centre) / (centre - load(old, i, k - 1))
+            store(speeds, i, k, stencil.gain * greater(ratio - stencil.threshold, 0.0))
+    flat = speeds.flat
+    for n in range(speeds.size):
+        flat[n] = power(flat[n], stencil.exponent)
+
+
+@inlined
+def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int) -> Measures:
+    """Write old + Δt·H(old) into the interior of `new`, and measure `old`."""
+    columns, last = stencil.columns, stencil.columns - 1 - WIDTH
+    upwind, threshold = (
+        (False, 0.0) if case == _PAPERS_CASE else (stencil.upwind, stencil.threshold)
+    )
+    # Speeds are held divided by this, and ρ divided by `unit`, which saves two products a node.
+    scale = 1.0 if case == _ANY_POWER else stencil.gain**stencil.exponent
+    unit, second = (1 - stencil.share) * scale, stencil.gain2 / stencil.gain
+    on_trade, rho_on_speed = dt * stencil.share * scale, (1 + threshold) / (1 - stencil.share)
+    per_unit = -2 / unit
+    fastest, flattest, steepest = filled(0.0), filled(-math.inf), filled(0.0)
+    total = filled(0.0)  # keeps a NaN, which a maximum may drop
+    top_jump, above_floor = 0.0, True
+    for i in stencil.marched:
+        sides = stencil.neighbours[i]
+        left, right, left2, right2 = sides[0], sides[1], sides[-2], sides[-1]
+        diffusion, advection = stencil.diffusion[i], stencil.advection[i]
+        on_fwd = dt * (diffusion + max(advection, 0.0))
+        on_back = dt * (min(advection, 0.0) - diffusion)
+        on_square, rho_on_g, row_fastest = dt * diffusion, per_unit * diffusion, filled(0.0)
+        for block in range(1, columns - 1, WIDTH):
+            k = min(block, last)  # the last block overlaps the one before
+            centre = load(old, i, k)
+            back, fwd = centre - load(old, i, k - 1), load(old, i, k + 1) - centre
+            if case == _TWO_ASSETS:
+                inverse = 1.0 / back
+                price = greater(_rise(old, left, right, k, centre) * inverse, 0.0)
+                price2 = greater(_rise(old, left2, right2, k, centre) * inverse, 0.0)
+                speed2 = second * price2
+                speed, trade = price + speed2, price * price + speed2 * price2
+            else:
+                speed = price = greater(_rise(old, left, right, k, centre) / back - threshold, 0.0)
+                if case == _THREE_HALVES:
+                    speed = price * price
+                elif case == _CUBIC:
+                    speed = root(price)
+                elif case == _ANY_POWER:
+                    speed = load(stencil.speeds, i, k)
+                trade = speed * price
+            if upwind:
+                value = (
+                    centre + fwd * on_fwd + back * (on_back + on_square * back + on_trade * trade)
+                )
+            else:
+                value = (
+                    centre + fwd * (on_fwd + on_square * fwd) + back * (on_back + on_trade * trade)
+                )
+            store(new, i, k, value)
+
+            rho = trade + rho_on_speed * speed + rho_on_g * (back if upwind else fwd)
+            row_fastest = greater(row_fastest, rho)
+            flattest, steepest = greater(flattest, back), lesser(steepest, back)
+            total = total + back
+        fastest = greater(fastest, unit * row_fastest + (2 * diffusion + abs(advection)))
+        inner, outer = old[i, columns - 2], old[i, columns - 1]
+        top_jump = max(top_jump, abs(outer - inner))
+        above_floor &= (inner > stencil.floor) & (outer > stencil.floor)
+
+    most, least, jump, finite = 0.0, math.inf, top_jump, True
+    for n in range(WIDTH):
+        most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
+        jump, finite = max(jump, -lane(steepest, n)), finite and abs(lane(total, n)) < math.inf
+    return most, least, jump, above_floor and finite and least > 0.0 and most + jump < math.inf
