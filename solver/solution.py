@@ -100,7 +100,7 @@ class Solution(_FromLogLoss):
     t: Array
     log_loss: Array  # ψ = log(sup u − V)
     rate: Array  # ξ*, positive when selling
-    error_estimate: float | None = None  # max error of ψ; None from the paper's schemes
+    error_estimate: float | None = None  # of ψ alone, at these nodes; None from the schemes
     converged: bool = True  # False if the estimate is above the tolerance aimed for
     history: History | None = None
     rate2: Array | None = None  # ξ* of the second asset
@@ -119,6 +119,12 @@ class Solution(_FromLogLoss):
     @property
     def r(self) -> Array:
         return self.scenario.grid.r
+
+    @property
+    def axes(self) -> dict[str, Array]:
+        """The nodes along each index of the arrays, by name."""
+        axes = {"t": self.t, "x": self.x, "x2": self.x2, "r": self.r}
+        return {name: nodes for name, nodes in axes.items() if nodes is not None}
 
     @property
     def rates(self) -> tuple[Array, ...]:
@@ -140,7 +146,7 @@ class Solution(_FromLogLoss):
         if (x2 is None) != (self.x2 is None):
             needed = "is needed with two assets, as in at(t, x, r, x2=0.0)."
             raise ScenarioError("x2", needed if x2 is None else "applies only to two assets.")
-        places = Places(self._axes, {"t": t, "x": x, "x2": x2, "r": r})
+        places = Places(self.axes, {"t": t, "x": x, "x2": x2, "r": r})
         when, *held, revenue = places.coordinates
         steady = self.scenario.model.steady_log_loss
 
@@ -163,25 +169,22 @@ class Solution(_FromLogLoss):
         arrays = {name: getattr(self, name) for name in names}
         return replace(self, **{name: a[chosen] for name, a in arrays.items() if a is not None})
 
-    @property
-    def _axes(self) -> dict[str, Array]:
-        axes = {"t": self.t, "x": self.x, "x2": self.x2, "r": self.r}
-        return {name: nodes for name, nodes in axes.items() if nodes is not None}
-
     def __getstate__(self) -> dict[str, object]:
         """Without the cached arrays, which can be made again."""
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __repr__(self) -> str:
         lines = [f"<Solution by the {self.source}, {self.scenario.model.utility.kind} utility"]
-        for name, nodes in self._axes.items():
+        for name, nodes in self.axes.items():
             span = f" from {nodes.min():.6g} to {nodes.max():.6g}" if nodes.size else ""
             lines.append(f"{name}: {nodes.size}{span}")
         arrays = "w, log_loss, value, certainty_equivalent, rate" + ", rate2" * len(self.rates[1:])
-        lines.append(f"[{', '.join(self._axes)}]: {arrays}")
+        lines.append(f"[{', '.join(self.axes)}]: {arrays}")
         if self.error_estimate is not None:
             missed = "" if self.converged else ", not converged"
-            lines.append(f"error_estimate: {self.error_estimate:.2g}{missed}")
+            lines.append(f"error_estimate: {self.error_estimate:.2g} in log_loss{missed}")
+        if self.rate_error_estimate is not None:
+            lines.append(f"rate_error_estimate: {self.rate_error_estimate:.2g}")
         return "\n  ".join(lines) + ">"
 
 

@@ -6,10 +6,11 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.formats.files import write_scenario
 from solver.model.scenario import Scenario
 from solver.solution import Solution
@@ -17,27 +18,32 @@ from solver.solution import Solution
 
 def write_npz(solution: Solution, file: IO[bytes]) -> None:
     """The public arrays, and under "scenario" the TOML that reproduces them."""
-    names = ("t", "x", "r", "w", "log_loss", "rate")
-    arrays = {name: getattr(solution, name) for name in names}
+    arrays: dict[str, Any] = solution.axes | _fields(solution)
     np.savez(file, scenario=write_scenario(solution.scenario), **arrays)
 
 
 def csv_chunks(solution: Solution) -> Iterator[bytes]:
     """One row per node and time, with every digit."""
-    yield b"t,x,r,w,log_loss,rate\n"
-    revenues = solution.r.tolist()
-    for n, t in enumerate(solution.t.tolist()):
-        for i, x in enumerate(solution.x.tolist()):
-            columns = (a[n, i].tolist() for a in (solution.w, solution.log_loss, solution.rate))
-            rows = zip(revenues, *columns, strict=True)
-            yield "".join(f"{t},{x},{r},{w},{loss},{rate}\n" for r, w, loss, rate in rows).encode()
+    fields = _fields(solution)
+    yield f"{','.join(solution.axes | fields)}\n".encode()
+    *outer, revenues = (list(map(repr, nodes.tolist())) for nodes in solution.axes.values())
+    for index in np.ndindex(solution.log_loss.shape[:-1]):
+        start = ",".join(nodes[i] for nodes, i in zip(outer, index, strict=True))
+        columns = (map(repr, array[index].tolist()) for array in fields.values())
+        rows = map(",".join, zip(revenues, *columns, strict=True))
+        yield "".join(f"{start},{row}\n" for row in rows).encode()
 
 
 def describing_name(scenario: Scenario) -> str:
     """The start of a file name that says what was solved. Its last part tells runs apart."""
-    grid, kind, method = scenario.grid, scenario.model.utility.kind, scenario.scheme.method
+    kind, method = scenario.model.utility.kind, scenario.scheme.method
     digest = hashlib.sha256(write_scenario(scenario).encode()).hexdigest()[:4]
-    return f"hjb-{kind}-{method}-{grid.nx}x{grid.nr}-{digest}"
+    return f"hjb-{kind}-{method}-{'x'.join(map(str, scenario.shape))}-{digest}"
+
+
+def _fields(solution: Solution) -> dict[str, Array]:
+    rates = dict(zip(("rate", "rate2"), solution.rates, strict=False))
+    return {"w": solution.w, "log_loss": solution.log_loss, **rates}
 
 
 @contextmanager

@@ -3,13 +3,16 @@
 The unit is one evaluation of the equation at one node, with a quadratic cost.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from solver.solution import OnProgress, Progress
 
 WORK_LIMIT = 1.6e9
 
 
 class OutOfWork(Exception):
-    """The limit was reached in the middle of a march."""
+    """The limit was reached in the middle of a run."""
 
 
 class Budget:
@@ -21,6 +24,15 @@ class Budget:
     @property
     def left(self) -> float:
         return self.limit - self.spent
+
+    @contextmanager
+    def at_most(self, work: float) -> Iterator[None]:
+        """Allow this much more work within the block, whatever the limit."""
+        limit, self.limit = self.limit, self.spent + work
+        try:
+            yield
+        finally:
+            self.limit = limit
 
     def spend(self, work: float) -> None:
         self.spent += work

@@ -71,9 +71,9 @@ def _worth_refining(
 
 
 def _last_resort(scenario: Scenario, times: Array, budget: Budget) -> Estimate:
-    budget.limit = budget.spent + _LAST_RESORT_SHARE * WORK_LIMIT
     try:
-        return enclose(scenario, times, budget)
+        with budget.at_most(_LAST_RESORT_SHARE * WORK_LIMIT):
+            return enclose(scenario, times, budget)
     except OutOfWork:
         cause = "the horizon is too many times the trader's own selling time for the work allowed."
         remedy = "Shorten the horizon, lower the volatility or the drift, or raise the impact."

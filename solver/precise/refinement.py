@@ -19,6 +19,8 @@ from solver.precise.mesh import Resolution, build_mesh
 _RATIO = 1.5  # of one resolution to the last
 _SMOOTH_ORDER, _ROUGH_ORDER = 7.0, 2.5
 _SPAN_GROWTH = 5.0
+# An estimate takes two finer meshes too. A first one that needs more than this leaves no room.
+_FIRST_MESH_SHARE = 1 / 5
 
 
 def spans(scenario: Scenario, times: Array) -> list[Array]:
@@ -75,7 +77,8 @@ class Refinement:
         )
         self._directions = (in_x, _Direction(_SMOOTH_ORDER, _RATIO**2))
         self._coarsest, self._last_work = coarsest, 0.0
-        self._log_loss, self._rates = self._integrate(None)
+        with budget.at_most(_FIRST_MESH_SHARE * budget.left):
+            self._log_loss, self._rates = self._integrate(None)
         for direction in self._directions:
             self._refine(direction)
         # Errors at a corner shrink erratically, and one change says too little of them.

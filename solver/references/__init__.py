@@ -42,10 +42,11 @@ def solve_reference(scenario: Scenario, times: Array, on_progress: OnProgress) -
     except SolveError:
         return bounded.solution(scenario, "bracket", times, converged=False)
     best, confirmed = _within(bounded, precise, tolerance)
-    source = "precise method" if converged and confirmed else "precise method and bracket"
-    return best.solution(
-        scenario, source, times, (converged and confirmed) or best.meets(tolerance)
-    )
+    if converged and confirmed:
+        return best.solution(scenario, "precise method", times)
+    helped = bool((best.uncertainty < bounded.uncertainty).any())
+    source = "precise method and bracket" if helped else "bracket"
+    return best.solution(scenario, source, times, best.meets(tolerance))
 
 
 def warm_up() -> None:
