@@ -13,7 +13,8 @@ from solver.arrays import Array, Mask
 AXIS_TITLES = {"t": "time to go t", "x": "shares x", "x2": "shares x₂", "r": "revenue r"}
 SYMBOLS = {"t": "t", "x": "x", "x2": "x₂", "r": "r"}
 # One camera for all, so that the axes run the same way in each.
-CAMERA = {"eye": {"x": 1.75, "y": 1.1, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.2}}
+CAMERA = {"eye": {"x": 1.75, "y": 1.1, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.22}}
+_CORNER = {"orientation": "v", "x": 1, "xanchor": "right", "y": 0.88, "yanchor": "top"}
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         "aspectratio": {"x": 1.05, "y": 1.05, "z": 0.9},
         "camera": CAMERA,
     }
-    layout = {"scene": scene, "margin": dict.fromkeys("lrtb", 0), "legend": {"yanchor": "top"}}
+    layout = {"scene": scene, "margin": dict.fromkeys("lrtb", 0), "legend": _CORNER}
     return {"data": data, "layout": layout}
 
 

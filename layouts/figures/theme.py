@@ -52,6 +52,7 @@ def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
                 "x": 0,
                 "y": 1,
                 "yanchor": "bottom",
+                "bgcolor": "rgba(0, 0, 0, 0)",
                 "font": {"size": 11},
             },
         }

@@ -94,17 +94,6 @@ function giveWay(range, { data: [low, high], fit, room }) {
   return high - low < LEAST_SHARE * (next[1] - next[0]) ? fit : next;
 }
 
-/** Ticks at round numbers, clear of the floor, where they would run into the next axis's.
- * @param {Span} range */
-export function ticksIn([low, high]) {
-  const least = (high - low) / 6;
-  const unit = 10 ** Math.floor(Math.log10(least));
-  const stride = unit * ([1, 2, 5].find((factor) => unit * factor >= least) ?? 10);
-  const first = Math.ceil((low + 0.09 * (high - low)) / stride);
-  const count = Math.floor(high / stride) - first + 1;
-  return Array.from({ length: count }, (_, n) => Number(((first + n) * stride).toPrecision(12)));
-}
-
 /** A copy of the figure on the held ranges. @param {Loose} figure @param {Held} held */
 export function onRanges(figure, held) {
   const layout = structuredClone(figure.layout);
@@ -116,9 +105,7 @@ export function onRanges(figure, held) {
       [data[0][`${prefix}min`], data[0][`${prefix}max`]] = range;
       continue;
     }
-    const axis = frame[`${name}axis`];
-    axis.range = [...range];
-    if (name === "z" && !axis.ticktext && axis.type !== "log") axis.tickvals = ticksIn(range);
+    frame[`${name}axis`].range = [...range];
   }
   return { data, layout };
 }

@@ -44,6 +44,7 @@ function showWords(panel, name, drawn, hasStopped) {
   const content = drawn?.figure ? "figure" : drawn?.table ? "table" : "none";
   const note = drawn?.pending && hasStopped ? GIVEN_UP : (drawn?.note ?? "");
   mark(panel, "data-content", content);
+  mark(panel, "data-solid", Boolean(drawn?.figure?.layout.scene));
   for (const part of /** @type {const} */ (["title", "caption"])) {
     const element = byId(`${part}-${name}`);
     write(element, drawn?.[part] || (element.dataset.declared ?? ""));

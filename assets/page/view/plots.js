@@ -2,16 +2,21 @@
 //
 // Graphs are kept and reused, because a browser allows only sixteen WebGL contexts. However often
 // the state changes, they are drawn at most once in a frame, and from the newest state.
-/** @import { Config, Dispatch, Drawn, Loose, State } from "../types" */
+/** @import { Config, Dispatch, Loose, State } from "../types" */
 /** @import { Held } from "../state/ranges.js" */
+import { enlarged, fitted } from "../state/fitting.js";
 import { hold, onRanges, scalesOf } from "../state/ranges.js";
 import { byId, mark } from "./dom.js";
 
-/** @typedef {{figure: Loose, text: string, look: string, held: Held, camera: string, click: string[]}} Graph */
+/** @typedef {{name: string, figure: Loose, click: string[], holds: boolean}} Item */
+/** @typedef {Item & {text: string, look: string, fits: number, held: Held, camera: string}} Graph */
 
 /** What each graph shows now. @type {Map<string, Graph>} */
 const graphs = new Map();
-const LARGE_TYPE = 1.4;
+/** Kept up to date, since asking an element would force a layout.
+ * @type {WeakMap<Element, {width: number, height: number}>} */
+const sizes = new WeakMap();
+const LARGE_TYPE = 1.3;
 
 /** @param {string} name @returns {Loose} */
 const elementOf = (name) => byId(`plot-${name}`);
@@ -29,7 +34,7 @@ function loadPlotly(src, dispatch) {
 
 /** @param {Config} config @param {Dispatch} dispatch */
 export function painter(config, dispatch) {
-  /** @type {{state: State, panels: Record<string, Drawn>, charts: Record<string, Loose>} | null} */
+  /** @type {{state: State, items: Item[]} | null} */
   let wanted = null;
   let isDue = true; // until Plotly is there
   const options = {
@@ -38,14 +43,10 @@ export function painter(config, dispatch) {
     plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 2),
   };
   const resizing = new ResizeObserver((entries) => {
-    for (const {
-      target,
-      contentRect: { width, height },
-    } of entries) {
-      const layout = /** @type {Loose} */ (target)._fullLayout;
-      const differs = Math.abs(layout.width - width) > 1 || Math.abs(layout.height - height) > 1;
-      if (width && differs) window.Plotly.Plots.resize(target);
+    for (const { target, contentRect } of entries) {
+      if (contentRect.width) sizes.set(target, contentRect);
     }
+    schedule();
   });
 
   function schedule() {
@@ -56,27 +57,13 @@ export function painter(config, dispatch) {
   function paint() {
     isDue = false;
     if (!wanted) return;
-    const { state, panels, charts } = wanted;
-    const items = [
-      ...Object.entries(panels).map(([name, { figure, click }]) => ({
-        name,
-        figure,
-        click,
-        holds: true,
-      })),
-      ...Object.entries(charts).map(([name, figure]) => ({
-        name,
-        figure,
-        click: [],
-        holds: false,
-      })),
-    ];
-    for (const item of items) {
-      const isNew = !graphs.has(item.name);
-      draw(state, item, options);
+    for (const item of wanted.items) {
+      const [isNew, element] = [!graphs.has(item.name), elementOf(item.name)];
+      if (isNew) sizes.set(element, element.getBoundingClientRect());
+      draw(wanted.state, item, options);
       if (!isNew) continue;
       watch(item.name, dispatch);
-      resizing.observe(elementOf(item.name));
+      resizing.observe(element);
       // Setting up a 3D scene blocks the page, so each is shown before the next is begun.
       if (item.figure.layout.scene) return void setTimeout(schedule);
     }
@@ -86,48 +73,42 @@ export function painter(config, dispatch) {
     mark(document.body, "data-plotly", true);
     paint();
   });
-  /** @param {State} state @param {Record<string, Drawn>} panels @param {Record<string, Loose>} charts */
-  return (state, panels, charts) => {
-    wanted = { state, panels, charts };
+  /** @param {State} state @param {Item[]} items */
+  return (state, items) => {
+    wanted = { state, items };
     schedule();
   };
 }
 
-/** @param {State} state @param {{name: string, figure: Loose, click: string[], holds: boolean}} item
- * @param {object} options */
-function draw(state, { name, figure, click, holds }, options) {
-  const before = graphs.get(name);
-  const element = elementOf(name);
-  const text = before?.figure === figure ? (before?.text ?? "") : JSON.stringify(figure);
-  const look = `${state.fits} ${state.theme} ${state.settings.page.present}`;
-  const view = figure.layout.scene && (state.cameras[name] ?? state.cameras[""]);
-  const camera = JSON.stringify(view || null);
+/** @param {State} state @param {Item} item @param {object} options */
+function draw(state, item, options) {
+  const { name, figure } = item;
+  const [before, element] = [graphs.get(name), elementOf(name)];
+  const text = before && before.figure === figure ? before.text : JSON.stringify(figure);
+  const size = sizes.get(element);
+  const [width, height] = [Math.floor(size?.width || 300), Math.floor(size?.height || 200)];
+  const type = state.settings.page.present ? LARGE_TYPE : 1;
+  const look = `${state.fits} ${state.theme} ${type} ${width} ${height}`;
+  const { scene } = figure.layout;
+  const view = scene && (state.cameras[name] ?? state.cameras[""] ?? scene.camera);
+  const camera = JSON.stringify(view);
   if (before?.text === text && before.look === look) {
-    const turn = camera !== before.camera && figure.layout.scene;
-    Object.assign(before, { figure, camera, click });
-    if (turn)
-      window.Plotly.relayout(element, {
-        "scene.camera": structuredClone(view ?? figure.layout.scene.camera),
-      });
+    graphs.set(name, { ...before, ...item, camera });
+    if (camera === before.camera) return;
+    window.Plotly.relayout(element, { "scene.camera": structuredClone(view) });
     return;
   }
-  const keeps = before && Number.parseInt(before.look, 10) === state.fits;
-  const held = holds ? hold(keeps ? before.held : {}, scalesOf(figure)) : {};
-  graphs.set(name, { figure, text, look, held, camera, click });
+  const earlier = before?.fits === state.fits ? before.held : {};
+  const held = item.holds ? hold(earlier, scalesOf(figure)) : {};
+  graphs.set(name, { ...item, text, look, fits: state.fits, held, camera });
   const { data, layout } = onRanges(figure, held);
   const template = state.config.templates[state.theme];
-  layout.template = state.settings.page.present ? enlarged(template) : template;
+  Object.assign(layout, { width, height, template: type > 1 ? enlarged(template, type) : template });
   // Plotly's own uirevision snaps back on the first drag, so the camera is merged in here.
-  if (view) layout.scene.camera = structuredClone(view);
+  if (scene) layout.scene = fitted({ ...layout.scene, camera: view }, { width, height, type });
   window.Plotly.react(element, data, layout, options);
   limitResampling(element);
 }
-
-/** @param {unknown} template */
-const enlarged = (template) =>
-  JSON.parse(JSON.stringify(template), (key, value) =>
-    key === "size" ? value * LARGE_TYPE : value,
-  );
 
 /** Plotly resamples a surface to between 120 and 720 nodes a side, which takes most of the time of
  * an update, and has no option for it. Not 1: hover would then be two nodes off.

@@ -17,8 +17,12 @@ export function renderer(config, dispatch) {
     showStatus(state);
     showControls(state);
     showIndicator(state);
-    const figures = showPanels(state);
-    paint(state, figures, state.history ? (state.indicator?.charts ?? {}) : {});
+    const panels = Object.entries(showPanels(state));
+    const charts = Object.entries((state.history && state.indicator?.charts) || {});
+    paint(state, [
+      ...panels.map(([name, { figure, click }]) => ({ name, figure, click, holds: true })),
+      ...charts.map(([name, figure]) => ({ name, figure, click: [], holds: false })),
+    ]);
 
     const { lesson: name, step = "1" } = state.settings.page;
     if (name && lessonShown !== `${step} ${name}`) {
