@@ -1,98 +1,33 @@
-"""A class on loopback: each client changes a parameter every five seconds, for a bounded time.
+"""A class that drags sliders, on one machine and on Celery. The clients share the server's cores."""
 
-A change is what a page does: a few indicator previews while dragging, the update, its jobs, and a
-prefetch for the time slider. No two changes are alike, so none is answered from the store.
-"""
-
-import base64
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import requests
 
+from benchmarks.timing import print_table
 from layouts.form import texts_of
-from solver import Scenario, solve
 from solver.presets import presets
 from tests.harness.client import Client
-from tests.harness.servers import Server, Service, cluster
+from tests.harness.lecture import lecture
+from tests.harness.servers import Server, cluster
 
-PERIOD = 5.0
-TARGET_SECONDS = 2.0
-_RANGES = {
-    "volatility": (0.1, 0.8),
-    "impact": (0.1, 1),
-    "risk_aversion": (0.5, 3),
-    "drift": (0, 0.1),
-}
-
-
-@dataclass
-class Lecture:
-    seconds: list[float] = field(default_factory=list)  # from each change to its picture
-    faults: list[str] = field(default_factory=list)  # hangs, HTTP errors and refusals
-    answers: list[tuple[Scenario, bytes]] = field(default_factory=list)
-
-    def mismatches(self) -> int:
-        """How many w surfaces differ from a solve of their own scenario in this process."""
-        return sum(
-            not np.allclose(np.frombuffer(w, "<f4"), solve(scenario).w[-1].T.ravel(), rtol=1e-6)
-            for scenario, w in self.answers
-        )
-
-    def summary(self) -> str:
-        median, slow, slowest = np.percentile(self.seconds or [np.inf], [50, 95, 100])
-        return (
-            f"{len(self.seconds)} changes: median {median:.2f} s, 95% within {slow:.2f} s, "
-            f"slowest {slowest:.2f} s; {len(self.faults)} faults"
-        )
-
-
-def lecture(url: str, clients: int, seconds: float, seed: int = 0) -> Lecture:
-    record = Lecture()
-
-    def student(number: int) -> None:
-        rng = np.random.default_rng([seed, number])
-        client, scenario = Client(url), presets()["default"].scenario
-        began = time.monotonic()
-        for due in np.arange(rng.uniform(0, PERIOD), seconds, PERIOD):
-            if time.monotonic() > began + seconds + PERIOD:
-                return  # a saturated server must not stretch the run
-            time.sleep(max(began + due - time.monotonic(), 0))
-            name = str(rng.choice(list(_RANGES)))
-            scenario = scenario.replace(**{name: rng.uniform(*_RANGES[name])})
-            try:
-                _change(client, scenario, name, record)
-            except (requests.RequestException, TimeoutError) as error:
-                record.faults.append(repr(error))
-
-    with ThreadPoolExecutor(clients) as pool:
-        list(pool.map(student, range(clients)))
-    return record
-
-
-def _change(client: Client, scenario: Scenario, moved: str, record: Lecture) -> None:
-    for _ in range(3):
-        client.call("drag", "forecast", {"form": texts_of(scenario), "moved": moved})
-    began = time.monotonic()
-    reply = client.show(scenario)
-    if "fault" in reply:
-        record.faults.append(reply["fault"])
-        return
-    record.seconds.append(time.monotonic() - began)
-    w = reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"]["bdata"]
-    record.answers.append((scenario, base64.b64decode(w)))
-    client.get(f"_frames?{reply['query']}", {"X-Prefetch": "1"})
-
-
-def footprint(*services: Service) -> tuple[int, float]:
-    """The number of processes, and their own memory in MB."""
-    family = [process for service in services for process in service.family()]
-    return len(family), sum(process.memory_full_info().uss for process in family) / 1e6
+TARGET_SECONDS = 1.0  # for 95% of settled pictures, with a class of CLASS
+CLASS = 30
+_RUNS = ((1, 10), (5, 10), (CLASS, 60), (45, 15), (60, 15), (90, 15))  # clients and seconds
+_HEADER = (
+    "Clients",
+    "Previews/s each",
+    "Declined",
+    "Settled",
+    "Median",
+    "95%",
+    "Slowest",
+    "Wrong",
+    "Faults",
+)
 
 
 def _slowest_refusal(url: str) -> float:
@@ -102,36 +37,44 @@ def _slowest_refusal(url: str) -> float:
         began = time.monotonic()
         # A server may hang up on a body that it will not read.
         with suppress(requests.HTTPError, requests.ConnectionError):
-            if not client.update(form | oversized)["errors"]:
+            if not client.update(form | oversized, "preview")["controls"]["errors"]:
                 raise SystemExit(f"The server accepted {oversized}.")
         seconds.append(time.monotonic() - began)
     return max(seconds)
 
 
-def _measure(title: str, url: str, *services: Service) -> None:
-    print(f"\n{title}")
-    lecture(url, 30, 20, seed=1)  # until every thread and worker has done some work
-    with ThreadPoolExecutor(1) as pool:
-        running, samples = pool.submit(lecture, url, 30, 120), []
-        for pause in (10, 35, 35, 35):
-            time.sleep(pause)
-            samples.append(footprint(*services))
-    record = running.result()
-    print(f"  30 clients, 120 s: {record.summary()}; {record.mismatches()} wrong answers")
-    sizes = "; ".join(f"{count} processes, {memory:.0f} MB" for count, memory in samples)
-    print(f"  after 10, 45, 80 and 115 s: {sizes}")
-    print(f"  slowest refusal of an oversized request: {1e3 * _slowest_refusal(url):.0f} ms")
-    for clients in (45, 60, 75, 90, 120, 160):
-        record = lecture(url, clients, 20, seed=clients)
-        print(f"  {clients} clients, 20 s: {record.summary()}")
-        if record.faults or np.percentile(record.seconds, 95) > TARGET_SECONDS:
-            print(f"  saturated at {clients} clients", *set(record.faults))
+def _measure(title: str, url: str) -> None:
+    lecture(url, 10, 8)  # until every process has loaded its kernels
+    rows, notes = [], []
+    for clients, seconds in _RUNS:
+        record = lecture(url, clients, seconds, seed=clients)
+        asked = len(record.previews) + len(record.declined)
+        rows.append(
+            [
+                str(clients),
+                f"{record.previews_per_second:.2g}",
+                f"{len(record.declined) / asked:.0%}",
+                str(len(record.settled)),
+                *(f"{record.within(percent):.2f} s" for percent in (50, 95, 100)),
+                "{} of {}".format(*record.mismatches()),
+                str(len(record.retried + record.lost)),
+            ]
+        )
+        late = not record.within(95) <= TARGET_SECONDS
+        if clients == CLASS:
+            notes.append(f"95% within {TARGET_SECONDS:g} s: {'MISSED' if late else 'met'}.")
+        if troubles := record.troubles():
+            notes.append(f"With {clients} clients: {troubles}")
+        if late and clients >= CLASS:
             break
+    print_table(f"{title}: all drag at once; times are from release", _HEADER, rows)
+    notes.append(f"Slowest refusal of an oversized request: {1e3 * _slowest_refusal(url):.0f} ms.")
+    print("", *notes, sep="\n")
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         with Server(Path(scratch, "local")) as server:
-            _measure("One machine: waitress and the worker pool", server.ready().url, server)
-        with cluster(Path(scratch)) as (_, celery, (web,), _):
-            _measure("Celery: gunicorn with 2 workers, and Redis", web.url, web, celery)
+            _measure("One machine, with waitress and the worker pool", server.ready().url)
+        with cluster(Path(scratch)) as running:
+            _measure("Celery, with two gunicorn workers and Redis", running.webs[0].url)

@@ -13,7 +13,7 @@ from typing import Any
 
 from celery import Celery, shared_task, signals
 
-from callbacks.jobs.board import Board
+from callbacks.jobs.board import KILLED, Board
 from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import perform
@@ -31,6 +31,13 @@ def _board(celery: Celery) -> Board:
 @shared_task(name=JOB, bind=True)
 def _job(task: Any, *order: Any) -> None:
     attend(_board(task.app), perform, Order(*order))
+
+
+@signals.task_failure.connect
+def _report_loss(sender: Any, args: list[Any], **_: Any) -> None:
+    """`attend` raises nothing, so its process was lost, perhaps before it had claimed the job."""
+    with suppress(StorageError):
+        _board(sender.app).fail(Order(*args).key, KILLED)
 
 
 @signals.worker_init.connect

@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
+import msgspec
 from dash import Dash, DiskcacheManager
 
 from callbacks.jobs.board import KILLED, Board, QueueFullError, Request
@@ -18,6 +19,7 @@ from callbacks.jobs.pool import Pool
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import Task
 from callbacks.jobs.worker import CODE_VERSION, Order
+from layouts.messages import Outcome
 from solver import ScenarioError
 
 _LONG_POLL_SECONDS = 0.15
@@ -120,26 +122,23 @@ class BoardManager:
     def get_result(self, key: str, job: str | None) -> Any:
         request = _parsed(key)
         try:
-            outcome = self._outcome(request, job or "")
+            if outcome := self._outcome(request, job or ""):
+                self.terminate_job(job)  # every new request reads all those that are left
         except StorageError as error:
-            outcome = "failed", str(error)
-        if outcome is None:
-            return self.UNDEFINED
-        return {"serial": int(request.serial), "code": outcome[0], "failure": outcome[1]}
+            outcome = Outcome(int(request.serial), "failed", str(error))
+        return self.UNDEFINED if outcome is None else msgspec.to_builtins(outcome)
 
-    def _outcome(self, request: Request, handle: str) -> tuple[str, str] | None:
-        """A code and the failure's message, or None while the job goes on.
-
-        "done" means that the result is in the store, and "lapsed" that the page should ask again.
-        """
+    def _outcome(self, request: Request, handle: str) -> Outcome | None:
+        """None while the job goes on. It is "done" only if its result is in the store."""
+        serial = int(request.serial)
         if handle.startswith(_REFUSED):
-            return "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
+            return Outcome(serial, "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode())
         job = self.board.job(request.key)
         if job is None or not self.board.renew(request):
-            return "done" if self.board.storage.has(request.key) else "lapsed", ""
+            return Outcome(serial, "done" if self.board.storage.has(request.key) else "lapsed", "")
         if job["phase"] == "queued" and self.workers() == "missing":
             job = self.board.fail(request.key, self.why_missing())
-        return ("failed", job["message"]) if job["phase"] == "failed" else None
+        return Outcome(serial, "failed", job["message"]) if job["phase"] == "failed" else None
 
     def terminate_job(self, job: str | None) -> None:
         if job and not job.startswith(_REFUSED):

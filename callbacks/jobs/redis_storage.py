@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import orjson
@@ -12,6 +13,7 @@ from callbacks.jobs.redis_connection import FULL, connect, explained
 from callbacks.jobs.storage import Record, StorageError, refuse_oversized
 
 _CLOCK_SECONDS = 1.0  # between readings of Redis's clock
+_RECOUNT_SECONDS = 10.0
 _LEAST_ROOM = 2_000_000  # bytes: the opening picture's results
 _ALLOCATION = 1.25  # Redis's allocator rounds a size up by at most this factor
 
@@ -51,7 +53,8 @@ class RedisStorage:
         def store() -> None:
             # The result last, so that a refusal leaves none that is not counted.
             batch = self._redis.pipeline(transaction=False).zadd("hjb:used", {key: self.now()})
-            batch.hset("hjb:sizes", key, len(blob)).execute()
+            batch.hset("hjb:sizes", key, len(blob)).hincrby("hjb:total", "bytes", len(blob))
+            batch.execute()
             self._redis.hset("hjb:results", key, blob)
 
         self._make_room(blob)
@@ -88,7 +91,13 @@ class RedisStorage:
             return command()
 
     def _stored(self) -> int:
-        return sum(map(int, self._redis.hvals("hjb:sizes")))
+        """A running total, counted afresh now and then: a killed writer may leave it wrong."""
+        total, counted = self._redis.hmget("hjb:total", "bytes", "counted")
+        if counted is None or abs(self.now() - float(counted)) > _RECOUNT_SECONDS:
+            total = sum(map(int, self._redis.hvals("hjb:sizes")))
+            with suppress(OutOfMemoryError):
+                self._redis.hset("hjb:total", mapping={"bytes": total, "counted": self.now()})
+        return int(total)
 
     def _room(self, stored: int) -> float:
         """For results: half of what else leaves of maxmemory, as results in transit count too."""
@@ -109,4 +118,9 @@ class RedisStorage:
             (key,) = oldest
             batch = self._redis.pipeline(transaction=False).hget("hjb:sizes", key)
             batch.hdel("hjb:results", key).hdel("hjb:sizes", key).zrem("hjb:used", key)
-            stored -= int(batch.execute()[0] or 0)
+            size, _, was_counted, _ = batch.execute()
+            stored -= int(size or 0)
+            try:
+                self._redis.hincrby("hjb:total", "bytes", -int(size or 0) * was_counted)
+            except OutOfMemoryError:
+                self._redis.delete("hjb:total")

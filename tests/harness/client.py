@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+import orjson
 import requests
 
 from layouts.form import texts_of
@@ -18,6 +19,7 @@ Message = dict[str, Any]
 class Client:
     def __init__(self, url: str) -> None:
         self.url, self.http = url, requests.Session()
+        self.http.trust_env = False  # no proxy, and no search for one at each request
         self.page, self.serial, self.jobs_started = secrets.token_hex(12), 0, 0
         found = re.search(r'id="_dash-config"[^>]*>(.*?)</script>', self.get("").text, re.DOTALL)
         self._end_id = json.loads(found[1] if found else "{}")["end_id"]
@@ -28,9 +30,10 @@ class Client:
         return response
 
     def call(self, question: str, answer: str, data: Any, **handles: str) -> Message:
+        """One of Dash's callbacks, from the store `question` to the "id.property" `answer`."""
         body: Message = {
-            "output": f"{answer}.data",
-            "outputs": {"id": answer, "property": "data"},
+            "output": answer,
+            "outputs": dict(zip(("id", "property"), answer.split("."), strict=True)),
             "inputs": [{"id": question, "property": "data", "value": data}],
             "changedPropIds": [f"{question}.data"],
         }
@@ -44,23 +47,30 @@ class Client:
         return response.json()
 
     def update(self, form: dict[str, str], lane: str = "settle", **view: str) -> Message:
-        request: Message = {"settings": {"form": form, "view": view}, "lane": lane}
+        return self._ask({"settings": {"form": form, "view": view}, "lane": lane})
+
+    def open(self, query: str) -> Message:
+        link = {"type": "link", "query": query}
+        return self._ask({"settings": {"form": {}, "view": {}}, "load": link})
+
+    def _ask(self, request: Message) -> Message:
         response = self.http.post(self.url + "_update", json=request, timeout=60)
         response.raise_for_status()
-        return response.json()
+        return orjson.loads(response.content)
 
     def start(self, task: Any) -> dict[str, str]:
         """Returns the handles to poll with. A task of None cancels."""
         self.serial += 1
         self.jobs_started += task is not None
-        sent = self.call("job", "outcome", {"page": self.page, "serial": self.serial, "task": task})
+        order = {"page": self.page, "serial": self.serial, "task": task}
+        sent = self.call("job", "outcome.data", order)
         return {"cacheKey": sent["cacheKey"], "job": sent["job"]}
 
     def follow(self, handles: dict[str, str], seconds: float = 120) -> Iterator[Message]:
         """Each progress report, and last the outcome, which alone has a "failure"."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
-            news = self.call("job", "outcome", None, **handles)
+            news = self.call("job", "outcome.data", None, **handles)
             if "response" in news:
                 yield news["response"]["outcome"]["data"]
                 return

@@ -34,6 +34,17 @@ def wait_for(look: Callable[[], _Found], what: str, seconds: float = 120) -> _Fo
     raise TimeoutError(f"Gave up waiting for {what} after {seconds} s.")
 
 
+def wait_for_port(port: int, what: str) -> None:
+    wait_for(lambda: socket.create_connection(("127.0.0.1", port)), what, 30).close()
+
+
+def has_ended(process: psutil.Process) -> bool:
+    try:
+        return bool(process.status() == psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return True
+
+
 class Service:
     """A process and its descendants, with their output in a log file."""
 
@@ -81,7 +92,7 @@ class Server(Service):
         self, folder: Path, command: list[str] | None = None, cwd: Path = ROOT, **settings: str
     ) -> None:
         self.port = free_port()
-        self.url = f"http://127.0.0.1:{self.port}/"
+        self.url = f"http://127.0.0.1:{self.port}{settings.get('DASH_URL_BASE_PATHNAME', '/')}"
         words = command or [sys.executable, "app.py", "--port", "{port}"]
         folder.mkdir(exist_ok=True)
         super().__init__(
@@ -103,7 +114,19 @@ class Server(Service):
         return self
 
     def workers(self) -> list[psutil.Process]:
-        return [p for p in self.family() if "spawn_main" in " ".join(p.cmdline())]
+        found = []
+        for process in self.family():
+            with suppress(psutil.NoSuchProcess):
+                found += [process] * ("spawn_main" in " ".join(process.cmdline()))
+        return found
+
+
+def celery_command(processes: int = 3, first: str = "") -> list[str]:
+    """`first` is Python that runs before Celery does."""
+    program = (
+        ["-c", f"{first}\nfrom celery.__main__ import main; main()"] if first else ["-m", "celery"]
+    )
+    return [sys.executable, *program, "-A", "app:celery", "worker", "-c", str(processes)]
 
 
 class Cluster(NamedTuple):
@@ -123,14 +146,13 @@ def cluster(
     search_path = os.pathsep.join([os.environ["PATH"], str(Path(sys.executable).parent)])
     redis_server = shutil.which("redis-server", path=search_path) or "redis-server"
     redis_command = [redis_server, "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    celery_command = [sys.executable, "-m", "celery", "-A", "app:celery", "worker", "-c", "3"]
     web_command = [sys.executable, "-m", "gunicorn", "app:server", "-b", "127.0.0.1:{port}"]
     web_command += ["--workers", str(workers_each), "--threads", "24", "--keep-alive", "30"]
     with ExitStack() as stack:
         redis = stack.enter_context(Service(redis_command, folder / "redis.log", folder))
-        wait_for(lambda: "Ready to accept" in redis.log.read_text(), "Redis")
+        wait_for_port(port, "Redis")
         celery = stack.enter_context(
-            Service(celery_command, folder / "celery.log", ROOT, **settings)
+            Service(celery_command(), folder / "celery.log", ROOT, **settings)
         )
         webs = [
             stack.enter_context(Server(folder / f"host-{n}", web_command, ROOT, **settings))

@@ -8,8 +8,8 @@ def start(tmp_path):
     """Starts a server of the test's own, to break or to set up differently."""
     servers = []
 
-    def started(**settings):
-        servers.append(Server(tmp_path, **{"HJB_WORKERS": "1"} | settings))
+    def started(command=None, **settings):
+        servers.append(Server(tmp_path, command, **{"HJB_WORKERS": "1"} | settings))
         return servers[-1].ready()
 
     yield started

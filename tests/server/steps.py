@@ -1,10 +1,12 @@
 """Steps that the server tests share."""
 
 import itertools
+import sys
 
 import numpy as np
 
 from callbacks.jobs.tasks import Task
+from layouts.form import texts_of
 from solver import solve
 from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, HEAVIEST, unpacked
@@ -27,11 +29,30 @@ def start_heavy(client, scenario=None):
     return handles, next(news for news in client.follow(handles) if news.get("indicator"))
 
 
+def outcome_of(client, handles):
+    return list(client.follow(handles))[-1]
+
+
 def wait_until_idle(server, seconds=15):
     wait_for(lambda: server.health()["running"] == 0, "the jobs to stop", seconds)
 
 
 def assert_shows(reply, scenario):
-    assert "fault" not in reply, reply["fault"]
+    assert not reply["fault"], reply["fault"]
     w = unpacked(reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"])
     np.testing.assert_allclose(w.T, solve(scenario).w[-1], rtol=1e-6)
+
+
+def preview(client, scenario, **view):
+    """The first reply that is not "busy": a web process loads its kernels on first use."""
+
+    def attempt():
+        reply = client.update(texts_of(scenario), "preview", **view)
+        return reply["declined"] != "busy" and reply
+
+    return wait_for(attempt, "a preview")
+
+
+def with_open_files(limit):
+    """The server's command, under this option of `ulimit`."""
+    return ["sh", "-c", f'ulimit {limit} && exec "$0" app.py --port {{port}}', sys.executable]

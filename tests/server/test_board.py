@@ -1,7 +1,13 @@
 """The board's bookkeeping, on a real store."""
 
+import time
+
+import pytest
+
 from callbacks.jobs.board import Board, Request
 from callbacks.jobs.disk_storage import DiskStorage
+from callbacks.jobs.storage import StorageError
+from callbacks.jobs.worker import Order, attend
 
 
 def test_a_job_entered_while_another_page_is_asking_is_kept(tmp_path):
@@ -15,3 +21,35 @@ def test_a_job_entered_while_another_page_is_asking_is_kept(tmp_path):
 
     Interrupted(DiskStorage(tmp_path, 10**6)).ask(Request("a", "first", "1"))
     assert [other.job(key)["phase"] for key in ("first", "second")] == ["queued", "queued"]
+
+
+def test_a_jump_of_the_wall_clock_as_after_sleep_ends_no_job(tmp_path, monkeypatch):
+    board, request = Board(DiskStorage(tmp_path, 10**6)), Request("a", "key", "1")
+    assert board.claim("key", board.ask(request))
+    monkeypatch.setattr(time, "time", lambda later=time.time() + 3600: later)
+    assert board.job("key")["phase"] == "running" and board.renew(request)
+
+
+def test_only_a_job_that_is_wanted_and_not_begun_counts_as_waiting(tmp_path):
+    board = Board(DiskStorage(tmp_path, 10**6))
+    ticket = board.ask(Request("a", "first", "1"))
+    assert board.longest_wait() > 0
+    board.claim("first", ticket)
+    board.ask(Request("b", "second", "1"))
+    board.withdraw_page("b")
+    assert board.longest_wait() == 0
+
+
+def test_a_worker_on_other_code_stores_nothing(tmp_path):
+    board = Board(DiskStorage(tmp_path, 10**6))
+    order = Order("key", "another version", board.ask(Request("a", "key", "1")), {}, 90, False)
+    attend(board, lambda *_: "a result", order)
+    assert not board.storage.has("key") and "restart" in board.job("key")["message"]
+
+
+def test_a_result_too_large_for_the_store_is_refused_and_evicts_nothing(tmp_path):
+    storage = DiskStorage(tmp_path, 10**6)
+    storage.save("small", b"kept")
+    with pytest.raises(StorageError, match=r"takes 2 MB.*holds 1 MB.*HJB_CACHE_MB"):
+        storage.save("large", bytes(2 * 10**6))
+    assert storage.load("small") == b"kept"

@@ -1,19 +1,34 @@
 """A real Redis, a real Celery worker, and two gunicorn servers that share nothing else."""
 
+from urllib.parse import urlsplit
+
 import pytest
+import redis
 import requests
 
+from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.redis_storage import RedisStorage
+from callbacks.jobs.storage import StorageError
+from callbacks.jobs.tasks import Task
 from layouts.form import texts_of
 from tests.harness.client import Client
-from tests.harness.servers import cluster
-from tests.server.steps import assert_shows, fresh, run_task, start_heavy, wait_until_idle
+from tests.harness.lecture import lecture
+from tests.harness.servers import Service, celery_command, cluster, wait_for
+from tests.harness.tls import tls_in_front_of
+from tests.server.steps import assert_shows, fresh, preview, run_task, start_heavy, wait_until_idle
 
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
     with cluster(tmp_path_factory.mktemp("cluster"), hosts=2, workers_each=1) as services:
         yield services
+
+
+@pytest.fixture
+def secure(running, tmp_path):
+    """Redis's URL through TLS, and the option that trusts its certificate."""
+    with tls_in_front_of(urlsplit(running.url).port, tmp_path) as (port, certificate):
+        yield f"rediss://127.0.0.1:{port}/0", f"ssl_ca_certs={certificate}"
 
 
 def test_a_job_asked_of_one_web_worker_is_polled_and_served_by_another(running):
@@ -34,6 +49,27 @@ def test_progress_and_cancel(running):
     wait_until_idle(running.webs[1], seconds=5)
 
 
+def test_a_class_that_drags_gets_true_pictures_and_stores_no_preview(running):
+    admin, url = redis.Redis.from_url(running.url), running.webs[0].url
+    preview(Client(url), fresh())
+    before = admin.hlen("hjb:results")
+    record = lecture(url, clients=30, seconds=1)
+    assert not record.troubles() and len(record.settled) >= 30
+    assert record.previews and set(record.declined) == {"busy"}
+    assert record.mismatches(100)[0] == 0
+    assert admin.hlen("hjb:results") - before == len(record.settled)
+
+
+def test_a_killed_process_of_the_worker_is_reported_and_replaced(running):
+    client, scenario = Client(running.webs[0].url), fresh()
+    handles, _ = start_heavy(client)
+    for process in running.celery.family()[1:]:
+        process.kill()
+    assert "stopped unexpectedly" in client.finish(handles, seconds=15)
+    wait_for(lambda: "WorkerLostError" in running.celery.log.read_text(), "Celery to notice")
+    assert_shows(client.show(scenario), scenario)
+
+
 def test_results_in_redis_are_bounded_by_dropping_the_least_recently_used(running):
     storage = RedisStorage(running.url.removesuffix("0") + "1", size_limit=25)
     storage.save("a", b"a" * 10)
@@ -48,27 +84,107 @@ def test_a_large_body_is_refused(running):
     assert response.status_code == 413 and "at most 256 kB" in response.text
 
 
-def test_a_killed_and_then_missing_worker_ends_in_words(running):
+def test_a_small_redis_evicts_to_fit_and_one_that_is_too_small_says_so(running):
+    web, admin = running.webs[0], redis.Redis.from_url(running.url)
+    client = Client(web.url)
+    try:
+        admin.config_set("maxmemory", admin.info()["used_memory"] + 8_000_000)
+        storage = RedisStorage(running.url, size_limit=10**9)
+        for number in range(30):
+            storage.save(f"filler {number}", bytes(1_000_000))
+        assert (storage.has("filler 0"), storage.has("filler 29")) == (False, True)
+        with pytest.raises(StorageError, match="maxmemory raised"):
+            storage.save("too large", bytes(20_000_000))
+
+        # Lowered below what it holds, Redis refuses even the record of a request.
+        admin.config_set("maxmemory", admin.info()["used_memory"] - 100_000)
+        scenario = fresh()
+        assert_shows(client.show(scenario), scenario)
+
+        admin.config_set("maxmemory", 500_000)
+        assert "Raise its maxmemory" in web.health()["problem"]
+        assert "Raise its maxmemory" in client.finish(client.start(run_task(fresh())))
+    finally:
+        admin.config_set("maxmemory", 0)
+    web.ready()
+
+
+def test_a_tls_url_is_verified_and_its_faults_get_the_right_advice(running, secure):
+    url, trust = secure
+    for options in (trust, f"{trust}&ssl_cert_reqs=CERT_REQUIRED", "ssl_cert_reqs=none"):
+        assert ClusterManager(f"{url}?{options}", 10**9, 90).workers() == "ready"
+    untrusting = ClusterManager(url, 10**9, 90)
+    with pytest.raises(StorageError, match="ssl_ca_certs"):
+        untrusting.workers()
+    with pytest.raises(StorageError, match="ssl_ca_certs"):
+        untrusting.dispatch(None, ())
+    with pytest.raises(StorageError, match="rediss:// if it uses TLS"):
+        RedisStorage(url.replace("rediss", "redis"), 10**9).check()
+    with pytest.raises(StorageError, match="password"):
+        RedisStorage(running.url.replace("//", "//someone:wrong@"), 10**9).check()
+
+
+def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running, tmp_path):
     web, scenario = running.webs[0], fresh()
     client, other = Client(web.url), Client(web.url)
     handles, _ = start_heavy(client)
     running.celery.kill()
-    assert "No worker is running" in other.finish(other.start(run_task(scenario)), seconds=15)
-    assert "stopped unexpectedly" in client.finish(handles, seconds=5)
-    assert web.health()["workers"] == "missing"
-    running.celery.start()
+    old_code = "from callbacks.jobs import tasks; tasks.solver_version = lambda: 'old'"
+    log = tmp_path / "old.log"
+    try:
+        assert "stopped unexpectedly" in client.finish(handles, seconds=15)
+        assert "No worker is running" in other.finish(other.start(run_task(scenario)), seconds=15)
+        assert web.health()["workers"] == "missing"
+        with Service([*celery_command(1, old_code), "-l", "info"], log, HJB_REDIS_URL=running.url):
+            wait_for(lambda: "ready." in log.read_text(), "the old worker")
+            assert "another version" in web.health()["problem"]
+            assert "another version" in client.finish(client.start(run_task(scenario)))
+        assert "received" not in log.read_text()
+        assert not RedisStorage(running.url, 10**9).has(Task("run", scenario).key)
+    finally:
+        running.celery.start()
     assert_shows(Client(web.ready().url).show(scenario), scenario)
 
 
-def test_redis_going_away_ends_in_words_and_a_retry_works_when_it_is_back(running):
+def test_a_spawned_worker_with_a_wrong_clock_runs_jobs_over_tls(running, secure, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import time; true = time.time; time.time = lambda: true() - 3600"
+    )
+    command = celery_command(1, "import billiard; billiard.set_start_method('spawn')")
+    settings = {"HJB_REDIS_URL": "?".join(secure), "PYTHONPATH": str(tmp_path)}
+    client, scenario = Client(running.webs[0].url), fresh()
+    running.celery.kill()
+    try:
+        with Service([*command, "-l", "info"], tmp_path / "spawn.log", **settings) as worker:
+            wait_for(lambda: "ready." in worker.log.read_text(), "the spawned worker")
+            assert any("spawn_main" in " ".join(child.cmdline()) for child in worker.family())
+            start_heavy(client)
+            assert_shows(client.show(scenario), scenario)
+    finally:
+        running.celery.start()
+    running.webs[0].ready()
+
+
+def test_redis_going_away_ends_in_words_and_all_agree_on_a_key_when_it_is_back(running):
     web, scenario = running.webs[0], fresh()
     client = Client(web.url)
     handles, _ = start_heavy(client)
     running.redis.kill()
     assert "cannot reach Redis" in client.finish(handles, seconds=15)
-    assert "cannot reach Redis" in client.update(texts_of(scenario))["fault"]
+    assert "cannot reach Redis" in client.update(texts_of(scenario))["fault"]["text"]
     assert "cannot reach Redis" in client.finish(client.start(run_task(scenario)), seconds=15)
     assert requests.get(web.url + "health").status_code == 503
+
+    # This web worker starts while Redis is away, and so with a signing key of its own.
+    restarted = running.webs[1]
+    restarted.kill()
+    restarted.start()
+    newcomer = wait_for(lambda: Client(restarted.url), "the restarted web worker")
     running.redis.start()
     web.ready()
-    assert_shows(client.show(scenario), scenario)
+    for page, polled in ((newcomer, web), (client, restarted)):
+        scenario = fresh()
+        handles = page.start(run_task(scenario))
+        page.url = polled.url
+        assert page.finish(handles) == ""
+        assert_shows(page.update(texts_of(scenario)), scenario)

@@ -11,7 +11,7 @@ import pytest
 
 from layouts.form import texts_of
 from tests.harness.client import Client
-from tests.harness.servers import ROOT, wait_for
+from tests.harness.servers import ROOT, has_ended, wait_for
 from tests.server.steps import assert_shows, fresh, start_heavy
 
 
@@ -32,7 +32,7 @@ def test_a_full_disk_says_so_and_a_retry_works_once_there_is_room(start, room):
     client = Client(server.url)
     for process in server.family():
         process.rlimit(psutil.RLIMIT_FSIZE, (room, psutil.RLIM_INFINITY))
-    assert "disk is full" in client.show(scenario)["fault"]
+    assert "disk is full" in client.show(scenario)["fault"]["text"]
     for process in server.family():
         process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
     assert_shows(client.show(scenario), scenario)
@@ -47,7 +47,7 @@ def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
     content[len(content) // 2] ^= 1
     stored.write_bytes(content)
     reply = client.update(texts_of(scenario))
-    assert "damaged" in reply["notice"] and "scene" not in reply
+    assert "damaged" in reply["notice"] and not reply["scene"]
     assert_shows(client.show(scenario), scenario)
 
 
@@ -70,14 +70,7 @@ def test_stopping_the_server_leaves_no_process_behind(start, how):
     else:
         server.process.send_signal(signal.SIGTERM if how == "kill" else signal.SIGKILL)
     assert server.process.wait(15) == (-9 if how == "kill -9" else 0)
-
-    def gone(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    wait_for(lambda: all(map(gone, family)), "the processes to end", 15)
+    wait_for(lambda: all(map(has_ended, family)), "the processes to end", 15)
     assert "Traceback" not in server.log.read_text()
 
 
@@ -101,4 +94,8 @@ def test_a_bad_setting_gets_one_helpful_line(tmp_path):
     (tmp_path / "file").touch()
     assert "HJB_WORKERS must be" in failed_start("--port", "0", HJB_WORKERS="many")
     assert "HJB_CACHE_DIR" in failed_start("--port", "0", HJB_CACHE_DIR=str(tmp_path / "file"))
-    assert "HJB_REDIS_URL" in failed_start("--port", "0", HJB_REDIS_URL="nonsense")
+    assert "begin with redis://" in failed_start("--port", "0", HJB_REDIS_URL="nonsense")
+
+
+def test_debugging_is_refused_on_anything_but_loopback():
+    assert "loopback only" in failed_start("--debug", "--host", "0.0.0.0", "--port", "0")

@@ -1,18 +1,29 @@
 """Jobs on one machine, through the real callback protocol. Workers are spawned, as on Windows."""
 
+import socket
 import stat
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks.load import footprint, lecture
+from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
 from layouts.form import texts_of
 from solver.analysis.effort import expected_work
 from tests.harness.client import Client
+from tests.harness.lecture import lecture
 from tests.harness.servers import ROOT, Server, wait_for
 from tests.scenarios import HEAVIEST
-from tests.server.steps import assert_shows, fresh, run_task, start_heavy, wait_until_idle
+from tests.server.steps import (
+    assert_shows,
+    fresh,
+    outcome_of,
+    run_task,
+    start_heavy,
+    wait_until_idle,
+    with_open_files,
+)
 
 
 def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
@@ -20,6 +31,13 @@ def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
     assert_shows(first.show(scenario), scenario)
     assert_shows(second.show(scenario), scenario)
     assert (first.jobs_started, second.jobs_started) == (1, 0)
+
+
+def test_a_request_is_forgotten_once_it_has_its_outcome(server):
+    client = Client(server.url)
+    client.show(fresh())
+    requests = DiskStorage(server.log.parent / "store", 10**9).read_all("requests")
+    assert not [name for name in requests if name.startswith(client.page)]
 
 
 def test_progress_streams_measurements_and_cancel_stops_the_job(server):
@@ -50,11 +68,17 @@ def test_pages_share_a_running_job_and_one_cannot_cancel_it_for_the_other(server
     wait_until_idle(server, seconds=5)
 
 
-def test_a_job_stops_when_its_page_has_gone(start):
-    server = start()
-    start_heavy(Client(server.url), HEAVIEST.replace(drift=0.01))
+def test_a_job_stops_when_its_page_sleeps_and_the_page_is_told_to_ask_again(server):
+    client, scenario = Client(server.url), fresh(HEAVIEST)
+    finished = Client(server.url)
+    quick = finished.start(run_task(fresh()))
+    handles, _ = start_heavy(client, scenario)
     wait_until_idle(server)
-    assert "job" in Client(server.url).update(texts_of(HEAVIEST.replace(drift=0.01)))
+    assert outcome_of(client, handles) == {"serial": 1, "code": "lapsed", "failure": ""}
+    assert outcome_of(finished, quick) == {"serial": 1, "code": "done", "failure": ""}
+    start_heavy(client, scenario)
+    client.start(None)
+    wait_until_idle(server)
 
 
 def test_the_queue_shows_each_place_and_is_bounded(start):
@@ -69,11 +93,11 @@ def test_the_queue_shows_each_place_and_is_bounded(start):
     assert "The server is busy" in client.finish(waiting[-1])
 
 
-def test_a_class_is_served_while_the_heaviest_allowed_job_runs(start):
+def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_runs(start):
     assert expected_work(HEAVIEST) > 0.95 * MOST_WORK
-    server = start(HJB_WORKERS="3")
+    server = start(with_open_files("-n 256"), HJB_WORKERS="3")
     wait_for(lambda: len(server.workers()) == 3, "every worker")
-    processes, _ = footprint(server)
+    processes = server.family()
     hog = Client(server.url)
     handles, _ = start_heavy(hog)
     news = hog.follow(handles)
@@ -81,9 +105,13 @@ def test_a_class_is_served_while_the_heaviest_allowed_job_runs(start):
     assert_shows(Client(server.url).show(scenario), scenario)
     assert next(news)["phase"] == "running"
 
-    record = lecture(server.url, clients=30, seconds=10)
-    assert record.faults == [] and len(record.answers) >= 30 and record.mismatches() == 0
-    assert footprint(server)[0] == processes
+    with ExitStack() as browsers:
+        for _ in range(30 * 5):  # each keeps five connections beside the one in use
+            browsers.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+        record = lecture(server.url, clients=30, seconds=1)
+    assert not record.troubles() and len(record.settled) >= 30 and record.mismatches(50)[0] == 0
+    assert server.family() == processes
+    assert "Too many open files" not in server.log.read_text()
 
 
 def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(start, tmp_path):

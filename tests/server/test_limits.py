@@ -3,14 +3,17 @@
 import gzip
 import pickle
 import socket
+import tracemalloc
 import zlib
 
 import psutil
 import pytest
 import requests
 
+from callbacks.jobs.limits import check_limits
 from callbacks.jobs.results import DamagedResultError, unpack
 from layouts.form import texts_of
+from solver import ScenarioError
 from tests.harness.client import Client
 from tests.scenarios import DEFAULT
 from tests.server.steps import assert_shows, fresh, run_task, start_heavy
@@ -39,7 +42,9 @@ def test_oversized_requests_are_refused_under_a_memory_cap(start):
         ({"t_start": 1e-9}, "Raise t₀"),
     ]
     for grid, advice in oversized:
-        errors = client.update(texts_of(DEFAULT) | {k: str(v) for k, v in grid.items()})["errors"]
+        errors = client.update(texts_of(DEFAULT) | {k: str(v) for k, v in grid.items()})[
+            "controls"
+        ]["errors"]
         assert advice in " ".join(errors.values())
         (outcome,) = client.follow(client.start(task_with(**grid)))  # at the very first poll
         assert advice in outcome["failure"]
@@ -50,6 +55,21 @@ def test_oversized_requests_are_refused_under_a_memory_cap(start):
         assert b" 413 " in connection.recv(200)
     scenario = fresh()
     assert_shows(client.show(scenario), scenario)
+
+
+def test_two_assets_may_have_41_nodes_a_side_and_more_are_refused_before_memory_is_taken():
+    pair = DEFAULT.replace(assets=2, nx=41, nx2=41, nr=41)
+    check_limits(pair)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ScenarioError, match="nx × nx2 × nr may be at most 160801") as refusal:
+            check_limits(pair.replace(nx2=2001))
+        with pytest.raises(ScenarioError, match="Raise Δt, or reduce nx, nx2 and nr"):
+            check_limits(pair.replace(dt=2e-6))
+        assert tracemalloc.get_traced_memory()[1] < 8 * 41**3
+    finally:
+        tracemalloc.stop()
+    assert refusal.value.field == "grid.nx2"
 
 
 @pytest.mark.parametrize(

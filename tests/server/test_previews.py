@@ -1,0 +1,93 @@
+"""The fast lane: true, never stored, within the limits, and the first to give way."""
+
+import diskcache
+import pytest
+
+from callbacks import previews
+from callbacks.jobs.tasks import Task
+from layouts.form import texts_of
+from tests.harness.client import Client
+from tests.harness.lecture import lecture
+from tests.harness.servers import Server, wait_for
+from tests.page.offline import IdleWorkers, OfflinePage
+from tests.scenarios import DEFAULT
+from tests.server.steps import assert_shows, fresh, preview, run_task, start_heavy
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("previews"), HJB_WORKERS="1") as server:
+        yield server.ready()
+
+
+def stored(server):
+    with diskcache.Cache(str(server.log.parent / "store" / "results")) as results:
+        return len(results)
+
+
+@pytest.mark.parametrize("method", ["explicit", "implicit", "precise"])
+def test_a_preview_is_the_settled_picture_and_is_not_stored(alone, method):
+    client, scenario, before = Client(alone.url), fresh().replace(method=method), stored(alone)
+    held = preview(client, scenario)
+    assert_shows(held, scenario)
+    assert stored(alone) == before and held["job"]["task"]["kind"] == "run"
+    settled = client.show(scenario)
+    assert (held["scene"], held["indicator"]) == (settled["scene"], settled["indicator"])
+
+
+def test_the_limits_apply_and_a_costly_run_is_declined(alone):
+    client = Client(alone.url)
+    for changes, name in [({"nx": "2001", "nr": "2001"}, "nx"), ({"dt": "1e-8"}, "dt")]:
+        reply = client.update(texts_of(DEFAULT) | changes, "preview")
+        assert name in reply["controls"]["errors"] and not reply["scene"]
+    for changes in ({"nx": 201, "nr": 201}, {"dt": 1e-5}, {"method": "precise", "power": 1.5}):
+        reply = client.update(texts_of(DEFAULT.replace(**changes)), "preview")
+        assert (reply["declined"], reply["scene"], reply["job"]) == ("costly", None, None)
+        assert reply["indicator"]
+
+
+def test_previews_stop_while_a_job_waits_for_a_worker(alone):
+    hog, waiting, client = (Client(alone.url) for _ in range(3))
+    start_heavy(hog)
+    assert preview(client, fresh())["scene"]
+    handles = waiting.start(run_task(fresh()))
+    wait_for(lambda: client.update(texts_of(fresh()), "preview")["declined"] == "busy", "a refusal")
+    hog.start(None)
+    assert waiting.finish(handles) == ""
+    assert preview(client, fresh())["scene"]
+
+
+@pytest.mark.slow
+def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong_or_stored(alone):
+    preview(Client(alone.url), fresh())
+    before = stored(alone)
+    record = lecture(alone.url, clients=30, seconds=1)
+    assert not record.troubles() and len(record.settled) >= 30
+    assert record.previews and set(record.declined) == {"busy"}
+    assert record.mismatches(100)[0] == 0
+    assert stored(alone) - before == len(record.settled)
+    first, second = record.settled[:2]
+    assert first._replace(values=second.values).is_wrong()
+
+
+def test_one_preview_runs_at_a_time_and_none_beside_a_settled_picture():
+    lane = previews.Previews(IdleWorkers())
+
+    def declined():
+        with lane.turn(DEFAULT) as turn:
+            return turn.declined
+
+    assert declined() == "busy"  # the kernels are not loaded
+    lane.ready.set()
+    with lane.turn(DEFAULT) as first:
+        assert (first.declined, declined()) == ("", "busy")
+    with lane.giving_way():
+        assert declined() == "busy"
+    assert declined() == ""
+
+
+def test_a_run_that_takes_longer_than_foreseen_is_given_up(monkeypatch):
+    monkeypatch.setattr(previews, "MOST_SECONDS", -1.0)
+    reply = OfflinePage().preview(DEFAULT)
+    assert (reply["declined"], reply["scene"]) == ("slow", None)
+    assert reply["job"]["key"] == Task("run", DEFAULT).key

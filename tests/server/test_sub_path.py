@@ -1,0 +1,64 @@
+"""The page under /course/pde/: served there, and behind a proxy that strips the prefix."""
+
+import io
+import re
+from urllib.parse import urljoin, urlsplit
+
+import numpy as np
+import pytest
+
+from layouts.form import texts_of
+from solver import solve
+from tests.harness.client import Client
+from tests.harness.nginx import behind_the_manuals_proxy
+from tests.harness.servers import Server
+from tests.server.steps import assert_shows, fresh, preview
+
+PREFIX = "/course/pde/"
+
+
+@pytest.fixture(scope="module", params=["served there", "behind a proxy"])
+def client(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sub-path")
+    if request.param == "behind a proxy":
+        with behind_the_manuals_proxy(folder) as url:
+            yield Client(url)
+    else:
+        with Server(folder, HJB_WORKERS="1", DASH_URL_BASE_PATHNAME=PREFIX) as server:
+            yield Client(server.ready().url)
+
+
+def test_all_that_the_page_loads_lies_under_the_prefix(client):
+    assert urlsplit(client.url).path == PREFIX
+    layout = client.get("_dash-layout").text.replace("\\u002f", "/")
+    addresses = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', client.get("").text)
+    addresses += re.findall(r'"(?:src|href|plotly|base)":"(/[^"]*)"', layout)
+    assert PREFIX in addresses and any("_plotly" in address for address in addresses)
+    for address in addresses:
+        assert urlsplit(urljoin(client.url, address)).path.startswith(PREFIX)
+        assert client.http.get(urljoin(client.url, address)).status_code == 200, address
+
+
+def test_jobs_previews_frames_and_exports_work(client):
+    scenario, held = fresh(), fresh()
+    reply = client.show(scenario)
+    assert_shows(reply, scenario)
+    assert_shows(preview(client, held), held)
+    frames = client.get(f"_frames?{reply['query']}").json()
+    assert len(frames) == len(reply["scene"]["sliders"][0]["values"])
+    exported = np.load(io.BytesIO(client.get(f"_export/npz?{reply['query']}").content))
+    np.testing.assert_array_equal(exported["w"], solve(scenario).w)
+    for ending in ("toml", "csv", "html"):
+        headers = client.get(f"_export/{ending}?{reply['query']}").headers
+        assert headers["Content-Disposition"].endswith(f'.{ending}"')
+
+
+def test_links_lessons_and_health_work(client):
+    scenario = fresh()
+    query = client.update(texts_of(scenario))["query"]
+    assert client.open(query)["settings"]["form"] == texts_of(scenario)
+    assert client.open("lesson=cfl")["lesson"]["steps"] > 1
+    step = client.call("lesson-place", "lesson-body.children", {"name": "cfl", "step": 1})
+    assert step["response"]["lesson-body"]["children"]
+    assert client.get("_qr?link=http://127.0.0.1/").text.count("<svg") == 1
+    assert client.get("health").json()["status"] == "ok"
