@@ -1,4 +1,4 @@
-"""A class that drags sliders, on one machine and on Celery. The clients share the server's cores."""
+"""A class that drags sliders, on one machine and on Celery. It shares the server's cores."""
 
 import tempfile
 import time

@@ -6,7 +6,7 @@ from typing import Any
 
 from callbacks.jobs.results import DamagedResultError, unpack
 from callbacks.jobs.storage import Storage
-from callbacks.jobs.tasks import Refusal, Task
+from callbacks.jobs.tasks import WORK, Refusal, Task
 from layouts.scene import view_for
 from layouts.views import VIEWS
 from layouts.views.declaration import Need, Options, Results
@@ -43,7 +43,7 @@ def gather(
         except DamagedResultError:
             found.damaged = True  # its job will overwrite it
         found.missing = found.missing or task
-        return preview(task) if task.kind == "run" else None
+        return preview(task) if WORK[task.kind].previewed else None
 
     def obtain(need: Need) -> Any:
         task = Task.of(need)

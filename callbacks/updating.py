@@ -25,7 +25,7 @@ from layouts.view import View, named_view
 from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.data import describing_name
-from solver.formats.typed import read_value, write_value
+from solver.formats.notation import write_value
 
 _log = logging.getLogger(__name__)
 
@@ -108,7 +108,7 @@ def _read_view(settings: Settings, form: Form) -> Options | None:
     for name, parameter in View.parameters().items():
         try:
             if settings.view.get(name):
-                values[name] = read_value(parameter, name, settings.view[name])
+                values[name] = parameter.read(name, settings.view[name])
         except ScenarioError as error:
             form.refuse(error)
     return None if form.errors else named_view(values, settings.page)

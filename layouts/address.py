@@ -9,9 +9,9 @@ from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import plain_key
 from solver.formats.links import from_pairs, to_pairs
-from solver.formats.typed import read_value
+from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import Value, quoted
-from solver.model.scenario import FORMAT_VERSION, PARAMETERS
+from solver.model.scenario import FORMAT_VERSION
 
 _PIN = "pin."
 
@@ -67,7 +67,7 @@ def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
     for name, parameter in View.parameters().items():
         if name in pairs:
             try:
-                view[name] = read_value(parameter, name, pairs.pop(name))
+                view[name] = parameter.read(name, pairs.pop(name))
             except ScenarioError as error:
                 dropped.append(str(error))
     return view

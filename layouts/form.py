@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from solver import Scenario, ScenarioError
-from solver.formats.typed import read_value, write_value
+from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS, UTILITY_OF, applicable, restrictions
 from solver.model.parameter import Parameter
 from solver.model.utility import UTILITIES
@@ -65,7 +65,7 @@ def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
     values: dict[str, Any] = {}
     for name in applicable(form.texts):
         try:
-            values[name] = read_value(PARAMETERS[name], name, form.texts[name])
+            values[name] = PARAMETERS[name].read(name, form.texts[name])
         except ScenarioError as error:
             form.refuse(error)
     if not form.errors:

@@ -70,7 +70,8 @@ FIGURES = (
         number=4,
         title="The scheme's error",
         claim="The error is at most 2.5%, and at most 0.03% from t = 2 on.",
-        measurement="It reaches 2.45% on the first step, and 0.0297% from t = 2 on. In w that 2.45% is 1.09.",
+        measurement="It reaches 2.45% on the first step, and 0.0297% from t = 2 on. "
+        "In w that 2.45% is 1.09.",
         guess="That the error is relative to w",
         preset="example-1",
         quantity="relative error",
@@ -80,7 +81,8 @@ FIGURES = (
         number=5,
         title="The exact solution put into the scheme, with B = 1",
         claim="The residual is at most 4 before t = ¼, and of order 0.001 at most after.",
-        measurement="It reaches 4.34 on the first step, 0.234 from t = ¼ on, and 0.00684 from t = 2 on.",
+        measurement="It reaches 4.34 on the first step, 0.234 from t = ¼ on, "
+        "and 0.00684 from t = 2 on.",
         guess=f"That the residual is per unit time; {_SECOND_GRID}",
         preset="example-2",
         quantity="residual per unit time",
@@ -90,7 +92,8 @@ FIGURES = (
         number=6,
         title="The scheme's error, with B = 1",
         claim="The error seems larger than in example 1.",
-        measurement="In w it grows to 0.2 at t = 10, against 0.0129. Relative to w it is smaller, 0.0888%.",
+        measurement="In w it grows to 0.2 at t = 10, against 0.0129. "
+        "Relative to w it is smaller, 0.0888%.",
         guess=f"That the error is absolute; {_SECOND_GRID}",
         preset="example-2",
         quantity="absolute error",
@@ -100,7 +103,8 @@ FIGURES = (
         number=7,
         title="w for a mixture of utilities",
         claim="No formula is known, and the explicit scheme approximates w with Δt = 0.013.",
-        measurement="That Δt diverges on the first step. Automatic steps get within 0.0405 of w at t = 10.",
+        measurement="That Δt diverges on the first step. "
+        "Automatic steps get within 0.0405 of w at t = 10.",
         guess=f"{_MIXTURE}; the cut at r = 0.8",
         preset="example-3-auto",
         quantity="w",

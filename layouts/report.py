@@ -11,8 +11,8 @@ from layouts.scene import scene
 from layouts.views import surfaces
 from layouts.views.declaration import Options, Results
 from solver.formats.files import write_scenario
-from solver.formats.typed import write_value
-from solver.model.scenario import PARAMETERS
+from solver.formats.notation import write_value
+from solver.model.catalogue import PARAMETERS
 from solver.version import VERSION
 
 _STYLE = """

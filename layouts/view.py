@@ -6,7 +6,7 @@ from typing import Any
 
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, choice
-from solver.formats.typed import write_value
+from solver.formats.notation import write_value
 
 View: type[Options] = make_dataclass(
     "View",

@@ -16,7 +16,7 @@ from solver.trading.trade import ARGUMENTS
 # What a link may hold beside a scenario and a pinned one. Any other name is a slip.
 PAGE_OPTIONS = {
     *("view", "plots", "t", "x", "x2", "r"),
-    *("axes", "w", "error", "log", "direction", "refine", "trust"),
+    *("axes", "w", "error", "log", "direction", "refine", "trust", "rewind", "figure"),
     *("show", "asset", "shares2", *ARGUMENTS),
     *("pin", "lesson", "step", "focus", "embed", "sliders", "present"),
 }

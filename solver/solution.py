@@ -202,3 +202,7 @@ class SolveError(RuntimeError):
 
     def __str__(self) -> str:
         return f"Stopped at t = {self.time:.4g}: {self.cause} {self.remedy}"
+
+
+class DivergenceError(SolveError):
+    """An explicit step left a level that is no solution."""

@@ -14,8 +14,7 @@ from layouts.view import View
 from layouts.views import VIEWS
 from solver import Scenario
 from solver.formats.files import read_scenario
-from solver.formats.typed import read_value
-from solver.model.scenario import PARAMETERS, PATHS
+from solver.model.catalogue import PARAMETERS, PATHS
 from tests.harness.servers import ROOT
 from tests.scenarios import EXAMPLE_1
 
@@ -71,7 +70,7 @@ def test_the_tables_list_what_exists():
     for name, parameter in PARAMETERS.items():
         _, table, _, default, _ = listed[name]
         assert f"{table}.{name}" == PATHS[name]
-        assert read_value(parameter, name, default) == parameter.default
+        assert parameter.read(name, default) == parameter.default
     assert all(f"`{name}`" in PAGES[ROOT / "docs/scenarios.md"] for name in View.parameters())
     teaching = {row[0]: row[1] for row in rows("teaching.md")}
     assert all(f"?lesson={name}" in teaching for name in read_lessons())

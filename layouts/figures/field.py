@@ -34,7 +34,6 @@ class Field:
     values: Array
     name: str
     colours: list[Any]
-    rising: bool = False
     centred: bool = False  # the colour scale's middle is zero
     ticks: dict[str, list[Any]] = field(default_factory=dict)  # for a transformed value axis
     # If `values` are transformed: the true quantity's name, and its texts from a row of `values`.

@@ -10,9 +10,8 @@ from layouts.view import VIEW_OF_PANEL, View, named_view
 from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import decoded
-from solver.formats.typed import read_value
+from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import quoted, suggestion
-from solver.model.scenario import PARAMETERS
 from solver.presets import presets
 
 _SET_UP = re.compile(r"^``` *toml *\n(.*?)^``` *$", re.DOTALL | re.MULTILINE | re.IGNORECASE)
@@ -95,7 +94,7 @@ def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:
     for name, value in given.items():
         if name not in known:
             raise ScenarioError(name, f"unknown key.{suggestion(name, known)}")
-        values[name] = read_value(known[name], name, value)
+        values[name] = known[name].read(name, value)
     options = {name: values.pop(name) for name in View.parameters() if name in values}
     view = named_view(options, {"focus": focus[0]} if focus else None)
     return presets()[preset].scenario.replace(**values), view, sliders or tuple(values)

@@ -21,8 +21,8 @@ from layouts.schema import schema
 from layouts.view import View
 from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
-from solver.formats.typed import write_value
-from solver.model.scenario import PARAMETERS
+from solver.formats.notation import write_value
+from solver.model.catalogue import PARAMETERS
 
 
 def index(scripts: Sequence[str]) -> str:

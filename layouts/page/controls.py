@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from layouts.page.widgets import attributes, button, play_button, segments, slider, slot, typed_box
-from solver.model.scenario import PARAMETERS, PATHS
+from solver.model.catalogue import PARAMETERS, PATHS
 
 _GROUPS = {
     "Market": "model",

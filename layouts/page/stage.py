@@ -131,6 +131,6 @@ def _panel(panel: Panel) -> html.Section:
             html.Div(canvas, className="canvas"),
             html.Div(actions, className="actions"),
         ],
-        className="panel",
+        className="panel large" if panel.large else "panel",
         **attributes(data_panel=name, data_content="none"),
     )

@@ -13,8 +13,7 @@ from solver import Scenario
 from solver.analysis.accuracy import Run, largest
 from solver.analysis.comparison import changes
 from solver.analysis.windows import axes_of
-from solver.formats.notation import number
-from solver.formats.typed import write_value
+from solver.formats.notation import number, write_value
 from solver.model.catalogue import PARAMETERS
 
 PANELS = (

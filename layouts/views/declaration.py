@@ -68,6 +68,7 @@ class Work:
     compute: Callable[["Need", OnProgress], Any]
     # If so, it takes a few milliseconds and is done for each picture, also while a slider is held.
     instant: Callable[[Scenario], bool] = lambda scenario: False
+    previewed: bool = False  # it costs about as much as a run, so it too follows a held slider
     marches: bool = True  # it takes the scenario's own steps, so the limits on those apply
 
 
@@ -110,6 +111,7 @@ class Panel(NamedTuple):
     caption: str
     option: str = ""  # a choice whose buttons stand in this panel
     fixed: bool = False  # the first slider does not change it
+    large: bool = False  # it takes the height of two panels
     download: Download | None = None
 
 

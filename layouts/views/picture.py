@@ -9,7 +9,12 @@ from solver.analysis.accuracy import Run, attempt, find_truth, reference_scenari
 from solver.arrays import Array
 from solver.references import has_closed_form
 
-RUN = Work("run", "Solving", lambda need, report: attempt(need.scenario, need.frames, report))
+RUN = Work(
+    "run",
+    "Solving",
+    lambda need, report: attempt(need.scenario, need.frames, report),
+    previewed=True,
+)
 TRUTH = Work(
     "truth",
     "Computing the true solution",

@@ -11,8 +11,7 @@ from solver.analysis.accuracy import LargestError
 from solver.analysis.floors import Cause
 from solver.analysis.revenue import Misfit
 from solver.arrays import Mask
-from solver.formats.notation import number
-from solver.formats.typed import write_value
+from solver.formats.notation import number, write_value
 from solver.model.parameter import Value
 
 

@@ -10,7 +10,7 @@ from solver.formats.notation import number
 from solver.model.scenario import Scenario
 from solver.model.utility import Mixture
 from solver.references.bracket import bracket
-from solver.solution import OnProgress, Solution, SolveError, ignore_progress
+from solver.solution import DivergenceError, OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 
 _SHOWS = 0.005  # an uncertainty of this share of an error reaches its second digit
@@ -22,6 +22,7 @@ class Run:
 
     solution: Solution
     failure: str = ""
+    blew_up: bool = False  # explicit steps were the cause
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,7 @@ def attempt(
     except SolveError as error:
         if error.partial is None:
             raise
-        return Run(error.partial, str(error))
+        return Run(error.partial, str(error), isinstance(error, DivergenceError))
 
 
 def reference_scenario(scenario: Scenario) -> Scenario:

@@ -17,7 +17,7 @@ from solver.cli.arguments import overridden, read_range, read_times
 from solver.cli.summary import COLUMNS, describe, measure
 from solver.errors import ScenarioError
 from solver.formats.data import csv_chunks, replaced_whole, write_npz
-from solver.formats.typed import write_value
+from solver.formats.notation import write_value
 from solver.loading import load
 from solver.presets import presets
 from solver.solution import OnProgress

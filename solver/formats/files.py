@@ -10,9 +10,9 @@ from typing import Any
 import tomli_w
 
 from solver.errors import ScenarioError
-from solver.formats.typed import read_value
+from solver.model.catalogue import PARAMETERS, PATHS
 from solver.model.parameter import Parameter, quoted
-from solver.model.scenario import PARAMETERS, PATHS, Scenario
+from solver.model.scenario import Scenario
 
 LARGEST_FILE = 64_000  # bytes; a scenario takes about 400
 
@@ -109,7 +109,7 @@ def _table(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
 
 def _tidied(node: Any, path: str) -> Any:
     if path in _BY_PATH:
-        return read_value(_BY_PATH[path], path, node)
+        return _BY_PATH[path].read(path, node)
     if not isinstance(node, dict):
         return node
     return {

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from solver.errors import ScenarioError
-from solver.formats.typed import read_value, write_value
+from solver.formats.notation import write_value
+from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import Value, quoted, suggestion
-from solver.model.scenario import PARAMETERS, Scenario
+from solver.model.scenario import Scenario
 
 
 def to_pairs(scenario: Scenario) -> dict[str, str]:
@@ -26,7 +27,7 @@ def from_pairs(pairs: Mapping[str, str]) -> tuple[Scenario, list[str]]:
             dropped.append(f"{quoted(name)}: unknown name.{suggestion(name, PARAMETERS)}")
             continue
         try:
-            values[name] = read_value(PARAMETERS[name], name, text)
+            values[name] = PARAMETERS[name].read(name, text)
         except ScenarioError as error:
             dropped.append(str(error))
     while conflict := _conflict(values):

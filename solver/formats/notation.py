@@ -1,6 +1,9 @@
-"""Numbers in sentences."""
+"""Numbers as text."""
 
 import math
+import re
+
+from solver.model.parameter import Value
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -35,3 +38,10 @@ def with_margin(value: float, margin: float, digits: int = 4) -> str:
         return amount(value, digits)
     places = 1 - math.floor(math.log10(margin))
     return f"{amount(round(value, places), digits + 1)} ± {amount(round(margin, places), 2)}"
+
+
+def write_value(value: Value) -> str:
+    """The shortest text that `Parameter.read` reads back exactly."""
+    if isinstance(value, float):
+        return re.sub(r"e\+?(-?)0*", r"e\1", repr(value).removesuffix(".0"))
+    return "" if value is None else str(value)

@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.model.catalogue import PARAMETERS, PATHS, UTILITY_OF, applicable, restrictions
+from solver.model.catalogue import PARAMETERS, PATHS, applicable, restrictions
 from solver.model.document import as_table, nested, read_model, read_section
 from solver.model.grid import Grid
 from solver.model.model import Model
@@ -21,8 +21,6 @@ from solver.model.scheme import Scheme
 
 FORMAT_VERSION = 1
 MOST_PAIR_NODES = 5_000_000  # the default frames of so many take 2.4 GB
-
-KIND_OF = UTILITY_OF | {name: "" for name, p in PARAMETERS.items() if p.second_asset}
 
 
 @dataclass(frozen=True)

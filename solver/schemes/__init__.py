@@ -2,7 +2,6 @@
 
 from solver.schemes.residual import residual
 from solver.schemes.runs import (
-    run_with_true_edges,
     solve_by_scheme,
     solve_in_step,
     solve_with_shorter_steps,
@@ -11,7 +10,6 @@ from solver.schemes.runs import (
 
 __all__ = [
     "residual",
-    "run_with_true_edges",
     "solve_by_scheme",
     "solve_in_step",
     "solve_with_shorter_steps",

@@ -15,7 +15,7 @@ from solver.schemes.schedule import first_step
 from solver.schemes.steppers import make_stepper
 from solver.schemes.stepping import NOW, Pace
 from solver.schemes.true_edges import true_gaps, true_start
-from solver.solution import OnProgress, Solution, SolveError
+from solver.solution import DivergenceError, OnProgress, Solution, SolveError
 
 _BURST_SECONDS = 0.025
 _LONGEST_BURST = 4096
@@ -42,7 +42,7 @@ class March:
             start = true_start(scenario, on_progress)
             level = starting_level(scenario, start)
 
-        self.scenario = scenario
+        self.scenario, self.gaps = scenario, gaps
         self.recorder = Recorder(scenario)
         self._stepper = make_stepper(scenario, level, gaps)
         self.frames = KeptFrames(scenario, times, start, gaps)
@@ -67,7 +67,7 @@ class March:
             self.burst = max(1, min(affordable, 4 * self.burst, _LONGEST_BURST))
         self.recorder.add(log)
 
-        if not is_sound(self.scenario.model, self._level):
+        if not is_sound(self.scenario.model, self.level):
             status = stepping.DIVERGED
         elif self.recorder.steps > self._pace.most_steps:
             status = stepping.STALLED
@@ -87,7 +87,7 @@ class March:
         return self.frames.solution(self.recorder.history())
 
     @property
-    def _level(self) -> Array:
+    def level(self) -> Array:
         return self._stepper.whole(self._stepper.levels[0])
 
     def _step(self, targets: Array, pause: float, most: int) -> tuple[Array, int]:
@@ -101,7 +101,7 @@ class March:
         """Keep the frames that the last step, from the time `previous`, has passed, if fit."""
         suspect = self.scenario.scheme.method == "explicit" and self.recorder.worst_courant > 1
         while not self.frames.complete and self.frames.due <= self.now:
-            t, level = self.frames.next_time, self._level
+            t, level = self.frames.next_time, self.level
             if previous < t < self.now * (1 - SAME_TIME):
                 level = self._level_at(t, (t - previous) / (self.now - previous))
             if not self.frames.keep(level, suspect):
@@ -119,7 +119,10 @@ class March:
         return level if is_sound(self.scenario.model, level) else stepper.whole(between)
 
     def _failure(self, status: int, failed_at: float) -> SolveError:
-        if not self.frames.end_with(self.now, self._level):
+        if not self.frames.end_with(self.now, self.level):
             self.frames.end_with(self.scenario.grid.start, self._start)
         cause, remedy = explain(self.scenario, status, self.recorder.history())
-        return SolveError(failed_at, cause, remedy, self.solution())
+        is_explicit = self.scenario.scheme.method == "explicit"
+        blew_up = is_explicit and status == stepping.DIVERGED and self.recorder.steps > 0
+        error = DivergenceError if blew_up else SolveError
+        return error(failed_at, cause, remedy, self.solution())

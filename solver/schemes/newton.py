@@ -16,7 +16,7 @@ from solver.schemes.stepping import Measures
 
 # A residual is accepted below this share of the node's difference in r, plus its own rounding.
 TOLERANCE = 1e-10
-_ROUNDING = 2e-15
+ROUNDING = 2e-15
 _MOST_SWEEPS = 60
 _MOST_ITERATIONS = 40  # on one visit to a row
 _LEAST_KEPT = 0.1  # an iteration keeps at least this share of each difference in r
@@ -144,7 +144,7 @@ def _linearise(
         size = abs(centre) + abs(fwd)
         rounding = (1 + dt * speed + abs(upper)) * size + abs(lower) * (size - back)
         scale = -back if -back < size else size
-        excess |= abs(residual) > TOLERANCE * scale + _ROUNDING * rounding
+        excess |= abs(residual) > TOLERANCE * scale + ROUNDING * rounding
         largest = max(largest, bits_of(abs(residual)))
     return excess != 0, float_of(largest)
 

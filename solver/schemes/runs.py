@@ -1,7 +1,6 @@
 """Whole runs of the paper's schemes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes.march import March
 from solver.schemes.schedule import following_pace, next_targets, own_pace, share_done
-from solver.solution import OnProgress, Progress, Solution, SolveError, ignore_progress
+from solver.solution import OnProgress, Progress, Solution, ignore_progress
 
 
 def solve_by_scheme(
@@ -29,26 +28,6 @@ def solve_with_shorter_steps(
         march.advance(next_targets(scenario, factor, march.recorder.steps, march.burst))
         on_progress(_progress(march, times))
     return march.solution()
-
-
-def run_with_true_edges(
-    scenario: Scenario, times: Array, on_progress: OnProgress = ignore_progress
-) -> tuple[Solution, Solution]:
-    """The scenario's run, exactly as `solve` gives it, and the same with `reference` edges.
-
-    The second takes the steps of the first. It splits an automatic step that would be unstable
-    or unsolvable for it, and fixed steps only if it cannot get through on them as they are.
-    """
-    if scenario.scheme.boundary == "reference":
-        solution = solve_by_scheme(scenario, times, on_progress)
-        return solution, solution
-    if scenario.grid.dt is not None:
-        try:
-            return _run_in_step(scenario, times, False, on_progress)
-        except SolveError as error:
-            if error.partial is None or error.partial.scenario == scenario:
-                raise
-    return _run_in_step(scenario, times, True, on_progress)
 
 
 def solve_in_step(
@@ -78,21 +57,6 @@ def warm_up(method: str) -> None:
     """Compile every kernel of one scheme, or load it from the cache."""
     scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
     solve_by_scheme(scenario, np.array([9.91]))
-
-
-def _run_in_step(
-    scenario: Scenario, times: Array, may_split: bool, on_progress: OnProgress
-) -> tuple[Solution, Solution]:
-    leader = _start(scenario, times, 1.0, on_progress)
-    twin = replace(scenario, scheme=replace(scenario.scheme, boundary="reference"))
-    follower = March(twin, times, following_pace(twin, may_split), on_progress)
-    while not leader.frames.complete:
-        reached = leader.advance(next_targets(scenario, 1.0, leader.recorder.steps, leader.burst))
-        on_progress(_progress(leader, times))
-        while not follower.frames.complete and follower.now < leader.now:
-            follower.advance(reached[reached > follower.now])
-            on_progress(_progress(leader, times))
-    return leader.solution(), follower.solution()
 
 
 def _start(scenario: Scenario, times: Array, factor: float, on_progress: OnProgress) -> March:

@@ -87,7 +87,7 @@ def automatic_step(scenario: Scenario, times: Array) -> Array:
 
 
 def expected_speed(scenario: Scenario, times: Array) -> Array:
-    """ρ at the window's corner, for a trader who sells at x/t or, if faster, as with no deadline."""
+    """ρ at the window's corner, for a trader who sells at x/t, or as with no deadline if faster."""
     model, dr = scenario.model, scenario.grid.dr
     aversion = max(model.utility.aversion_limits)
     variance = float(model.revenue_variance(scenario.holdings).max())
@@ -99,10 +99,3 @@ def expected_speed(scenario: Scenario, times: Array) -> Array:
         rate = np.maximum(x[-1] / times, unhurried)
         speed += rate / dx + cost.of_rate(rate) / dr
     return speed
-
-
-def node_speed(scenario: Scenario, x: float, jump: Array | float, rate: Array) -> Array:
-    """ρ at nodes with this position, step of w in r, and selling rate."""
-    model, grid = scenario.model, scenario.grid
-    diffusion = (model.volatility * x / grid.dr) ** 2 * (1 + jump)
-    return diffusion + rate / grid.dx + (abs(model.drift * x) + model.cost.of_rate(rate)) / grid.dr

@@ -5,7 +5,7 @@ from layouts.address import read_query, write_query
 from layouts.form import read_form, texts_of
 from layouts.view import View
 from solver import Scenario
-from solver.model.scenario import PARAMETERS
+from solver.model.catalogue import PARAMETERS
 from tests.solver.strategies import scenarios
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from layouts.form import read_form, slider_stops, texts_of
-from solver.model.scenario import PARAMETERS
+from solver.model.catalogue import PARAMETERS
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO
 

@@ -26,7 +26,8 @@ def test_a_job_entered_while_another_page_is_asking_is_kept(tmp_path):
 def test_a_jump_of_the_wall_clock_as_after_sleep_ends_no_job(tmp_path, monkeypatch):
     board, request = Board(DiskStorage(tmp_path, 10**6)), Request("a", "key", "1")
     assert board.claim("key", board.ask(request))
-    monkeypatch.setattr(time, "time", lambda later=time.time() + 3600: later)
+    later = time.time() + 3600
+    monkeypatch.setattr(time, "time", lambda: later)
     assert board.job("key")["phase"] == "running" and board.renew(request)
 
 

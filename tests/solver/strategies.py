@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from solver import Scenario
-from solver.model.scenario import PARAMETERS
+from solver.model.catalogue import PARAMETERS
 
 
 @st.composite

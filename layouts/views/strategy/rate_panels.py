@@ -41,7 +41,6 @@ def rate(results: Results, view: StrategyOptions) -> Drawn:
         _rate(solution, view)[cut],
         "ξ*" + _subscript(solution, view),
         theme.DIVERGING,
-        rising=True,
         centred=True,
         marks=wrong,
         mark_name="wrong way",
@@ -58,7 +57,7 @@ def rate_error(results: Results, view: StrategyOptions) -> Drawn:
     marks = np.zeros(errors.signed.shape, dtype=bool)
     marks[worst.index] = True
     name = f"error of ξ*{_subscript(solution, view)}"
-    shown = Field(plane, errors.signed, name, theme.DIVERGING, rising=True, centred=True)
+    shown = Field(plane, errors.signed, name, theme.DIVERGING, centred=True)
     computed = _rate(solution, view)[cut][worst.index]
     doubt, source = float(errors.uncertainty.max()), results.truth.solution.source
     accuracy = "exact to rounding" if source == "closed form" else f"good to {number(doubt, 1)}"
