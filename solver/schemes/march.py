@@ -11,6 +11,7 @@ from solver.schemes.failures import explain
 from solver.schemes.frames import SAME_TIME, KeptFrames
 from solver.schemes.levels import is_sound, starting_level
 from solver.schemes.recorder import Recorder
+from solver.schemes.rounding import check_window
 from solver.schemes.schedule import first_step
 from solver.schemes.steppers import make_stepper
 from solver.schemes.stepping import NOW, Pace
@@ -37,6 +38,7 @@ class March:
         with np.errstate(over="ignore", invalid="ignore"):  # `starting_level` refuses either
             start = model.steady_log_loss(grid.start, scenario.holdings, grid.r)
         level = starting_level(scenario, start)
+        check_window(scenario)
         gaps = true_gaps(scenario, on_progress) if scenario.scheme.boundary == "reference" else None
         if from_truth or gaps:
             start = true_start(scenario, on_progress)

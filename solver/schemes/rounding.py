@@ -13,8 +13,9 @@ from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes.newton import ROUNDING, TOLERANCE
 
-_MOST_NOISE = 2e-3  # of the signal. The estimate is generous: errors stay below 2e-4 of it.
-_STEPS = 100  # over which the noise of single steps adds up
+_MOST_NOISE = 2e-3  # as a share of the rate
+# How the noise of single steps adds up, fitted to runs on ever wider windows.
+_EXPLICIT_GROWTH, _IMPLICIT_GROWTH = 100, 2000
 
 
 def check_window(scenario: Scenario) -> None:
@@ -36,7 +37,7 @@ def check_window(scenario: Scenario) -> None:
 
 
 def noise_shares(scenario: Scenario) -> tuple[float, float]:
-    """From a window's narrowness and from its size, as shares of what x does to ψ at the horizon."""
+    """From a window's narrowness and from its size, as shares of what x does to ψ."""
     model, grid, held = scenario.model, scenario.grid, scenario.holdings
     horizon, ends = grid.horizon, np.array([grid.r_min, grid.r_max])
     variance = float(model.revenue_variance(held).max())
@@ -48,6 +49,7 @@ def noise_shares(scenario: Scenario) -> tuple[float, float]:
     signal = steepness * (cost + float(np.abs(model.revenue_drift(held)).max()) * horizon / 2)
     size = float(np.abs(model.utility.log_loss(ends)).max()) + signal
     if scenario.scheme.method == "explicit":  # whose steps on a narrow window are refused first
-        return 0.0, _STEPS * np.finfo(float).eps * size / signal
+        return 0.0, _EXPLICIT_GROWTH * np.finfo(float).eps * size / signal
     narrow = 2 * ROUNDING * size * variance * horizon / grid.dr**2
-    return narrow / signal, _STEPS * (ROUNDING * size + TOLERANCE * steepness * grid.dr) / signal
+    wide = _IMPLICIT_GROWTH * (ROUNDING * size + TOLERANCE * steepness * grid.dr)
+    return narrow / signal, wide / signal

@@ -76,13 +76,13 @@ class Lecture:
 def lecture(
     url: str, clients: int, seconds: float, period: float = 0.0, seed: int = 0, drags: bool = True
 ) -> Lecture:
-    """Each client begins a change every `period` seconds, or as soon as its last one is over."""
+    """Each client makes a change, and then one every `period` seconds or as soon as it can."""
     record, began = Lecture(), time.monotonic()
 
     def attend(number: int) -> None:
         rng = np.random.default_rng([seed, number])
         student, due = _Student(Client(url), rng, record), began + rng.uniform(0, period)
-        while max(due, time.monotonic()) < began + seconds:
+        while not student.has_begun or max(due, time.monotonic()) < began + seconds:
             time.sleep(max(due - time.monotonic(), 0))
             due = time.monotonic() + period
             try:
@@ -100,8 +100,10 @@ class _Student:
     def __init__(self, client: Client, rng: np.random.Generator, record: Lecture) -> None:
         self._client, self._rng, self._record = client, rng, record
         self._values: dict[str, float] = {}
+        self.has_begun = False
 
     def change(self, drags: bool) -> None:
+        self.has_begun = True
         seconds = self._rng.uniform(*DRAG_SECONDS) if drags else 0.0
         released = self._drag(str(self._rng.choice(list(_RANGES))), seconds)
         scenario, faults = _START.replace(**self._values), []

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -45,6 +46,11 @@ def has_ended(process: psutil.Process) -> bool:
         return True
 
 
+def _heed_interrupts() -> None:
+    """A test run in a shell's background ignores Ctrl-C, and its children would too."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class Service:
     """A process and its descendants, with their output in a log file."""
 
@@ -64,6 +70,7 @@ class Service:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                preexec_fn=_heed_interrupts,
             )
 
     def family(self) -> list[psutil.Process]:

@@ -14,7 +14,7 @@ from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.boundaries import study_edges
 from solver.analysis.concavity import concavity
-from solver.schemes.stability import forecast
+from solver.schemes.stability import forecast, measure_conditions
 from tests.page.offline import OfflinePage
 from tests.page.trading_claims import TRADING_CLAIMS
 
@@ -77,8 +77,16 @@ def rims(s):
 
 def split(s):
     study = study_edges(s, np.array([10.0]))
-    parts = (np.abs(part).max() for part in (study.edge_part, study.grid_part))
+    parts = (
+        np.abs(part).max() for part in (study.parts.edges, study.parts.start + study.grid_part)
+    )
     return [*parts, error(s.replace(nx=161, nr=101))]
+
+
+def way_out(s):
+    met = measure_conditions(solve(s), forecast(s))
+    assert met.cfl_holds and met.broken_jumps == ["r", "x"]
+    return [*k_o_and_cfl(s), error(s)]
 
 
 CLAIMS = {
@@ -88,7 +96,7 @@ CLAIMS = {
     "k-o": [
         k_o_and_cfl,
         lambda s: [*k_o_and_cfl(s), solve(s).history.steps],
-        lambda s: [*k_o_and_cfl(s), error(s)],
+        way_out,
     ],
     "edges": [rims, split, lambda s: [concavity(solve(s), -1, "joint").fails.sum(), error(s)]],
     **TRADING_CLAIMS,
@@ -114,7 +122,11 @@ def test_every_step_sets_up_a_view_that_draws(name, number):
     step = LESSONS[name].steps[number - 1]
     reply = OfflinePage().open(f"lesson={name}&step={number}")
     assert step.question and step.answer
-    assert reply["scene"]["view"] == step.view.view
+    diverges = (name, number) == ("cfl", 2)
+    assert reply["scene"]["view"] == ("instability" if diverges else step.view.view)
+    assert reply["lesson"]["sliders"] and set(reply["lesson"]["sliders"]) <= set(
+        reply["controls"]["shown"]
+    )
     assert all(panel["figure"] or panel["table"] for panel in reply["scene"]["panels"].values())
 
 

@@ -25,6 +25,7 @@ AWKWARD = {
     ),
     "diverged": EXAMPLE_3,
     "power and drift": SMALL.replace(power=1.5, spread=0.02, drift=0.05, method="implicit"),
+    "two assets": SMALL.replace(assets=2, nx2=4, correlation=1, drift=0.05),
     "precise": RISING.replace(nx=11, nr=11),
 }
 
@@ -38,10 +39,11 @@ def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
     page = OfflinePage()
     page.state["pin"] = texts_of(SMALL)
     options = [{"view": view} for view in VIEWS]
+    options += [{"view": "strategy", "show": "detail"}, {"axes": "x2r", "w": "excess"}]
     options += [{"axes": "tx", "error": "relative"}, {"axes": "tr", "plots": "map"}, {"t": "0"}]
     for view in options:
         for panel in page.show(AWKWARD[name], **view)["scene"]["panels"].values():
-            assert panel["figure"] or panel["note"]
+            assert panel["figure"] or panel["table"] or panel["note"]
             assert "nan" not in panel["note"].split() and not panel["note"].endswith("…")
             trace = panel["figure"]["data"][0] if panel["figure"] else {}
             if "z" in trace:
@@ -54,11 +56,12 @@ def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
 def test_figures_obey_plotlys_schema(view):
     page = OfflinePage()
     page.state["pin"] = texts_of(SMALL)
-    reply = page.show(EXAMPLE_3_AUTO.replace(nx=11, nr=11), view=view, t="0.1")
+    scenario = EXAMPLE_3 if view == "instability" else EXAMPLE_3_AUTO.replace(nx=11, nr=11)
+    reply = page.show(scenario, view=view, t="0.1", figure="7")
     figures = [panel["figure"] for panel in reply["scene"]["panels"].values() if panel["figure"]]
     histories = [reply["indicator"]["charts"][name] for name in ("history", "slopes")]
     assert all(go.Figure(figure).data for figure in [*figures, *histories])
-    assert len(figures) >= 3
+    assert len(figures) >= min(3, len(VIEWS[view].panels))
 
 
 def test_the_four_surfaces_are_the_four_quantities():
@@ -87,16 +90,23 @@ def test_three_surfaces_do_not_wait_for_a_slow_reference():
 
 def test_log_of_minus_v_explains_its_gap_and_offers_the_loss():
     page = OfflinePage()
-    reply = page.show(EXAMPLE_3_AUTO, t="0.04")
+    reply = page.show(EXAMPLE_3_AUTO, t="0.04", log="value")
     value = 0.5 - np.exp(solve(EXAMPLE_3_AUTO).log_loss[0])
     np.testing.assert_array_equal(np.isnan(heights(reply, "log")), value >= 0)
     assert "V ≥ 0" in reply["scene"]["panels"]["log"]["note"]
-    assert np.isfinite(heights(page.show(EXAMPLE_3_AUTO, log="loss"), "log")).all()
+    unasked = page.show(EXAMPLE_3_AUTO)
+    np.testing.assert_allclose(
+        heights(unasked, "log"), solve(EXAMPLE_3_AUTO).log_loss[-1], rtol=1e-6
+    )
+    assert "This is log(sup u − V)" in unasked["scene"]["panels"]["log"]["note"]
 
 
 def test_an_error_too_small_for_its_reference_is_not_claimed():
     page = OfflinePage()
-    assert "may itself be off by" in page.show(RISING)["scene"]["answer"]
+    assert (
+        "is unknown, but at most"
+        in page.show(DEFAULT.replace(boundary="reference"), t="0.1")["scene"]["answer"]
+    )
     assert "off by at most 0.0676" in page.show(DEFAULT)["scene"]["answer"]
 
 
@@ -141,3 +151,30 @@ def test_compare_lists_the_changes_and_subtracts_at_equal_times():
     assert listed == "Volatility σ: 0.5 → 0.6\nHorizon T: 5 → 4"
     expected = solve(changed, [4]).w[0] - solve(DEFAULT, [4]).w[0]
     np.testing.assert_allclose(heights(reply, "difference"), expected, atol=1e-7)
+
+
+@pytest.mark.parametrize("name", presets())
+def test_no_preset_opens_on_an_empty_panel(name):
+    panels = OfflinePage().send(load={"type": "preset", "name": name})["scene"]["panels"]
+    assert all(panel["figure"] or panel["table"] for panel in panels.values())
+
+
+def test_w_less_the_singularity_is_what_risk_adds():
+    scenario = DEFAULT.replace(offset=None, method="precise")
+    x, kappa = scenario.grid.x[:, None], 0.5
+    risk = 0.5 * x**2 * (kappa / np.tanh(5 * kappa) - 1 / 5) + 0 * scenario.grid.r
+    np.testing.assert_allclose(
+        heights(OfflinePage().show(scenario, w="excess"), "w"), risk, atol=2e-6
+    )
+
+
+def test_slices_of_two_assets_are_the_solutions_own():
+    scenario = presets()["hedge"].scenario
+    page, w = OfflinePage(), solve(scenario).w[-1]
+    np.testing.assert_allclose(heights(page.show(scenario, r="0.4"), "w"), w[:, :, 6], atol=1e-6)
+    reply = page.show(scenario, axes="xr", x2="-0.5")
+    np.testing.assert_allclose(heights(reply, "w"), w[:, 10], atol=1e-6)
+    assert [slider["name"] for slider in reply["scene"]["sliders"]] == ["t", "x2"]
+    assert reply["controls"]["barred"].keys() == {"power", "spread", "method=implicit"}
+    assert "correlation" in reply["controls"]["shown"]
+    assert "correlation" not in page.show(DEFAULT)["controls"]["shown"]

@@ -1,6 +1,9 @@
 """What the lessons on trading claim, step by step. tests/page/test_lessons.py checks it."""
 
+import numpy as np
+
 from solver import plan, reference
+from solver.analysis.boundaries import study_edges
 
 
 def first_rates(s):
@@ -13,4 +16,38 @@ def paying(s):
     return [first_rates(s)[0], *worth, first_rates(s.replace(risk_aversion=4))[0]]
 
 
-TRADING_CLAIMS = {"risk-aversion": [paying, first_rates, first_rates]}
+def block(s):
+    best = plan(s, permanent_impact=1e-6)
+    figures = [way.expected_cost for way in (best, best.constant_rate)]
+    deviations = [way.cost_deviation for way in (best, best.constant_rate)]
+    return [figures[0], deviations[0], figures[1], deviations[1], 1e-6 * 2e5**2 / 2]
+
+
+def urgent(s):
+    best = plan(s, permanent_impact=1e-6)
+    points = 1e4 / (40 * 2e5)
+    return [
+        best.shares[0] - best.shares[1],
+        points * best.expected_cost,
+        points * best.cost_deviation,
+    ]
+
+
+def hedged(s):
+    best, opposed = (plan(s.replace(correlation=c), slices=500) for c in (0.8, -0.8))
+    second = best.shares[:, 1].min(), opposed.shares[:, 1].max()
+    return [second[0], -best.certainty_equivalent, best.hedge_value, second[1]]
+
+
+def narrow(s):
+    return [
+        np.abs(study_edges(s.replace(**roomy), np.array([5.0])).parts.edges).max()
+        for roomy in ({}, {"x2_max": 1.5, "nx2": 31})
+    ]
+
+
+TRADING_CLAIMS = {
+    "risk-aversion": [paying, first_rates, first_rates],
+    "block-trade": [block, urgent],
+    "hedge": [lambda s: [-plan(s).certainty_equivalent], hedged, narrow],
+}

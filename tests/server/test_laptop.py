@@ -84,7 +84,7 @@ def test_both_commands_are_readable_on_a_console_that_is_not_utf_8():
     sample = "Δt σ₂ λ ≥ −10⁻³ t₀ x² Ā ½"
     said = python("app.py", HJB_WORKERS=sample, PYTHONIOENCODING="ascii")
     assert b"dt sigma2 lambda >= -10^-3 t0 x^2 A 1/2" in said
-    said = python("-m", "solver", "solve", "--set", "nx=σ", PYTHONIOENCODING="cp1252")
+    said = python("-m", "solver", "solve", "default", "--set", "nx=σ", PYTHONIOENCODING="cp1252")
     assert b"sigma" in said and b"\\u" not in said
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from solver import reference, solve
-from solver.analysis.boundaries import study_edges
 from solver.analysis.comparison import resample
 from solver.analysis.concavity import concavity
 from solver.analysis.convergence import consistency, refine_steps, study_convergence
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO, RISING
+from tests.solver.scheme_cases import refined
 
 
 def test_the_papers_edges_dent_example_3_from_1_5_to_1_9():
@@ -45,30 +45,6 @@ def test_a_saddle_that_is_concave_along_both_axes_fails_jointly():
     assert failures == [False, False, True]
 
 
-@pytest.mark.parametrize(
-    "scenario", [EXAMPLE_1, EXAMPLE_3_AUTO, DEFAULT, DEFAULT.replace(method="implicit", drift=0.05)]
-)
-def test_the_two_parts_of_the_error_add_up_to_the_whole(scenario):
-    study = study_edges(scenario, scenario.grid.frame_times())
-    whole = solve(scenario).w - reference(scenario).w
-    np.testing.assert_allclose(study.edge_part + study.grid_part, whole, rtol=0, atol=1e-12)
-    assert np.abs(study.grid_part[0]).max() < 1e-6
-    assert np.abs(study.grid_part[:, [0, -1]]).max() < 1e-6
-
-
-def test_the_papers_edges_reach_inward_over_time_and_a_wider_window_escapes_them():
-    study = study_edges(EXAMPLE_1, np.array([0.4, 4.0, 10.0]))
-    x_most, r_least, r_most = study.trusted_boxes(1e-3).T
-    assert 1 == x_most[0] > x_most[1] > x_most[2] > 0.7
-    x, r = study.truth.x, study.truth.r
-    box = np.ix_(np.abs(x) <= x_most[2], (r_least[2] <= r) & (r <= r_most[2]))
-    assert np.abs(study.edge_part[2][box]).max() <= 1e-3 and r_most[2] - r_least[2] > 95
-    errors = {name: history[-1] for name, history in study.alternatives.items()}
-    assert (
-        max(errors["open edges"], errors["paper edges, wider window"]) < errors["paper edges"] / 5
-    )
-
-
 def test_paper_edges_stall_while_reference_edges_converge():
     study = study_convergence(EXAMPLE_1.replace(dt=None), "all")
     stalled, converging = study.by_edges["paper"], study.by_edges["reference"]
@@ -76,6 +52,35 @@ def test_paper_edges_stall_while_reference_edges_converge():
     assert converging.order == pytest.approx(1, abs=0.2)
     assert list(study.by_method) == ["explicit", "implicit", "precise"]
     assert study.by_method["precise"].errors[-1] < 1e-6
+
+
+def test_a_floor_left_by_the_r_edges_is_called_one_and_its_cure_removes_it():
+    scenario = DEFAULT.replace(kind="transition")
+    study = study_convergence(scenario, "all")
+    runs = study.by_edges["open"]
+    assert runs.errors[:3] == pytest.approx([0.107, 0.080, 0.066], abs=6e-4)
+    assert runs.floor.error == pytest.approx(0.052, abs=1e-3)
+    assert runs.floor.order == pytest.approx(1, abs=0.1)
+    assert (study.cause.kind, study.cause.axis) == ("open edges", "r")
+    cured = scenario.replace(**study.cause.cure)
+    nodes = (cured.grid.nr - scenario.grid.nr) // 2
+    left = [
+        (solve(finer, [5.0]).w - reference(finer, [5.0]).w)[0, ::n, ::n][:, nodes:-nodes]
+        for n in (1, 2)
+        for finer in [refined(cured, n)]
+    ]
+    assert np.abs(2 * left[1] - left[0]).max() < 0.052 / 4
+
+
+def test_plain_convergence_is_not_called_a_floor():
+    scenario = DEFAULT.replace(nx=21, nr=11, boundary="reference")
+    runs = refine_steps(scenario, "all", reference(scenario, [5.0]))
+    assert runs.floor is None and runs.order == pytest.approx(1, abs=0.1)
+
+
+def test_a_late_start_is_named_as_the_cause_of_its_floor():
+    study = study_convergence(DEFAULT.replace(t_start=2, horizon=2.5, nx=21, nr=11), "all")
+    assert study.cause.kind == "start values" and study.cause.cure["t_start"] < 2
 
 
 def test_refining_the_fixed_steps_of_example_1_reports_the_divergence():
@@ -99,5 +104,5 @@ def test_the_residual_of_example_1_is_the_papers():
 def test_resampling_is_exact_for_a_plane_and_blank_outside():
     solution = reference(DEFAULT, [5.0])
     plane = 2 * solution.x[:, None] - solution.r
-    values = resample(solution, plane, np.array([-2, 0.33, 2.5]), np.array([0.07, 2]))
+    values = resample(DEFAULT, plane, {"x": np.array([-2, 0.33, 2.5]), "r": np.array([0.07, 2])})
     np.testing.assert_allclose(values, [[-4.07, -6], [0.59, -1.34], [np.nan, np.nan]])

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from solver import ScenarioError, reference, solve
-from solver.schemes import run_with_true_edges
+from solver import reference, solve
+from solver.schemes import solve_in_step
 from tests.solver import textbook
 from tests.solver.sampling import random_scenario
 from tests.solver.scheme_cases import (
@@ -81,13 +81,16 @@ def test_paper_edges_cost_example_3_its_concavity_from_1_5_outward():
     assert np.unique(failing) == pytest.approx([1.5, 1.6, 1.7, 1.8, 1.9])
 
 
+def with_true_edges_in_step(scenario, times):
+    return solve_in_step([(scenario, False), (scenario.replace(boundary="reference"), True)], times)
+
+
 @both_methods
 @pytest.mark.parametrize("name", ["default", "example-1", "example-3-auto"])
-def test_the_run_with_true_edges_takes_the_same_steps(method, name):
+def test_a_run_in_step_takes_the_leaders_steps(method, name):
     scenario = example(name, method=method)
-    own, true = run_with_true_edges(scenario, scenario.grid.frame_times())
+    own, true = with_true_edges_in_step(scenario, scenario.grid.frame_times())
     assert np.array_equal(own.log_loss, solve(scenario).log_loss)
-    assert true.scenario == scenario.replace(boundary="reference")
     assert np.array_equal(true.history.t, own.history.t)
     assert np.array_equal(true.history.dt, own.history.dt)
     assert np.abs(border(true.log_loss - reference(scenario).log_loss)).max() < 1e-5
@@ -95,14 +98,14 @@ def test_the_run_with_true_edges_takes_the_same_steps(method, name):
 
 def test_on_fixed_steps_it_is_the_plain_run_with_reference_edges():
     scenario = example("example-1")
-    _, true = run_with_true_edges(scenario, scenario.grid.frame_times())
+    _, true = with_true_edges_in_step(scenario, scenario.grid.frame_times())
     assert np.array_equal(true.log_loss, solve(scenario.replace(boundary="reference")).log_loss)
 
 
 def test_it_splits_borrowed_steps_that_would_be_unstable():
     # The true solution trades much faster at the edges than one confined to the window.
     scenario = small(volatility=0.05, drift=0.1, impact=0.01, dt=None, horizon=10)
-    own, true = run_with_true_edges(scenario, np.array([10.0]))
+    own, true = with_true_edges_in_step(scenario, np.array([10.0]))
     assert true.history.steps > 1.5 * own.history.steps
     assert true.history.courant.max() <= 1
     assert is_finite(true)
@@ -113,9 +116,4 @@ def test_it_splits_borrowed_steps_that_would_be_unstable():
 def test_borrowed_steps_never_make_it_diverge(method, seed):
     closed_form = {"kind": "exponential", "power": 2, "spread": 0, "nx": 21, "nr": 31}
     scenario = random_scenario(np.random.default_rng(seed), method=method, **closed_form)
-    assert all(map(is_finite, run_with_true_edges(scenario, scenario.grid.frame_times())))
-
-
-def test_the_precise_method_has_no_edges_to_swap():
-    with pytest.raises(ScenarioError, match="explicit or implicit"):
-        run_with_true_edges(small(method="precise"), np.array([1.2]))
+    assert all(map(is_finite, with_true_edges_in_step(scenario, scenario.grid.frame_times())))

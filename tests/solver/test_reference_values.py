@@ -4,28 +4,7 @@ import numpy as np
 import pytest
 
 from solver import Scenario, reference, solve
-
-MIXTURE = {"kind": "mixture", "low": 0.5, "high": 2, "weight": 0.25, "method": "precise"}
-
-# From a spectral solution, checked at two resolutions: ψ at t = 1 and then at t = 10.
-MIXTURE_POINTS = [(1, 0), (2, 0), (2, 2), (-2, 4), (1, 10)]
-MIXTURES = {
-    "example 3": (
-        {"volatility": 0.1, "impact": 0.1},
-        [0.16979974, 0.70301325, -1.93854567, -3.17083443, -6.33587731],
-        [0.05036481, 0.20453988, -2.17875274, -3.34235146, -6.37768882],
-    ),
-    "strong risk": (
-        {"volatility": 0.5, "impact": 0.5},
-        [1.0007325, 4.36682496, 0.52554403, -2.10227432, -6.12596121],
-        [0.58784527, 2.57091274, -0.98439248, -2.92071272, -6.29775372],
-    ),
-    "drift": (
-        {"volatility": 0.3, "impact": 0.1, "drift": 0.05},
-        [0.16983452, 0.79243171, -1.92256992, -3.12935028, -6.34512381],
-        [-0.03229436, 0.34527759, -2.20292322, -3.25008742, -6.49570566],
-    ),
-}
+from tests.solver import spectral
 
 # From the formula or a quadrature, each checked against direct minimisation.
 EXPONENTIALS = {
@@ -54,20 +33,32 @@ EXPONENTIALS = {
 }
 
 
-def at(solution, t, x, r):
-    axes = zip((solution.t, solution.x, solution.r), (t, x, r), strict=True)
+def at(solution, *point):
+    axes = zip(solution.axes.values(), point, strict=True)
     return tuple(np.flatnonzero(np.isclose(axis, value)).item() for axis, value in axes)
 
 
-@pytest.mark.parametrize("name", MIXTURES)
-def test_the_precise_method_gives_the_mixture_values(name):
-    model, *frames = MIXTURES[name]
+@pytest.mark.parametrize("name", spectral.CASES)
+def test_the_precise_method_gives_the_spectral_values_within_its_estimate(name):
+    case, stored = spectral.CASES[name], spectral.stored()[name]
+    rows, assets = np.array(stored["rows"]), case.get("assets", 1)
     window = {"x_max": 2, "nx": 5, "r_min": 0, "r_max": 10, "nr": 6}
-    solution = solve(Scenario.from_values(MIXTURE | model | window), [1, 10])
-    for t, expected in zip((1, 10), frames, strict=True):
-        found = [solution.log_loss[at(solution, t, x, r)] for x, r in MIXTURE_POINTS]
-        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-6)
-    assert solution.converged
+    if assets == 2:
+        window = {"nx": 5, "nx2": 5, "r_min": -1, "r_max": 2, "nr": 4, "horizon": 5}
+    scenario = Scenario.from_values(case | window | {"method": "precise"})
+    solution = solve(scenario, spectral.TIMES[assets])
+    nodes = tuple(np.array([at(solution, *row[: assets + 2]) for row in rows]).T)
+    log_loss, *rates = rows[:, assets + 2 :].T
+    error = np.abs(solution.log_loss[nodes] - log_loss).max()
+    assert solution.converged and error < 1e-6
+    assert error <= 3 * solution.error_estimate + stored["change"][0]
+    rate_error = np.abs([rate[nodes] for rate in solution.rates] - np.array(rates)).max()
+    assert rate_error <= 3 * solution.rate_error_estimate + stored["change"][1]
+
+
+def test_the_stored_values_are_those_that_the_script_makes():
+    rough = spectral.solve_case(spectral.CASES["example 3"], 14, 0.3)
+    np.testing.assert_allclose(rough, spectral.stored()["example 3"]["rows"], atol=1e-4)
 
 
 @pytest.mark.parametrize("name", EXPONENTIALS)

@@ -3,11 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from solver import reference, solve
+from solver import Scenario, reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.effort import expected_steps
 from solver.schemes.stability import forecast
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO
+from tests.solver.sampling import random_scenario
+from tests.solver.scheme_cases import example
 
 
 def test_example_1_has_the_papers_cfl_value():
@@ -21,11 +23,59 @@ def test_k_o_collapses_without_overflow():
     assert forecast(wide.replace(r_max=1e4)).log_k_o == pytest.approx(math.log(5) - 5e4)
 
 
-def test_the_general_cfl_value_is_the_papers_formula():
-    scenario = DEFAULT.replace(power=3, spread=0.1, drift=-0.05, dt=1e-3, offset=None)
-    rate = scenario.model.cost.best_rate(1 / (2 * 0.1))  # Δx = Δr = 0.1 and K_O = 1
-    expected = 1e-3 * (1.5 * (0.5 * 2 / 0.1) ** 2 + 0.05 * 2 / 0.1 + rate / 0.1**2)
-    assert math.exp(forecast(scenario).log_cfl) == pytest.approx(expected)
+@pytest.mark.parametrize(
+    ("values", "printed", "corrected", "broken"),
+    [
+        (
+            {"volatility": 1, "impact": 1, "nx": 11, "nr": 121, "dt": 0.0015, "t_start": 1},
+            0.928,
+            2.24,
+            [],
+        ),
+        (example("example-2", t_start=0.004).values(), 0.13, None, ["x"]),
+    ],
+)
+def test_a_printed_value_below_one_guarantees_nothing(values, printed, corrected, broken):
+    scenario = Scenario.from_values(values)
+    expected = forecast(scenario)
+    assert math.exp(expected.log_cfl) == pytest.approx(printed, abs=5e-3)
+    if corrected:
+        assert math.exp(expected.conditions.log_cfl) == pytest.approx(corrected, abs=5e-3)
+    assert set(broken) <= set(expected.conditions.broken_jumps)
+    assert not expected.guaranteed and attempt(scenario).failure
+
+
+def at_the_edge_of_the_guarantee(rng, assets):
+    """Late and mild enough for the ½ conditions, with the longest step that is guaranteed."""
+    nodes = {"nx": 21, "nr": int(rng.choice([21, 61]))} | ({"nx2": 11} if assets == 2 else {})
+    middle, half = rng.uniform(-2, 2), rng.uniform(0.3, 1.5)
+    scenario = random_scenario(rng, assets=assets, t_start=0.9, **nodes).replace(
+        r_min=middle - half, r_max=middle + half, stencil=rng.choice(["paper", "upwind"])
+    )
+    if rng.random() < 0.5:  # where risk limits the step, the condition is sharpest
+        costly = {"impact": 5, "x_max": 0.2} | (
+            {"impact2": 5, "x2_max": 0.2} if assets == 2 else {}
+        )
+        scenario = scenario.replace(**costly, offset=None, r_min=-0.002, r_max=0.002)
+    unit = 0.01
+    dt = unit / math.exp(min(forecast(scenario.replace(dt=unit)).conditions.log_cfl, 15))
+    return scenario.replace(dt=dt * (1 - 1e-12), horizon=0.9 + 400 * dt)
+
+
+@pytest.mark.parametrize("assets", [1, 2])
+def test_no_guaranteed_run_diverges_or_even_overshoots(assets):
+    rng = np.random.default_rng(11)
+    drawn = [at_the_edge_of_the_guarantee(rng, assets) for _ in range(120)]
+    guaranteed = [scenario for scenario in drawn if forecast(scenario).guaranteed]
+    assert len(guaranteed) > 40
+    courants = [solve(s, [s.grid.horizon]).history.courant.max() for s in guaranteed]
+    assert 0.3 < max(courants) <= 1
+
+
+def test_at_the_marked_step_the_courant_number_is_one():
+    for scenario in (DEFAULT, DEFAULT.replace(power=3, spread=0.1, drift=-0.05, offset=None)):
+        marked = scenario.replace(dt=forecast(scenario).dt_limit, horizon=0.11)
+        assert solve(marked).history.courant.max() == pytest.approx(1, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import quad
 
 from solver.model.cost import Cost
-from solver.model.table import evaluate, evaluate_one
+from solver.model.table import evaluate
 from solver.model.utility import Exponential, Mixture, Transition
 
 UTILITIES = [
@@ -31,9 +31,7 @@ def test_slope_and_aversion_are_the_derivatives_of_the_log_loss(utility):
 def test_the_table_reproduces_the_log_loss(utility):
     points = np.concatenate([REVENUES, [-1e4, 1e4]])
     expected = utility.log_loss(points)
-    compiled = [evaluate_one(utility.table, point) for point in points]
     np.testing.assert_allclose(evaluate(utility.table, points), expected, rtol=1e-13, atol=1e-13)
-    np.testing.assert_allclose(compiled, expected, rtol=1e-13, atol=1e-13)
 
 
 @pytest.mark.parametrize("utility", UTILITIES, ids=repr)

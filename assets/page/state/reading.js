@@ -79,7 +79,8 @@ export function framesKey(state) {
 }
 
 /** @param {State} state */
-export const hasFrames = (state) => !isStale(state) && !state.hand && state.frames?.key === framesKey(state);
+export const hasFrames = (state) =>
+  !isStale(state) && !state.hand && state.frames?.key === framesKey(state);
 
 /** The prefetched picture for a value of the first slider.
  * @param {State} state @param {string} value @returns {Picture | undefined} */

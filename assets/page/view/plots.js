@@ -103,7 +103,11 @@ function draw(state, item, options) {
   graphs.set(name, { ...item, text, look, fits: state.fits, held, camera });
   const { data, layout } = onRanges(figure, held);
   const template = state.config.templates[state.theme];
-  Object.assign(layout, { width, height, template: type > 1 ? enlarged(template, type) : template });
+  Object.assign(layout, {
+    width,
+    height,
+    template: type > 1 ? enlarged(template, type) : template,
+  });
   // Plotly's own uirevision snaps back on the first drag, so the camera is merged in here.
   if (scene) layout.scene = fitted({ ...layout.scene, camera: view }, { width, height, type });
   window.Plotly.react(element, data, layout, options);

@@ -4,6 +4,7 @@ import { hasFrames, isStale, onlyPanel, shownView } from "../state/reading.js";
 import { controlsView } from "./controls.js";
 import { all, byId, mark, reveal, write } from "./dom.js";
 import { showIndicator } from "./indicator.js";
+import { keepLessonInSight } from "./lesson.js";
 import { showPanels } from "./panels.js";
 import { painter } from "./plots.js";
 
@@ -11,6 +12,7 @@ import { painter } from "./plots.js";
 export function renderer(config, dispatch) {
   const [showControls, paint] = [controlsView(config), painter(config, dispatch)];
   let lessonShown = "";
+  keepLessonInSight();
   return (/** @type {State} */ state) => {
     showFrame(state);
     showTools(state);

@@ -1,0 +1,216 @@
+"""Verdicts and headlines over the sliders' ranges, against computations that are not the page's.
+
+The truth is the formula or, for other utilities, the precise method at a tight tolerance.
+"""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from solver import Scenario, SolveError, reference, solve
+from solver.schemes.stability import forecast
+from tests.page.offline import OfflinePage
+from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
+from tests.solver import textbook
+from tests.solver.sampling import random_scenario
+
+NUMBER = r"(−?[\d,]*\d(?:\.\d+)?(?:e−?\d+)?)"
+
+
+def said(pattern, text):
+    """The numbers that stand for each # in the pattern."""
+    found = re.search(pattern.replace("#", NUMBER), text.replace("\xa0", " "))
+    assert found, text
+    return [float(part.replace("−", "-").replace(",", "")) for part in found.groups()]
+
+
+def drawn(seed, **fixed):
+    rng = np.random.default_rng(seed)
+    middle, half = rng.integers(-3, 4), rng.choice([1, 2, 4])
+    scheme = {"boundary": rng.choice(["open", "paper"]), "stencil": rng.choice(["paper", "upwind"])}
+    window = {"r_min": middle - half, "r_max": middle + half, "nx": 15, "nr": 21}
+    return random_scenario(rng, **(scheme | window | fixed))
+
+
+def exponential(seed, **fixed):
+    return drawn(seed, kind="exponential", power=2, spread=0, **fixed)
+
+
+def riccati(scenario):
+    """J = ax² + bx + c as a function of time to go, by integrating its equations."""
+    model, first = scenario.model, 1e-7
+    impact, risk = model.cost.impact, model.utility.risk_aversion * model.volatility**2 / 2
+
+    def change(t, state):
+        a, b, _ = state
+        return [risk - a**2 / impact, -model.drift - a * b / impact, -(b**2) / (4 * impact)]
+
+    span, start = (first, scenario.grid.horizon), [impact / first, 0, 0]
+    return solve_ivp(change, span, start, "DOP853", rtol=1e-10, atol=1e-13, dense_output=True).sol
+
+
+def true_log_loss(scenario):
+    grid, model = scenario.grid, scenario.model
+    if model.utility.kind == "exponential" and model.cost.is_quadratic:
+        cost = np.polyval(riccati(scenario)(grid.horizon), grid.x)
+        return model.utility.risk_aversion * (cost[:, None] - grid.r), 1e-6
+    best = solve(scenario.replace(method="precise", tolerance=1e-5), [grid.horizon])
+    return best.log_loss[0], 3 * best.error_estimate
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_stability_verdict(seed):
+    scenario = exponential(seed, t_start=0.5) if seed % 2 else drawn(seed, t_start=0.5)
+    factor = np.random.default_rng(seed).choice([1e-3, 0.02, 0.5, 1.5, 4, 20])
+    dt = min(factor * forecast(scenario).dt_limit, 0.05)
+    scenario = scenario.replace(dt=dt, horizon=0.5 + 40 * dt)
+    w, courant, steepest, sound = textbook.steady_w(scenario, 0.5), 0.0, 0.0, True
+    marched = slice(None) if scenario.scheme.boundary == "open" else slice(1, -1)
+    for step in range(40):
+        with np.errstate(all="ignore"):
+            courant = max(courant, dt * textbook.courant_rate(scenario, w)[marched].max())
+            steepest = max(steepest, *(np.abs(np.diff(w, axis=axis)).max() for axis in (0, 1)))
+            w = textbook.explicit_step(scenario, w, 0.5 + step * dt, dt)
+        if not (sound := np.isfinite(w).all() and (np.diff(w[:, :-1]) < 0).all()):
+            break
+    if np.abs(np.diff(textbook.steady_w(scenario, 0.5))).min() < 1e-9:
+        pytest.skip("the textbook version rounds this slope away")
+    verdict = OfflinePage().show(scenario, view="compare")["indicator"]["verdict"]
+    if not sound:
+        assert verdict == "Diverged"
+    elif courant > 1:
+        assert verdict in ("Unstable steps, but it survived", "Diverged")
+    else:
+        assert verdict == "Stable" or (verdict == "Guaranteed stable" and steepest <= 0.5)
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_the_error_and_concavity_headlines(seed):
+    scenario = exponential(seed) if seed % 3 else drawn(seed, horizon=1, power=2, spread=0)
+    page = OfflinePage()
+    answer = page.show(scenario, view="surfaces")["scene"]["answer"]
+    try:
+        solution = solve(scenario, [scenario.grid.horizon])
+    except SolveError:
+        assert answer.startswith("The run diverged")
+        return
+    model, (true, doubt) = scenario.model, true_log_loss(scenario)
+    error = np.abs(solution.w[0] - model.w_of(true)).max()
+    if "unknown" in answer:
+        assert error <= 1.05 * said("at most #", answer)[0] + doubt
+    else:
+        assert said("off by at most #", answer) == pytest.approx([error], rel=0.01, abs=doubt)
+    if "% of the" in answer:
+        worth = model.utility.certainty_equivalent(true)
+        misses = np.abs(solution.certainty_equivalent[0] - worth)
+        size, percent, x, r = said("revenue by #: #% of the \\w+ at x = #, r = #", answer)
+        node = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
+        share = 100 * misses[node] / abs(solution.r[node[1]] - worth[node])
+        assert (size, percent) == pytest.approx((misses.max(), share), rel=0.05)
+        assert answer.startswith("Not accurate") == (share >= 10)
+
+    answer = page.show(scenario, view="concavity", direction="x")["scene"]["answer"]
+    loss = np.exp(solution.log_loss[0].astype(np.longdouble))
+    dented = np.diff(loss, 2, axis=0) < -1e-11 * loss[1:-1]
+    assert answer.startswith("Yes") == (not dented.any())
+    assert not dented.any() or said("fails at # node", answer) == [dented.sum()]
+
+
+@pytest.mark.parametrize("seed", range(200, 230))
+def test_the_strategy_headline(seed):
+    scenario = exponential(seed, method="precise", tolerance=1e-3)
+    horizon, start, terms = scenario.grid.horizon, scenario.grid.x_max, riccati(scenario)
+
+    def selling(elapsed, x):
+        a, b, _ = terms(horizon - elapsed)
+        return -(2 * a * x + b) / (2 * scenario.model.cost.impact)
+
+    times = horizon * np.linspace(0, 0.9999, 20_000)
+    (held,) = solve_ivp(selling, times[[0, -1]], [start], t_eval=times, rtol=1e-9, atol=1e-12).y
+    answer = OfflinePage().show(scenario, view="strategy", revenue="0")["scene"]["answer"]
+    worth = -np.polyval(terms(horizon), start)
+    assert said("sure revenue of #", answer) == pytest.approx([worth], rel=6e-4)
+    noticeable = 0.005 * np.abs(held).max()
+    if held.max() > start + noticeable:
+        assert said("Buy up to a holding of #", answer) == pytest.approx([held.max()], rel=0.01)
+    elif held.min() < -noticeable:
+        assert said("Go short as far as #", answer) == pytest.approx([held.min()], rel=0.01)
+    else:
+        half = times[(held <= start / 2).argmax()]
+        assert said("Sell half by time #", answer) == pytest.approx([half], rel=0.06)
+
+
+@pytest.mark.parametrize("seed", range(300, 308))
+def test_the_boundaries_and_convergence_headlines(seed):
+    scenario = exponential(
+        seed, drift=0, horizon=2, t_start=0.2, offset=None, nr=11, stencil="upwind"
+    )
+    scenario = scenario.replace(dt=forecast(scenario).dt_limit / 4)
+    page, grid = OfflinePage(), scenario.grid
+    reach = 6 * (grid.r_max - grid.r_min)
+    far = scenario.replace(
+        boundary="open", r_min=grid.r_min - reach, r_max=grid.r_max + reach, nr=131
+    )
+    moved = np.abs(solve(scenario, [2]).w - solve(far, [2]).w[..., 60:-60]).max()
+    answer = page.show(scenario, view="boundaries")["scene"]["answer"]
+    assert said("edges cause an error of (?:roughly )?up to #", answer) == pytest.approx(
+        [moved], rel=0.06, abs=1e-9
+    )
+
+    scenario = scenario.replace(dt=None)
+    answer = page.show(scenario, view="convergence")["scene"]["answer"]
+    factor, first, last = said("by # takes the error .* from # to #", answer)
+    true, n = true_log_loss(scenario)[0], int(factor)
+    finer = solve(scenario.replace(nx=14 * n + 1, nr=10 * n + 1), [2]).w[0, ::n, ::n]
+    errors = [np.abs(w - true).max() for w in (solve(scenario, [2]).w[0], finer)]
+    assert [first, last] == pytest.approx(errors, rel=0.05)
+    assert not answer.startswith("Yes") or errors[1] < errors[0] / n**0.65
+    assert not answer.startswith("No") or errors[1] > errors[0] / n**0.25
+
+
+def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure():
+    page = OfflinePage()
+    answer = page.show(DEFAULT, view="boundaries")["scene"]["answer"]
+    edges, grid = said("edges cause an error of up to #, .* the grid #", answer)
+    assert edges == pytest.approx(0.002, abs=5e-4) and grid > 0.06
+    scene = page.show(DEFAULT.replace(kind="transition"), view="convergence")["scene"]
+    assert "order 1.0 towards a floor of 0.052, left by the r edges" in scene["answer"]
+    assert scene["offer"]["label"] == "Widen the window in r"
+
+
+def test_nodes_where_the_rate_says_to_trade_the_wrong_way_are_marked():
+    run, truth = solve(EXAMPLE_3_AUTO, [10]), reference(EXAMPLE_3_AUTO, [10])
+    rates = [solution.at(10, 2, 0.8).rate for solution in (run, truth)]
+    assert rates == pytest.approx([-0.686, 0.591], abs=5e-4)
+    panel = OfflinePage().show(EXAMPLE_3_AUTO, view="strategy", show="detail")["scene"]["panels"][
+        "rate"
+    ]
+    wrong = (run.rate * truth.rate < -1e-12).mean()
+    assert said(r"\(#% of the nodes\)", panel["note"]) == pytest.approx([100 * wrong], abs=0.5)
+    assert any(trace.get("name") == "wrong way" for trace in panel["figure"]["data"])
+
+
+def test_strategy_gives_the_exact_worth_and_says_when_the_trader_buys():
+    page = OfflinePage()
+    risky = page.show(DEFAULT.replace(volatility=1, risk_aversion=5), view="strategy")
+    assert "a sure revenue of −4.472, by the closed form" in risky["scene"]["answer"]
+    scene = page.show(EXAMPLE_1.replace(drift=0.1), view="strategy", show="detail")["scene"]
+    assert said("Buy up to a holding of #", scene["answer"]) == pytest.approx([4.4], abs=0.05)
+    assert "a higher mean and a wider spread" in scene["panels"]["outcomes"]["caption"]
+
+
+def test_a_window_out_of_scale_is_said_and_one_click_fits_it():
+    values = {
+        "volatility": 0.95,
+        "impact": 2.5e-6,
+        "x_max": 1e6,
+        "horizon": 5,
+        "risk_aversion": 2e-9,
+    }
+    page, scenario = OfflinePage(), Scenario.from_values(values)
+    remedy = page.show(scenario, run_jobs=False)["indicator"]["remedy"]
+    assert remedy["label"] == "Fit the window"
+    reply = page.show(scenario.replace(**remedy["changes"]))
+    assert reply["indicator"]["state"] == "good" and not reply["scene"]["offer"]

@@ -1,0 +1,108 @@
+"""The plain scheme defines the numbers, and everything compiled is held to it."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from solver import Scenario, solve
+from solver.analysis.accuracy import attempt
+from solver.schemes import steppers
+from solver.schemes.march import March
+from solver.schemes.schedule import own_pace
+from solver.schemes.stability import forecast
+from solver.solution import ignore_progress
+from tests.harness.servers import ROOT
+from tests.scenarios import EXAMPLE_3
+from tests.solver.sampling import random_scenario
+from tests.solver.scheme_cases import small
+
+
+@pytest.fixture
+def plainly(monkeypatch):
+    def run(function, *arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(steppers, "_tuned_kernel", lambda: None)
+            return function(*arguments)
+
+    return run
+
+
+def drawn(seed):
+    rng = np.random.default_rng(seed)
+    values = {
+        "nx": rng.integers(3, 24),
+        "nr": rng.integers(10, 45),
+        "stencil": rng.choice(["paper", "upwind"]),
+        "boundary": rng.choice(["open", "paper", "reference"], p=[0.45, 0.45, 0.1]),
+        "r_min": -2,
+        "r_max": 1.5,
+        "t_start": 0.8,
+    }
+    if values["boundary"] == "reference":
+        values["kind"] = "exponential"  # whose truth is quick
+    if seed % 4 == 0:
+        values |= {"assets": 2, "nx2": rng.integers(3, 10)}
+    elif seed % 4 == 1:
+        values["power"] = rng.choice([1.5, 3])
+    scenario = random_scenario(rng, **values)
+    step = min(forecast(scenario).dt_limit / 2, 0.01)
+    return scenario.replace(dt=step if rng.random() < 0.7 else None, horizon=0.8 + 25 * step)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_tuned_kernel_gives_the_plain_schemes_numbers(seed, plainly):
+    scenario = drawn(seed)
+    times = np.array([scenario.grid.horizon])
+    march = March(scenario, times, own_pace(scenario), ignore_progress)
+    assert isinstance(march._stepper, steppers.TunedStepper)
+    tuned, plain = solve(scenario, times), plainly(solve, scenario, times)
+    np.testing.assert_allclose(tuned.log_loss, plain.log_loss, rtol=1e-11, atol=1e-11)
+    assert tuned.history.steps == plain.history.steps
+    for measure in ("courant", "least_slope", "largest_jump"):
+        ours, theirs = (getattr(run.history, measure) for run in (tuned, plain))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-8)
+
+
+def test_both_diverge_on_the_same_step(plainly):
+    for scenario in (EXAMPLE_3, small(dt=0.2, horizon=20, nr=81)):
+        tuned, plain = attempt(scenario), plainly(attempt, scenario)
+        assert tuned.blew_up and tuned.failure == plain.failure
+        assert tuned.solution.history.steps == plain.solution.history.steps
+
+
+def in_a_new_process(prelude, scenarios, **environment):
+    script = f"""{prelude}
+import json, sys
+from solver import solve
+print(json.dumps([solve(s, [1.2]).log_loss.tolist() for s in json.load(sys.stdin)]))"""
+    documents = json.dumps([scenario.to_dict() for scenario in scenarios])
+    command, environment = [sys.executable, "-c", script], os.environ | environment
+    done = subprocess.run(
+        command, input=documents, env=environment, cwd=ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    for scenario, log_loss in zip(scenarios, json.loads(done.stdout), strict=True):
+        np.testing.assert_allclose(log_loss, solve(scenario, [1.2]).log_loss, atol=1e-9)
+    return done.stderr
+
+
+def test_all_three_methods_run_with_the_compiler_off():
+    scenario = small(nx=5, nr=11, kind="mixture", offset=1, drift=0.02, tolerance=1e-3)
+    methods = [scenario.replace(method=name) for name in ("explicit", "implicit", "precise")]
+    others = [small(power=3, boundary="reference"), small(assets=2, nx2=5, correlation=0.5)]
+    assert not in_a_new_process("", methods + others, NUMBA_DISABLE_JIT="1")
+
+
+def test_if_the_tuned_kernel_cannot_be_built_the_plain_scheme_runs_and_says_so():
+    broken = "import sys; sys.modules['solver.compiled.lanes'] = None"
+    assert "plain scheme is used" in in_a_new_process(broken, [small(drift=0.05)])
+
+
+def test_a_row_narrower_than_a_vector_is_solved_plainly():
+    scenario = Scenario.from_values({"nr": 3, "nx": 5})
+    march = March(scenario, np.array([10.0]), own_pace(scenario), ignore_progress)
+    assert isinstance(march._stepper, steppers.PlainStepper)
