@@ -9,10 +9,13 @@ from benchmarks.timing import hardware
 PARTS = {
     "explicit": "a whole explicit solve against NumPy, JAX and Devito",
     "scaling": "the implicit scheme's time against nodes, and memory against steps",
+    "two_assets": "two assets against one: time, scaling and memory",
     "accuracy": "error against run time for the three methods",
     "compilation": "compiling the kernels and loading them from the cache",
-    "browser": "start-up, response times and payloads in Chromium",
+    "dragging": "a held slider in Chromium, against a bare Plotly page",
+    "visits": "start-up, payloads and a slow link in Chromium",
     "load": "a class of 30, on one machine and on Celery",
+    "soak": "ten minutes of dragging, with workers killed now and then",
 }
 
 

@@ -24,6 +24,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "`upwind` stencil and a spread": {"stencil": "upwind", "spread": 0.01},
     "B above sup u, `open` edges": {"offset": 1, "boundary": "open"},
     "mixture, B above sup u, `open` edges": {"kind": "mixture", "offset": 1, "boundary": "open"},
+    "p = 1.5": {"power": 1.5},
+    "p = 3": {"power": 3},
     "p = 2.5": {"power": 2.5},
 }
 

@@ -79,7 +79,10 @@ def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> 
             return flask.Response(status=204)
         try:
             address, scenario = _address()
-            return _json(frames(*stored(address, scenario, address.view)))
+            response = _json(frames(*stored(address, scenario, address.view)))
+            response.add_etag()  # they are the bulk of a second visit
+            response.cache_control.no_cache = True
+            return response
         finally:
             drawing.release()
 

@@ -35,7 +35,7 @@ class Form:
 
     def barred(self) -> dict[str, str]:
         """Why a "parameter" or a "parameter=choice" is not available now."""
-        reasons = {}
+        reasons: dict[str, str] = {}
         for name, (allowed, reason) in restrictions(self.texts).items():
             others = [choice for choice in PARAMETERS[name].choices if choice not in allowed]
             reasons |= dict.fromkeys([f"{name}={choice}" for choice in others] or [name], reason)

@@ -211,6 +211,7 @@ class Control(Message):
     label: str
     omitted: str  # what an empty box stands for
     stops: list[str]  # the slider's positions, if it has one
+    has_units: bool  # so the slider may be scaled to reach a value in other ones
 
 
 class Config(Message):

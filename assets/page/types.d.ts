@@ -36,6 +36,7 @@ export interface State {
   revision: number; // counts the changes that need a new picture
   moved: string;
   hand: { name: string; lane: "preview" | "forecast" } | null; // the slider that is held or played
+  stops: Record<string, string[]>; // of the sliders that were scaled to reach their value
   sweep: { name: string; direction: number } | null;
 
   due: { load: Load | null; failures: number } | null; // sent as soon as the line is free

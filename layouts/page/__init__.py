@@ -23,6 +23,7 @@ from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
 from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS
+from solver.model.parameter import LARGEST
 
 
 def index(scripts: Sequence[str]) -> str:
@@ -60,7 +61,9 @@ def config(base: str, build: str, plotly: str, public_hosts: Sequence[str]) -> C
         build=build,
         plotly=plotly,
         controls={
-            name: Control(p.label, p.when_omitted, slider_stops(p) if p.stops else [])
+            name: Control(
+                p.label, p.when_omitted, slider_stops(p) if p.stops else [], p.most == LARGEST
+            )
             for name, p in (PARAMETERS | View.parameters()).items()
         },
         view_defaults={name: write_value(p.default) for name, p in View.parameters().items()},

@@ -46,15 +46,15 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
 
 def introduction() -> html.Div:
     words: list[Any] = [
-        "A trader must sell ",
+        "A trader with revenue ",
+        html.Em("r"),
+        " must sell ",
         html.Em("x"),
         " shares within time ",
         html.Em("t"),
-        ", and has revenue ",
-        html.Em("r"),
-        " so far. Selling fast is costly, and selling slowly is risky. ",
+        ": fast is costly, slow is risky. ",
         html.Em("V"),
-        " is the best expected utility within reach. ",
+        " is the best expected utility. ",
         html.Strong("Drag Volatility and watch V sink."),
     ]
     close = button("✕", "introduced", name="Dismiss the introduction", className="icon")

@@ -1,6 +1,7 @@
 """A run that diverges, step by step: the sawtooth, its growth, and a line through it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,12 +30,12 @@ from solver.formats.notation import number
 PANELS = (
     Panel(
         "sawtooth",
-        "Diverged: w is no solution",
+        "w has diverged",
         "Each step overshoots, and the next overshoots back further. Press ▶ to replay it.",
         large=True,
     ),
     Panel("growth", "Height of the sawtooth", "On a log scale, steady growth is a straight line."),
-    Panel("teeth", "Through the marked node", "Every dot is a node."),
+    Panel("teeth", "w along a line", "The line through the marked node. Every dot is a node."),
 )
 STUDY = Work(
     "instability",
@@ -107,7 +108,8 @@ def _growth(study: BlowUp, frame: int) -> Drawn:
     teeth = np.where(study.teeth > 0, study.teeth, np.nan)
     if np.isnan(teeth).all():
         return Drawn(None, "There is no sawtooth: w runs away as a whole.")
-    dot = {"mode": "markers", "marker": {"size": 12, "color": theme.VERMILION}}
+    marker = {"size": 12, "color": theme.VERMILION}
+    dot: Any = {"mode": "markers", "marker": marker, "showlegend": False, "cliponaxis": False}
     ends = study.steps[[0, -1]]
     data = [
         curve(study.steps, teeth, "tallest tooth", theme.BLUE, mode="lines+markers"),
@@ -122,15 +124,16 @@ def _line(study: BlowUp, w: Array, true_w: Array) -> Drawn:
     i, k = study.node
     line, at = (np.s_[i, :], k) if study.along == "r" else (np.s_[:, k], i)
     nodes = study.axes[study.along]
-    hover = {"text": spelled(true_w[line]), "hovertemplate": "%{x:.4g}, w = %{text}"}
-    dot = {"mode": "markers", "marker": {"size": 11, "color": theme.VERMILION, "symbol": "diamond"}}
+    hover: Any = {"text": spelled(true_w[line]), "hovertemplate": "%{x:.4g}, w = %{text}"}
+    marker = {"size": 11, "color": theme.VERMILION, "symbol": "diamond"}
+    dot: Any = {"mode": "markers", "marker": marker}
     data = [
         curve(nodes, study.w[0][line], f"step {study.steps[0]:.0f}", theme.GREY, "dot"),
         curve(nodes, w[line], "now", theme.BLUE, mode="lines+markers", marker={"size": 5}, **hover),
         curve(nodes[[at]], w[line][[at]], _MARK, theme.VERMILION, **dot, hoverinfo="skip"),
     ]
     data[-1] |= {"hovertemplate": None, "showlegend": False}
-    title = f"w along {SYMBOLS[study.along]}, through the mark"
+    title = f"w along {SYMBOLS[study.along]}"
     return Drawn(chart(data, axis(study.along), titled("w")), title=title)
 
 

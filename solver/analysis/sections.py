@@ -86,5 +86,5 @@ def _residual(
     longer = reference_scenario(around).replace(horizon=grid.horizon + grid.dt)
     truth = reference(longer, np.append(times, times + grid.dt), on_progress=on_progress)
     steps = zip(*np.split(truth.log_loss, 2), strict=True)
-    values = np.array([residual(around, *levels, grid.dt)[:, 0] for levels in steps])
+    values = np.array([residual(around, old, new, grid.dt)[:, 0] for old, new in steps])
     return CrossSection(times, grid.x[1:-1], r, values * (grid.dt if per_step else 1.0))

@@ -49,4 +49,8 @@ def compilable(function: Function) -> Function:
 
 def in_place_of(plain: Callable[..., Any]) -> Callable[[Function], Function]:
     """An inlined subroutine that only compiled code gains from. Python calls `plain` instead."""
-    return lambda function: inlined(function) if COMPILING else cast(Function, plain)
+
+    def choose(function: Function) -> Function:
+        return inlined(function) if COMPILING else cast(Function, plain)
+
+    return choose

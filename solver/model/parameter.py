@@ -120,7 +120,7 @@ class Section:
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
-        return dict(_declared(cls))
+        return dict(_declared(cls))  # type: ignore[arg-type]
 
     def values(self) -> dict[str, Value]:
         return {name: getattr(self, name) for name in self.parameters()}

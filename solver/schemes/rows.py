@@ -4,7 +4,7 @@ With no drift the solution is the same at x and −x, so only the second half of
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class Rows:
         index = np.arange(count)
         self._row_of = np.where(index < self.skipped, index[::-1], index) - self.skipped
 
-    def held(self, values: Array) -> Array:
+    def held(self, values: NDArray[Any]) -> NDArray[Any]:
         """The rows that are held of an array indexed like a frame."""
         return values.reshape(-1, values.shape[-1])[self.skipped :]
 
@@ -48,7 +48,7 @@ class Rows:
             for axis, n in enumerate(rows.shape)
             for side in ([1, *range(n - 1)], [*range(1, n), n - 2])
         ]
-        return self.held(np.stack(sides, axis=-1))  # type: ignore[return-value]
+        return self.held(np.stack(sides, axis=-1))
 
 
 class Stencil(NamedTuple):

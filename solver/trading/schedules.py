@@ -28,7 +28,7 @@ def constant_rate(trade: Trade) -> Schedule:
     return Schedule(
         lambda elapsed: np.outer(1 - elapsed / horizon, shares),
         trade.permanent_cost + paid - float(model.drifts @ shares) * horizon / 2,
-        math.sqrt(max(shares @ model.covariance @ shares, 0) * horizon / 3),
+        math.sqrt(max(float(shares @ model.covariance @ shares), 0) * horizon / 3),
     )
 
 

@@ -1,11 +1,14 @@
 """The page, driven as a user would drive it."""
 
+import itertools
+
 import numpy as np
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 from layouts.address import write_query
 from solver import Scenario
+from tests.harness.servers import wait_for
 
 expect.set_options(timeout=30_000)
 
@@ -85,9 +88,32 @@ class Explorer:
     def value(self, name):
         return float(self[f"#box-{name}"].input_value())
 
-    def until(self, condition, argument=None):
-        """Wait for a function of the page to be true, and return its value."""
-        return self.page.wait_for_function(condition, arg=argument, polling=50).json_value()
+    def until(self, condition, argument=None, seconds=60, otherwise=None):
+        """Wait for a function of the page to be true, and return its value.
+
+        The function `otherwise` says what was wrong if it never is.
+        """
+        try:
+            found = self.page.wait_for_function(
+                condition, arg=argument, polling=50, timeout=1000 * seconds
+            )
+        except PlaywrightTimeoutError as error:
+            error.add_note(str(self.page.evaluate(otherwise or "null")))
+            raise
+        return found.json_value()
+
+    def hover(self, panel):
+        """The label in the middle of a plot. A surface has none until it has been painted."""
+        label, box = self[f"#plot-{panel} .hovertext"], self[f"#plot-{panel}"].bounding_box()
+        nudges = itertools.cycle((0, 1))
+
+        def look():
+            self.page.mouse.move(
+                box["x"] + box["width"] / 2 + next(nudges), box["y"] + box["height"] / 2
+            )
+            return "".join(label.all_text_contents())
+
+        return wait_for(look, "a hover label", 30).replace("−", "-")
 
     def layout(self, panel, path):
         """A part of a graph's layout as drawn, such as "scene.zaxis.range"."""
@@ -127,3 +153,12 @@ class Explorer:
         with self.page.expect_download() as started:
             action()
         return started.value
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.choose("presets", "Open a file")
+        chooser.value.set_files(path)
+
+    def camera(self, panel):
+        """Where the eye really is."""
+        return np.array(list(self.layout(panel, "scene._scene.getCamera().eye").values()))

@@ -31,7 +31,7 @@ def test_axe_finds_nothing_serious(visit, theme):
     explorer.type("nx", "many")
     explorer.settle("invalid").press("History")
     explorer["#menu-presets summary"].click()
-    explorer.page.wait_for_timeout(400)
+    explorer.until("() => !document.getAnimations().length")
     assert serious() == []
 
 
@@ -42,7 +42,7 @@ def test_a_keyboard_reaches_the_menus_and_the_theme_is_remembered(visit):
         keyboard.press(key)
     expect(explorer["#gauge-cfl"]).to_have_text("162.002")
     expect(explorer["#menu-presets summary"]).to_be_focused()
-    for key in ("Tab", "Tab", "Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Tab", "Tab", "Enter"):
         keyboard.press(key)
     explorer.page.reload()
     expect(explorer.settle()["html"]).to_have_attribute("data-theme", "dark")

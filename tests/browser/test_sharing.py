@@ -30,7 +30,7 @@ def test_a_copied_link_gives_the_same_numbers_in_a_fresh_context(visit):
 def test_back_forward_and_reload(visit):
     explorer = visit("plots=map")
     explorer.type("nx", "21")
-    expect(explorer["#status"]).to_contain_text("21 × 41")
+    expect(explorer.page).to_have_url(re.compile("nx=21"))
     explorer.page.go_back()
     expect(explorer["#box-nx"]).to_have_value("41")
     explorer.page.go_forward()
@@ -79,10 +79,10 @@ def test_uploading_a_file(visit, tmp_path):
     good, bad = tmp_path / "<b>mine.toml", tmp_path / "bad.json"
     good.write_text(write_scenario(EXAMPLE_3_AUTO).upper(), encoding="utf-16", newline="\r\n")
     bad.write_text('{"grid": {"horzion": 3}}')
-    explorer["#upload input"].set_input_files(good)
+    explorer.upload(good)
     expect(explorer["#notice"]).to_contain_text("Opened '<b>mine.toml'")
     explorer.settle().expect_heights("w", solve(EXAMPLE_3_AUTO).w[-1])
-    explorer["#upload input"].set_input_files(bad)
+    explorer.upload(bad)
     expect(explorer["#notice"]).to_contain_text("Did you mean 'horizon'")
     expect(explorer["#box-nr"]).to_have_value("26")
 

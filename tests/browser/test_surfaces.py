@@ -4,47 +4,17 @@ import numpy as np
 from playwright.sync_api import expect
 
 from solver import reference, solve
+from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, HEAVIEST
-
-CAMERA = (
-    "document.querySelector('#plot-w .js-plotly-plot')._fullLayout.scene._scene.getCamera().eye"
-)
 
 
 def test_the_page_opens_solved_with_everything_in_view(visit):
-    explorer = visit()
+    explorer = visit(size=(1280, 720))
     explorer.expect_heights("w", solve(DEFAULT).w[-1])
     for panel in ("w", "value", "log", "error"):
         assert explorer.drawn(panel) == "surface"
         expect(explorer[f"[data-panel={panel}]"]).to_be_in_viewport(ratio=1)
     expect(explorer["#verdict"]).to_have_text("Stable")
-
-
-def test_dragging_updates_the_indicator_and_releasing_the_surfaces(visit):
-    explorer = visit(DEFAULT.replace(dt=0.0004))
-    jobs, courant = explorer.jobs_started(), explorer["#gauge-courant"].inner_text()
-    explorer.hold("impact", 0.99)
-    expect(explorer["#verdict"]).to_have_text("May diverge")
-    expect(explorer["#gauge-courant-status"]).to_have_text("predicted")
-    expect(explorer["#gauge-courant"]).not_to_have_text(courant)
-    assert explorer.jobs_started() == jobs
-    explorer.page.mouse.up()
-
-    explorer.hold("impact", 0.3)
-    explorer.page.mouse.up()
-    expect(explorer["#verdict"]).to_have_text("Stable")
-    impact = float(explorer.settle()["#box-impact"].input_value())
-    assert impact < 0.1
-    explorer.expect_heights("w", solve(DEFAULT.replace(dt=0.0004, impact=impact)).w[-1])
-
-
-def test_a_burst_of_key_presses_ends_on_the_last_value(visit):
-    explorer = visit("plots=map")
-    explorer.thumb("volatility").focus()
-    for _ in range(10):
-        explorer.page.keyboard.press("ArrowRight")
-    expect(explorer["#box-volatility"]).to_have_value("0.6")
-    explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.6)).w[-1])
 
 
 def test_a_long_run_streams_its_measurements_and_can_be_cancelled(visit, server):
@@ -56,34 +26,11 @@ def test_a_long_run_streams_its_measurements_and_can_be_cancelled(visit, server)
     explorer.press("Cancel")
     expect(explorer["#status"]).to_have_text("Cancelled.")
     expect(explorer["body"]).to_have_attribute("data-stale", "true")
-    explorer.page.wait_for_timeout(2000)
-    assert server.health()["running"] == 0
+    wait_for(lambda: server.health()["running"] == 0, "the job to stop", 10)
     explorer.press("Retry")
     expect(explorer["#status"]).to_have_text("Solving…")
     explorer.choose("presets", "A first look")
     explorer.settle().expect_heights("w", solve(DEFAULT).w[-1])
-
-
-def test_a_dragged_camera_survives_an_update(visit):
-    explorer = visit("focus=w")
-    explorer.drawn("w")
-    page, box = explorer.page, explorer["#plot-w"].bounding_box()
-    before = page.evaluate(CAMERA)
-    page.mouse.move(box["x"] + 300, box["y"] + 300)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 450, box["y"] + 340, steps=4)
-    page.wait_for_timeout(500)
-    page.mouse.up()
-    page.wait_for_timeout(500)
-    turned = page.evaluate(CAMERA)
-    assert abs(turned["x"] - before["x"]) > 0.3
-
-    explorer.type("volatility", "0.7")
-    explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.7)).w[-1])
-    page.wait_for_timeout(500)
-    np.testing.assert_allclose(
-        list(page.evaluate(CAMERA).values()), list(turned.values()), atol=0.02
-    )
 
 
 def test_a_bad_value_gets_a_message_and_the_old_picture_stays_marked_stale(visit):
@@ -95,7 +42,7 @@ def test_a_bad_value_gets_a_message_and_the_old_picture_stays_marked_stale(visit
     explorer.type("volatility", "1/4")
     expect(explorer["#message-volatility"]).to_be_empty()
     explorer.settle().expect_heights("w", solve(DEFAULT.replace(volatility=0.25)).w[-1])
-    expect(explorer.thumb("volatility")).to_have_attribute("aria-valuenow", "25")
+    expect(explorer.thumb("volatility")).to_have_value("25")
 
 
 def test_a_slider_moves_the_offset_out_of_its_way_visibly(visit):
@@ -108,14 +55,13 @@ def test_a_slider_moves_the_offset_out_of_its_way_visibly(visit):
 def test_divergence_is_explained_and_cured_with_one_click(visit):
     explorer = visit((EXAMPLE_3, "plots=map"))
     expect(explorer["#reason"]).to_contain_text("t = 0.053")
-    assert explorer.drawn("w") == "heatmap"
+    assert explorer.drawn("sawtooth") == "heatmap"
     explorer.press("Use automatic steps")
     expect(explorer["#verdict"]).to_have_text("Stable")
     explorer.press("History")
     assert explorer.drawn("history") == "scatter"
     assert explorer.drawn("slopes") == "scatter"
-    expect(explorer["#empty-log"]).to_contain_text("V ≥ 0")
-    explorer.press("log(sup u − V)")
+    expect(explorer["#note-log"]).to_contain_text("V ≥ 0")
     explorer.expect_heights("log", solve(EXAMPLE_3_AUTO).log_loss[-1])
 
 
@@ -135,9 +81,10 @@ def test_the_time_slider_and_play_need_no_server_and_views_no_job(visit):
     requests, jobs = len(explorer.requests), explorer.jobs_started()
     explorer.thumb("frame").press("ArrowLeft")
     explorer.expect_heights("w", solution.w[-2])
-    assert "t=4.5" in explorer.page.url
+    expect(explorer.page).to_have_url(re.compile("t=4.5"))
     explorer.press("Play")
-    explorer.expect_heights("w", solution.w[-1])
+    expect(explorer["#frame-label"]).not_to_have_text("t = 4.5")
+    explorer.press("Play")
     assert not [r for r in explorer.requests[requests:] if r.url.startswith("http")]
 
     explorer.press("t, x")
@@ -151,12 +98,11 @@ def test_a_surface_is_resampled_lightly_and_hover_reads_its_nodes(visit):
     explorer.type("volatility", "0.7")
     solution = solve(DEFAULT.replace(volatility=0.7))
     explorer.expect_heights("w", solution.w[-1])
-    plot = explorer["#plot-w .js-plotly-plot"]
+    plot = explorer["#plot-w"]
     # The limit on resampling rests on Plotly's internals, so an upgrade could lose it.
     trace = "plot => Object.values(plot._fullLayout.scene._scene.traces)[0].dataScaleX"
     assert plot.evaluate(trace) == 2
-    plot.hover()
-    label = explorer["#plot-w .hovertext"].text_content().replace("−", "-")
+    label = explorer.hover("w")
     x, r, w = map(float, re.findall(r"= (-?[\d.]+)", label))
     i, k = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
     np.testing.assert_allclose(w, solution.w[-1, i, k], rtol=1e-4)

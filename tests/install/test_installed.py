@@ -1,5 +1,6 @@
 """Both commands, installed into an environment of their own and run outside the checkout."""
 
+import re
 import subprocess
 import sys
 
@@ -41,6 +42,12 @@ def test_an_installed_copy_is_whole(source, tmp_path):
         for asset in (path for path in (ROOT / "assets").iterdir() if path.is_file()):
             assert f"assets/{asset.name}" in index
             assert client.get(f"assets/{asset.name}").ok
+        scripts = re.findall(r'"/([^"]*\.js)"', index)
+        for script in (ROOT / "assets/page").rglob("*.js"):
+            (served,) = (
+                s for s in scripts if s.endswith(f"/{script.relative_to(ROOT / 'assets/page')}")
+            )
+            assert client.get(served).content == script.read_bytes()
         assert "Breaking the CFL condition" in layout
         panels = client.show(DEFAULT)["scene"]["panels"].values()
         assert [panel["figure"]["data"][0]["type"] for panel in panels] == ["surface"] * 4

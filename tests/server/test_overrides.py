@@ -14,7 +14,28 @@ from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.manager import LocalManager
 from callbacks.serving.web import _Server
 
-REVIEWED = {}
+REVIEWED = {
+    "BaseBackgroundCallbackManager.build_cache_key": "d97c12a103",
+    "BaseWSGIServer.__init__": "43dbe8f936",
+    "BaseWSGIServer.readable": "c79e602c13",
+    "CeleryManager.__init__": "96ebfe5415",
+    "CeleryManager.call_job_fn": "775944f70b",
+    "CeleryManager.get_progress": "40e2b12e74",
+    "CeleryManager.get_result": "0e89d7b471",
+    "CeleryManager.get_updated_props": "7007843bf6",
+    "CeleryManager.job_running": "3a9824c0f3",
+    "CeleryManager.make_job_fn": "aac142095e",
+    "CeleryManager.terminate_job": "980b6d8627",
+    "Dash._get_signing_secret": "874e955c61",
+    "DiskcacheManager.__init__": "fdad756ca2",
+    "DiskcacheManager.call_job_fn": "464ebe694c",
+    "DiskcacheManager.get_progress": "1d3f3944a1",
+    "DiskcacheManager.get_result": "94c80c2a19",
+    "DiskcacheManager.get_updated_props": "6c04fc9467",
+    "DiskcacheManager.job_running": "21acc956fe",
+    "DiskcacheManager.make_job_fn": "6379db0932",
+    "DiskcacheManager.terminate_job": "e01bc7a39f",
+}
 
 
 def originals(ours):

@@ -6,7 +6,7 @@
 // How far a 3D box reaches from the centre, as shares of the height, and its labels beyond that, in
 // pixels. Plotly scales the box with the height alone, and cuts off what does not fit.
 const BOX = { down: 0.36, across: 0.43 };
-const LABELS = { down: 44, across: 62 };
+const LABELS = { down: 39, across: 62 };
 const CROWDED = 215;
 
 /** Ticks at round numbers, clear of the floor, where they would run into the next axis's.
@@ -24,7 +24,7 @@ export function ticksIn([low, high], most) {
  * @param {Loose} scene @param {Room} room */
 export function fitted(scene, { width, height, type }) {
   const most = Math.min(
-    (height / 2 - LABELS.down * type) / (BOX.down * height),
+    (height / 2 - LABELS.down * Math.sqrt(type)) / (BOX.down * height),
     (width / 2 - LABELS.across * type) / (BOX.across * height),
   );
   const size = Math.min(Math.max(most || 1, 0.55), 1.1);

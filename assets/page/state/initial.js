@@ -13,6 +13,7 @@ export function initial(config, { page, ...browser }) {
     revision: 0,
     moved: "",
     hand: null,
+    stops: {},
     sweep: null,
     due: null,
     asked: null,

@@ -34,7 +34,7 @@ export function sceneSlider({ shown }, name) {
 
 /** The text at each position of a slider. @param {State} state @param {string} name */
 export const stopsOf = (state, name) =>
-  sceneSlider(state, name)?.values ?? state.config.controls[name]?.stops ?? [];
+  sceneSlider(state, name)?.values ?? state.stops[name] ?? state.config.controls[name]?.stops ?? [];
 
 /** The stop nearest to the value, or -1 if that is no number.
  * @param {State} state @param {string} name */

@@ -2,6 +2,7 @@
 /** @import { Asked, Fault, Reply, State } from "../types" */
 import { order } from "./jobs.js";
 import { isStale } from "./reading.js";
+import { reaching } from "./scales.js";
 import { patched, readdress, refresh, revise } from "./settings.js";
 
 const MOST_FAILURES = 3; // a network that has just woken up often drops the first request
@@ -36,6 +37,7 @@ function show(state, { revision, body }, reply) {
     // A note that a value was moved stays until the user's next change.
     const earlier = body.lane === "settle" ? state.controls.notes : {};
     next.controls = { ...reply.controls, notes: { ...earlier, ...reply.controls.notes } };
+    next.stops = reaching(state.config, body.load ? {} : state.stops, reply.controls.numbers);
   }
   if (reply.scene) {
     const asked = body.settings.view.view ?? state.config.viewDefaults.view;

@@ -56,11 +56,11 @@ def frontier(study: StrategyStudy, whole: float | None) -> Drawn:
     def mark(way: Outcome, name: str, colour: str, symbol: str) -> Figure:
         marker = {"size": 11, "color": colour, "symbol": symbol}
         place = [way.cost_deviation], [way.expected_cost]
-        return costs(*place, [name], colour, mode="markers", marker=marker)
+        return costs(*place, [name], colour, mode="markers", marker=marker, cliponaxis=False)
 
     aversions = [f"A = {number(aversion)}" for aversion in line.risk_aversion]
     data = [
-        costs(line.cost_deviation, line.expected_cost, aversions, GREY),
+        costs(line.cost_deviation, line.expected_cost, aversions, GREY, showlegend=False),
         mark(plan.constant_rate, "constant rate", ORANGE, "diamond"),
         mark(plan, "this trader", BLUE, "circle"),
     ]

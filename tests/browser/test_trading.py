@@ -1,0 +1,52 @@
+import csv
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from solver import load, plan
+
+
+def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(visit):
+    explorer = visit(webgl=False)
+    explorer.choose("presets", "A block trade")
+    expect(explorer["#note-frontier"]).to_contain_text("76,885 (96.1 bp)")
+    expect(explorer["#table-schedule tr"].nth(3)).to_contain_text("115,884")
+    file = explorer.settle().download(explorer["[data-panel=schedule] [data-action=export]"].click)
+    held = [float(row["shares"]) for row in csv.DictReader(file.path().read_text().splitlines())]
+    assert held == list(plan(load("block-trade")).shares)
+    explorer.thumb("risk_aversion").press("ArrowRight")
+    assert explorer.value("risk_aversion") == 5e-6
+    expect(explorer["#note-frontier"]).not_to_contain_text("76,885")
+
+
+def test_the_hedge_appears_as_the_correlation_is_dragged(visit):
+    explorer = visit(webgl=False)
+    expect(explorer["#slider-correlation"]).to_be_hidden()
+    explorer.open((load("hedge").replace(correlation=0), "view=strategy"))
+    expect(explorer["#answer"]).to_contain_text("Hedging gains nothing")
+    explorer.hold("correlation", 0.5)
+    explorer.drag("correlation", 0.9)
+    expect(explorer["#answer"]).to_contain_text("go short as far as −0.504")
+    explorer.page.mouse.up()
+
+    expect(explorer["[data-value=implicit]"]).to_be_disabled()
+    expect(explorer["#message-method"]).to_contain_text("not built for two assets")
+    explorer.settle().drawn("flow")
+    area = explorer["#plot-flow .nsewdrag"]
+    box = area.bounding_box()
+    area.click(position={"x": box["width"] * 0.25, "y": box["height"] * 0.25}, force=True)
+    expect(explorer["#box-shares2"]).to_have_value(re.compile(r"0\.[78]"))
+    start = explorer.value("shares"), explorer.value("shares2")
+    worth = plan(load("hedge"), start).hedge_value
+    expect(explorer["#answer"]).to_contain_text(f"worth a sure {worth:.3g}")
+    assert start[0] == pytest.approx(-0.75, abs=0.06)
+
+
+def test_a_second_asset_is_one_click_away_and_what_it_rules_out_gives_way(visit):
+    explorer = visit("v=1&nx=11&nr=11&method=implicit&plots=map")
+    explorer["summary:text-is('Assets')"].click()
+    explorer.press("Two")
+    expect(explorer["#status"]).to_contain_text("Explicit scheme · 11 × 21 × 11")
+    expect(explorer["[data-name=axes][aria-pressed=true]"]).to_have_text("x, x₂")
+    expect(explorer[".scrubber:visible"]).to_have_count(2)
