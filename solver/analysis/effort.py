@@ -7,7 +7,7 @@ from solver.schemes.schedule import automatic_steps
 from solver.solution import OnProgress, Progress
 
 # Rough costs of one node update, against the explicit scheme's with quadratic cost.
-_POWER_COST = 7
+_POWER_COSTS, _OTHER_POWER_COST = {1.5: 1.5, 2.0: 1, 3.0: 2}, 7
 _IMPLICIT_COST = 50
 
 
@@ -20,9 +20,10 @@ def expected_steps(scenario: Scenario) -> float:
 
 def expected_work(scenario: Scenario) -> float:
     """For the paper's schemes, in plain node updates. A core does about a billion a second."""
-    cost = 1 if scenario.model.cost.power == 2 else _POWER_COST
+    power = scenario.model.cost.power
+    cost = _POWER_COSTS.get(power, _OTHER_POWER_COST)
     if scenario.scheme.method == "implicit":
-        cost = _IMPLICIT_COST + 3 * cost
+        cost = _IMPLICIT_COST + 3 * (1 if power == 2 else _OTHER_POWER_COST)
     return cost * scenario.assets * math.prod(scenario.shape) * expected_steps(scenario)
 
 

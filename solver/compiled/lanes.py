@@ -73,6 +73,22 @@ def _chooser(comparison: str) -> Callable[..., Any]:
 lesser, greater = _chooser("<"), _chooser(">")
 
 
+def _word_chooser(comparison: str) -> Callable[..., Any]:
+    """Compares the halves of floats as integers, which keeps the multipliers free.
+
+    Only the sign, the exponent and 20 bits of the result mean anything.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b = (builder.bitcast(each, ir.VectorType(_INDEX, 2 * WIDTH)) for each in arguments)
+        return builder.bitcast(builder.select(builder.icmp_signed(comparison, a, b), a, b), _FLOATS)
+
+    return intrinsic(lambda context, a, b: (_LANES(_LANES, _LANES), generate))
+
+
+lesser_words, greater_words = _word_chooser("<"), _word_chooser(">")
+
+
 @intrinsic
 def filled(context: Any, value: Any) -> Any:
     return _LANES(types.float64), lambda _, builder, __, values: _as_lanes(builder, values[0])

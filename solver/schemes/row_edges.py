@@ -71,15 +71,14 @@ def _steady_log_loss(edges: RowEdges, t: float, which: int) -> None:
     """Put ψ̃ into a row of the scratch: 0 for the edge nodes, 1 for their neighbours."""
     table, constants, out = edges.utility, edges.constants, edges.scratch
     time_factor = 1 / t if edges.power == 2.0 else t ** (1 - edges.power)
-    for n in range(out.shape[1]):
-        out[which, n] = constants[which, n] - time_factor * constants[2, n]
     if len(table.knots) == 1:  # ψ₀ is a straight line
         origin, value, slope = table.origins[0], table.coefficients[0, 0], table.coefficients[0, 1]
         for n in range(out.shape[1]):
-            out[which, n] = value + slope * (out[which, n] - origin)
+            revenue = constants[which, n] - time_factor * constants[2, n]
+            out[which, n] = value + slope * (revenue - origin)
     else:
         for n in range(out.shape[1]):
-            out[which, n] = _evaluate(table, out[which, n])
+            out[which, n] = _evaluate(table, constants[which, n] - time_factor * constants[2, n])
 
 
 @inlined

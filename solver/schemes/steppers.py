@@ -19,6 +19,7 @@ from solver.schemes.levels import is_sound
 from solver.schemes.newton import WORK_ROWS
 from solver.schemes.row_edges import apply_edges, make_row_edges
 from solver.schemes.rows import Rows, make_stencil
+from solver.schemes.sampling import new_record
 from solver.schemes.stepping import Measures, Pace
 
 IMPLICIT = Coverage("the implicit scheme", ONE_ASSET | ANY_COST)
@@ -109,12 +110,12 @@ class TunedStepper(_RowStepper):
         self, scenario: Scenario, level: Array, gaps: Gaps | None, kernel: Any, width: int
     ) -> None:
         super().__init__(scenario, level, gaps, width)
-        self._kernel = kernel
+        self._kernel, self._record = kernel, new_record()
 
     def take_steps(
         self, pace: Pace, clock: Array, targets: Array, pause: float, log: Array
     ) -> tuple[int, int]:
-        setup = self._stencil, self._edges, pace
+        setup = self._stencil, self._edges, self._record, pace
         return self._kernel(*setup, self.levels, clock, targets, pause, log)
 
 

@@ -8,20 +8,37 @@ import math
 
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel, subroutine
-from solver.compiled.elementary import power
-from solver.compiled.lanes import WIDTH, Lanes, filled, greater, lane, lesser, load, root, store
+from solver.compiled.elementary import bits_of, float_of, power
+from solver.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    filled,
+    greater,
+    greater_words,
+    lane,
+    lesser,
+    lesser_words,
+    load,
+    root,
+    store,
+)
 from solver.schemes.row_edges import RowEdges, complete_level
 from solver.schemes.rows import Stencil
+from solver.schemes.sampling import may_skip, noted
 from solver.schemes.stepping import OUTRUN, Measures, Pace, take_explicit_steps
 
 # How the trading term is found. Each becomes a copy of the loop, without what it rules out.
 _PAPERS_CASE, _QUADRATIC, _THREE_HALVES, _CUBIC, _ANY_POWER, _TWO_ASSETS = range(6)
+_COMMON_EXPONENTS = (2.0, 1.0, 0.5)  # for p = 1.5, 2 and 3
+
+_Setup = tuple[Stencil, RowEdges, Array, float]  # the last is the time up to which it may sample
 
 
 @kernel
 def step_explicitly(
     stencil: Stencil,
     edges: RowEdges,
+    record: Array,
     pace: Pace,
     levels: tuple[Array, Array],
     clock: Array,
@@ -29,23 +46,28 @@ def step_explicitly(
     pause: float,
     log: Array,
 ) -> tuple[int, int]:
+    # Automatic steps need every ρ. The rarer cases are not worth compiling twice.
+    is_common = stencil.neighbours.shape[1] == 2 and stencil.exponent in _COMMON_EXPONENTS
+    setup = stencil, edges, record, pause if is_common and not pace.adaptive else 0.0
     return take_explicit_steps(
-        _step, _edge_outruns, (stencil, edges), pace, levels, clock, targets, pause, log
+        _step, _edge_outruns, setup, pace, levels, clock, targets, pause, log
     )
 
 
 @inlined
-def _step(
-    setup: tuple[Stencil, RowEdges], old: Array, now: float, end: float, new: Array
-) -> Measures:
-    stencil, edges = setup
-    measures = _advance(stencil, old, end - now, new)
+def _step(setup: _Setup, old: Array, now: float, end: float, new: Array) -> Measures:
+    stencil, edges, record, pause = setup
+    dt = end - now
+    if may_skip(record) and end + 2 * dt < pause:
+        measures = _advance_without_rho(stencil, old, dt, new)
+    else:
+        measures = _advance(stencil, old, dt, new)
     complete_level(edges, end, new)
-    return measures
+    return noted(record, measures, dt)
 
 
 @inlined
-def _edge_outruns(setup: tuple[Stencil, RowEdges], old: Array, new: Array) -> bool:
+def _edge_outruns(setup: _Setup, old: Array, new: Array) -> bool:
     for i in setup[0].marched:  # noqa: SIM110, since Numba compiles no generator
         if new[i, 0] - new[i, 1] < OUTRUN * (old[i, 0] - old[i, 1]):
             return True
@@ -55,17 +77,29 @@ def _edge_outruns(setup: tuple[Stencil, RowEdges], old: Array, new: Array) -> bo
 @subroutine
 def _advance(stencil: Stencil, old: Array, dt: float, new: Array) -> Measures:
     if stencil.neighbours.shape[1] > 2:
-        return _advance_rows(stencil, old, dt, new, _TWO_ASSETS)
-    if stencil.exponent == 1.0:
-        if stencil.upwind or stencil.threshold:
-            return _advance_rows(stencil, old, dt, new, _QUADRATIC)
-        return _advance_rows(stencil, old, dt, new, _PAPERS_CASE)
-    if stencil.exponent == 2.0:
-        return _advance_rows(stencil, old, dt, new, _THREE_HALVES)
-    if stencil.exponent == 0.5:
-        return _advance_rows(stencil, old, dt, new, _CUBIC)
+        return _advance_rows(stencil, old, dt, new, _TWO_ASSETS, True)
+    if stencil.exponent in _COMMON_EXPONENTS:
+        return _advance_common(stencil, old, dt, new, True)
     _find_speeds(stencil, old)
-    return _advance_rows(stencil, old, dt, new, _ANY_POWER)
+    return _advance_rows(stencil, old, dt, new, _ANY_POWER, True)
+
+
+@subroutine
+def _advance_without_rho(stencil: Stencil, old: Array, dt: float, new: Array) -> Measures:
+    return _advance_common(stencil, old, dt, new, False)
+
+
+@inlined
+def _advance_common(
+    stencil: Stencil, old: Array, dt: float, new: Array, with_rho: bool
+) -> Measures:
+    if stencil.exponent == 2.0:
+        return _advance_rows(stencil, old, dt, new, _THREE_HALVES, with_rho)
+    if stencil.exponent == 0.5:
+        return _advance_rows(stencil, old, dt, new, _CUBIC, with_rho)
+    if stencil.upwind or stencil.threshold:
+        return _advance_rows(stencil, old, dt, new, _QUADRATIC, with_rho)
+    return _advance_rows(stencil, old, dt, new, _PAPERS_CASE, with_rho)
 
 
 @inlined
@@ -90,7 +124,9 @@ def _find_speeds(stencil: Stencil, old: Array) -> None:
 
 
 @inlined
-def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int) -> Measures:
+def _advance_rows(
+    stencil: Stencil, old: Array, dt: float, new: Array, case: int, with_rho: bool
+) -> Measures:
     """Write old + Δt·H(old) into the interior of `new`, and measure `old`."""
     columns, last = stencil.columns, stencil.columns - 1 - WIDTH
     upwind, threshold = (
@@ -103,7 +139,9 @@ def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int
     per_unit = -2 / unit
     fastest, flattest, steepest = filled(0.0), filled(-math.inf), filled(0.0)
     total = filled(0.0)  # keeps a NaN, which a maximum may drop
-    top_jump, above_floor = 0.0, True
+    if not with_rho:
+        steepest = filled(-5e-324)
+    top_jump, sound = 0.0, True
     for i in stencil.marched:
         sides = stencil.neighbours[i]
         left, right, left2, right2 = sides[0], sides[1], sides[-2], sides[-1]
@@ -115,14 +153,18 @@ def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int
             k = min(block, last)  # the last block overlaps the one before
             centre = load(old, i, k)
             back, fwd = centre - load(old, i, k - 1), load(old, i, k + 1) - centre
+            rise = _rise(old, left, right, k, centre)
+            excess = lesser(rise if case == _PAPERS_CASE else rise - threshold * back, 0.0)
+            value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
+            per_back = on_back + on_square * back if upwind else filled(on_back)
             if case == _TWO_ASSETS:
                 inverse = 1.0 / back
-                price = greater(_rise(old, left, right, k, centre) * inverse, 0.0)
-                price2 = greater(_rise(old, left2, right2, k, centre) * inverse, 0.0)
+                price = excess * inverse
+                price2 = lesser(_rise(old, left2, right2, k, centre), 0.0) * inverse
                 speed2 = second * price2
                 speed, trade = price + speed2, price * price + speed2 * price2
             else:
-                speed = price = greater(_rise(old, left, right, k, centre) / back - threshold, 0.0)
+                speed = price = excess / back
                 if case == _THREE_HALVES:
                     speed = price * price
                 elif case == _CUBIC:
@@ -130,27 +172,36 @@ def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int
                 elif case == _ANY_POWER:
                     speed = load(stencil.speeds, i, k)
                 trade = speed * price
-            if upwind:
-                value = (
-                    centre + fwd * on_fwd + back * (on_back + on_square * back + on_trade * trade)
-                )
-            else:
-                value = (
-                    centre + fwd * (on_fwd + on_square * fwd) + back * (on_back + on_trade * trade)
-                )
-            store(new, i, k, value)
 
-            rho = trade + rho_on_speed * speed + rho_on_g * (back if upwind else fwd)
-            row_fastest = greater(row_fastest, rho)
-            flattest, steepest = greater(flattest, back), lesser(steepest, back)
-            total = total + back
+            if with_rho:
+                store(new, i, k, value + back * (per_back + on_trade * trade))
+                rho = trade + rho_on_speed * speed + rho_on_g * (back if upwind else fwd)
+                row_fastest = greater(row_fastest, rho)
+                flattest, steepest = greater(flattest, back), lesser(steepest, back)
+                total = total + back
+            else:  # the same value, with less that waits for the division
+                store(new, i, k, value + back * per_back + (on_trade * excess) * speed)
+                flattest, steepest = lesser_words(flattest, back), greater_words(steepest, back)
         fastest = greater(fastest, unit * row_fastest + (2 * diffusion + abs(advection)))
         inner, outer = old[i, columns - 2], old[i, columns - 1]
         top_jump = max(top_jump, abs(outer - inner))
-        above_floor &= (inner > stencil.floor) & (outer > stencil.floor)
+        sound &= (inner > stencil.floor) & (outer > stencil.floor)
 
+    if not with_rho:
+        return _rough_measures(flattest, steepest, top_jump, sound)
     most, least, jump, finite = 0.0, math.inf, top_jump, True
     for n in range(WIDTH):
         most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
         jump, finite = max(jump, -lane(steepest, n)), finite and abs(lane(total, n)) < math.inf
-    return most, least, jump, above_floor and finite and least > 0.0 and most + jump < math.inf
+    return most, least, jump, sound and finite and least > 0.0 and most + jump < math.inf
+
+
+@inlined
+def _rough_measures(flattest: Lanes, steepest: Lanes, jump: float, sound: bool) -> Measures:
+    """To six digits, and never worse than the truth. A rise or a NaN ends up in `steepest`."""
+    least, low_word = math.inf, 0xFFFFFFFF
+    for n in range(WIDTH):
+        least = min(least, -float_of(bits_of(lane(flattest, n)) | low_word))
+        fall = -float_of(bits_of(lane(steepest, n)) & ~low_word)
+        jump, sound = max(jump, fall), sound and 0.0 < fall < math.inf
+    return 0.0, least, jump, sound

@@ -8,10 +8,11 @@ import sys
 import numpy as np
 import pytest
 
-from solver import Scenario, solve
+from solver import Scenario, SolveError, solve
 from solver.analysis.accuracy import attempt
 from solver.schemes import steppers
 from solver.schemes.march import March
+from solver.schemes.sampling import may_skip
 from solver.schemes.schedule import own_pace
 from solver.schemes.stability import forecast
 from solver.solution import ignore_progress
@@ -65,6 +66,31 @@ def test_the_tuned_kernel_gives_the_plain_schemes_numbers(seed, plainly):
     for measure in ("courant", "least_slope", "largest_jump"):
         ours, theirs = (getattr(run.history, measure) for run in (tuned, plain))
         np.testing.assert_allclose(ours, theirs, rtol=1e-8)
+
+
+@pytest.mark.parametrize("seed", [n for n in range(100, 140) if n % 4])
+def test_sampling_long_runs_of_fixed_steps_misses_no_worst_figure(seed, plainly):
+    scenario = drawn(seed).replace(power=[2, 1.5, 3][seed % 3], nx=9, nr=15, dt=None)
+    step = min(forecast(scenario).dt_limit / 2, 0.02)
+    scenario = scenario.replace(dt=step, horizon=0.8 + 400.3 * step)
+    tuned, plain = attempt(scenario), plainly(attempt, scenario)
+    assert tuned.failure == plain.failure
+    ours, theirs = tuned.solution.history, plain.solution.history
+    for measure, worst in (("courant", max), ("least_slope", min), ("largest_jump", max)):
+        expected = worst(getattr(theirs, measure))
+        assert worst(getattr(ours, measure)) == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_level_that_fails_between_samples_is_caught_on_its_step():
+    scenario = small(dt=1e-3, horizon=2, boundary="paper", drift=0.05)
+    march = March(scenario, np.array([2.0]), own_pace(scenario), ignore_progress)
+    march.advance(1 + 1e-3 * np.arange(1, 101))
+    assert may_skip.py_func(march._stepper._record)
+    level = march._stepper.levels[0]
+    level[5, 7] = level[5, 6]
+    with pytest.raises(SolveError) as failure:
+        march.advance(1 + 1e-3 * np.arange(101, 111))
+    assert failure.value.time == pytest.approx(1.1)
 
 
 def test_both_diverge_on_the_same_step(plainly):
