@@ -25,7 +25,7 @@ cluster: .venv/.dev
 # What needs no browser or server, and is not slow.
 quick: test-scripts
 	$(WARM_UP)
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/solver tests/page tests/test_docs.py
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/solver tests/page tests/frozen tests/test_docs.py
 
 test: test-scripts
 	$(BIN)/python -m tests.harness.chromium

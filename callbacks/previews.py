@@ -18,8 +18,8 @@ from solver.analysis.effort import expected_work
 from solver.kernels import warm_up
 from solver.solution import Progress
 
-MOST_WORK = 1.5e8  # plain node updates
-MOST_NODES = 16_000  # beyond these, keeping and drawing the frames takes too long
+MOST_PREVIEW_WORK = 1.5e8  # plain node updates
+MOST_PREVIEW_NODES = 16_000  # beyond these, keeping and drawing the frames takes too long
 MOST_SECONDS = 0.25  # of processor time, for runs whose cost was not foreseen
 
 Reason = Literal["", "busy", "costly", "slow"]
@@ -104,8 +104,8 @@ class Turn:
 
 
 def is_cheap(scenario: Scenario) -> bool:
-    if math.prod(scenario.shape) > MOST_NODES:
+    if math.prod(scenario.shape) > MOST_PREVIEW_NODES:
         return False
     if scenario.scheme.method == "precise":
         return scenario.model.cost.is_quadratic  # each digit of the others costs tenfold
-    return expected_work(scenario) <= MOST_WORK
+    return expected_work(scenario) <= MOST_PREVIEW_WORK

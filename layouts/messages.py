@@ -40,7 +40,7 @@ class Indicator(Message):
     charts: dict[str, Figure] = {}  # "history" and "slopes", if asked for
 
 
-class Table(Message):
+class TextTable(Message):
     head: list[str]
     rows: list[list[str]]
 
@@ -50,7 +50,7 @@ class Drawn(Message):
 
     figure: Figure | None
     note: str = ""
-    table: Table | None = None
+    table: TextTable | None = None
     title: str = ""  # these two replace the declared ones
     caption: str = ""
     click: tuple[str, ...] = ()  # the options that a click sets to its place on the two axes

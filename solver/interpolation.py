@@ -14,7 +14,7 @@ from solver.model.parameter import quoted
 Node = tuple[NDArray[np.intp], ...]  # one array of indices for each axis
 
 # A number that has been through float32 may miss an end of its range by this share.
-ROUNDING = 2 * float(np.finfo(np.float32).eps)
+FLOAT32_ROUNDING = 2 * float(np.finfo(np.float32).eps)
 # Evenly spaced nodes give 1.6 at most. Very uneven ones would let a cubic swing far out.
 _MOST_AMPLIFICATION = 4.0
 
@@ -51,7 +51,9 @@ def _inside(name: str, nodes: Array, given: ArrayLike | None) -> Array:
         points = np.asarray(given, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise ScenarioError(name, f"must be a number or an array, not {quoted(given)}.") from None
-    inside = (points >= least - ROUNDING * abs(least)) & (points <= most + ROUNDING * abs(most))
+    inside = (points >= least - FLOAT32_ROUNDING * abs(least)) & (
+        points <= most + FLOAT32_ROUNDING * abs(most)
+    )
     if not inside.all():
         raise ScenarioError(name, f"must be {span}, in {covered}, not {points[~inside][0]:.10g}.")
     return np.clip(points, least, most)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.interpolation import ROUNDING
+from solver.interpolation import FLOAT32_ROUNDING
 from solver.model.parameter import quoted
 from solver.model.scenario import Scenario, as_scenario
 from solver.precise import solve_precise
@@ -61,7 +61,9 @@ def _checked_times(scenario: Scenario, times: ArrayLike | None, earliest: float)
         asked = np.empty(0)
     if asked.ndim != 1 or not asked.size:
         raise ScenarioError("times", f"{allowed}, not {quoted(times)}.")
-    inside = (asked > earliest * (1 - ROUNDING)) & (asked <= grid.horizon * (1 + ROUNDING))
+    inside = (asked > earliest * (1 - FLOAT32_ROUNDING)) & (
+        asked <= grid.horizon * (1 + FLOAT32_ROUNDING)
+    )
     if not inside.all():
         problem = f"{allowed}, not {asked[~inside][0]:.10g}."
         if asked[~inside][0] == 0:

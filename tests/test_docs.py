@@ -1,22 +1,25 @@
 """The examples and reference tables in the README and docs/ are true."""
 
+import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
 
+import numpy as np
 import pytest
 
 from layouts.address import read_query
 from layouts.lessons import read_lessons
 from layouts.view import View
 from layouts.views import VIEWS
-from solver import Scenario
+from solver import Scenario, solve
 from solver.formats.files import read_scenario
 from solver.model.catalogue import PARAMETERS, PATHS
 from tests.harness.servers import ROOT
-from tests.scenarios import EXAMPLE_1
+from tests.scenarios import DEFAULT, EXAMPLE_1
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 EVERYTHING = "\n".join(text for _, text in sorted(PAGES.items()))
@@ -35,15 +38,50 @@ def rows(page):
 
 
 @pytest.mark.parametrize("code", examples("python"), ids=lambda code: code.split("\n")[-2][:30])
+@pytest.mark.slow
 def test_python_examples_run(code, tmp_path):
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
 
 
 @pytest.mark.parametrize("line", sorted(set(re.findall(r"(?m)^hjb-solve .*", EVERYTHING))))
+@pytest.mark.slow
 def test_command_examples_run(line, tmp_path):
     words = shlex.split(line)[1:]
     assert subprocess.run([sys.executable, "-m", "solver", *words], cwd=tmp_path).returncode == 0
-    assert [path.name for path in tmp_path.iterdir()] == re.findall(r"--out (\S+)", line)
+    written = re.findall(r"--(?:out|frontier) (\S+)", line)
+    assert {path.name for path in tmp_path.iterdir()} == set(written)
+
+
+WITH_A_PENALTY = """
+import numpy as np, pytest, solver
+from layouts import to_plotly
+scenario = solver.load("default").replace(penalty=0.055, offset=None, dt=4e-4)
+solution = solver.solve(scenario, [5])
+np.save("w", solution.w)
+with pytest.raises(solver.ScenarioError, match="model.penalty"):
+    solver.reference(scenario)
+for other in ("implicit", "precise"):
+    with pytest.raises(solver.ScenarioError, match="model.penalty"):
+        solver.solve(scenario.replace(method=other))
+assert "penalty" in to_plotly(solution)["error"].layout.title.subtitle.text
+"""
+
+
+@pytest.mark.slow
+def test_the_new_term_is_solved_by_the_plain_scheme_and_declined_by_the_rest(tmp_path):
+    shutil.copytree(ROOT / "solver", tmp_path / "solver", ignore=shutil.ignore_patterns("__py*"))
+    path, (patch,) = tmp_path / "solver/model/model.py", examples("diff")
+    for hunk in patch.split("@@\n"):
+        lines = hunk.splitlines(keepends=True)
+        old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    subprocess.run(
+        [sys.executable, "-c", WITH_A_PENALTY], cwd=tmp_path, env=environment, check=True
+    )
+    # For exponential utility a penalty φ acts like more risk: ½Aσ² + φ.
+    riskier = DEFAULT.replace(volatility=0.6, offset=None, dt=4e-4)
+    np.testing.assert_allclose(np.load(tmp_path / "w.npy"), solve(riskier, [5]).w, atol=1e-10)
 
 
 def test_scenario_examples_are_read():
@@ -75,7 +113,7 @@ def test_the_tables_list_what_exists():
     teaching = {row[0]: row[1] for row in rows("teaching.md")}
     assert all(f"?lesson={name}" in teaching for name in read_lessons())
     for name, view in VIEWS.items():
-        assert teaching[name].split("`, `") == [panel.id for panel in view.PANELS]
+        assert teaching[name].split("`, `") == [panel.id for panel in view.panels]
 
 
 def test_make_targets_and_settings_exist():

@@ -20,7 +20,7 @@ class QueueFullError(Exception):
     """Too many jobs are waiting."""
 
 
-class Request(NamedTuple):
+class JobRequest(NamedTuple):
     page: str
     key: str
     serial: str
@@ -33,7 +33,7 @@ class Board:
     def __init__(self, storage: Storage) -> None:
         self.storage = storage
 
-    def ask(self, request: Request) -> str | None:
+    def ask(self, request: JobRequest) -> str | None:
         """Enter a request. Returns a ticket if a new job must be sent to the workers."""
         now = self.storage.now()
         self.withdraw_page(request.page)
@@ -64,7 +64,7 @@ class Board:
             if name.startswith(f"{page}-") or record["beat"] < oldest:
                 self.withdraw(name)
 
-    def renew(self, request: Request) -> bool:
+    def renew(self, request: JobRequest) -> bool:
         """Note a poll. False if the request has lapsed, or has been superseded."""
         record, now = self.storage.read("requests", str(request)), self.storage.now()
         if record is None or now - record["beat"] > ABANDONED_SECONDS:

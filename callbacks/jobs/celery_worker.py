@@ -17,7 +17,7 @@ from callbacks.jobs.board import KILLED, Board
 from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import perform
-from callbacks.jobs.worker import CODE_VERSION, Order, attend
+from callbacks.jobs.worker import CODE_VERSION, Assignment, attend
 from solver.kernels import warm_up
 
 JOB = "hjb.job"
@@ -29,15 +29,15 @@ def _board(celery: Celery) -> Board:
 
 
 @shared_task(name=JOB, bind=True)
-def _job(task: Any, *order: Any) -> None:
-    attend(_board(task.app), perform, Order(*order))
+def _job(task: Any, *assignment: Any) -> None:
+    attend(_board(task.app), perform, Assignment(*assignment))
 
 
 @signals.task_failure.connect
 def _report_loss(sender: Any, args: list[Any], **_: Any) -> None:
     """`attend` raises nothing, so its process was lost, perhaps before it had claimed the job."""
     with suppress(StorageError):
-        _board(sender.app).fail(Order(*args).key, KILLED)
+        _board(sender.app).fail(Assignment(*args).key, KILLED)
 
 
 @signals.worker_init.connect

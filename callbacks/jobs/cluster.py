@@ -14,7 +14,7 @@ from callbacks.jobs.manager import NO_WORKER, BoardManager
 from callbacks.jobs.redis_connection import TIMEOUTS, explained, split_url
 from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import Record, StorageError
-from callbacks.jobs.worker import CODE_VERSION, Order
+from callbacks.jobs.worker import CODE_VERSION, Assignment
 
 _OTHER_VERSION = (
     "The workers run another version than this web server, so nothing can be solved until the "
@@ -65,8 +65,8 @@ class ClusterManager(BoardManager, CeleryManager):
         return self._secret.encode()
 
     @explained()
-    def dispatch(self, job_fn: Any, order: Order) -> None:
-        self.celery.send_task(celery_worker.JOB, list(order), ignore_result=True)
+    def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
+        self.celery.send_task(celery_worker.JOB, list(assignment), ignore_result=True)
 
     def workers(self) -> str:
         states = {w["state"] for w in self._living() if w.get("version") == CODE_VERSION}

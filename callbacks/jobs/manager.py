@@ -13,12 +13,12 @@ from typing import Any
 import msgspec
 from dash import Dash, DiskcacheManager
 
-from callbacks.jobs.board import KILLED, Board, QueueFullError, Request
+from callbacks.jobs.board import KILLED, Board, JobRequest, QueueFullError
 from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.pool import Pool
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import Task
-from callbacks.jobs.worker import CODE_VERSION, Order
+from callbacks.jobs.worker import CODE_VERSION, Assignment
 from layouts.messages import Outcome
 from solver import ScenarioError
 
@@ -37,7 +37,7 @@ class BoardManager:
     job_seconds: float
     _busy = (-math.inf, False)  # when it was last looked up, and what was found
 
-    def dispatch(self, job_fn: Any, order: Order) -> None:
+    def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
         raise NotImplementedError
 
     def workers(self) -> str:
@@ -74,7 +74,7 @@ class BoardManager:
             key = Task.from_dict(sent.get("task")).key
         except ScenarioError:
             key = ""
-        return str(Request(page, key, serial))
+        return str(JobRequest(page, key, serial))
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
         request = _parsed(key)
@@ -87,20 +87,20 @@ class BoardManager:
             task = Task.from_dict(args[0]["task"])
             if ticket := self.board.ask(request):
                 asked = {"task": task.to_dict()}
-                order = Order(
+                assignment = Assignment(
                     task.key, CODE_VERSION, ticket, asked, self.job_seconds, task.is_plain_run
                 )
-                self._send(job_fn, order)
+                self._send(job_fn, assignment)
         except (ScenarioError, QueueFullError, StorageError) as error:
             # The storage may be what failed, so the message travels in the job's handle.
             return _REFUSED + str(error).encode(errors="replace").hex()
         return key
 
-    def _send(self, job_fn: Any, order: Order) -> None:
+    def _send(self, job_fn: Any, assignment: Assignment) -> None:
         try:
-            self.dispatch(job_fn, order)
+            self.dispatch(job_fn, assignment)
         except StorageError:
-            self.board.finish(order.key)
+            self.board.finish(assignment.key)
             raise
 
     def get_progress(self, key: str) -> list[Any] | None:
@@ -128,7 +128,7 @@ class BoardManager:
             outcome = Outcome(int(request.serial), "failed", str(error))
         return self.UNDEFINED if outcome is None else msgspec.to_builtins(outcome)
 
-    def _outcome(self, request: Request, handle: str) -> Outcome | None:
+    def _outcome(self, request: JobRequest, handle: str) -> Outcome | None:
         """None while the job goes on. It is "done" only if its result is in the store."""
         serial = int(request.serial)
         if handle.startswith(_REFUSED):
@@ -161,12 +161,12 @@ class LocalManager(BoardManager, DiskcacheManager):
         pool.on_death = lambda key: self.board.fail(key, KILLED)
         super().__init__(storage.secrets)
 
-    def dispatch(self, job_fn: Any, order: Order) -> None:
-        self._pool.submit(job_fn, order)
+    def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
+        self._pool.submit(job_fn, assignment)
 
     def workers(self) -> str:
         return self._pool.state
 
 
-def _parsed(key: str) -> Request:
-    return Request(*key.split("-"))
+def _parsed(key: str) -> JobRequest:
+    return JobRequest(*key.split("-"))

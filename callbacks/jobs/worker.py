@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 Callback = Callable[[Callable[[Any], None], dict[str, Any]], Any]
 
 
-class Order(NamedTuple):
+class Assignment(NamedTuple):
     """What a worker is sent. Every part is JSON, as Celery requires."""
 
     key: str
@@ -37,37 +37,39 @@ class _StoppedError(Exception):
     """Raised inside the solver, from its progress listener. The message, if any, is for users."""
 
 
-def attend(board: Board, callback: Callback, order: Order) -> None:
+def attend(board: Board, callback: Callback, assignment: Assignment) -> None:
     """Run the callback and store its result. Whatever happens ends up on the board."""
     failure = ""
     try:
-        if not board.claim(order.key, order.ticket):
+        if not board.claim(assignment.key, assignment.ticket):
             return
-        if order.version != CODE_VERSION:
+        if assignment.version != CODE_VERSION:
             raise _StoppedError(_OTHER_CODE)
-        with _Watch(board, order) as watch:
-            board.storage.save(order.key, pack(callback(watch.set_progress, order.request)))
+        with _Watch(board, assignment) as watch:
+            board.storage.save(
+                assignment.key, pack(callback(watch.set_progress, assignment.request))
+            )
     except (_StoppedError, StorageError) as error:
         failure = str(error)
     except MemoryError:
         failure = "The worker ran out of memory. Reduce nx or nr."
     except Exception as error:
-        _log.exception("A job failed: %s", order.request)
+        _log.exception("A job failed: %s", assignment.request)
         failure = f"The solver met an internal error ({type(error).__name__}); the log has more."
     # If the board cannot be written, the page finds that out when it polls.
     with suppress(StorageError):
         if failure:
-            board.fail(order.key, failure)
+            board.fail(assignment.key, failure)
         else:
-            board.finish(order.key)
+            board.finish(assignment.key)
 
 
 class _Watch(threading.Thread):
     """Posts a job's progress, and stops the job when it is unwanted or overdue."""
 
-    def __init__(self, board: Board, order: Order) -> None:
+    def __init__(self, board: Board, assignment: Assignment) -> None:
         super().__init__(daemon=True)
-        self._board, self._order = board, order
+        self._board, self._assignment = board, assignment
         self._ended = threading.Event()
         self._progress: Any = None
         self._reason_to_stop: Exception | None = None
@@ -86,7 +88,7 @@ class _Watch(threading.Thread):
         self._progress = progress
 
     def run(self) -> None:
-        key, limit = self._order.key, self._order.seconds
+        key, limit = self._assignment.key, self._assignment.seconds
         deadline = time.monotonic() + limit
         while not self._ended.wait(_BEAT_SECONDS):
             try:

@@ -14,7 +14,7 @@ from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
 from layouts.views.wording import against, cure_offer, with_doubt
 from solver import Scenario
 from solver.analysis.accuracy import Run
-from solver.analysis.convergence import ConvergenceStudy, Refinement, study_convergence
+from solver.analysis.convergence import ConvergenceStudy, RefinedRuns, study_convergence
 from solver.analysis.floors import Cause
 from solver.analysis.windows import axes_of
 from solver.arrays import Array
@@ -119,13 +119,13 @@ def _left_by(cause: Cause) -> str:
     }.get(cause.kind, "whose cause is unknown")
 
 
-def _fitted(runs: Refinement) -> str:
+def _fitted(runs: RefinedRuns) -> str:
     if runs.floor:
         return f"floor {number(runs.floor.error, 2)}"
     return f"order {'unknown' if runs.order is None else number(round(runs.order, 2))}"
 
 
-def _unknown_below(series: dict[str, Refinement], x: Array) -> list[theme.Figure]:
+def _unknown_below(series: dict[str, RefinedRuns], x: Array) -> list[theme.Figure]:
     """The reference's own uncertainty, if any of the errors comes near it."""
     near = [
         runs.uncertainty for runs in series.values() if any(runs.errors < 10 * runs.uncertainty)
@@ -134,13 +134,13 @@ def _unknown_below(series: dict[str, Refinement], x: Array) -> list[theme.Figure
     return [curve(ends, [doubt] * 2, "unknown below", theme.PURPLE, "dot") for doubt in near[:1]]
 
 
-def _points(x: Array, runs: Refinement, key: str, name: str) -> theme.Figure:
+def _points(x: Array, runs: RefinedRuns, key: str, name: str) -> theme.Figure:
     colour, symbol = _STYLES[key]
     marker = {"symbol": symbol, "size": 8}
     return curve(x, runs.errors, name, colour, mode="lines+markers", marker=marker)
 
 
-def _stops(series: dict[str, Refinement], noun: str) -> str:
+def _stops(series: dict[str, RefinedRuns], noun: str) -> str:
     stopped = ((name, runs.stopped) for name, runs in series.items() if runs.stopped)
     return "".join(f" {name.capitalize()} {noun}: {why}." for name, why in stopped)
 

@@ -10,7 +10,7 @@ from solver.analysis.windows import axes_of
 from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
-from solver.schemes.replay import Step, replay
+from solver.schemes.replay import ReplayedStep, replay
 from solver.solution import DivergenceError, OnProgress, ignore_progress
 from solver.solving import solve
 
@@ -45,7 +45,7 @@ def trace_blow_up(scenario: Scenario, on_progress: OnProgress = ignore_progress)
     )
     numbers = np.unique(np.clip(failed - back.round().astype(int), 0, failed - 1))
     latest = failed + min(_MOST_LATER, _MOST_HELD / math.prod(scenario.shape))
-    steps: list[Step] = []
+    steps: list[ReplayedStep] = []
     teeth: list[float] = []
     for step in replay(scenario, numbers.tolist(), failed, time, on_progress):
         if step.number > failed and not np.isfinite(step.level).any():
@@ -93,7 +93,7 @@ def _failure(scenario: Scenario, on_progress: OnProgress) -> tuple[int, float]:
     )
 
 
-def _smooth_start(steps: list[Step], teeth: list[float]) -> int:
+def _smooth_start(steps: list[ReplayedStep], teeth: list[float]) -> int:
     """The last step that looks smooth, but none after those that are kept one by one."""
     latest = max(len(steps) - 1 - ONE_BY_ONE, 0)
     smooth = (n for n in range(latest, 0, -1) if teeth[n] <= _SMOOTH * np.ptp(steps[n].level))
@@ -118,7 +118,7 @@ def _first_to_fail(level: Array) -> tuple[int, ...]:
 
 def _on_a_plane(
     scenario: Scenario,
-    steps: list[Step],
+    steps: list[ReplayedStep],
     teeth: Array,
     height: float,
     failed: int,

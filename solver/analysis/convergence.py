@@ -31,7 +31,7 @@ class Floor:
 
 
 @dataclass(frozen=True, eq=False)
-class Refinement:
+class RefinedRuns:
     """Ever finer runs. Errors are the largest of w at the horizon, on the unrefined nodes."""
 
     sizes: Array  # steps as a share of the scenario's, or the precise method's tolerances
@@ -69,8 +69,8 @@ class Consistency:
 class ConvergenceStudy:
     scenario: Scenario  # with the method that was refined
     truth: Solution
-    by_edges: dict[str, Refinement]
-    by_method: dict[str, Refinement]
+    by_edges: dict[str, RefinedRuns]
+    by_method: dict[str, RefinedRuns]
     consistency: Consistency
     cause: Cause | None  # of the floor under the scenario's own edges, if there is one
 
@@ -105,7 +105,7 @@ def study_convergence(
 
 def refine_steps(
     scenario: Scenario, refine: str, truth: Solution, on_progress: OnProgress = ignore_progress
-) -> Refinement:
+) -> RefinedRuns:
     """Halve the chosen steps again and again, while the work stays modest."""
     errors: list[Array] = []
     seconds, stopped = [], ""
@@ -129,7 +129,7 @@ def refine_steps(
     sizes, largest = 1 / np.array(_FACTORS[: len(errors)]), np.array([_size(e) for e in errors])
     uncertainty = _size(uncertainty_of(truth, "w"))
     floor = find_floor(errors, uncertainty)
-    return Refinement(sizes, largest, np.array(seconds), uncertainty, stopped, floor)
+    return RefinedRuns(sizes, largest, np.array(seconds), uncertainty, stopped, floor)
 
 
 def find_floor(errors: list[Array], uncertainty: float) -> Floor | None:
@@ -155,7 +155,7 @@ def _size(values: Array) -> float:
     return float(np.abs(values).max())
 
 
-def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Refinement:
+def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> RefinedRuns:
     errors, seconds = [], []
     for index, tolerance in enumerate(_TOLERANCES):
         precise = scenario.replace(method="precise", tolerance=tolerance)
@@ -168,7 +168,7 @@ def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Re
     stopped = "" if solution.converged else "it reached its work limit"
     sizes = np.array(_TOLERANCES[: len(errors)])
     uncertainty = _size(uncertainty_of(truth, "w"))
-    return Refinement(sizes, np.array(errors), np.array(seconds), uncertainty, stopped)
+    return RefinedRuns(sizes, np.array(errors), np.array(seconds), uncertainty, stopped)
 
 
 def consistency(scenario: Scenario, on_progress: OnProgress = ignore_progress) -> Consistency:

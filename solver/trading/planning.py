@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Execution:
     """The figures of one way of selling. Cost is the starting revenue minus the final one."""
 
     shares: Array = field(repr=False)  # held at each time, [time] or [time, asset]
@@ -30,11 +30,11 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Outcome):
+class Plan(Execution):
     t: Array = field(repr=False)  # time elapsed
     band: Array = field(repr=False)  # the 5% and 95% quantiles of `shares`
-    constant_rate: Outcome
-    uncertainty: Outcome  # how far each figure may be off; 0 where it is exact
+    constant_rate: Execution
+    uncertainty: Execution  # how far each figure may be off; 0 where it is exact
     exact: bool  # the schedule is fixed, so its figures are no averages
     source: str  # of the certainty equivalent, in words that follow "the"
     hedge_value: float | None  # with two assets: the sure revenue gained over selling each alone
@@ -86,8 +86,8 @@ def make_plan(
 
 
 def _fixed(trade: Trade, t: Array, schedule: Schedule, gap: float, source: str) -> Plan:
-    best = _outcome(trade, schedule, t)
-    doubt = Outcome(np.zeros_like(best.shares), 0.0, 0.0, gap)
+    best = _execution(trade, schedule, t)
+    doubt = Execution(np.zeros_like(best.shares), 0.0, 0.0, gap)
     band = np.array([best.shares] * 2)
     return _plan(trade, best, t=t, band=band, uncertainty=doubt, exact=True, source=source)
 
@@ -105,26 +105,26 @@ def _simulated(
     held = _at(t, fine.elapsed, fine.holdings.value)
     change = np.abs(held - _at(t, rough.elapsed, rough.holdings.value))
     mean, deviation = float(fine.mean_cost.value), float(fine.cost_deviation.value)
-    doubt = Outcome(
+    doubt = Execution(
         _plain(_at(t, fine.elapsed, fine.holdings.margin) + change),
         _margin(fine.mean_cost, rough.mean_cost),
         _margin(fine.cost_deviation, rough.cost_deviation),
         margin,
     )
-    best = Outcome(_pinned(trade, held), mean, deviation, worth)
+    best = Execution(_pinned(trade, held), mean, deviation, worth)
     band = np.array([_pinned(trade, _at(t, fine.elapsed, side)) for side in fine.band])
     return _plan(trade, best, t=t, band=band, uncertainty=doubt, exact=False, source=source)
 
 
-def _plan(trade: Trade, best: Outcome, t: Array, **details: Any) -> Plan:
-    steady = _outcome(trade, constant_rate(trade), t)
+def _plan(trade: Trade, best: Execution, t: Array, **details: Any) -> Plan:
+    steady = _execution(trade, constant_rate(trade), t)
     hedge = hedge_value(trade) if len(trade.shares) > 1 else None
     return Plan(**vars(best), t=t, constant_rate=steady, hedge_value=hedge, **details)
 
 
-def _outcome(trade: Trade, schedule: Schedule, t: Array) -> Outcome:
+def _execution(trade: Trade, schedule: Schedule, t: Array) -> Execution:
     held = _pinned(trade, schedule.holdings(t))
-    return Outcome(held, schedule.mean, schedule.deviation, sure_revenue(trade, schedule))
+    return Execution(held, schedule.mean, schedule.deviation, sure_revenue(trade, schedule))
 
 
 def _margin(fine: Average, rough: Average) -> float:

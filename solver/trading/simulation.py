@@ -12,7 +12,7 @@ from solver.trading.policy import Policy
 from solver.trading.schedules import running_cost
 from solver.trading.trade import Trade
 
-PATHS = 10_000
+PATH_COUNT = 10_000
 SHOWN = 20
 _STEPS = 240
 _Z_95 = 1.959964
@@ -43,7 +43,7 @@ def simulate(
 ) -> tuple[Simulation, Simulation]:
     """The traders, and the same on the same prices with half the steps and half the table."""
     elapsed = _time_grid(trade, policy)
-    shocks = np.random.default_rng(seed).standard_normal((_STEPS, PATHS))
+    shocks = np.random.default_rng(seed).standard_normal((_STEPS, PATH_COUNT))
     first, second = np.sqrt(np.diff(elapsed)).reshape(-1, 2).T[..., None]
     merged = (first * shocks[::2] + second * shocks[1::2]) / np.hypot(first, second)
     return (
@@ -73,8 +73,12 @@ def _follow(
     trade: Trade, policy: Policy, elapsed: Array, shocks: Array, on_progress: OnProgress
 ) -> Simulation:
     """Each step has a constant rate and its exact revenue, so a real trader could take it."""
-    shares = np.repeat(trade.shares[:, None], PATHS, axis=1)
-    paid, luck, risk = np.full(PATHS, trade.permanent_cost), np.zeros(PATHS), np.zeros(PATHS)
+    shares = np.repeat(trade.shares[:, None], PATH_COUNT, axis=1)
+    paid, luck, risk = (
+        np.full(PATH_COUNT, trade.permanent_cost),
+        np.zeros(PATH_COUNT),
+        np.zeros(PATH_COUNT),
+    )
     records = [_record(shares, trade.revenue - paid)]
     for n, step in enumerate(np.diff(elapsed)):
         on_progress(Progress(n / len(shocks)))
@@ -117,10 +121,12 @@ def _midpoint_rate(rate: Array, jacobian: Array, step: float) -> Array:
 
 
 def _record(shares: Array, revenue: Array) -> tuple[Array, ...]:
-    held, ranks = _average(shares), [PATHS // 20, -PATHS // 20]
+    held, ranks = _average(shares), [PATH_COUNT // 20, -PATH_COUNT // 20]
     band = np.sort(shares)[:, ranks].T
     return held.value, held.margin, band, shares[:, :SHOWN].copy(), revenue[:SHOWN].copy()
 
 
 def _average(values: Array) -> Average:
-    return Average(values.mean(axis=-1), _Z_95 * values.std(axis=-1, ddof=1) / math.sqrt(PATHS))
+    return Average(
+        values.mean(axis=-1), _Z_95 * values.std(axis=-1, ddof=1) / math.sqrt(PATH_COUNT)
+    )

@@ -9,8 +9,8 @@ import numpy as np
 from solver.arrays import Array
 from solver.formats.notation import amount, number, with_margin
 from solver.trading.efficient_frontier import Frontier
-from solver.trading.planning import Outcome, Plan
-from solver.trading.simulation import PATHS
+from solver.trading.planning import Execution, Plan
+from solver.trading.simulation import PATH_COUNT
 from solver.trading.trade import by_asset
 
 Rows = list[list[str]]  # the first is the head
@@ -29,7 +29,7 @@ def in_money(value: float, margin: float, whole: float | None) -> str:
 
 
 def figure_rows(plan: Plan, whole: float | None) -> Rows:
-    exact = Outcome(plan.shares, 0.0, 0.0, 0.0)
+    exact = Execution(plan.shares, 0.0, 0.0, 0.0)
     ways = ((plan, plan.uncertainty), (plan.constant_rate, exact))
 
     def row(label: str, name: str, whole: float | None) -> list[str]:
@@ -99,7 +99,7 @@ def frontier_rows(frontier: Frontier, whole: float | None) -> Rows:
 def basis_sentence(plan: Plan) -> str:
     if not plan.exact:
         worth = f"the certainty equivalent is by the {plan.source}"
-        return f"Averages over {PATHS:,} paths, with 95% margins; {worth}."
+        return f"Averages over {PATH_COUNT:,} paths, with 95% margins; {worth}."
     if gap := plan.uncertainty.certainty_equivalent:
         gain = f"reacting to prices could gain at most {amount(gap, 2)}"
         return f"Exact for the {plan.source}; {gain}."

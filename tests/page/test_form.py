@@ -7,6 +7,7 @@ from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO
 
 
+@pytest.mark.slow
 def test_no_sequence_of_slider_moves_makes_an_invalid_model():
     rng = np.random.default_rng(1)
     texts = texts_of(DEFAULT)

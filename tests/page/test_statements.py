@@ -170,6 +170,7 @@ def test_the_boundaries_and_convergence_headlines(seed):
     assert not answer.startswith("No") or errors[1] > errors[0] / n**0.25
 
 
+@pytest.mark.slow
 def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure():
     page = OfflinePage()
     answer = page.show(DEFAULT, view="boundaries")["scene"]["answer"]

@@ -35,6 +35,7 @@ def heights(reply, panel):
 
 
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.slow
 def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
     page = OfflinePage()
     page.state["pin"] = texts_of(SMALL)

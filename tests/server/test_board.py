@@ -4,10 +4,10 @@ import time
 
 import pytest
 
-from callbacks.jobs.board import Board, Request
+from callbacks.jobs.board import Board, JobRequest
 from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.storage import StorageError
-from callbacks.jobs.worker import Order, attend
+from callbacks.jobs.worker import Assignment, attend
 
 
 def test_a_job_entered_while_another_page_is_asking_is_kept(tmp_path):
@@ -16,15 +16,15 @@ def test_a_job_entered_while_another_page_is_asking_is_kept(tmp_path):
     class Interrupted(Board):
         def wanted(self):
             seen = super().wanted()
-            other.ask(Request("b", "second", "1"))
+            other.ask(JobRequest("b", "second", "1"))
             return seen
 
-    Interrupted(DiskStorage(tmp_path, 10**6)).ask(Request("a", "first", "1"))
+    Interrupted(DiskStorage(tmp_path, 10**6)).ask(JobRequest("a", "first", "1"))
     assert [other.job(key)["phase"] for key in ("first", "second")] == ["queued", "queued"]
 
 
 def test_a_jump_of_the_wall_clock_as_after_sleep_ends_no_job(tmp_path, monkeypatch):
-    board, request = Board(DiskStorage(tmp_path, 10**6)), Request("a", "key", "1")
+    board, request = Board(DiskStorage(tmp_path, 10**6)), JobRequest("a", "key", "1")
     assert board.claim("key", board.ask(request))
     later = time.time() + 3600
     monkeypatch.setattr(time, "time", lambda: later)
@@ -33,18 +33,20 @@ def test_a_jump_of_the_wall_clock_as_after_sleep_ends_no_job(tmp_path, monkeypat
 
 def test_only_a_job_that_is_wanted_and_not_begun_counts_as_waiting(tmp_path):
     board = Board(DiskStorage(tmp_path, 10**6))
-    ticket = board.ask(Request("a", "first", "1"))
+    ticket = board.ask(JobRequest("a", "first", "1"))
     assert board.longest_wait() > 0
     board.claim("first", ticket)
-    board.ask(Request("b", "second", "1"))
+    board.ask(JobRequest("b", "second", "1"))
     board.withdraw_page("b")
     assert board.longest_wait() == 0
 
 
 def test_a_worker_on_other_code_stores_nothing(tmp_path):
     board = Board(DiskStorage(tmp_path, 10**6))
-    order = Order("key", "another version", board.ask(Request("a", "key", "1")), {}, 90, False)
-    attend(board, lambda *_: "a result", order)
+    assignment = Assignment(
+        "key", "another version", board.ask(JobRequest("a", "key", "1")), {}, 90, False
+    )
+    attend(board, lambda *_: "a result", assignment)
     assert not board.storage.has("key") and "restart" in board.job("key")["message"]
 
 

@@ -75,6 +75,7 @@ def test_errors_take_one_line_and_leave_no_file(
     assert message in line and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_its_order_and_reports_failed_runs(tmp_path):
     out = tmp_path / "table.csv"
     words = ["sweep", "default", "dt=auto,0.0004,0.01", "--out", out]

@@ -82,15 +82,15 @@ def test_sampling_long_runs_of_fixed_steps_misses_no_worst_figure(seed, plainly)
 
 
 def test_a_level_that_fails_between_samples_is_caught_on_its_step():
-    scenario = small(dt=1e-3, horizon=2, boundary="paper", drift=0.05)
+    scenario = small(dt=1e-3, horizon=2, drift=0.05)
     march = March(scenario, np.array([2.0]), own_pace(scenario), ignore_progress)
-    march.advance(1 + 1e-3 * np.arange(1, 101))
+    march.advance(1 + 1e-3 * np.arange(1, 201))
     assert may_skip.py_func(march._stepper._record)
     level = march._stepper.levels[0]
     level[5, 7] = level[5, 6]
     with pytest.raises(SolveError) as failure:
-        march.advance(1 + 1e-3 * np.arange(101, 111))
-    assert failure.value.time == pytest.approx(1.1)
+        march.advance(1 + 1e-3 * np.arange(201, 211))
+    assert failure.value.time == pytest.approx(1.2)
 
 
 def test_both_diverge_on_the_same_step(plainly):
@@ -116,6 +116,7 @@ print(json.dumps([solve(s, [1.2]).log_loss.tolist() for s in json.load(sys.stdin
     return done.stderr
 
 
+@pytest.mark.slow
 def test_all_three_methods_run_with_the_compiler_off():
     scenario = small(nx=5, nr=11, kind="mixture", offset=1, drift=0.02, tolerance=1e-3)
     methods = [scenario.replace(method=name) for name in ("explicit", "implicit", "precise")]

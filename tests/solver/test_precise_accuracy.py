@@ -49,6 +49,7 @@ def test_quadratic_cost_is_solved_to_six_digits(values):
 @pytest.mark.parametrize(
     "values", corners(volatility=(0, 0.2, 0.5), impact=(0.05, 0.5), drift=(0, 0.05)), ids=str
 )
+@pytest.mark.slow
 def test_other_costs_are_solved_to_four_digits(values, cost):
     changes = {"risk_aversion": 4, "power": cost[0], "spread": cost[1], "tolerance": 1e-5}
     scenario = Scenario.from_values(WIDE | values | changes)
@@ -58,6 +59,7 @@ def test_other_costs_are_solved_to_four_digits(values, cost):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_the_estimate_is_honest_against_exact_solutions(seed):
     scenario = random_scenario(np.random.default_rng(seed), kind="exponential", method="precise")
     truth = reference(scenario)
@@ -66,6 +68,7 @@ def test_the_estimate_is_honest_against_exact_solutions(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("kind", ["mixture", "transition"])
+@pytest.mark.slow
 def test_the_estimate_is_honest_against_a_finer_run(kind, seed):
     rng = np.random.default_rng(seed)
     scenario = random_scenario(rng, kind=kind, method="precise", tolerance=1e-3, nx=21, nr=31)
@@ -74,6 +77,7 @@ def test_the_estimate_is_honest_against_a_finer_run(kind, seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.slow
 def test_mixtures_lie_in_their_bracket(seed):
     rng = np.random.default_rng(seed)
     solution = solve(random_scenario(rng, kind="mixture", method="precise", tolerance=1e-4))
@@ -101,6 +105,7 @@ def test_a_tighter_tolerance_is_met_too():
     np.testing.assert_allclose(solution.log_loss, truth, rtol=1e-10, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_the_hard_case_says_how_far_it_got():
     solution = solve(Scenario.from_values(HARD), [10])
     assert solution.error_estimate < 1e-4

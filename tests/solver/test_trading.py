@@ -59,11 +59,13 @@ def test_the_figures_are_the_schedules_own_and_no_other_schedule_is_better(chang
     assert rival - 1e-6 <= best.certainty_equivalent < rival + 5e-3
 
 
+@pytest.mark.slow
 def test_the_window_and_the_grid_play_no_part():
     other = RISING.replace(x_max=0.01, r_min=40, r_max=41, nx=3, nr=3, method="implicit")
     assert figures(plan(other, 1)) == figures(plan(RISING, 1))
 
 
+@pytest.mark.slow
 def test_a_trader_who_reacts_gets_seeded_averages_with_honest_margins():
     first, again, other = (plan(RISING, 1, seed=seed) for seed in (0, 0, 1))
     assert not first.exact and figures(first) == figures(again) != figures(other)

@@ -1,5 +1,5 @@
 // The headline, and the words and tables of the panels.
-/** @import { Drawn, State, Table } from "../types" */
+/** @import { Drawn, State, TextTable } from "../types" */
 import { onlyPanel, shownView } from "../state/reading.js";
 import { all, byId, mark, reveal, write } from "./dom.js";
 
@@ -54,10 +54,10 @@ function showWords(panel, name, drawn, hasStopped) {
   if (drawn?.table) showTable(byId(`table-${name}`), drawn.table);
 }
 
-/** @type {WeakMap<Element, Table>} */
+/** @type {WeakMap<Element, TextTable>} */
 const tablesShown = new WeakMap();
 
-/** @param {HTMLElement} slot @param {Table} content */
+/** @param {HTMLElement} slot @param {TextTable} content */
 function showTable(slot, content) {
   if (tablesShown.get(slot) === content) return;
   tablesShown.set(slot, content);

@@ -8,12 +8,12 @@ import numpy as np
 from layouts.figures.curves import chart, curve, titled
 from layouts.figures.encoding import thinned
 from layouts.figures.theme import BLUE, GREEN, GREY, ORANGE, Figure
-from layouts.messages import Drawn, Table
+from layouts.messages import Drawn, TextTable
 from solver.arrays import Array
 from solver.formats.notation import amount, number
 from solver.trading import tables
-from solver.trading.planning import Outcome
-from solver.trading.simulation import PATHS
+from solver.trading.planning import Execution
+from solver.trading.simulation import PATH_COUNT
 from solver.trading.study import StrategyStudy
 
 _ELAPSED = "time elapsed"
@@ -53,7 +53,7 @@ def frontier(study: StrategyStudy, whole: float | None) -> Drawn:
         style |= {"text": hover, "hovertemplate": "%{text}<extra></extra>"}
         return curve(deviation, mean, names[0] if len(names) == 1 else "frontier", colour, **style)
 
-    def mark(way: Outcome, name: str, colour: str, symbol: str) -> Figure:
+    def mark(way: Execution, name: str, colour: str, symbol: str) -> Figure:
         marker = {"size": 11, "color": colour, "symbol": symbol}
         place = [way.cost_deviation], [way.expected_cost]
         return costs(*place, [name], colour, mode="markers", marker=marker, cliponaxis=False)
@@ -74,7 +74,7 @@ def frontier(study: StrategyStudy, whole: float | None) -> Drawn:
 
 def schedule(study: StrategyStudy, whole: float | None) -> Drawn:
     head, *rows = tables.schedule_rows(study.plan)
-    return Drawn(None, tables.basis_sentence(study.plan), table=Table(head, rows))
+    return Drawn(None, tables.basis_sentence(study.plan), table=TextTable(head, rows))
 
 
 def paths(study: StrategyStudy, whole: float | None) -> Drawn:
@@ -96,7 +96,7 @@ def outcomes(study: StrategyStudy, whole: float | None) -> Drawn:
     if study.final_revenue is None:
         best = _gaussian_shares(walls, means[0], plan.cost_deviation)
     else:
-        best = np.histogram(study.final_revenue, walls)[0] / PATHS
+        best = np.histogram(study.final_revenue, walls)[0] / PATH_COUNT
     plain = _gaussian_shares(walls, means[1], steady.cost_deviation)
     data = [
         curve(np.repeat(walls, 2), np.pad(np.repeat(100 * shares, 2), 1), name, colour, fill=fill)
