@@ -57,7 +57,8 @@ def _files(folder: Path | None) -> dict[str, Path]:
 
 def _read(path: Path) -> Lesson:
     try:
-        opening, *sections = re.split(r"^## +", decoded(path.read_bytes()), flags=re.MULTILINE)
+        text = re.sub(r"(?m)^(#+)\xa0", r"\1 ", decoded(path.read_bytes()))
+        opening, *sections = re.split(r"^## +", text, flags=re.MULTILINE)
         title, _, summary = opening.strip().partition("\n")
         if not title.startswith("# ") or not sections:
             raise ValueError("it needs a '# Title' line and at least one '## Step'.")
@@ -81,7 +82,7 @@ def _step(section: str) -> Step:
 
 def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:
     """A preset, then any scenario and view parameters by the names that links use."""
-    given = tomllib.loads(block)
+    given = tomllib.loads(block.replace("\xa0", " "))
     preset = str(given.pop("preset", "default"))
     if preset not in presets():
         raise ScenarioError(

@@ -143,6 +143,12 @@ def test_a_lecturer_adds_a_lesson_as_a_text_file(tmp_path, encoding):
     assert (state.form["nx"], state.view["view"]) == ("21", "strategy")
 
 
+def test_no_break_spaces_from_a_word_processor_do_no_harm(tmp_path):
+    text = "# Mine\n## One\n```toml\nnx = 21\n```\n".replace(" ", "\xa0")
+    (tmp_path / "mine.md").write_text(text, "utf-8")
+    assert read_lessons(tmp_path)["mine"].steps[0].scenario.grid.nx == 21
+
+
 def test_a_broken_lesson_names_its_file_step_and_fault(tmp_path):
     (tmp_path / "mine.md").write_text("# Mine\n## One\n```toml\nvolatilty = 1\n```\n")
     problem = read_lessons(tmp_path)["mine"].problem

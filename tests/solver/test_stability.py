@@ -6,7 +6,7 @@ import pytest
 from solver import Scenario, reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.effort import expected_steps
-from solver.schemes.stability import forecast
+from solver.schemes.stability import forecast, measure_conditions
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO
 from tests.solver.sampling import random_scenario
 from tests.solver.scheme_cases import example
@@ -70,6 +70,21 @@ def test_no_guaranteed_run_diverges_or_even_overshoots(assets):
     assert len(guaranteed) > 40
     courants = [solve(s, [s.grid.horizon]).history.courant.max() for s in guaranteed]
     assert 0.3 < max(courants) <= 1
+
+
+def test_where_drift_limits_the_step_the_cfl_value_is_just_above_the_courant_number():
+    values = {"volatility": 0, "drift": 1, "impact": 1e6, "t_start": 1e6, "horizon": 1e6 + 1}
+    scenario = Scenario.from_values(values | {"dt": 0.01, "r_min": -0.5, "r_max": 0.5})
+    courant = solve(scenario).history.courant.max()
+    assert courant < math.exp(forecast(scenario).log_cfl) < 1.05 * courant
+
+
+@pytest.mark.parametrize(("aversion", "broken"), [(4.9, []), (5.1, ["r"])])
+def test_the_half_condition_fails_when_w_falls_by_more_than_a_half(aversion, broken):
+    scenario = Scenario.from_values({"risk_aversion": aversion, "t_start": 1})  # Δr = 0.1
+    expected = forecast(scenario)
+    met = measure_conditions(solve(scenario), expected)
+    assert expected.conditions.broken_jumps == met.broken_jumps == broken
 
 
 def test_at_the_marked_step_the_courant_number_is_one():
