@@ -48,7 +48,7 @@ class Explorer:
     def settle(self, phase="done"):
         """Wait for a phase; "done" also means that nothing is stale."""
         self.page.wait_for_function(
-            """phase => document.body.dataset.phase === phase
+            """phase => document.body?.dataset.phase === phase
                 && (phase !== "done" || document.body.dataset.stale === "false")""",
             arg=phase,
             polling=50,
@@ -105,12 +105,11 @@ class Explorer:
     def hover(self, panel):
         """The label in the middle of a plot. A surface has none until it has been painted."""
         label, box = self[f"#plot-{panel} .hovertext"], self[f"#plot-{panel}"].bounding_box()
-        nudges = itertools.cycle((0, 1))
+        nudges = itertools.cycle((0, 1, -40, -41, 40, 41, -80, -81))
 
         def look():
-            self.page.mouse.move(
-                box["x"] + box["width"] / 2 + next(nudges), box["y"] + box["height"] / 2
-            )
+            x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 + next(nudges)
+            self.page.mouse.move(x, y)
             return "".join(label.all_text_contents())
 
         return wait_for(look, "a hover label", 30).replace("−", "-")

@@ -1,10 +1,13 @@
 """The plots follow the hand."""
 
+import itertools
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from solver import reference, solve
+from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT
 
 
@@ -148,11 +151,13 @@ def test_axes_hold_still_until_refitted_and_the_cameras_turn_together(visit):
     box, mouse = explorer["#plot-w"].bounding_box(), explorer.page.mouse
     mouse.move(box["x"] + 120, box["y"] + 120)
     mouse.down()
-    mouse.move(box["x"] + 200, box["y"] + 130, steps=2)
-    explorer.until(
-        "x => Math.abs(document.getElementById('plot-log').layout.scene.camera.eye.x - x) > 0.3",
-        before[0],
-    )
+    places = itertools.cycle((200, 201))
+
+    def the_others_turn():
+        mouse.move(box["x"] + next(places), box["y"] + 130)
+        return abs(explorer.camera("log")[0] - before[0]) > 0.3
+
+    wait_for(the_others_turn, "the other cameras", 60)
     mouse.up()
 
     explorer.type("volatility", "0.4")

@@ -23,7 +23,7 @@ def test_a_first_visit_is_light_and_says_that_it_loads_and_a_second_is_lighter(v
 
     # However long Plotly takes, the page waits for it.
     explorer.page.clock.install()
-    explorer.page.route("**/*plotly*.js", lambda route: held.append(route))
+    explorer.page.route("**/_plotly/*", lambda route: held.append(route))
     explorer.page.goto(f"{explorer.url}?plots=map", wait_until="commit")
     words = "getComputedStyle(document.getElementById('empty-w'), '::before').content"
     explorer.settle().until(f"() => {words}.includes('Loading')")
