@@ -109,29 +109,39 @@ def root(context: Any, lanes: Any) -> Any:
     return _LANES(_LANES), generate
 
 
+@intrinsic
+def rough_inverse_root(context: Any, lanes: Any) -> Any:
+    """1/√x to 3.5%, by halving and negating the exponent. The constant is Robertson's."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words = ir.VectorType(ir.IntType(64), WIDTH)
+        half = builder.lshr(builder.bitcast(arguments[0], words), words([1] * WIDTH))
+        return builder.bitcast(builder.sub(words([0x5FE6EB50C7B537A9] * WIDTH), half), _FLOATS)
+
+    return _LANES(_LANES), generate
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array_type = signature.args[0]
-    array = context.make_array(array_type)(context, builder, arguments[0])
-    first = cgutils.get_item_pointer(context, builder, array_type, array, arguments[1:3])
-    return builder.bitcast(first, _FLOATS.as_pointer())
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _FLOATS.as_pointer())
 
 
 @intrinsic
-def load(context: Any, array: Any, row: Any, column: Any) -> Any:
-    """array[row, column : column + WIDTH], from a C-ordered array of floats."""
+def load(context: Any, array: Any, place: Any) -> Any:
+    """array.flat[place : place + WIDTH], from a C-ordered array of floats."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8)
 
-    return _LANES(types.float64[:, ::1], types.intp, types.intp), generate
+    return _LANES(types.float64[:, ::1], types.intp), generate
 
 
 @intrinsic
-def store(context: Any, array: Any, row: Any, column: Any, lanes: Any) -> Any:
+def store(context: Any, array: Any, place: Any, lanes: Any) -> Any:
     """The reverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
         return context.get_dummy_value()
 
-    return types.none(types.float64[:, ::1], types.intp, types.intp, _LANES), generate
+    return types.none(types.float64[:, ::1], types.intp, _LANES), generate

@@ -66,7 +66,7 @@ class March:
         seconds = time.perf_counter() - began
         if len(log) == self.burst or seconds > _BURST_SECONDS:
             affordable = int(len(log) * _BURST_SECONDS / max(seconds, 1e-6))
-            self.burst = max(1, min(affordable, 4 * self.burst, _LONGEST_BURST))
+            self.burst = max(1, min(affordable, 16 * self.burst, _LONGEST_BURST))
         self.recorder.add(log)
 
         if not is_sound(self.scenario.model, self.level):

@@ -1,10 +1,9 @@
 """Condenses the log of any number of steps into a History of bounded length."""
 
-import math
-
 import numpy as np
 
 from solver.arrays import Array
+from solver.compiled.compiling import kernel
 from solver.model.scenario import Scenario
 from solver.schemes import stepping
 from solver.solution import History
@@ -16,12 +15,24 @@ _SIGNS = np.ones(stepping.LOG_COLUMNS)
 _SIGNS[[stepping.STEP, stepping.LEAST_DROP]] = -1
 
 
+@kernel
+def _keep_worst(worst: Array, entry_starts: Array, log: Array, is_first: bool) -> None:
+    entry = 0
+    for n in range(len(log)):
+        if n or not is_first:
+            while entry < len(entry_starts) and entry_starts[entry] <= log[n, stepping.TIME]:
+                entry += 1
+        for column in range(stepping.LOG_COLUMNS):
+            worst[entry, column] = max(worst[entry, column], _SIGNS[column] * log[n, column])
+
+
 class Recorder:
     """Entry 0 is the first step alone. The others cover equal stretches of log t."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.steps = 0
         self._scenario = scenario
+        self._entry_starts = np.geomspace(scenario.grid.start, scenario.grid.horizon, _ENTRIES)[:-1]
         self._worst = np.full((_ENTRIES, stepping.LOG_COLUMNS), -np.inf)
 
     @property
@@ -31,14 +42,7 @@ class Recorder:
     def add(self, log: Array) -> None:
         if not len(log):
             return
-        grid = self._scenario.grid
-        share = np.log(log[:, stepping.TIME] / grid.start) / math.log(grid.horizon / grid.start)
-        entries = np.minimum(1 + (share * (_ENTRIES - 1)).astype(int), _ENTRIES - 1)
-        if not self.steps:
-            entries[0] = 0
-        touched, firsts = np.unique(entries, return_index=True)
-        worst = np.maximum.reduceat(log * _SIGNS, firsts)
-        self._worst[touched] = np.maximum(self._worst[touched], worst)
+        _keep_worst(self._worst, self._entry_starts, log, not self.steps)
         self.steps += len(log)
 
     def history(self) -> History:

@@ -17,7 +17,8 @@ from solver.schemes.rows import Rows
 class RowEdges(NamedTuple):
     """A list of edge nodes, with what it takes to compute them."""
 
-    nodes: NDArray[np.uintp]  # places in the flattened level
+    nodes: NDArray[np.intp]  # places in the flattened level
+    scattered: tuple[int, int]  # the nodes before and after this range are copied as blocks
     inner_nodes: NDArray[np.uintp]  # their neighbours in r if the edges are open, or empty
     constants: Array  # rows: r less the spread's cost, the same for the neighbour, λ|x|^p
     scratch: Array  # rows: two for work, and ũ's difference in ψ across each open edge
@@ -37,8 +38,11 @@ def make_row_edges(rows: Rows, gaps: Gaps | None) -> RowEdges:
     fee, impact = cost.spread * shares.sum(axis=0), model.impacts @ shares**cost.power
     open_count = len(row) if scenario.scheme.boundary == "open" else 0
     gaps = gaps or Gaps(np.empty((0, 0)), 0.0, 1.0)
+    nodes = row * rows.stride + column
+    gap_ends = 1 + np.flatnonzero(np.diff(nodes) > 1)
     return RowEdges(
-        nodes=(row * rows.stride + column).astype(np.uintp),
+        nodes=nodes,
+        scattered=(int(gap_ends[0]), int(gap_ends[-1])),
         inner_nodes=(row * rows.stride + inner)[:open_count].astype(np.uintp),
         constants=np.array([r[column] - fee, r[inner] - fee, impact]),
         scratch=np.empty((3, len(row))),
@@ -117,8 +121,14 @@ def complete_level(edges: RowEdges, t: float, level: Array) -> None:
     if has_headroom:
         for n in range(count):
             out[0, n] = softplus(out[0, n] - log_headroom)
-    for n in range(count):
-        flat[edges.nodes[n]] = out[0, n]
+    values, (start, stop) = out.flat, edges.scattered
+    for n in range(start):
+        flat[n] = values[n]
+    for n in range(start, stop):
+        flat[edges.nodes[n]] = values[n]
+    shift = edges.nodes[count - 1] - (count - 1)
+    for n in range(stop, count):
+        flat[shift + n] = values[n]
 
 
 @subroutine

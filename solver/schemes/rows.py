@@ -71,6 +71,9 @@ class Stencil(NamedTuple):
     exponent: float
     share: float
     floor: float  # where V reaches sup u: a level must stay above it
+    # For the tuned kernel, to which setting up a short row would cost a sixth of the row's time.
+    starts: NDArray[np.intp]  # [marched row]: where it and its neighbours begin in a flat level
+    weights: Array  # [marched row]: of g², fwd and back in H, and the constant in ρ
     speeds: Array  # room to work, shaped like a level
 
 
@@ -78,12 +81,16 @@ def make_stencil(rows: Rows) -> Stencil:
     scenario = rows.scenario
     model, grid, cost, x = scenario.model, scenario.grid, scenario.model.cost, scenario.holdings
     gains = grid.dr / (cost.power * model.impacts * np.array(scenario.spacings) ** cost.power)
+    marched, neighbours = rows.marched(), rows.neighbours()
+    diffusion = rows.held(model.revenue_variance(x)).ravel() / (2 * grid.dr**2)
+    advection = rows.held(model.revenue_drift(x)).ravel() / grid.dr
+    on_fwd, on_back = np.maximum(advection, 0) + diffusion, np.minimum(advection, 0) - diffusion
     return Stencil(
-        marched=rows.marched(),
-        neighbours=rows.neighbours(),
+        marched=marched,
+        neighbours=neighbours,
         columns=grid.nr,
-        diffusion=rows.held(model.revenue_variance(x)).ravel() / (2 * grid.dr**2),
-        advection=rows.held(model.revenue_drift(x)).ravel() / grid.dr,
+        diffusion=diffusion,
+        advection=advection,
         upwind=scenario.scheme.stencil == "upwind",
         threshold=cost.spread * grid.dx / grid.dr,
         gain=float(gains[0]),
@@ -91,5 +98,7 @@ def make_stencil(rows: Rows) -> Stencil:
         exponent=1 / (cost.power - 1),
         share=1 - 1 / cost.power,
         floor=0.0 if model.headroom else -math.inf,
+        starts=np.column_stack([marched, neighbours[marched]]) * rows.stride,
+        weights=np.column_stack([diffusion, on_fwd, on_back, on_fwd - on_back])[marched],
         speeds=np.zeros((0 if cost.power == 2 else rows.count, rows.stride)),
     )

@@ -26,7 +26,8 @@ def solve_with_shorter_steps(
     march = _start(scenario, times, factor, on_progress)
     while not march.frames.complete:
         march.advance(next_targets(scenario, factor, march.recorder.steps, march.burst))
-        on_progress(_progress(march, times))
+        if on_progress is not ignore_progress:
+            on_progress(_progress(march, times))
     return march.solution()
 
 

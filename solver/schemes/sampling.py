@@ -15,6 +15,9 @@ _EVERY = 32
 _SAFE_COURANT = 0.95
 _NOISE = 1e-10  # of ρ
 _AT_REST = 0.01  # the share by which a slope may move between samples
+_MODERATE = (
+    1e100  # the shorter step may multiply two differences, which must not under- or overflow
+)
 
 # The entries of a record. The last three are as at the latest sample.
 _STEPS, _CALM_SAMPLES, _LATEST_RHO, _RHO, _LEAST, _JUMP = range(6)
@@ -26,7 +29,8 @@ def new_record() -> Array:
 
 @inlined
 def may_skip(record: Array) -> bool:
-    return record[_CALM_SAMPLES] > 1 and int(record[_STEPS]) % _EVERY > 0
+    is_moderate = record[_LEAST] > 1 / _MODERATE and record[_JUMP] < _MODERATE
+    return is_moderate and record[_CALM_SAMPLES] > 1 and int(record[_STEPS]) % _EVERY > 0
 
 
 @inlined

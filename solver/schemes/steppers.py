@@ -109,7 +109,7 @@ class TunedStepper(_RowStepper):
     def __init__(
         self, scenario: Scenario, level: Array, gaps: Gaps | None, kernel: Any, width: int
     ) -> None:
-        super().__init__(scenario, level, gaps, width)
+        super().__init__(scenario, level, gaps, _CACHE_LINE)
         self._kernel, self._record = kernel, new_record()
 
     def take_steps(

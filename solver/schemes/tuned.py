@@ -20,6 +20,7 @@ from solver.compiled.lanes import (
     lesser_words,
     load,
     root,
+    rough_inverse_root,
     store,
 )
 from solver.schemes.row_edges import RowEdges, complete_level
@@ -48,6 +49,8 @@ def step_explicitly(
 ) -> tuple[int, int]:
     # Automatic steps need every ρ. The rarer cases are not worth compiling twice.
     is_common = stencil.neighbours.shape[1] == 2 and stencil.exponent in _COMMON_EXPONENTS
+    if stencil.exponent == 0.5 and (stencil.upwind or stencil.threshold):
+        is_common = False  # with these terms too, the shorter loop runs out of registers
     setup = stencil, edges, record, pause if is_common and not pace.adaptive else 0.0
     return take_explicit_steps(
         _step, _edge_outruns, setup, pace, levels, clock, targets, pause, log
@@ -105,19 +108,34 @@ def _advance_common(
 @inlined
 def _rise(old: Array, left: int, right: int, k: int, centre: Lanes) -> Lanes:
     """−m, where that is negative."""
-    return lesser(load(old, left, k), load(old, right, k)) - centre
+    return lesser(load(old, left + k), load(old, right + k)) - centre
+
+
+@inlined
+def _root_of_ratio(a: Lanes, b: Lanes) -> Lanes:
+    """√(a/b) for a ≤ 0 and b < 0, as −a/√(ab), by multiplying only.
+
+    If y is near 1/√(ab) and e = 1 − aby², then 1/√(ab) = y(1 + e/2 + 3e²/8 + 5e³/16 + …).
+    """
+    y = rough_inverse_root(a * b)
+    ay, by = a * y, b * y
+    e = 1.0 - ay * by
+    factor = -1.0 + e * (-0.5 + e * (-0.375 + e * -0.3125))
+    ay, by = ay * factor, by * factor
+    e = 1.0 - ay * by
+    return ay + ay * e * (0.5 + e * 0.375)
 
 
 @inlined
 def _find_speeds(stencil: Stencil, old: Array) -> None:
     speeds, last = stencil.speeds, stencil.columns - 1 - WIDTH
-    for i in stencil.marched:
-        left, right = stencil.neighbours[i, 0], stencil.neighbours[i, 1]
+    for n in range(len(stencil.starts)):
+        row, left, right = stencil.starts[n, 0], stencil.starts[n, 1], stencil.starts[n, 2]
         for block in range(1, stencil.columns - 1, WIDTH):
             k = min(block, last)
-            centre = load(old, i, k)
-            ratio = _rise(old, left, right, k, centre) / (centre - load(old, i, k - 1))
-            store(speeds, i, k, stencil.gain * greater(ratio - stencil.threshold, 0.0))
+            centre = load(old, row + k)
+            ratio = _rise(old, left, right, k, centre) / (centre - load(old, row + k - 1))
+            store(speeds, row + k, stencil.gain * greater(ratio - stencil.threshold, 0.0))
     flat = speeds.flat
     for n in range(speeds.size):
         flat[n] = power(flat[n], stencil.exponent)
@@ -129,9 +147,8 @@ def _advance_rows(
 ) -> Measures:
     """Write old + Δt·H(old) into the interior of `new`, and measure `old`."""
     columns, last = stencil.columns, stencil.columns - 1 - WIDTH
-    upwind, threshold = (
-        (False, 0.0) if case == _PAPERS_CASE else (stencil.upwind, stencil.threshold)
-    )
+    is_bare = case == _PAPERS_CASE or (case == _CUBIC and not with_rho)
+    upwind, threshold = (False, 0.0) if is_bare else (stencil.upwind, stencil.threshold)
     # Speeds are held divided by this, and ρ divided by `unit`, which saves two products a node.
     scale = 1.0 if case == _ANY_POWER else stencil.gain**stencil.exponent
     unit, second = (1 - stencil.share) * scale, stencil.gain2 / stencil.gain
@@ -142,19 +159,17 @@ def _advance_rows(
     if not with_rho:
         steepest = filled(-5e-324)
     top_jump, sound = 0.0, True
-    for i in stencil.marched:
-        sides = stencil.neighbours[i]
-        left, right, left2, right2 = sides[0], sides[1], sides[-2], sides[-1]
-        diffusion, advection = stencil.diffusion[i], stencil.advection[i]
-        on_fwd = dt * (diffusion + max(advection, 0.0))
-        on_back = dt * (min(advection, 0.0) - diffusion)
-        on_square, rho_on_g, row_fastest = dt * diffusion, per_unit * diffusion, filled(0.0)
-        for block in range(1, columns - 1, WIDTH):
-            k = min(block, last)  # the last block overlaps the one before
-            centre = load(old, i, k)
-            back, fwd = centre - load(old, i, k - 1), load(old, i, k + 1) - centre
+    for n in range(len(stencil.starts)):
+        starts, weights = stencil.starts[n], stencil.weights[n]
+        row, left, right, left2, right2 = starts[0], starts[1], starts[2], starts[-2], starts[-1]
+        on_square, on_fwd, on_back = dt * weights[0], dt * weights[1], dt * weights[2]
+        rho_on_g, row_fastest = per_unit * weights[0], filled(0.0)
+        k = last  # this block overlaps its neighbour; taking it first keeps a test out of the loop
+        for next_k in range(1, columns - 1, WIDTH):
+            centre = load(old, row + k)
+            back, fwd = centre - load(old, row + k - 1), load(old, row + k + 1) - centre
             rise = _rise(old, left, right, k, centre)
-            excess = lesser(rise if case == _PAPERS_CASE else rise - threshold * back, 0.0)
+            excess = lesser(rise if is_bare else rise - threshold * back, 0.0)
             value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
             per_back = on_back + on_square * back if upwind else filled(on_back)
             if case == _TWO_ASSETS:
@@ -168,22 +183,25 @@ def _advance_rows(
                 if case == _THREE_HALVES:
                     speed = price * price
                 elif case == _CUBIC:
-                    speed = root(price)
+                    # The divider is the bottleneck here, so every fourth block goes round it.
+                    divides = with_rho or next_k & (3 * WIDTH)
+                    speed = root(price) if divides else _root_of_ratio(excess, back)
                 elif case == _ANY_POWER:
-                    speed = load(stencil.speeds, i, k)
+                    speed = load(stencil.speeds, row + k)
                 trade = speed * price
 
             if with_rho:
-                store(new, i, k, value + back * (per_back + on_trade * trade))
+                store(new, row + k, value + back * (per_back + on_trade * trade))
                 rho = trade + rho_on_speed * speed + rho_on_g * (back if upwind else fwd)
                 row_fastest = greater(row_fastest, rho)
                 flattest, steepest = greater(flattest, back), lesser(steepest, back)
                 total = total + back
             else:  # the same value, with less that waits for the division
-                store(new, i, k, value + back * per_back + (on_trade * excess) * speed)
+                store(new, row + k, value + back * per_back + (on_trade * excess) * speed)
                 flattest, steepest = lesser_words(flattest, back), greater_words(steepest, back)
-        fastest = greater(fastest, unit * row_fastest + (2 * diffusion + abs(advection)))
-        inner, outer = old[i, columns - 2], old[i, columns - 1]
+            k = next_k
+        fastest = greater(fastest, unit * row_fastest + weights[3])
+        inner, outer = old.flat[row + columns - 2], old.flat[row + columns - 1]
         top_jump = max(top_jump, abs(outer - inner))
         sound &= (inner > stencil.floor) & (outer > stencil.floor)
 

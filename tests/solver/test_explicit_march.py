@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver import Scenario, ScenarioError, SolveError, solve
-from solver.schemes import implicit, row_edges, solve_with_shorter_steps, tuned, warm_up
+from solver.schemes import implicit, recorder, row_edges, solve_with_shorter_steps, tuned, warm_up
 from tests.solver import textbook
 from tests.solver.scheme_cases import example, final, fitted_order, is_finite, refined, small
 
@@ -110,7 +110,8 @@ def test_warming_up_leaves_nothing_to_compile():
         warm_up(method)
         solve(small(method=method, kind="transition", power=2.5, offset=2, dt=None))
         solve(small(method=method, boundary="reference", drift=0.01, stencil="upwind"))
-    for kernel in (tuned.step_explicitly, implicit.step_implicitly, row_edges.apply_edges):
+    steppers = tuned.step_explicitly, implicit.step_implicitly
+    for kernel in (*steppers, row_edges.apply_edges, recorder._keep_worst):
         assert len(kernel.signatures) <= 1
 
 

@@ -81,6 +81,23 @@ def test_sampling_long_runs_of_fixed_steps_misses_no_worst_figure(seed, plainly)
         assert worst(getattr(ours, measure)) == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize("power", [1.5, 2, 3])
+@pytest.mark.parametrize(
+    ("window", "skips"),
+    [({}, True), ({"offset": 1, "r_min": 450, "r_max": 454, "risk_aversion": 1}, False)],
+    ids=["ordinary", "with differences whose products underflow"],
+)
+def test_steps_that_skip_rho_give_the_plain_schemes_numbers(power, window, skips, plainly):
+    scenario = small(dt=1e-4, horizon=1.06, volatility=0.1, drift=0.01, nr=41)
+    scenario = scenario.replace(power=power, **window)
+    march = March(scenario, np.array([1.06]), own_pace(scenario), ignore_progress)
+    while march.recorder.steps < 300:
+        march.advance(1 + 1e-4 * np.arange(march.recorder.steps + 1, 301))
+    assert may_skip.py_func(march._stepper._record) == skips
+    tuned, plain = solve(scenario, [1.06]), plainly(solve, scenario, [1.06])
+    np.testing.assert_allclose(tuned.log_loss, plain.log_loss, rtol=1e-13, atol=1e-13)
+
+
 def test_a_level_that_fails_between_samples_is_caught_on_its_step():
     scenario = small(dt=1e-3, horizon=2, drift=0.05)
     march = March(scenario, np.array([2.0]), own_pace(scenario), ignore_progress)
