@@ -17,7 +17,8 @@ run: .venv/.run
 # Redis, a Celery worker and gunicorn. Ctrl-C stops all three.
 cluster: export HJB_REDIS_URL = redis://127.0.0.1:$(REDIS_PORT)/0
 cluster: .venv/.dev
-	$(BIN)/redis-server --bind 127.0.0.1 --port $(REDIS_PORT) --save "" & redis=$$!; \
+	server=$$($(BIN)/python -m tests.harness.redis_server) || exit; \
+	"$$server" --bind 127.0.0.1 --port $(REDIS_PORT) --save "" & redis=$$!; \
 	$(BIN)/celery -A app:celery worker --concurrency 3 & celery=$$!; \
 	trap 'kill $$celery $$redis 2>/dev/null; wait' EXIT; trap exit INT TERM; \
 	$(BIN)/gunicorn app:server --bind $(HOST):$(PORT) --workers 2 --threads 24 --keep-alive 30
@@ -29,6 +30,7 @@ quick: test-scripts
 
 test: test-scripts
 	$(BIN)/python -m tests.harness.chromium
+	$(BIN)/python -m tests.harness.redis_server
 	$(WARM_UP)
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install
 
@@ -53,6 +55,7 @@ bench: $(REQUIREMENTS)
 	test -d .venv/bench || $(PYTHON) -m venv .venv/bench
 	.venv/bench/bin/pip install --quiet --editable ".[celery,dev,bench]"
 	.venv/bench/bin/python -m tests.harness.chromium
+	.venv/bench/bin/python -m tests.harness.redis_server
 	.venv/bench/bin/python -m benchmarks $(PARTS)
 
 clean:

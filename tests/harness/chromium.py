@@ -2,13 +2,14 @@
 
 import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import Browser, Playwright, sync_playwright
+
+from tests.harness.installing import ensure, with_apt
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
@@ -34,16 +35,13 @@ def chromium() -> Iterator[Browser]:
 
 def install() -> None:
     """With apt where we may; otherwise Playwright's build, which needs no privileges."""
-    attempts = [[[sys.executable, "-m", "playwright", "install", "chromium"]]]
-    if shutil.which("apt-get") and os.geteuid() == 0:
-        attempts.insert(0, [["apt-get", "update"], ["apt-get", "install", "-y", "chromium"]])
-    quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+    attempts = [
+        *with_apt("chromium"),
+        [[sys.executable, "-m", "playwright", "install", "chromium"]],
+    ]
+    advice = "Could not install Chromium. Install it, or set HJB_CHROMIUM to its path."
     with sync_playwright() as playwright:
-        while not find(playwright):
-            if not attempts:
-                sys.exit("Could not install Chromium. Install it, or set HJB_CHROMIUM to its path.")
-            for command in attempts.pop(0):
-                subprocess.run(command, env=quiet, check=False)
+        ensure(lambda: find(playwright), attempts, advice)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Starting and stopping the app, Redis, Celery and gunicorn as processes."""
 
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -14,6 +13,8 @@ from typing import NamedTuple, Self, TypeVar
 
 import psutil
 import requests
+
+from tests.harness.redis_server import redis_server
 
 ROOT = Path(__file__).parents[2]
 _Found = TypeVar("_Found")
@@ -150,9 +151,7 @@ def cluster(
     """Redis, a Celery worker, and gunicorn on as many ports as there are `hosts`."""
     port = free_port()
     url = settings["HJB_REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
-    search_path = os.pathsep.join([os.environ["PATH"], str(Path(sys.executable).parent)])
-    redis_server = shutil.which("redis-server", path=search_path) or "redis-server"
-    redis_command = [redis_server, "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    redis_command = [redis_server(), "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
     web_command = [sys.executable, "-m", "gunicorn", "app:server", "-b", "127.0.0.1:{port}"]
     web_command += ["--workers", str(workers_each), "--threads", "24", "--keep-alive", "30"]
     with ExitStack() as stack:
