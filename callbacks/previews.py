@@ -60,6 +60,10 @@ class Previews:
         else:
             self.ready.set()
 
+    @property
+    def must_give_way(self) -> bool:
+        return bool(self._settling)
+
     @contextmanager
     def giving_way(self) -> Iterator[None]:
         """No preview starts during this block."""
@@ -74,7 +78,9 @@ class Previews:
         """Never waits: the turn says at once if it is declined."""
         if not is_cheap(scenario):
             yield Turn("costly")
-        elif self._settling or not self.ready.is_set() or not self._turn.acquire(blocking=False):
+        elif (
+            self.must_give_way or not self.ready.is_set() or not self._turn.acquire(blocking=False)
+        ):
             yield Turn("busy")
         else:
             try:

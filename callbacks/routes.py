@@ -75,7 +75,8 @@ def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> 
     @routes.get("/_frames")
     def all_frames() -> flask.Response:
         """One page at a time, and a mere prefetch never waits: new pictures come first."""
-        if not drawing.acquire(blocking="X-Prefetch" not in flask.request.headers):
+        prefetch = "X-Prefetch" in flask.request.headers
+        if (prefetch and previews.must_give_way) or not drawing.acquire(blocking=not prefetch):
             return flask.Response(status=204)
         try:
             address, scenario = _address()

@@ -38,6 +38,7 @@ def make_dash(
     app.index_string = index([base + path for path in delivery.script_paths(build)])
     settings = config(base, build, base + delivery.plotly_path(), public_hosts)
     app.layout = lambda: page(lessons_dir, settings)
+    app.validation_layout = None  # or Dash encodes a second copy of the layout at every visit
     _add_callbacks(app, lessons_dir)
 
     server, prefix = app.server, app.config.routes_pathname_prefix.rstrip("/")

@@ -25,7 +25,7 @@ def sparkline(t: Array, series: Array) -> str:
         return 0.5 + (logs - (logs.max() + logs.min()) / 2) / max(np.ptp(logs), least_span)
 
     points = np.column_stack([100 * spread(t, 1e-9), 18 - 16 * spread(series, 1.0)])
-    path = " ".join(f"{x:.0f},{y:.1f}" for x, y in points)
+    path = " ".join(f"{x:.0f},{y:.1f}" for x, y in points.tolist())
     svg = (
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 20" preserveAspectRatio="none">'
         f'<polyline points="{path}" fill="none" stroke="{BLUE}" stroke-width="1.5"'

@@ -13,6 +13,7 @@ CLOSED_FORM = Coverage("the closed form", ONE_ASSET | SECOND_ASSET)
 
 # (z − tanh z)/z³ in powers of z², for where the difference would cancel.
 _SERIES = np.polynomial.Polynomial([1 / 3, -2 / 15, 17 / 315, -62 / 2835, 1382 / 155925])
+_SERIES_SLOPE = _SERIES.deriv()
 _SMALL = 0.05
 
 
@@ -56,4 +57,4 @@ def _remainder_slope(z: Array) -> Array:
     """The derivative of `_tanh_remainder` in z²."""
     small, large = np.minimum(z, _SMALL), np.maximum(z, _SMALL)
     direct = (_tanh_ratio(large) ** 2 - 3 * _tanh_remainder(large)) / (2 * large**2)
-    return np.where(z < _SMALL, _SERIES.deriv()(small**2), direct)
+    return np.where(z < _SMALL, _SERIES_SLOPE(small**2), direct)

@@ -1,6 +1,7 @@
 """The lengths of the steps, fixed or automatic."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,6 +70,7 @@ def _most_steps(scenario: Scenario) -> float:
     return _PATIENCE * (1 + expected + (grid.horizon / grid.dt if grid.dt else 0.0))
 
 
+@lru_cache(maxsize=64)  # every check of a limit asks again
 def automatic_steps(scenario: Scenario, t: float) -> float:
     """Roughly how many automatic steps it takes to reach t."""
     grid = scenario.grid

@@ -1,9 +1,12 @@
 """The fast lane: true, never stored, within the limits, and the first to give way."""
 
+from types import SimpleNamespace
+
 import diskcache
+import flask
 import pytest
 
-from callbacks import previews
+from callbacks import previews, routes
 from callbacks.jobs.tasks import Task
 from layouts.form import texts_of
 from tests.harness.client import Client
@@ -84,6 +87,18 @@ def test_one_preview_runs_at_a_time_and_none_beside_a_settled_picture():
     with lane.giving_way():
         assert declined() == "busy"
     assert declined() == ""
+
+
+def test_a_prefetch_gives_way_to_a_settled_picture_but_wanted_frames_do_not(monkeypatch):
+    page, server = OfflinePage(), flask.Flask("frames")
+    path = "/_frames?" + page.show(DEFAULT)["query"]
+    monkeypatch.setattr(routes, "Previews", lambda manager: page.previews)
+    manager = SimpleNamespace(board=SimpleNamespace(storage=page))
+    server.register_blueprint(routes.page_routes(manager, None, "build"))
+    get, prefetch = server.test_client().get, {"X-Prefetch": "1"}
+    with page.previews.giving_way():
+        assert (get(path, headers=prefetch).status_code, get(path).status_code) == (204, 200)
+    assert get(path, headers=prefetch).status_code == 200
 
 
 def test_a_run_that_takes_longer_than_foreseen_is_given_up(monkeypatch):
