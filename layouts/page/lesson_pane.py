@@ -30,13 +30,13 @@ def lesson_step(lesson: Lesson, number: int) -> list[Any]:
     parts: list[Any] = [
         html.P(f"{lesson.title} · step {number} of {len(lesson.steps)}", className="caption"),
         html.H2(step.title),
-        dcc.Markdown(step.text, mathjax=True),
+        _prose(step.text),
     ]
     if step.scenario:
         parts.append(button("Set this up", "set-up", str(number), className="primary"))
     if step.question:
-        answer = [html.Summary("Show the answer"), dcc.Markdown(step.answer, mathjax=True)]
-        question = [html.H3("Question"), dcc.Markdown(step.question, mathjax=True)]
+        answer = [html.Summary("Show the answer"), _prose(step.answer)]
+        question = [html.H3("Question"), _prose(step.question)]
         # The key closes the answer again at each new step.
         reveal = html.Details(answer, key=f"{lesson.title}-{number}")
         parts.append(html.Div([*question, reveal], className="question"))
@@ -45,3 +45,8 @@ def lesson_step(lesson: Lesson, number: int) -> list[Any]:
         button("Next →", "step", str(number + 1), disabled=number == len(lesson.steps)),
     ]
     return [*parts, html.Div(moves, className="moves")]
+
+
+def _prose(text: str) -> html.Div:
+    """Keyed by its text: a Markdown that is reused keeps the formulas that it typeset first."""
+    return html.Div(dcc.Markdown(text, mathjax=True), key=text, disable_n_clicks=True)

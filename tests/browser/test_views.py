@@ -72,6 +72,16 @@ def test_walking_through_a_lesson(visit):
     expect(explorer["#box-nr"]).to_have_value(str(EXAMPLE_1.grid.nr))
 
 
+def test_each_step_of_a_lesson_shows_its_own_formulas(visit):
+    explorer = visit("lesson=cfl", webgl=False)
+    formula = explorer["#lesson mjx-container math"].first
+    expect(formula).to_contain_text("H(w)")
+    explorer.press("Next →")
+    expect(formula).to_have_text("Δt")
+    explorer.press("← Back")
+    expect(formula).to_contain_text("H(w)")
+
+
 def test_a_lecturers_lesson_shows_markup_as_text(visit, tmp_path):
     text = "# Mine <i>x</i>\n\nShort.\n\n## One\n\nA <b>tag</b> and <script>alert(1)</script>.\n"
     (tmp_path / "mine.md").write_text(text, encoding="utf-8")
