@@ -1,5 +1,6 @@
 """The stability indicator: one verdict in words, its remedy, and the numbers behind it."""
 
+from dataclasses import replace
 from typing import Literal
 
 from layouts.history_charts import history_charts, sparkline
@@ -58,6 +59,9 @@ def indicator(
     if history and not history.t.size:
         history = None
     met = measure_conditions(run.solution, expected) if run and history else None
+    if met and run and run.failure and not expected.conditions.cfl_holds:
+        # A sawtooth's slopes come from the broken condition, and do not say how broken it was.
+        met = replace(met, log_cfl=expected.conditions.log_cfl)
     explicit = scenario.scheme.method == "explicit"
     if explicit:
         state, verdict, reason = _explicit_verdict(scenario, expected, history, met)

@@ -8,7 +8,7 @@ import pytest
 from layouts.figures.value_axis import value_axis
 from layouts.form import texts_of
 from layouts.views import VIEWS
-from solver import reference, solve
+from solver import Scenario, reference, solve
 from solver.presets import presets
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO, RISING, unpacked
@@ -179,3 +179,12 @@ def test_slices_of_two_assets_are_the_solutions_own():
     assert reply["controls"]["barred"].keys() == {"power", "spread", "method=implicit"}
     assert "correlation" in reply["controls"]["shown"]
     assert "correlation" not in page.show(DEFAULT)["controls"]["shown"]
+
+
+def test_a_divergence_does_not_change_the_corrected_cfl_value_that_foretold_it():
+    values = {"volatility": 1, "impact": 1, "nx": 11, "nr": 121, "dt": 0.0015, "t_start": 1}
+    page, scenario = OfflinePage(), Scenario.from_values(values)
+    before, after = (page.show(scenario, run_jobs)["indicator"] for run_jobs in (False, True))
+    assert (before["verdict"], after["verdict"]) == ("May diverge", "Diverged")
+    for shown in (before, after):
+        assert shown["gauges"]["cfl"]["status"] == "corrected fails: 2.24"
