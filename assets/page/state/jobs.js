@@ -9,7 +9,7 @@ const LOST = "Lost contact with the server. Your parameters are kept.";
 /** @type {Partial<Record<News["workers"], string>>} */
 const WAITING = {
   starting: "Starting the solver…",
-  compiling: "Compiling the solver. Only the first start does this, for up to half a minute…",
+  compiling: "Compiling the solver. Only the first start does this, for about half a minute…",
 };
 
 /** Start a job, or with null stop it. @param {State} state @param {Job | null} job
