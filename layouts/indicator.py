@@ -59,9 +59,10 @@ def indicator(
     if history and not history.t.size:
         history = None
     met = measure_conditions(run.solution, expected) if run and history else None
-    if met and run and run.failure and not expected.conditions.cfl_holds:
-        # A sawtooth's slopes come from the broken condition, and do not say how broken it was.
-        met = replace(met, log_cfl=expected.conditions.log_cfl)
+    if met and run and run.failure:
+        # A sawtooth's slopes are an effect, so they count only if no other condition is broken.
+        foretold = replace(met, log_cfl=expected.conditions.log_cfl)
+        met = met if foretold.hold else foretold
     explicit = scenario.scheme.method == "explicit"
     if explicit:
         state, verdict, reason = _explicit_verdict(scenario, expected, history, met)

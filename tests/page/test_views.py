@@ -188,3 +188,13 @@ def test_a_divergence_does_not_change_the_corrected_cfl_value_that_foretold_it()
     assert (before["verdict"], after["verdict"]) == ("May diverge", "Diverged")
     for shown in (before, after):
         assert shown["gauges"]["cfl"]["status"] == "corrected fails: 2.24"
+
+
+def test_a_divergence_from_the_half_condition_is_not_blamed_on_the_cfl_value():
+    values = {"volatility": 0.9, "impact": 0.55, "risk_aversion": 1.75, "nx": 14, "nr": 46}
+    scenario = Scenario.from_values(values | {"dt": 0.0013, "t_start": 0.033, "horizon": 2})
+    page, scenario = OfflinePage(), scenario.replace(boundary="open")
+    before, after = (page.show(scenario, run_jobs)["indicator"] for run_jobs in (False, True))
+    assert (after["verdict"], after["gauges"]["jump"]["status"]) == ("Diverged", "fails in x")
+    assert after["gauges"]["cfl"] == before["gauges"]["cfl"]
+    assert "holds" in after["gauges"]["cfl"]["status"]
