@@ -15,9 +15,7 @@ _EVERY = 32
 _SAFE_COURANT = 0.95
 _NOISE = 1e-10  # of ρ
 _AT_REST = 0.01  # the share by which a slope may move between samples
-_MODERATE = (
-    1e100  # the shorter step may multiply two differences, which must not under- or overflow
-)
+_MODERATE = 1e100  # the shorter step multiplies two differences, which must stay in range
 
 # The entries of a record. The last three are as at the latest sample.
 _STEPS, _CALM_SAMPLES, _LATEST_RHO, _RHO, _LEAST, _JUMP = range(6)

@@ -48,7 +48,7 @@ def make_stepper(scenario: Scenario, level: Array, gaps: Gaps | None) -> Stepper
         return ImplicitStepper(scenario, level, gaps)
     covered = TUNED_FOR_ONE.covers(scenario.model) or TUNED_FOR_TWO.covers(scenario.model)
     if covered and (tuned := _tuned_kernel()) and scenario.grid.nr - 2 >= tuned[1]:
-        return TunedStepper(scenario, level, gaps, *tuned)
+        return TunedStepper(scenario, level, gaps, tuned[0])
     return PlainStepper(scenario, level, gaps)
 
 
@@ -106,9 +106,7 @@ class _RowStepper:
 
 
 class TunedStepper(_RowStepper):
-    def __init__(
-        self, scenario: Scenario, level: Array, gaps: Gaps | None, kernel: Any, width: int
-    ) -> None:
+    def __init__(self, scenario: Scenario, level: Array, gaps: Gaps | None, kernel: Any) -> None:
         super().__init__(scenario, level, gaps, _CACHE_LINE)
         self._kernel, self._record = kernel, new_record()
 
@@ -141,7 +139,7 @@ def _tuned_kernel() -> tuple[Callable[..., tuple[int, int]], int] | None:
         from solver.schemes.tuned import WIDTH, step_explicitly
 
         scenario = Scenario.from_values({"nx": 3, "nr": WIDTH + 2})
-        stepper = TunedStepper(scenario, np.zeros(scenario.shape), None, step_explicitly, WIDTH)
+        stepper = TunedStepper(scenario, np.zeros(scenario.shape), None, step_explicitly)
         pace, no_log = Pace(False, 1.0, 1.0, 1.0, 1.0), np.empty((0, stepping.LOG_COLUMNS))
         stepper.take_steps(pace, np.ones(3), np.ones(1), 1.0, no_log)
         stepper.apply_edges(1.0, stepper.levels[0])
