@@ -2,12 +2,16 @@
 
 import itertools
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 
 from callbacks.jobs.tasks import Task
 from layouts.form import texts_of
 from solver import solve
+from tests.harness.client import Client
 from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, HEAVIEST, unpacked
 
@@ -27,6 +31,32 @@ def start_heavy(client, scenario=None):
     """Start a long job, and return its handles and first measured progress."""
     handles = client.start(run_task(scenario or fresh(HEAVIEST)))
     return handles, next(news for news in client.follow(handles) if news.get("indicator"))
+
+
+@contextmanager
+def one_worker_taken(server):
+    """A page that asks for one heavy job after another. Yields the outcomes of those that end.
+
+    It polls all the while, as a page does: a job that nobody polls lapses.
+    """
+    client, outcomes, leaving = Client(server.url), [], threading.Event()
+
+    def keep_asking(handles):
+        while True:
+            for news in client.follow(handles):
+                if leaving.is_set():
+                    return client.start(None)
+                if "failure" in news:
+                    outcomes.append(news)
+            handles = client.start(run_task(fresh(HEAVIEST)))
+
+    with ThreadPoolExecutor(1) as pool:
+        page = pool.submit(keep_asking, start_heavy(client)[0])
+        try:
+            yield outcomes
+        finally:
+            leaving.set()
+        page.result()
 
 
 def outcome_of(client, handles):

@@ -18,6 +18,7 @@ from tests.scenarios import HEAVIEST
 from tests.server.steps import (
     assert_shows,
     fresh,
+    one_worker_taken,
     outcome_of,
     run_task,
     start_heavy,
@@ -83,29 +84,24 @@ def test_a_job_stops_when_its_page_sleeps_and_the_page_is_told_to_ask_again(serv
 
 def test_the_queue_shows_each_place_and_is_bounded(start):
     server = start()
-    client = Client(server.url)
-    start_heavy(client)
-    waiting = []
-    for number in range(MOST_WAITING + 1):
-        client.page = f"{number:016x}"
-        waiting.append(client.start(run_task(fresh())))
-    assert next(client.follow(waiting[3]))["ahead"] == 3
-    assert "The server is busy" in client.finish(waiting[-1])
+    client, waiting = Client(server.url), []
+    with one_worker_taken(server):
+        for number in range(MOST_WAITING + 1):
+            client.page = f"{number:016x}"
+            waiting.append(client.start(run_task(fresh())))
+        assert next(client.follow(waiting[3]))["ahead"] == 3
+        assert "The server is busy" in client.finish(waiting[-1])
 
 
 def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_runs(start):
     assert expected_work(HEAVIEST) > 0.95 * MOST_WORK
     server = start(with_open_files("-n 256"), HJB_WORKERS="3")
     wait_for(lambda: len(server.workers()) == 3, "every worker")
-    processes = server.family()
-    hog = Client(server.url)
-    handles, _ = start_heavy(hog)
-    news = hog.follow(handles)
-    scenario = fresh()
-    assert_shows(Client(server.url).show(scenario), scenario)
-    assert next(news)["phase"] == "running"
-
-    with ExitStack() as browsers:
+    processes, scenario = server.family(), fresh()
+    with one_worker_taken(server) as ended, ExitStack() as browsers:
+        reply = Client(server.url).show(scenario)
+        assert not ended and server.health()["running"] >= 1
+        assert_shows(reply, scenario)
         for _ in range(30 * 5):  # each keeps five connections beside the one in use
             browsers.enter_context(socket.create_connection(("127.0.0.1", server.port)))
         record = lecture(server.url, clients=30, seconds=1)

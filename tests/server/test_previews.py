@@ -14,7 +14,7 @@ from tests.harness.lecture import lecture
 from tests.harness.servers import Server, wait_for
 from tests.page.offline import IdleWorkers, OfflinePage
 from tests.scenarios import DEFAULT
-from tests.server.steps import assert_shows, fresh, preview, run_task, start_heavy
+from tests.server.steps import assert_shows, fresh, one_worker_taken, preview, run_task
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +50,12 @@ def test_the_limits_apply_and_a_costly_run_is_declined(alone):
 
 
 def test_previews_stop_while_a_job_waits_for_a_worker(alone):
-    hog, waiting, client = (Client(alone.url) for _ in range(3))
-    start_heavy(hog)
-    assert preview(client, fresh())["scene"]
-    handles = waiting.start(run_task(fresh()))
-    wait_for(lambda: client.update(texts_of(fresh()), "preview")["declined"] == "busy", "a refusal")
-    hog.start(None)
+    waiting, client = Client(alone.url), Client(alone.url)
+    with one_worker_taken(alone):
+        assert preview(client, fresh())["scene"]
+        handles = waiting.start(run_task(fresh()))
+        form = texts_of(fresh())
+        wait_for(lambda: client.update(form, "preview")["declined"] == "busy", "a refusal")
     assert waiting.finish(handles) == ""
     assert preview(client, fresh())["scene"]
 
