@@ -9,7 +9,7 @@ REQUIREMENTS := pyproject.toml requirements.txt
 NODE := PATH="$(CURDIR)/$(BIN):$(CURDIR)/node_modules/.bin:$$PATH"
 WARM_UP := $(BIN)/python -c "from solver.kernels import warm_up; warm_up()"
 
-.PHONY: run cluster quick test test-scripts test-install lint bench clean
+.PHONY: run cluster quick test test-full test-tools test-scripts test-install lint bench clean
 
 run: .venv/.run
 	$(BIN)/python app.py --host $(HOST) --port $(PORT)
@@ -26,13 +26,19 @@ cluster: .venv/.dev
 # What needs no browser or server, and is not slow.
 quick: test-scripts
 	$(WARM_UP)
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/solver tests/page tests/frozen tests/test_docs.py
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not full" tests/solver tests/page tests/frozen tests/test_docs.py
 
-test: test-scripts
+test: test-scripts test-tools
+	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install -m "not full"
+
+# What `make test` leaves out: clusters, faults and long sweeps.
+test-full: test-tools
+	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install -m full
+
+test-tools: .venv/.dev
 	$(BIN)/python -m tests.harness.chromium
 	$(BIN)/python -m tests.harness.redis_server
 	$(WARM_UP)
-	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install
 
 test-scripts: .venv/.dev
 	$(NODE) node --test --test-reporter=dot "tests/scripts/*.test.js"

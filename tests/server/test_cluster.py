@@ -17,6 +17,8 @@ from tests.harness.servers import Service, celery_command, cluster, wait_for
 from tests.harness.tls import tls_in_front_of
 from tests.server.steps import assert_shows, fresh, preview, run_task, start_heavy, wait_until_idle
 
+pytestmark = pytest.mark.full
+
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
