@@ -10,7 +10,7 @@ from solver.analysis.windows import axes_of
 from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
-from solver.schemes.replay import ReplayedStep, replay
+from solver.schemes import ReplayedStep, replay
 from solver.solution import DivergenceError, OnProgress, ignore_progress
 from solver.solving import solve
 

@@ -13,7 +13,7 @@ from solver.arrays import Array, Mask
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes import residual, solve_with_shorter_steps
-from solver.schemes.schedule import automatic_step
+from solver.schemes.step_control import automatic_step
 from solver.solution import OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 

@@ -3,7 +3,7 @@
 import math
 
 from solver.model.scenario import Scenario
-from solver.schemes.schedule import automatic_steps
+from solver.schemes.step_control import automatic_steps
 from solver.solution import OnProgress, Progress
 
 # Rough costs of one node update, against the explicit scheme's with quadratic cost.

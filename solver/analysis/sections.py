@@ -9,7 +9,7 @@ from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.grid import Grid
 from solver.model.scenario import Scenario
-from solver.schemes.residual import residual
+from solver.schemes import residual
 from solver.solution import OnProgress, ignore_progress
 from solver.solving import reference
 

@@ -1,5 +1,6 @@
 """The paper's explicit and implicit finite-difference schemes."""
 
+from solver.schemes.replay import ReplayedStep, replay
 from solver.schemes.residual import residual
 from solver.schemes.runs import (
     solve_by_scheme,
@@ -9,6 +10,8 @@ from solver.schemes.runs import (
 )
 
 __all__ = [
+    "ReplayedStep",
+    "replay",
     "residual",
     "solve_by_scheme",
     "solve_in_step",

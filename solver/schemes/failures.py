@@ -3,7 +3,7 @@
 from solver.model.grid import MOST_STEPS
 from solver.model.scenario import Scenario
 from solver.schemes import stepping
-from solver.schemes.schedule import automatic_steps
+from solver.schemes.step_control import automatic_steps
 from solver.schemes.steppers import IMPLICIT
 from solver.solution import History
 

@@ -12,7 +12,7 @@ from solver.schemes.frames import SAME_TIME, KeptFrames
 from solver.schemes.levels import is_sound, starting_level
 from solver.schemes.recorder import Recorder
 from solver.schemes.rounding import check_window
-from solver.schemes.schedule import first_step
+from solver.schemes.step_control import first_step
 from solver.schemes.steppers import make_stepper
 from solver.schemes.stepping import NOW, Pace
 from solver.schemes.true_edges import true_gaps, true_start

@@ -11,7 +11,7 @@ from solver.model.scenario import Scenario
 from solver.schemes import explicit
 from solver.schemes.edges import Edges
 from solver.schemes.march import March
-from solver.schemes.schedule import next_targets, own_pace
+from solver.schemes.step_control import next_targets, own_pace
 from solver.solution import OnProgress, Progress, SolveError
 
 

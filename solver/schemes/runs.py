@@ -8,7 +8,7 @@ from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes.march import March
-from solver.schemes.schedule import following_pace, next_targets, own_pace, share_done
+from solver.schemes.step_control import following_pace, next_targets, own_pace, share_done
 from solver.solution import OnProgress, Progress, Solution, ignore_progress
 
 

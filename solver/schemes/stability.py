@@ -12,7 +12,7 @@ from solver.arrays import Array
 from solver.model.cost import Cost
 from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
-from solver.schemes.schedule import automatic_step, expected_speed
+from solver.schemes.step_control import automatic_step, expected_speed
 from solver.solution import Solution
 
 PROOF = Coverage("the paper's proof", ONE_ASSET | ANY_COST | SECOND_ASSET)

@@ -13,8 +13,8 @@ from solver.analysis.accuracy import attempt
 from solver.schemes import steppers
 from solver.schemes.march import March
 from solver.schemes.sampling import may_skip
-from solver.schemes.schedule import own_pace
 from solver.schemes.stability import forecast
+from solver.schemes.step_control import own_pace
 from solver.solution import ignore_progress
 from tests.harness.servers import ROOT
 from tests.scenarios import EXAMPLE_3
