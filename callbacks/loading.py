@@ -5,15 +5,16 @@ from pathlib import Path
 
 from msgspec import structs
 
-from layouts.address import read_query
+from layouts.address import Address, read_query
 from layouts.form import texts_of
+from layouts.gallery import FIGURES
 from layouts.lessons import find_lesson
 from layouts.messages import LessonPlace, Load, LoadFile, LoadLesson, LoadLink, Settings, Texts
 from layouts.view import View, named_texts
 from solver import Scenario, ScenarioError
 from solver.formats.files import read_scenario
 from solver.model.parameter import quoted
-from solver.presets import presets
+from solver.presets import OPENING, presets
 
 _MOST_REASONS = 8
 _LASTING = ("lesson", "step", "embed", "present")  # the page options that a preset leaves alone
@@ -53,7 +54,7 @@ def _step_number(page: Texts) -> int:
 def _from_link(query: str, lessons_dir: Path | None) -> tuple[Settings, str]:
     address = read_query(query)
     settings = Settings(
-        form=texts_of(address.scenario or presets()["default"].scenario),
+        form=texts_of(address.scenario or _implied_scenario(address)),
         view=named_texts(address.view),
         pin=texts_of(address.pinned) if address.pinned else None,
         page=address.page,
@@ -68,6 +69,15 @@ def _from_link(query: str, lessons_dir: Path | None) -> tuple[Settings, str]:
         reasons.append(f"• and {len(more)} more.")
     notice = "\n".join(["Part of this link could not be used. It loaded without:", *reasons])
     return settings, notice
+
+
+def _implied_scenario(address: Address) -> Scenario:
+    """For a link that names no parameter. One that asks for a picture has always meant `default`."""
+    options = address.view.values()
+    if options["view"] == "paper":
+        return FIGURES[int(str(options["figure"])) - 1].scenario
+    asks_for_picture = address.view.named or address.pinned or address.page.keys() - {"present"}
+    return presets()["default" if asks_for_picture else OPENING].scenario
 
 
 def _from_lesson(name: str, number: int, settings: Settings, lessons_dir: Path | None) -> Settings:

@@ -74,13 +74,13 @@ def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
 
 
 def _take_page_options(pairs: dict[str, str], dropped: list[str]) -> dict[str, str]:
-    panel = ("|".join(VIEW_OF_PANEL), "one of " + ", ".join(VIEW_OF_PANEL))
+    panel, panels = "|".join(VIEW_OF_PANEL), ", ".join(VIEW_OF_PANEL)
     sliders = "|".join(PARAMETERS)
     forms = {
         "lesson": (r"[^/\\]{1,100}", "a lesson's name"),
         "step": (r"[1-9][0-9]?", "a whole number from 1 to 99"),
-        "focus": panel,
-        "embed": panel,
+        "focus": (f"({panel})(,({panel}))*", f"one or more of {panels}"),
+        "embed": (panel, f"one of {panels}"),
         "present": ("[01]", "1 or 0"),
         "sliders": (f"({sliders})(,({sliders}))*", "parameter names with commas between"),
     }

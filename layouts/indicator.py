@@ -3,47 +3,17 @@
 from dataclasses import replace
 from typing import Literal
 
-from layouts.history_charts import history_charts, sparkline
-from layouts.messages import Gauge, Indicator, Offer
+from layouts.gauges import gauges
+from layouts.history_charts import history_charts
+from layouts.messages import Indicator, Offer
 from layouts.views.wording import offer, out_of_scale
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.revenue import misfit
-from solver.formats.notation import from_log, number
+from solver.formats.notation import number
 from solver.schemes.stability import PROOF, Conditions, Forecast, forecast, measure_conditions
 from solver.solution import History
 
-GAUGES = {
-    "courant": (
-        "Courant number",
-        "Each time step mixes a node's value with its neighbours', and this number says how much "
-        "of it is replaced. Above 1 the node overshoots, and a sawtooth can grow from step to "
-        "step. A shorter Δt or a coarser grid lowers it.",
-    ),
-    "cfl": (
-        "Paper's CFL",
-        "The paper's test of Δt, named after Courant, Friedrichs and Lewy: it asks for at most 1. "
-        "As printed it can be too lenient, so the value that its proof supports stands below it. "
-        "That one guarantees stability if the ½ condition holds too, but many runs that fail it "
-        "are stable anyway.",
-    ),
-    "k_o": (
-        "K_O",
-        "The scheme divides by the slope of w in r, so the proof needs to know how flat w can be. "
-        "K_O is a slope that the true w never falls below on this window. The smaller it is, the "
-        "larger the CFL value.",
-    ),
-    "slope": (
-        "min |w_r|",
-        "The flattest slope of w in r that this run really met. Compare it with K_O. If it "
-        "reaches zero, more revenue is no longer better, and the run stops.",
-    ),
-    "jump": (
-        "½ condition",
-        "The proof assumes that w changes by at most ½ from one node to the next, in r and in x. "
-        "These are the largest such changes. More nodes lower them; in x, so does a later start.",
-    ),
-}
 _ROUNDING = 1 + 1e-9
 _NOT_ACCURATE = "Stable does not mean accurate."
 
@@ -79,7 +49,7 @@ def indicator(
         verdict,
         reason,
         remedy,
-        _gauges(scenario, expected, history, met),
+        gauges(scenario, expected, history, met),
         expected.dt_limit if explicit else None,
         history_charts(history, expected) if charts and history else {},
     )
@@ -127,39 +97,3 @@ def _remedy(scenario: Scenario) -> Offer | None:
     if scheme.stencil != "upwind":
         return Offer("Use the upwind stencil", {"stencil": "upwind"})
     return Offer("Use the precise method", {"method": "precise"})
-
-
-def _gauges(
-    scenario: Scenario, expected: Forecast, history: History | None, met: Conditions | None
-) -> dict[str, Gauge]:
-    method, conditions = scenario.scheme.method, met or expected.conditions
-    if method == "precise":
-        return {name: Gauge("–", "not used") for name in GAUGES}
-    corrected = f"{'holds' if conditions.cfl_holds else 'fails'}: {from_log(conditions.log_cfl)}"
-    jumps = {"r": conditions.jump_in_r, "x": conditions.jump_in_x}
-    failing = f"fails in {' and '.join(conditions.broken_jumps)}"
-    gauges = {
-        "courant": Gauge(number(expected.courant), "predicted"),
-        "cfl": Gauge(
-            from_log(expected.log_cfl, 6 if scenario.grid.dt else 3), f"corrected {corrected}"
-        ),
-        "k_o": Gauge(from_log(expected.log_k_o), "a priori"),
-        "slope": Gauge("–", "needs a run"),
-        "jump": Gauge(
-            " · ".join(f"{name} {number(jump, 2)}" for name, jump in jumps.items()),
-            (failing if conditions.broken_jumps else "holds: ≤ ½") if met else "upper bounds",
-        ),
-    }
-    if history:
-        for name, series, worst in (
-            ("courant", history.courant, history.courant.max()),
-            ("slope", history.least_slope, history.least_slope.min()),
-        ):
-            gauges[name] = Gauge(number(worst), "measured", sparkline(history.t, series))
-    if not PROOF.covers(scenario.model):
-        gauges |= {name: Gauge("–", "unknown for this model") for name in ("cfl", "k_o")}
-    if method == "implicit":
-        gauges["cfl"].status, gauges["courant"].status = "not needed", "no limit"
-        if not history:
-            gauges["courant"].value = "–"
-    return gauges

@@ -26,8 +26,8 @@ class Offer(Message):
 
 class Gauge(Message):
     value: str
-    status: str
-    spark: str = ""  # the address of a small image
+    status: str  # how it was found, or how it compares with its limit
+    share: float | None = None  # of its limit, if it is drawn as a bar
 
 
 class Indicator(Message):

@@ -6,7 +6,8 @@ from html import escape
 import plotly.io
 
 from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES, Figure
-from layouts.indicator import GAUGES, indicator
+from layouts.gauges import GAUGES
+from layouts.indicator import indicator
 from layouts.scene import scene
 from layouts.views import surfaces
 from layouts.views.declaration import Options, Results
@@ -55,7 +56,7 @@ def report(results: Results, view: Options) -> str:
         for drawn in [shown.panels[panel.id]]
     )
     gauges = [
-        (GAUGES[name][0], gauge.value, gauge.status) for name, gauge in stability.gauges.items()
+        (GAUGES[name].label, gauge.value, gauge.status) for name, gauge in stability.gauges.items()
     ]
     parameters = [
         (p.label, p.symbol, write_value(value) or p.when_omitted)

@@ -25,12 +25,13 @@ VIEW_OF_PANEL = {panel.id: name for name, view in VIEWS.items() for panel in vie
 def named_view(values: Mapping[str, Any], page: Mapping[str, str] | None = None) -> Options:
     """The view with these options, which remembers that they were asked for.
 
-    A plot that the page embeds or enlarges brings its own view.
+    A plot that the page embeds or enlarges brings its own view. Of several, the first does.
     """
     focus = (page.get("embed") or page.get("focus", "")) if page else ""
-    if focus not in VIEW_OF_PANEL:
+    view = VIEW_OF_PANEL.get(focus.partition(",")[0])
+    if view is None:
         return View(**values, named=frozenset(values))
-    values = {**values, "view": VIEW_OF_PANEL[focus]}
+    values = {**values, "view": view}
     return View(**values, named=frozenset(values), focus=focus)
 
 

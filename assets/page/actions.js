@@ -23,7 +23,6 @@ const ACTIONS = {
   refit: () => ({ type: "refit" }),
   pin: () => ({ type: "pin" }),
   focus: (panel, state) => ({ type: "focus", panel: state.settings.page.focus ? "" : panel }),
-  explain: (gauge) => ({ type: "explain", gauge }),
   history: () => ({ type: "toggle", what: "history" }),
   theme: () => ({ type: "toggle", what: "theme" }),
   introduced: () => ({ type: "toggle", what: "introduced" }),

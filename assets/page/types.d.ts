@@ -27,7 +27,13 @@ export interface Status {
   fault?: Wire.Fault["code"];
 }
 
-export type Camera = Record<string, unknown>;
+/** How far the user has turned a surface from the view that it opened with. Angles are in radians. */
+export interface Camera {
+  around: number;
+  up: number;
+  zoom: number; // the eye's distance, as a multiple of the first one
+  shift: number[]; // of the point that it looks at
+}
 
 export interface State {
   config: Wire.Config;
@@ -63,8 +69,7 @@ export interface State {
   theme: "light" | "dark";
   introduced: boolean;
   drawer: boolean;
-  history: boolean;
-  explained: string; // the gauge whose meaning is open
+  history: boolean; // the indicator's details are open, with the charts of its history
   touched: string[];
   fits: number; // counts the times that the axes were let go
   linked: boolean;
@@ -96,7 +101,6 @@ export type Event =
   | { type: "turn"; step: number; setUp: boolean }
   | { type: "present"; on: boolean }
   | { type: "toggle"; what: "drawer" | "history" | "linked" | "introduced" | "theme" }
-  | { type: "explain"; gauge: string }
   | { type: "refit" }
   | { type: "camera"; plot: string; camera: Camera }
   | { type: "notify"; text: string };

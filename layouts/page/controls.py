@@ -14,14 +14,14 @@ _GROUPS = {
     "Grid": "grid",
     "Scheme": "scheme",
 }
-BY_THE_INDICATOR = ("method", "dt")
+BY_THE_INDICATOR = "dt"
 
 
 def controls() -> html.Aside:
     sections = {name: path.rpartition(".")[0] for name, path in PATHS.items()}
     sections["offset"] = _GROUPS["Utility"]  # it must clear sup u, so it sits with the utility
     order = sorted(
-        (name for name in PARAMETERS if name not in BY_THE_INDICATOR),
+        (name for name in PARAMETERS if name != BY_THE_INDICATOR),
         key=lambda name: name == "offset",
     )
     groups = [

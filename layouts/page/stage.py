@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from layouts.page.gauges import indicator_frame
+from layouts.page.indicator_row import indicator_row
 from layouts.page.widgets import (
     attributes,
     button,
@@ -39,7 +39,7 @@ def stage() -> html.Main:
     offer = button("", "offer", id="offer", className="primary", hidden=True)
     words = [slot("question", html.Strong), " ", slot("answer"), " ", offer]
     no_webgl = html.P(_NO_WEBGL, id="no-webgl", className="message", hidden=True)
-    parts = [indicator_frame(), _tabs(), _tools(), no_webgl, html.P(words, className="answer")]
+    parts = [indicator_row(), _tabs(), _tools(), no_webgl, html.P(words, className="answer")]
     return html.Main([*parts, *views], id="main", tabIndex=-1, disable_n_clicks=True)
 
 

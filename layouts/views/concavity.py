@@ -58,6 +58,9 @@ def draw(results: Results, view: ConcavityOptions) -> Picture:
 
     with np.errstate(invalid="ignore"):
         bend = np.where(fails, np.nan, np.log10(np.maximum(margin, 1e-16)))
+    if direction == "joint":
+        # The border has no diagonals, and the least bend of fewer directions would look larger.
+        bend[[0, -1], :] = bend[:, [0, -1]] = np.nan
     value = value_axis(solution.log_loss[cut.index], solution.scenario.model.utility.supremum)
     bends, dome = (
         replace(shown, marks=fails, mark_name="not concave")
@@ -68,7 +71,7 @@ def draw(results: Results, view: ConcavityOptions) -> Picture:
     )
     chart = field_figure(bends, True)
     chart["data"].append(_crosshair(cut))
-    untested = "Any blank edge nodes lack the neighbours to be tested."
+    untested = "Blank edge nodes lack the neighbours for the whole test."
     panels = {
         "concavity": Drawn(chart, untested, click=cut.names),
         "dents": Drawn(field_figure(dome, view.plots == "map"), value.note),
@@ -129,7 +132,8 @@ VIEW = Declaration(
     draw=draw,
     options=ConcavityOptions,
     needs=needs,
-    tools=("axes", "direction", "plots", "x", "x2", "r"),
+    tools=("axes", "direction"),
+    more_tools=("plots", "x", "x2", "r"),
     sliders=ONE_TIME.sliders,
     hidden=hidden,
     chosen=ONE_TIME.chosen,

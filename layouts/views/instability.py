@@ -44,6 +44,7 @@ STUDY = Work(
     previewed=True,
 )
 _MARK = "first node to fail"
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,8 @@ def _surface(study: BlowUp, w: Array, true_w: Array, flat: bool) -> theme.Figure
 
 
 def _growth(study: BlowUp, frame: int) -> Drawn:
-    teeth = np.where(study.teeth > 0, study.teeth, np.nan)
+    # The smooth start's teeth are rounding errors, so far below the rest that they would flatten it.
+    teeth = np.where(study.teeth > _ROUNDING * study.height, study.teeth, np.nan)
     if np.isnan(teeth).all():
         return Drawn(None, "There is no sawtooth: w runs away as a whole.")
     marker = {"size": 12, "color": theme.VERMILION}

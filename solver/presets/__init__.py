@@ -12,6 +12,8 @@ from urllib.parse import parse_qsl
 
 from solver.model.scenario import Scenario
 
+OPENING = "opening"  # what a bare address shows
+
 
 @dataclass(frozen=True)
 class Preset:
@@ -23,10 +25,14 @@ class Preset:
 
 @cache
 def presets() -> dict[str, Preset]:
-    """Every preset by its file's name: "default", the paper's examples, and then the rest."""
+    """Every preset by its file's name: the page's first, "default", the examples, the rest."""
     paths = sorted(
         Path(__file__).parent.glob("*.toml"),
-        key=lambda path: (not path.stem.startswith(("default", "example")), path.stem),
+        key=lambda path: (
+            path.stem != OPENING,
+            not path.stem.startswith(("default", "example")),
+            path.stem,
+        ),
     )
     return {path.stem: _read(path.read_text(encoding="utf-8")) for path in paths}
 

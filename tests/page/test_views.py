@@ -187,7 +187,10 @@ def test_a_divergence_does_not_change_the_corrected_cfl_value_that_foretold_it()
     before, after = (page.show(scenario, run_jobs)["indicator"] for run_jobs in (False, True))
     assert (before["verdict"], after["verdict"]) == ("May diverge", "Diverged")
     for shown in (before, after):
-        assert shown["gauges"]["cfl"]["status"] == "corrected fails: 2.24"
+        assert (
+            shown["gauges"]["corrected"].items()
+            >= {"value": "2.24", "status": "fails: over 1"}.items()
+        )
 
 
 def test_a_divergence_from_the_half_condition_is_not_blamed_on_the_cfl_value():
@@ -196,5 +199,5 @@ def test_a_divergence_from_the_half_condition_is_not_blamed_on_the_cfl_value():
     page, scenario = OfflinePage(), scenario.replace(boundary="open")
     before, after = (page.show(scenario, run_jobs)["indicator"] for run_jobs in (False, True))
     assert (after["verdict"], after["gauges"]["jump"]["status"]) == ("Diverged", "fails in x")
-    assert after["gauges"]["cfl"] == before["gauges"]["cfl"]
-    assert "holds" in after["gauges"]["cfl"]["status"]
+    assert after["gauges"]["corrected"] == before["gauges"]["corrected"]
+    assert "holds" in after["gauges"]["corrected"]["status"]

@@ -35,7 +35,6 @@ export function initial(config, { page, ...browser }) {
     notice: "",
     drawer: false,
     history: false,
-    explained: "",
     touched: [],
     fits: 0,
     linked: true,

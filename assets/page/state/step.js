@@ -60,8 +60,6 @@ function apply(state, event) {
       return present(state, event.on);
     case "toggle":
       return toggle(state, event.what);
-    case "explain":
-      return { ...state, explained: state.explained === event.gauge ? "" : event.gauge };
     case "refit":
       return { ...state, fits: state.fits + 1 };
     case "camera":

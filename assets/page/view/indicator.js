@@ -3,24 +3,25 @@
 import { all, byId, mark, reveal, write } from "./dom.js";
 
 /** @param {State} state */
-export function showIndicator({ indicator, status, explained, history }) {
+export function showIndicator({ indicator, status, history, shown }) {
   const isInvalid = status.phase === "invalid";
   mark(byId("indicator"), "data-state", indicator?.state ?? "unknown");
   write(byId("verdict"), indicator?.verdict ?? "No forecast");
   write(byId("reason"), indicator?.reason ?? (isInvalid ? "The input is not usable." : ""));
+  write(byId("summary"), shown ? `On screen: ${shown.scene.summary}` : "");
   write(byId("remedy"), indicator?.remedy?.label ?? "");
   reveal(byId("remedy"), indicator?.remedy);
-  for (const button of all(".gauge")) {
-    const name = button.dataset.value ?? "";
+  for (const meaning of all("[data-meaning]")) {
+    const name = meaning.dataset.meaning ?? "";
     const gauge = indicator?.gauges[name];
     write(byId(`gauge-${name}`), gauge?.value ?? "–");
     write(byId(`gauge-${name}-status`), gauge?.status ?? "");
-    byId(`gauge-${name}-spark`).style.backgroundImage = gauge?.spark ? `url(${gauge.spark})` : "";
-    mark(button, "aria-expanded", name === explained);
   }
-  for (const meaning of all("[data-meaning]"))
-    reveal(meaning, meaning.dataset.meaning === explained);
+  const [bar, courant] = [byId("courant-bar"), indicator?.gauges.courant];
+  reveal(bar, typeof courant?.share === "number");
+  mark(bar, "style", `--share: ${courant?.share ?? 0}`);
+  mark(bar, "data-status", courant?.status ?? "");
   reveal(byId("history"), history);
   mark(byId("history"), "data-empty", !indicator?.charts.history);
-  mark(all("[data-action=history]")[0], "aria-expanded", history);
+  mark(all("[aria-controls=history]")[0], "aria-expanded", history);
 }

@@ -1,0 +1,66 @@
+"""The stability indicator: one row, and the details that open below it."""
+
+from typing import Any
+
+from dash import html
+
+from layouts.gauges import GAUGES
+from layouts.page.controls import BY_THE_INDICATOR, control
+from layouts.page.widgets import attributes, button, slot
+
+_IN_THE_ROW: dict[str, Any] = {
+    "courant": "Courant",
+    "cfl": "Paper's CFL",
+    "k_o": ["K", html.Sub("O")],
+}
+
+
+def indicator_row() -> html.Section:
+    verdict = [
+        slot("verdict", html.Strong, role="status"),
+        button("", "remedy", id="remedy", className="primary", hidden=True),
+    ]
+    opens = attributes(aria_expanded="false", aria_controls="history")
+    return slot(
+        "indicator",
+        html.Section,
+        children=[
+            html.Div(verdict, className="verdict"),
+            html.Div([_gauge(name) for name in _IN_THE_ROW], className="gauges"),
+            html.Div(control(BY_THE_INDICATOR), className="stepping"),
+            button("Why?", "history", title="The reason, more gauges and the history", **opens),
+            _details(),
+        ],
+        className="indicator",
+        **attributes(aria_label="Stability"),
+    )
+
+
+def _gauge(name: str) -> html.Button:
+    parts = [html.Span(_IN_THE_ROW[name], className="label"), *_reading(name)]
+    if name == "courant":
+        parts.append(slot("courant-bar", children="limit 1", className="bar"))
+    # The keyboard reaches the same details by one button, not four.
+    return button(parts, "history", name, className="gauge", title="What this means", tabIndex=-1)
+
+
+def _reading(name: str) -> list[Any]:
+    return [slot(f"gauge-{name}", html.Strong), slot(f"gauge-{name}-status", html.Small)]
+
+
+def _details() -> html.Div:
+    meanings = [
+        html.Div(
+            [html.H3([label, " ", *([] if name in _IN_THE_ROW else _reading(name))]), html.P(text)],
+            **attributes(data_meaning=name),
+        )
+        for name, (label, text) in GAUGES.items()
+    ]
+    plots = [slot(f"plot-{name}", html.Div, className="plot") for name in ("history", "slopes")]
+    parts = [
+        slot("reason", html.P),
+        slot("summary", html.P, className="caption"),
+        html.Div(meanings, className="meanings"),
+        html.Div(plots, className="charts"),
+    ]
+    return slot("history", html.Div, children=parts, className="details", hidden=True, tabIndex=0)
