@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.model.parameter import quoted
+from solver.model.parameter import quoted, refuse_durations
 
 Node = tuple[NDArray[np.intp], ...]  # one array of indices for each axis
 
@@ -47,6 +47,7 @@ def _inside(name: str, nodes: Array, given: ArrayLike | None) -> Array:
     least, most = nodes.min(), nodes.max()
     span = f"from {least:.10g} to {most:.10g}" if least < most else f"{least:.10g}"
     covered = "the frames kept" if name == "t" else "the window"
+    refuse_durations(name, given)
     try:
         points = np.asarray(given, dtype=float)
     except (TypeError, ValueError, OverflowError):

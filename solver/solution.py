@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.arrays import Array
+from solver.arrays import Array, Mask
+from solver.between_frames import refusal, too_far_apart
 from solver.errors import ScenarioError
 from solver.interpolation import Node, Places
 from solver.model.scenario import Scenario
@@ -60,7 +61,7 @@ class _FromLogLoss:
 
     @cached_property
     def value(self) -> Array:
-        """V, the greatest expected utility. Raises OverflowError if no float can hold it."""
+        """V, the greatest expected utility. Raises OverflowError if it is too large for a float."""
         with np.errstate(over="ignore"):
             loss = np.exp(self.log_loss)
         if beyond := int(np.isinf(loss).sum()):
@@ -141,12 +142,18 @@ class Solution(_FromLogLoss):
     ) -> Reading:
         """The solution between its frames and nodes. The coordinates broadcast.
 
-        Raises ScenarioError for a point outside the window or the frames kept.
+        Raises ScenarioError for a point outside the window or the frames kept, and for a time
+        between frames that are too far apart to give it within 1%.
         """
         if (x2 is None) != (self.x2 is None):
             needed = "is needed with two assets, as in at(t, x, r, x2=0.0)."
             raise ScenarioError("x2", needed if x2 is None else "applies only to two assets.")
-        places = Places(self.axes, {"t": t, "x": x, "x2": x2, "r": r})
+        reading = self._interpolated({"t": t, "x": x, "x2": x2, "r": r})
+        self._check_frames_around(reading)
+        return reading
+
+    def _interpolated(self, coordinates: dict[str, ArrayLike | None]) -> Reading:
+        places = Places(self.axes, coordinates)
         when, *held, revenue = places.coordinates
         steady = self.scenario.model.steady_log_loss
 
@@ -162,6 +169,25 @@ class Solution(_FromLogLoss):
         rates = [places.interpolate(partial(sold, rate)) / when for rate in self.rates]
         second = (*held[1:], *rates[1:])
         return Reading(self.scenario, when, held[0], revenue, log_loss, rates[0], *second)
+
+    def _check_frames_around(self, reading: Reading) -> None:
+        frames, model = np.unique(self.t), self.scenario.model
+        points = {name: np.ravel(getattr(reading, name)) for name in self.axes}
+
+        def smooth_parts(chosen: Mask, times: Array) -> Array:
+            point = {name: values[chosen] for name, values in points.items()}
+            t, *held, revenue = point.values()
+            there = self._interpolated({**point, "t": times})
+            steady, own = (model.steady_log_loss(at, tuple(held), revenue) for at in (times, t))
+            # The steady cost is not interpolated, but the error is judged against the whole cost.
+            cost = times * (there.log_loss - steady) + t * (own - model.utility.log_loss(revenue))
+            rates = [times * rate for rate in (there.rate, there.rate2) if rate is not None]
+            return np.array([cost, *rates])
+
+        if len(frames) > 1:
+            default = self.scenario.grid.frame_times()
+            if (wrong := too_far_apart(frames, default, points["t"], smooth_parts)).any():
+                raise refusal(frames, points["t"][wrong])
 
     def frames(self, chosen: NDArray[np.intp] | slice) -> Self:
         """The frames with these indices, in this order."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.interpolation import FLOAT32_ROUNDING
-from solver.model.parameter import quoted
+from solver.model.parameter import quoted, refuse_durations
 from solver.model.scenario import Scenario, as_scenario
 from solver.precise import solve_precise
 from solver.references import solve_reference
@@ -55,6 +55,7 @@ def _checked_times(scenario: Scenario, times: ArrayLike | None, earliest: float)
         return grid.frame_times()
     lower = f"from t_start = {earliest:.10g}" if earliest else "above 0 and"
     allowed = f"must be a list of numbers {lower} up to the horizon, {grid.horizon:.10g}"
+    refuse_durations("times", times)
     try:
         asked = np.array(times, dtype=float, ndmin=1)
     except (TypeError, ValueError, OverflowError):

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array, Numbers
-from solver.model.parameter import SMALLEST, Section, declare, even_stops, log_stops
+from solver.model.parameter import Section, declare, even_stops, log_stops
+
+# λ is in money per (shares per unit time)^p, so in real units it is tiny at a high power.
+_LEAST_IMPACT = 1e-30
+_RESCALE = (
+    "To rescale, count shares in lots of n: multiply impact by n^power, and volatility, drift and "
+    "spread by n."
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,8 @@ class Cost(Section):
         symbol="λ",
         help="What it costs to sell fast.",
         default=0.1,
-        least=SMALLEST,
+        least=_LEAST_IMPACT,
+        when_too_small=_RESCALE,
         stops=log_stops(0.01, 1),
     )
     impact2: float = declare(
@@ -30,7 +38,8 @@ class Cost(Section):
         symbol="λ₂",
         help="What it costs to trade the second asset fast.",
         default=0.1,
-        least=SMALLEST,
+        least=_LEAST_IMPACT,
+        when_too_small=_RESCALE,
         stops=log_stops(0.01, 1),
         second_asset=True,
     )

@@ -7,7 +7,7 @@ from solver.errors import ScenarioError
 from solver.model.catalogue import PARAMETERS, PATHS, UTILITY_OF
 from solver.model.cost import Cost
 from solver.model.model import Model
-from solver.model.parameter import Section, Value, likely_names, quoted
+from solver.model.parameter import Section, Value, in_other_notation, likely_names, quoted
 from solver.model.utility import UTILITIES, Utility
 
 
@@ -64,6 +64,8 @@ def _read(values: Mapping[str, Any], given: set[str]) -> dict[str, Any]:
 def _where_it_belongs(path: str, key: Any, known: list[str]) -> str:
     if key in UTILITY_OF and path == Utility.path:
         return f" It belongs to the utility of kind {UTILITY_OF[key]!r}."
+    if meaning := in_other_notation(key):
+        return meaning
     names = [key] if key in PATHS else likely_names(key, dict.fromkeys(known) | PARAMETERS)
     if not names:
         return f" The keys here are {', '.join(known)}."

@@ -1,5 +1,6 @@
 """How a parameter is declared. Validation, controls, links and docs follow from that."""
 
+import datetime
 import difflib
 import math
 import numbers
@@ -24,6 +25,16 @@ Value = float | int | str | None
 
 _WORDS_FOR_OMITTED = {"", "auto", "automatic", "none", "null"}
 
+_OF_A_TRADE = "belongs to the trade, not to the scenario: pass it to plan, or put it under [trade]."
+# Names from Almgren and Chriss's paper and from the trade, which spelling alone would misread.
+_OTHER_NOTATIONS = {
+    "eta": "Almgren and Chriss's η is 'impact' here.",
+    "gamma": f"Almgren and Chriss's γ is 'permanent_impact' here. It {_OF_A_TRADE}",
+    "lambda": "Did you mean 'impact'? Almgren and Chriss's λ is half of 'risk_aversion' here.",
+    "alpha": "Almgren and Chriss's α is 'drift' here.",
+    "tau": f"Almgren and Chriss's τ is the horizon over 'slices', which {_OF_A_TRADE}",
+} | dict.fromkeys(("shares", "revenue", "permanentimpact", "slices", "price"), f"It {_OF_A_TRADE}")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Parameter:
@@ -39,6 +50,7 @@ class Parameter:
     stops: tuple[float, ...] = ()  # the slider's positions
     choices: tuple[str, ...] = ()
     when_omitted: str = ""  # what None stands for, where None is allowed
+    when_too_small: str = ""  # advice for a number from 0 up to `least`
     rare: bool = False
     second_asset: bool = False  # it applies only with assets = 2
 
@@ -55,6 +67,7 @@ class Parameter:
             value = value[()]
         if value is None and self.when_omitted:
             return None
+        refuse_durations(path, value)
         hint = ""
         if self.choices:
             if isinstance(value, str) and value in self.choices:
@@ -65,6 +78,8 @@ class Parameter:
                 return number + 0.0  # −0 would be a second spelling of 0
             if number.is_integer():
                 return int(number)
+        elif self.when_too_small and 0 <= number < self.least:
+            hint = f" {self.when_too_small}"
         raise ScenarioError(path, f"must be {self.allowed}, not {quoted(value)}.{hint}")
 
     def read(self, path: str, given: object) -> Value:
@@ -134,6 +149,24 @@ def _declared(section: Any) -> dict[str, Parameter]:
     return {f.name: f.metadata["parameter"] for f in fields(section) if "parameter" in f.metadata}
 
 
+def refuse_durations(path: str, given: object) -> None:
+    """NumPy would drop the unit of a duration or a date, and make two hours equal two days."""
+    if isinstance(given, float | int | str):
+        return
+    if isinstance(given, list | tuple):
+        for item in given:
+            refuse_durations(path, item)
+    kind = getattr(getattr(given, "dtype", None), "kind", "")
+    if kind == "O":
+        refuse_durations(path, np.ravel(np.asarray(given)).tolist())
+    if kind in ("m", "M") or isinstance(given, datetime.timedelta | datetime.date):
+        problem = (
+            "must be a plain number, not a duration or a date (timedelta, datetime). Divide by the "
+            "unit of time that volatility and impact are in, as in t / np.timedelta64(1, 'D')."
+        )
+        raise ScenarioError(path, problem)
+
+
 def quoted(value: object) -> str:
     """A short, one-line rendering of anything a user may have sent."""
     if isinstance(value, np.generic):
@@ -151,8 +184,16 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
     If `known` maps names to their Parameters, it knows their symbols too: T, σ, sigma.
     """
+    if "volatility" in known and (meaning := in_other_notation(word)):
+        return meaning
     names = " or ".join(map(repr, likely_names(word, known)))
     return f" Did you mean {names}?" if names else ""
+
+
+def in_other_notation(word: object) -> str:
+    """What a well-known name is called here, as sentences with a leading space; or nothing."""
+    meaning = _OTHER_NOTATIONS.get(_spelled(str(word)[:80]))
+    return f" {meaning}" if meaning else ""
 
 
 def likely_names(word: object, known: Iterable[str]) -> list[str]:

@@ -4,6 +4,7 @@ The declared defaults belong to format version 1: stored documents omit them, so
 """
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -55,7 +56,10 @@ class Scenario:
 
         A number may be text, as it is typed on the page: "5/252".
         """
-        top = as_table("", document, ["version", "model", "grid", "scheme"])
+        top = as_table("", document, ["version", "model", "grid", "scheme", "trade"])
+        if top.pop("trade", None):
+            advice = "A Scenario does not keep the document's trade. Pass the document to plan."
+            warnings.warn(advice, stacklevel=2)
         version = top.pop("version", FORMAT_VERSION)
         if isinstance(version, bool) or version != FORMAT_VERSION:
             problem = f"this release reads version {FORMAT_VERSION}, not {quoted(version)}."
@@ -149,5 +153,5 @@ def as_scenario(given: object) -> Scenario:
         return given
     if not isinstance(given, Mapping):
         raise ScenarioError("scenario", f"must be a Scenario, not {quoted(given)}. {_HOW_TO_LOAD}")
-    is_document = not given.keys().isdisjoint({"version", "model", "grid", "scheme"})
+    is_document = not given.keys().isdisjoint({"version", "model", "grid", "scheme", "trade"})
     return Scenario.from_dict(given) if is_document else Scenario.from_values(given)

@@ -73,6 +73,10 @@ class Utility(Section, ABC):
 
 def _declare_aversion(label: str, symbol: str, help: str, default: float, **details: Any) -> Any:
     details.setdefault("stops", log_stops(0.1, 5))
+    details["when_too_small"] = (
+        "A trader who ignores risk, and expects no drift, sells at a constant rate: every plan "
+        "gives those figures, as constant_rate."
+    )
     return declare(
         label=label, symbol=symbol, help=help, default=default, least=SMALLEST, **details
     )

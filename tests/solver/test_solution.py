@@ -2,11 +2,12 @@
 
 import pickle
 import re
+from datetime import timedelta
 
 import numpy as np
 import pytest
 
-from solver import Scenario, ScenarioError, reference, solve
+from solver import Scenario, ScenarioError, load, reference, solve
 
 SMALL = {"volatility": 0.4, "nx": 11, "nr": 9}
 
@@ -38,9 +39,51 @@ def test_on_nodes_it_gives_the_arrays_whatever_the_order_of_times():
     assert solution.x2 is solution.rate2 is found.rate2 is None
 
 
-def test_very_uneven_frames_do_not_make_it_swing():
-    found = solve(SMALL, [0.04, 0.041, 0.042, 10]).at(5, 1, 0)
-    assert found.log_loss == pytest.approx(reference(SMALL, [5]).at(5, 1, 0).log_loss, abs=0.05)
+def test_frames_too_far_apart_are_refused_with_the_times_that_serve():
+    block = load("block-trade").replace(method="precise", nx=5, nr=5)
+    with pytest.raises(ScenarioError, match=r"times=\[1, 4, 10\]"):
+        solve(block, [1, 10]).at(4, 2e5, 0)
+    assert solve(block, [1, 4, 10]).at(4, 2e5, 0).rate == pytest.approx(67_871, abs=1)
+
+
+@pytest.mark.parametrize(
+    "values", [{}, {"volatility": 3}, {"power": 3}, {"power": 1.5, "drift": 0.03}], ids=str
+)
+def test_between_any_frames_it_is_within_a_hundredth_or_refuses(values):
+    random, answered = np.random.default_rng(0), 0
+    scenario = SMALL | {"nx": 3, "nr": 3} | values
+    for count in (2, 3, 4, 6, 12) * 8:
+        frames = random.uniform(0.04, 10, count)
+        t = random.uniform(frames.min(), frames.max())
+        try:
+            found = reference(scenario, frames).at(t, 1, 0)
+        except ScenarioError:
+            continue
+        true, answered = reference(scenario, [t]).at(t, 1, 0), answered + 1
+        assert (found.rate, found.log_loss) == pytest.approx((true.rate, true.log_loss), rel=0.01)
+    assert answered >= 8
+
+
+@pytest.mark.parametrize(
+    "duration",
+    [np.timedelta64(2, "h"), np.timedelta64(2, "ns"), timedelta(days=2), np.datetime64(2, "D")],
+    ids=str,
+)
+def test_a_duration_is_refused_by_name(duration):
+    attempts = [
+        ("t", lambda: reference(SMALL).at(duration, 0, 0)),
+        ("t", lambda: reference(SMALL).at(np.array([duration]), 0, 0)),
+        ("times", lambda: solve(SMALL, [1.0, duration])),
+        ("grid.horizon", lambda: solve(SMALL | {"horizon": duration})),
+    ]
+    for field, attempt in attempts:
+        with pytest.raises(ScenarioError, match=f"^{field}: .*duration"):
+            attempt()
+
+
+def test_a_value_too_close_to_zero_rounds_to_it():
+    point = reference(SMALL | {"r_max": 905}, [1]).at(1, 0, 905)
+    assert (point.value, point.log_loss) == (0, pytest.approx(-905))
 
 
 @pytest.mark.parametrize(
