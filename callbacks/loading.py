@@ -72,7 +72,7 @@ def _from_link(query: str, lessons_dir: Path | None) -> tuple[Settings, str]:
 
 
 def _implied_scenario(address: Address) -> Scenario:
-    """For a link that names no parameter. One that asks for a picture has always meant `default`."""
+    """For a link that names no parameter. One that asks for a picture is of `default`."""
     options = address.view.values()
     if options["view"] == "paper":
         return FIGURES[int(str(options["figure"])) - 1].scenario

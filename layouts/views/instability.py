@@ -106,7 +106,7 @@ def _surface(study: BlowUp, w: Array, true_w: Array, flat: bool) -> theme.Figure
 
 
 def _growth(study: BlowUp, frame: int) -> Drawn:
-    # The smooth start's teeth are rounding errors, so far below the rest that they would flatten it.
+    # A smooth start's teeth are rounding errors, which would flatten the rest of the curve.
     teeth = np.where(study.teeth > _ROUNDING * study.height, study.teeth, np.nan)
     if np.isnan(teeth).all():
         return Drawn(None, "There is no sawtooth: w runs away as a whole.")
