@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from layouts.figures.encoding import MOST_SHOWN, legible, packed, round_multiples, thinned
-from layouts.figures.theme import GREEN, VERMILION, Figure
+from layouts.figures.encoding import MOST_SHOWN, legible, packed, thinned
+from layouts.figures.theme import GREEN, MESH, VERMILION, Figure
 from solver.arrays import Array, Mask
 
 AXIS_TITLES = {"t": "time to go t", "x": "shares x", "x2": "shares x₂", "r": "revenue r"}
 SYMBOLS = {"t": "t", "x": "x", "x2": "x₂", "r": "r"}
-# One camera for all, so that the axes run the same way in each.
-CAMERA = {"eye": {"x": 1.75, "y": 1.1, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.22}}
-_CORNER = {"orientation": "v", "x": 1, "xanchor": "right", "y": 0.88, "yanchor": "top"}
+LARGEST = "largest"  # the one mark that has no legend, since the note beside the plot names it
+_MESH_CELLS = 10
+_BELOW = {"x": 0, "y": 0, "yanchor": "top"}
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Field:
     mark_name: str = ""
     guides: dict[str, tuple[int, Array]] = field(default_factory=dict)  # lines along `first`
     log_time: bool = True
+    dome: bool = False  # like V, it falls away at low t and r, and shows its shape from there
 
 
 def field_figure(shown: Field, flat: bool) -> Figure:
@@ -75,7 +76,7 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         "y": packed(second[k], "f8"),
         "mode": "markers",
         "name": shown.mark_name,
-        "showlegend": True,
+        "showlegend": shown.mark_name != LARGEST,
         "hovertemplate": f"{place}<extra>{shown.mark_name}</extra>",
     }
     axes = {
@@ -86,6 +87,10 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         data = _map(trace, name, shown.ticks, marks, i.size)
         return {"data": data, "layout": axes | {"margin": {"l": 8, "r": 8, "t": 26, "b": 8}}}
 
+    trace["contours"] = {
+        xy: _mesh(np.log10(nodes) if "type" in axes[f"{xy}axis"] else nodes)
+        for xy, nodes in zip("xy", (first, second), strict=True)
+    } | {"z": {"highlight": False}}
     data = _surface(trace, marks | {"z": packed(z[i, k])}, i.size)
     for offset, (label, (column, _)) in enumerate(shown.guides.items()):
         heights = together[rows, len(plane.second) + offset]
@@ -95,9 +100,9 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         "zaxis": {"title": {"text": name}, **_raised(heights), **shown.ticks},
         "aspectmode": "manual",
         "aspectratio": {"x": 1.05, "y": 1.05, "z": 0.9},
-        "camera": CAMERA,
+        "camera": _camera(plane.names, shown.dome),
     }
-    layout = {"scene": scene, "margin": dict.fromkeys("lrtb", 0), "legend": _CORNER}
+    layout = {"scene": scene, "margin": dict.fromkeys("lrtb", 0), "legend": _BELOW}
     return {"data": data, "layout": layout}
 
 
@@ -138,22 +143,33 @@ def _map(trace: Figure, name: str, ticks: Figure, marks: Figure, count: int) -> 
 
 def _surface(trace: Figure, marks: Figure, count: int) -> list[Figure]:
     lighting = {"ambient": 0.82, "diffuse": 0.35, "specular": 0.05, "roughness": 0.9}
-    plain = {xyz: {"highlight": False} for xyz in "xyz"}
-    look = {"type": "surface", "showscale": False, "lighting": lighting, "contours": plain}
-    data = [trace | look]
+    data = [trace | {"type": "surface", "showscale": False, "lighting": lighting}]
     if count:
         style = {"size": 5 if count < 5 else 2.5, "color": VERMILION, "symbol": "diamond"}
         data.append(marks | {"type": "scatter3d", "marker": style})
     return data
 
 
+def _mesh(places: Array) -> dict[str, Any]:
+    """Evenly spaced lines on the surface, which show how it curves."""
+    size = float(places[-1] - places[0]) / _MESH_CELLS
+    ends = {"start": float(places[0]) + size, "end": float(places[-1]) - size / 2, "size": size}
+    return {"show": True, "color": MESH, "width": 1, "highlight": False} | ends
+
+
+def _camera(names: Sequence[str], dome: bool) -> dict[str, Any]:
+    """The eye faces the axis of shares if there is one, since the surfaces curve along it."""
+    eye = [2.15, 1.05] if names[0] == "t" else [1.05, 2.15]
+    if dome:
+        eye = [-far if name in ("t", "r") else far for name, far in zip(names, eye, strict=True)]
+    return {"eye": {"x": eye[0], "y": eye[1], "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.15}}
+
+
 def _raised(heights: Array) -> dict[str, Any]:
-    """A value axis that starts above the floor, where its ticks would run into the next axis's."""
-    if not heights.size or not (span := float(np.ptp(heights))):
-        return {}
-    low, high = float(heights.min()), float(heights.max())
-    ticks = round_multiples(low - 0.02 * span, high + 0.15 * span, 6)
-    return {"range": [low - 0.15 * span, high + 0.15 * span], "tickvals": ticks.tolist()}
+    """A value axis with a little room above and below, also for a surface that is level."""
+    low, high = (float(heights.min()), float(heights.max())) if heights.size else (0.0, 0.0)
+    room = 0.06 * (high - low) or abs(low) or 1.0
+    return {"range": [low - room, high + room]}
 
 
 def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool) -> Figure:

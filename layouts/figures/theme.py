@@ -9,6 +9,7 @@ Figure = dict[str, Any]
 # Okabe and Ito's colour-blind-safe set.
 BLUE, ORANGE, GREEN, VERMILION = "#1f83c4", "#e69f00", "#009e73", "#d55e00"
 PURPLE, GREY = "#cc79a7", "#8a94a3"
+MESH = "#9aa3ad"  # shows on both the dark and the light end of a scale
 
 
 def _scale(colours: list[str]) -> list[list[Any]]:
@@ -18,20 +19,19 @@ def _scale(colours: list[str]) -> list[list[Any]]:
 VIRIDIS = _scale(plotly.colors.sequential.Viridis)
 PLASMA = _scale(plotly.colors.sequential.Plasma[:-1])
 OCEAN = _scale(plotly.colors.sequential.YlGnBu[:1:-1])
-HEAT = _scale(plotly.colors.sequential.YlOrRd)
+HEAT = _scale(plotly.colors.sequential.YlOrRd[2:])
 BLUES = _scale(plotly.colors.sequential.Blues[1:7])
-# Grey, not white, in the middle, so that a surface near zero still shows on a white page.
-DIVERGING = _scale(["#2166ac", "#6ba7d3", "#dedfe2", "#e78a68", "#b2182b"])
+# Sand, not white, in the middle, so that a surface near zero still shows on a white page.
+DIVERGING = _scale(["#2166ac", "#6ba7d3", "#ecd9a0", "#e8864f", "#b2182b"])
 
 
-def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
+def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:
     flat = {"gridcolor": grid, "zerolinecolor": grid, "linecolor": grid, "automargin": True}
     flat |= {"exponentformat": "e", "minexponent": 5, "title": {"standoff": 6}}
     solid = {
         "gridcolor": grid,
-        "zerolinecolor": grid,
-        "showbackground": True,
-        "backgroundcolor": wall,
+        "zeroline": False,
+        "showbackground": False,
         "showspikes": False,
         "nticks": 6,
         "exponentformat": "e",
@@ -39,6 +39,7 @@ def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
         "tickfont": {"size": 11},
         "title": {"font": {"size": 13}},
     }
+    floor = {"showbackground": True, "backgroundcolor": ground}
     return {
         "layout": {
             "font": {"color": text, "size": 12, "family": "system-ui, sans-serif"},
@@ -46,7 +47,7 @@ def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
             "plot_bgcolor": paper,
             "xaxis": flat,
             "yaxis": flat,
-            "scene": {"xaxis": solid, "yaxis": solid, "zaxis": solid},
+            "scene": {"xaxis": solid, "yaxis": solid, "zaxis": solid | floor},
             "legend": {
                 "orientation": "h",
                 "x": 0,
@@ -60,7 +61,7 @@ def _template(text: str, grid: str, paper: str, wall: str) -> dict[str, Any]:
 
 
 TEMPLATES = {
-    "light": _template("#27303f", "#d9dee7", "#ffffff", "#f6f8fb"),
-    "dark": _template("#dbe2ee", "#3a4557", "#171d28", "#1d2532"),
+    "light": _template("#27303f", "#d9dee7", "#ffffff", "#f1f4f8"),
+    "dark": _template("#dbe2ee", "#3a4557", "#171d28", "#212a39"),
 }
 GRAPH_CONFIG = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}

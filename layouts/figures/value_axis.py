@@ -26,9 +26,8 @@ class ValueAxis:
 
     def over(self, plane: Plane, colours: list[Any]) -> Field:
         true_values = ("V", self.spell) if self.spell else None
-        return Field(
-            plane, self.heights, self.name, colours, ticks=self.ticks, true_values=true_values
-        )
+        looks: Any = {"ticks": self.ticks, "true_values": true_values, "dome": True}
+        return Field(plane, self.heights, self.name, colours, **looks)
 
     def hover(self, heights: Array) -> dict[str, Any]:
         """The style that makes a curve of these heights show V itself."""

@@ -30,8 +30,9 @@ def controls() -> html.Aside:
     ]
     in_play = slot("in-play", html.Section)  # the scripts move here the controls being shown off
     done = button("Show the plots", "drawer", className="drawer-close primary")
+    more = button("Parameters", "drawer", className="drawer-open")
     return html.Aside(
-        [in_play, *groups, done], className="controls", **attributes(aria_label="Parameters")
+        [in_play, *groups, more, done], className="controls", **attributes(aria_label="Parameters")
     )
 
 

@@ -32,7 +32,6 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
         ),
     ]
     menus = [
-        button("Parameters", "drawer", className="drawer-open primary"),
         menu("Presets", [*scenarios, upload], "menu-presets"),
         menu("Lessons", topics, "menu-lessons"),
         menu("Share", sharing, "menu-share"),
@@ -41,24 +40,22 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
         button("◐", "theme", name="Switch between light and dark", className="icon"),
     ]
     navigation = html.Nav(menus, **attributes(aria_label="Menus"))
-    return html.Header([html.H1("HJB Explorer"), _equation(), navigation])
+    return html.Header([html.H1("HJB Explorer"), _introduction(), _equation(), navigation])
 
 
-def introduction() -> html.Div:
+def _introduction() -> html.Div:
     words: list[Any] = [
-        "A trader with revenue ",
-        html.Em("r"),
-        " must sell ",
+        "Sell ",
         html.Em("x"),
-        " shares within time ",
+        " shares in time ",
         html.Em("t"),
         ": fast is costly, slow is risky. ",
         html.Em("V"),
-        " is the best expected utility. ",
+        " is what that is worth. ",
         html.Strong("Drag Volatility and watch V sink."),
     ]
     close = button("✕", "introduced", name="Dismiss the introduction", className="icon")
-    return slot("intro", html.Div, children=[html.P(words), close], className="notice", hidden=True)
+    return slot("intro", html.Div, children=[html.P(words), close], hidden=True)
 
 
 def notice() -> html.Div:

@@ -36,15 +36,17 @@ def stage() -> html.Main:
         )
         for name, view in VIEWS.items()
     ]
-    offer = button("", "offer", id="offer", className="primary", hidden=True)
-    words = [slot("question", html.Strong), " ", slot("answer"), " ", offer]
     no_webgl = html.P(_NO_WEBGL, id="no-webgl", className="message", hidden=True)
-    parts = [indicator_row(), _tabs(), _tools(), no_webgl, html.P(words, className="answer")]
-    return html.Main([*parts, *views], id="main", tabIndex=-1, disable_n_clicks=True)
+    tabs = segments("view", "View", WORDS["view"], className="tabs")
+    parts = [indicator_row(), html.Div([tabs, _tools()], className="tab-row"), _headline()]
+    return html.Main([*parts, *views, no_webgl], id="main", tabIndex=-1, disable_n_clicks=True)
 
 
-def _tabs() -> html.Div:
-    status = [
+def _headline() -> html.Div:
+    words = [slot("question", html.Strong), " ", slot("answer")]
+    parts = [
+        html.Div(html.P(words, tabIndex=0), className="line"),
+        button("", "offer", id="offer", className="primary", hidden=True),
         slot("status", role="status"),
         slot(
             "progress-bar", html.Progress, max="1", hidden=True, **attributes(aria_label="Progress")
@@ -52,19 +54,17 @@ def _tabs() -> html.Div:
         button("Cancel", "cancel", id="cancel", hidden=True),
         button("Retry", "retry", id="retry", className="primary", hidden=True),
     ]
-    tabs = segments("view", "View", WORDS["view"], className="tabs")
-    return html.Div([tabs, html.Div(status, className="status")], className="tab-row")
+    return html.Div(parts, className="answer")
 
 
 def _tools() -> html.Div:
-    def tools(kind: str) -> list[Any]:
-        """An option that several views show has one control."""
-        users: dict[str, list[str]] = {}
-        for view in VIEWS.values():
-            for name in getattr(view, kind):
-                users.setdefault(name, []).append(view.name)
-        return [_option(n, **attributes(data_views=" ".join(v))) for n, v in users.items()]
-
+    users: dict[str, list[str]] = {}
+    for view in VIEWS.values():
+        for name in (*view.tools, *view.more_tools):
+            users.setdefault(name, []).append(view.name)
+    # An option has one control, which waits behind a click if any view wants it there.
+    rare = {name for view in VIEWS.values() for name in view.more_tools}
+    options = {n: _option(n, **attributes(data_views=" ".join(v))) for n, v in users.items()}
     scrubbers = [
         html.Div(
             [
@@ -78,13 +78,14 @@ def _tools() -> html.Div:
         for index in range(MOST_SLIDERS)
     ]
     more = [
-        *tools("more_tools"),
+        *(option for name, option in options.items() if name in rare),
         button("Turn together", "link-cameras", id="link-cameras", title="One camera for all"),
         button("Pin run", "pin", id="pin", title="Keep this run to compare others with."),
     ]
-    refit = button("Refit axes", "refit", id="refit", title="Fit the axes to the present data.")
+    refit = button("Refit", "refit", name="Refit axes", id="refit")
     leave = button("Leave", "present", "off", id="leave", title="Escape does the same.")
-    parts = [*tools("tools"), *scrubbers, refit, menu("More", more, "menu-more"), leave]
+    in_row = [option for name, option in options.items() if name not in rare]
+    parts = [*in_row, *scrubbers, refit, menu("More", more, "menu-more"), leave]
     return html.Div(parts, className="tools")
 
 
@@ -103,34 +104,28 @@ def _option(name: str, **more: Any) -> html.Div:
 
 def _panel(panel: Panel) -> html.Section:
     name = panel.id
-    words = [
-        slot(f"title-{name}", html.H2, **attributes(data_declared=panel.title)),
-        slot(
-            f"caption-{name}",
-            html.P,
-            className="caption",
-            **attributes(data_declared=panel.caption),
-        ),
-        *([_option(panel.option)] if panel.option else []),
-        slot(f"note-{name}", html.P, className="note"),
+    saving = [button("PNG", "png", name, f"Save {panel.title} as PNG")]
+    if panel.download:
+        saving.append(button(panel.download.label, "export", f"panel/{name}"))
+    about = [
+        slot(f"caption-{name}", html.P, **attributes(data_declared=panel.caption)),
+        slot(f"remark-{name}", html.P, className="remark"),
+        html.Div([*([_option(panel.option)] if panel.option else []), *saving], className="row"),
     ]
-    actions = [
-        button("PNG", "png", name, f"Save {panel.title} as PNG", className="icon"),
+    head = [
+        slot(f"title-{name}", html.H2, **attributes(data_declared=panel.title)),
+        html.Div(slot(f"note-{name}", html.P, className="note", tabIndex=-1), className="line"),
+        menu("⋯", about, f"menu-{name}", f"About {panel.title}, and its options"),
         button("⤢", "focus", name, f"Enlarge {panel.title}", className="icon"),
     ]
-    if panel.download:
-        actions.insert(0, button(panel.download.label, "export", f"panel/{name}"))
     canvas = [
         slot(f"plot-{name}", html.Div, className="plot"),
+        slot(f"labels-{name}", html.Div, className="labels", **attributes(aria_hidden="true")),
         slot(f"table-{name}", html.Div, className="table", tabIndex=0),
         slot(f"empty-{name}", html.P, className="empty"),
     ]
     return html.Section(
-        [
-            html.Div(words, className="words"),
-            html.Div(canvas, className="canvas"),
-            html.Div(actions, className="actions"),
-        ],
+        [html.Div(head, className="words"), html.Div(canvas, className="canvas")],
         className="panel large" if panel.large else "panel",
         **attributes(data_panel=name, data_content="none"),
     )

@@ -16,9 +16,8 @@ def attributes(**values: Any) -> dict[str, Any]:
 
 def button(label: Any, action: str, value: str = "", name: str = "", **more: Any) -> html.Button:
     """`name` is what a screen reader says, where the label is only a symbol."""
-    spoken = attributes(aria_label=name, title=name) if name else {}
-    data = attributes(data_action=action, data_value=value)
-    return html.Button(label, type="button", disable_n_clicks=True, **data, **spoken, **more)
+    data = attributes(data_action=action, data_value=value) | _spoken(name)
+    return html.Button(label, type="button", disable_n_clicks=True, **data, **more)
 
 
 def segments(name: str, label: str, options: Mapping[str, str], **more: Any) -> html.Div:
@@ -31,9 +30,14 @@ def segments(name: str, label: str, options: Mapping[str, str], **more: Any) -> 
     return html.Div(buttons, role="group", **attributes(aria_label=label), **more)
 
 
-def menu(label: str, items: list[Any], id: str) -> html.Details:
+def menu(label: str, items: list[Any], id: str, name: str = "") -> html.Details:
+    summary = html.Summary(label, **_spoken(name))
     body = html.Div(items, className="menu-items")
-    return html.Details([html.Summary(label), body], className="menu", id=id, disable_n_clicks=True)
+    return html.Details([summary, body], className="menu", id=id, disable_n_clicks=True)
+
+
+def _spoken(name: str) -> dict[str, Any]:
+    return attributes(aria_label=name, title=name) if name else {}
 
 
 def slot(id: str, element: Any = html.Span, **more: Any) -> Any:

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { mismatch } from "../../assets/page/state/checking.js";
-import { ticksIn } from "../../assets/page/state/fitting.js";
+import { ticksIn } from "../../assets/page/state/labels.js";
 import { hold, onRanges, scalesOf } from "../../assets/page/state/ranges.js";
 import { shareAlong } from "../../assets/page/state/reading.js";
 
@@ -34,8 +34,9 @@ test("they are fitted anew to a sliver, or to another quantity", () => {
   assert.deepEqual(held(surface(10), surface(5, "V")), held(surface(5, "V")));
 });
 
-test("ticks are round and keep clear of the floor", () => {
-  assert.deepEqual(ticksIn([-0.01, 0.65], 4.5), [0.2, 0.4, 0.6]);
+test("ticks are round, and at least two", () => {
+  assert.deepEqual(ticksIn([-0.01, 0.65], 4.5), [0, 0.2, 0.4, 0.6]);
+  assert.deepEqual(ticksIn([-0.9, 0.9], 3), [-0.5, 0, 0.5]);
 });
 
 test("a mark lies between stops by its logarithm, and nowhere beyond the ends", () => {

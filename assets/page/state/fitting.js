@@ -1,42 +1,88 @@
 // Fitting a figure to its panel and to the size of the type.
 /** @import { Loose } from "../types" */
+/** @import { Point } from "./camera.js" */
+/** @import { Axis } from "./labels.js" */
+import { listed, named, plus, projection } from "./camera.js";
+import { axisOf, beside, halfSize, labelledEdges, titleAbove, titleBeside } from "./labels.js";
 
 /** @typedef {{width: number, height: number, type: number}} Room `type` is 1 for ordinary type */
+/** @typedef {{axes: Axis[], sides: Point, home: Loose, room: Room}} Box a surface's, as fitted */
 
-// How far a 3D box reaches from the centre, as shares of the height, and its labels beyond that, in
-// pixels. Plotly scales the box with the height alone, and cuts off what does not fit.
-const BOX = { down: 0.36, across: 0.43 };
-const LABELS = { down: 39, across: 62 };
-const CROWDED = 215;
+// The box is fitted for labels of these sizes, not for today's, so it holds still as they change.
+const [TICK, VALUE, TITLE] = ["−0.5", "−0.0025", "revenue r"];
+const LEGEND_HEIGHT = 22;
 
-/** Ticks at round numbers, clear of the floor, where they would run into the next axis's.
- * @param {number[]} range @param {number} most */
-export function ticksIn([low, high], most) {
-  const least = (high - low) / most;
-  const unit = 10 ** Math.floor(Math.log10(least));
-  const stride = unit * ([1, 2, 5].find((factor) => unit * factor >= least) ?? 10);
-  const first = Math.ceil((low + 0.09 * (high - low)) / stride);
-  const count = Math.floor(high / stride) - first + 1;
-  return Array.from({ length: count }, (_, n) => Number(((first + n) * stride).toPrecision(12)));
+/** @param {number} value @param {number} low @param {number} high */
+const within = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** The pixels that a box and its labels take: how far to either side, how high and how low.
+ * @param {Point} sides @param {Loose} camera @param {Room} room */
+function extent(sides, camera, room) {
+  const project = projection(camera, room);
+  const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) =>
+    project(sides.map((side, k) => side * (((bits >> k) & 1) - 0.5))),
+  );
+  const [x, y, z] = labelledEdges(sides, camera, room);
+  const labels = [
+    ...[0, 1].flatMap((end) => [x, y].map((edge) => beside(edge, end, TICK, room.type))),
+    ...[0, 1].map((end) => beside(z, end, VALUE, room.type)),
+    ...[x, y].map((edge) => titleBeside(edge, TITLE, TICK, room.type)),
+    titleAbove(z, "w", room.type),
+  ];
+  const points = corners.concat(
+    labels.flatMap(({ centre, half }) => [plus(centre, half), plus(centre, half, -1)]),
+  );
+  const downs = points.map(([, down]) => down);
+  const aside = Math.max(...points.map(([across]) => Math.abs(across - room.width / 2)));
+  return { aside, top: Math.min(...downs), bottom: Math.max(...downs) };
 }
 
-/** The scene at the size at which its labels stay in the room.
- * @param {Loose} scene @param {Room} room */
-export function fitted(scene, { width, height, type }) {
-  const most = Math.min(
-    (height / 2 - LABELS.down * Math.sqrt(type)) / (BOX.down * height),
-    (width / 2 - LABELS.across * type) / (BOX.across * height),
-  );
-  const size = Math.min(Math.max(most || 1, 0.55), 1.1);
-  const next = structuredClone(scene);
-  for (const name of scene.aspectratio ? "xyz" : "") next.aspectratio[name] *= size;
-  const isCrowded = (size * height) / type < CROWDED;
-  for (const name of isCrowded ? "xy" : "") next[`${name}axis`].nticks = 4;
-  const { zaxis } = next;
-  if (zaxis.range && !zaxis.ticktext && zaxis.type !== "log") {
-    zaxis.tickvals = ticksIn(zaxis.range, isCrowded ? 4.5 : 6);
+/** The largest box that fits the room with its labels, and the camera that centres it. Plotly
+ * scales a scene with its height alone, so a wide room gets a wide, low box.
+ * @param {Loose} camera only its direction counts @param {Room} room */
+function largestBox(camera, room) {
+  const wideness = room.width / room.height;
+  const way = plus(listed(camera.eye), listed(camera.center), -1);
+  const long = within(0.68 * wideness, 1, 1.7);
+  const shape = Math.abs(way[1]) > Math.abs(way[0]) ? [long, 1] : [1, long];
+  shape.push(within(1.7 / wideness, 0.68, 1));
+  let [size, height] = [0.8, 0];
+  const fit = () => ({
+    sides: shape.map((side) => size * side),
+    home: { center: named([0, 0, height]), eye: named(plus([0, 0, height], way)) },
+  });
+  for (let round = 0; round < 14; round++) {
+    const { sides, home } = fit();
+    const { aside, top, bottom } = extent(sides, home, room);
+    const spare = Math.min((room.width / 2 - 2) / aside, (room.height - 4) / (bottom - top));
+    height += (1.5 * (room.height / 2 - (top + bottom) / 2)) / room.height;
+    size = within(size * spare ** 0.8 || 0, 0.1, 1.6);
   }
-  return next;
+  return fit();
+}
+
+/** A 3D figure's layout with its box fitted and with no labels, and what is needed to write them.
+ * @param {Loose} figure @param {Room} whole @returns {{layout: Loose, box: Box}} */
+export function fitted({ data, layout }, whole) {
+  const entries = data.filter(
+    (/** @type {Loose} */ trace) => trace.name && trace.showlegend !== false,
+  );
+  const legend = entries.length ? Math.round(LEGEND_HEIGHT * whole.type) : 0;
+  const room = { ...whole, height: whole.height - legend };
+  const { sides, home } = largestBox(layout.scene.camera, room);
+  const scene = { ...layout.scene, aspectratio: named(sides) };
+  const axes = labelledEdges(sides, home, room).map(({ length, outward }, n) => {
+    const name = `${"xyz"[n]}axis`;
+    const [wide, tall] = halfSize(TICK, room.type).map((half) => 2 * half);
+    const pitch = 2 * Math.max(Math.abs(outward[1]) * wide, tall);
+    const axis = axisOf(scene[name], within(length / pitch || 0, 3, 6));
+    const tickvals = axis.ticks.map(({ value }) => value);
+    const bare = { title: { text: "" }, showticklabels: false, tickmode: "array", tickvals };
+    scene[name] = { ...scene[name], ...bare, ticktext: undefined };
+    return axis;
+  });
+  const margin = { ...layout.margin, b: legend, autoexpand: false };
+  return { layout: { ...layout, scene, margin }, box: { axes, sides, home, room } };
 }
 
 /** @param {unknown} template @param {number} type */

@@ -134,7 +134,7 @@ function stage() {
   return (/** @type {State} */ state) => {
     const names = inPlay(state);
     const { embed, present } = state.settings.page;
-    const key = `${names} ${embed} ${present}`;
+    const key = `${names} ${embed} ${present} ${phone.matches}`;
     if (key === staged) return;
     staged = key;
     for (const [control, home] of homes) home.replaceWith(control);
@@ -144,7 +144,8 @@ function stage() {
     }
     for (const name of names) {
       const control = document.querySelector(`[data-control="${CSS.escape(name)}"]`);
-      if (!control || (control.closest(".stepping") && !embed && !present)) continue;
+      if (!control || (control.closest(".stepping") && !embed && !present && !phone.matches))
+        continue;
       const home = document.createComment("");
       homes.set(control, home);
       control.replaceWith(home);
@@ -155,12 +156,14 @@ function stage() {
 }
 
 const MOST_PRESENTED = 4;
+const phone = matchMedia("(max-width: 900px)"); // as in phone.css
 
 /** @param {State} state */
 function inPlay({ settings: { page }, lesson }) {
   const named = page.sliders?.split(",") ?? [];
   if (page.embed) return named;
   const spoken = page.lesson && lesson?.sliders.length ? lesson.sliders : named;
-  if (!page.present) return [...new Set(spoken)];
+  // A phone shows only the sliders in play, so there it is never none.
+  if (!page.present) return spoken.length || !phone.matches ? [...new Set(spoken)] : ["volatility"];
   return [...new Set(spoken.length ? spoken : ["volatility", "impact"])].slice(-MOST_PRESENTED);
 }

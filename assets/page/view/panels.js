@@ -10,7 +10,7 @@ const GIVEN_UP = "Not computed. Press Retry.";
 export function showPanels(state) {
   const view = shownView(state);
   const scene = state.shown?.scene.view === view ? state.shown.scene : null;
-  const only = onlyPanel(state);
+  const only = onlyPanel(state).split(",").filter(Boolean);
   const hasStopped = ["failed", "cancelled"].includes(state.status.phase);
   // While a slider is held, what needs a worker keeps its last picture, marked as stale.
   const isPassing = Boolean(state.hand || state.sweep || (state.job && state.status.quiet));
@@ -26,8 +26,8 @@ export function showPanels(state) {
   for (const panel of panels) {
     const name = panel.dataset.panel ?? "";
     const drawn = scene?.panels[name];
-    if (only || scene) reveal(panel, only ? name === only : drawn);
-    mark(all("[data-action=focus]", panel)[0], "aria-pressed", Boolean(only));
+    if (only.length || scene) reveal(panel, only.length ? only.includes(name) : drawn);
+    mark(all("[data-action=focus]", panel)[0], "aria-pressed", only.length > 0);
     const keeps = Boolean(drawn?.pending && isPassing && panel.dataset.content !== "none");
     mark(panel, "data-kept", keeps);
     if (keeps) continue;
@@ -50,6 +50,7 @@ function showWords(panel, name, drawn, hasStopped) {
     write(element, drawn?.[part] || (element.dataset.declared ?? ""));
   }
   write(byId(`note-${name}`), content === "none" ? "" : note);
+  write(byId(`remark-${name}`), content === "none" ? "" : note);
   write(byId(`empty-${name}`), content === "none" ? note : "");
   if (drawn?.table) showTable(byId(`table-${name}`), drawn.table);
 }

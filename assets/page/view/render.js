@@ -1,6 +1,6 @@
 // Bringing the screen up to date with the state.
 /** @import { Config, Dispatch, State } from "../types" */
-import { hasFrames, isStale, onlyPanel, shownView } from "../state/reading.js";
+import { hasFrames, isStale, shownView } from "../state/reading.js";
 import { controlsView } from "./controls.js";
 import { all, byId, mark, reveal, write } from "./dom.js";
 import { showIndicator } from "./indicator.js";
@@ -44,7 +44,6 @@ function showFrame(state) {
   mark(body, "data-frames", hasFrames(state));
   mark(body, "data-alarm", Boolean(state.shown?.scene.alarm));
   const modes = {
-    focused: onlyPanel(state),
     embedded: page.embed,
     presenting: page.present && !page.embed,
     drawer: state.drawer,
@@ -82,6 +81,7 @@ function showStatus({ status, lagging, shown }) {
   mark(document.body, "data-phase", status.phase);
   write(byId("status"), isSilent ? shown.scene.summary : status.text);
   reveal(byId("cancel"), isWorking);
+  mark(byId("status"), "data-quiet", Boolean(isSilent) || ["done", "live"].includes(status.phase));
   reveal(byId("retry"), ["failed", "cancelled"].includes(status.phase));
   const bar = byId("progress-bar");
   reveal(bar, isWorking);
