@@ -4,12 +4,14 @@ Our scripts and Plotly's are served under a digest of their content, so a new re
 addresses. Dash does the same for its own.
 """
 
+import gzip
 import hashlib
 from importlib.resources import files
 from pathlib import Path
 
 import flask
 import plotly
+from dash.fingerprint import check_fingerprint
 from flask_compress import Compress
 
 from layouts.schema import schema
@@ -57,38 +59,33 @@ def script_routes(current: str) -> flask.Blueprint:
     return routes
 
 
-class _ScriptCache:
-    """Scripts are compressed once each. Nothing else is kept: it has an empty key."""
-
-    def __init__(self) -> None:
-        self._kept: dict[str, bytes] = {}
-
-    def get(self, key: str) -> bytes | None:
-        return self._kept.get(key)
-
-    def set(self, key: str, value: bytes) -> None:
-        if not key.endswith(";"):
-            self._kept[key] = value
-
-
-def _cache_key(request: flask.Request) -> str:
+def _script_name(request: flask.Request) -> str | None:
+    """One of a fixed few, or None if the reply is no script."""
     if request.blueprint == "scripts":
         return request.path
     if request.view_args and "fingerprinted_path" in request.view_args:
-        from dash.fingerprint import check_fingerprint
-
         # Without the fingerprint, which a client could vary without end.
         name, _ = check_fingerprint(request.view_args["fingerprinted_path"])
         return f"{request.view_args['package_name']}/{name}"
-    return ""
+    return None
 
 
 def compress(server: flask.Flask) -> None:
+    """Scripts are compressed here, once each. Flask-Compress does the rest, and leaves those be."""
     server.config.update(
         COMPRESS_ALGORITHM=["zstd", "gzip"],
         COMPRESS_LEVEL=4,
         COMPRESS_ALGORITHM_STREAMING=["zstd", "deflate"],
-        COMPRESS_CACHE_BACKEND=_ScriptCache,
-        COMPRESS_CACHE_KEY=_cache_key,
     )
     Compress(server)
+    compressed: dict[str, bytes] = {}
+
+    @server.after_request  # the last one registered runs first
+    def compress_script(response: flask.Response) -> flask.Response:
+        name = _script_name(flask.request)
+        if name and response.status_code == 200 and flask.request.accept_encodings["gzip"]:
+            if name not in compressed:
+                compressed[name] = gzip.compress(response.get_data(), compresslevel=6)
+            response.set_data(compressed[name])
+            response.content_encoding = "gzip"
+        return response

@@ -27,6 +27,7 @@ from layouts.views.declaration import Options, Results
 from solver import Scenario, ScenarioError
 from solver.formats.data import csv_chunks, describing_name, write_npz
 from solver.formats.files import write_scenario
+from solver.formats.nesting import DEEPEST, line_nested_too_deeply
 
 _OUTDATED = Fault("outdated", "The server has been upgraded. Retry loads the new page.")
 _NOT_READY = "This result is not ready. Try again once the page shows it."
@@ -36,6 +37,7 @@ def guard(server: flask.Flask) -> None:
     """Bound what a request may be, and refuse in plain words."""
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     server.before_request(_refuse_compressed)
+    server.before_request(_refuse_nested)
     server.register_error_handler(ScenarioError, lambda error: _words(str(error), 400))
     server.register_error_handler(StorageError, lambda error: _words(str(error), 503))
     too_large = f"A request may hold at most {LARGEST_REQUEST // 1000} kB."
@@ -150,6 +152,16 @@ def _refuse_compressed() -> flask.Response | None:
     """Dash would inflate such a body, past any limit on its size. The page never sends one."""
     if flask.request.headers.get("Content-Encoding"):
         return _words("Compressed requests are not accepted.", 415)
+    return None
+
+
+def _refuse_nested() -> flask.Response | None:
+    body = flask.request.get_data() if flask.request.method == "POST" else b""
+    if b"\0" in body:  # Dash would read it as UTF-16, whose depth is not seen here
+        return _words("A request must be JSON in UTF-8.", 400)
+    may_be_deep = body.count(b"[") + body.count(b"{") > DEEPEST
+    if may_be_deep and line_nested_too_deeply(body.decode(errors="replace")):
+        return _words(f"A request may be nested at most {DEEPEST} levels deep.", 400)
     return None
 
 

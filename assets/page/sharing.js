@@ -113,7 +113,10 @@ export async function savePicture(panel, state, dispatch) {
 
 /** @param {State} state @param {Dispatch} dispatch */
 export function openFile(state, dispatch) {
-  const input = Object.assign(document.createElement("input"), { type: "file" });
+  // It must be in the page, or Safari on iOS may drop its change event.
+  const input = document.createElement("input");
+  document.getElementById("file-chooser")?.remove();
+  document.body.append(Object.assign(input, { type: "file", id: "file-chooser", hidden: true }));
   input.addEventListener("change", async () => {
     const file = input.files?.[0];
     if (!file) return;

@@ -2,6 +2,9 @@
 
 A job is named by its task's key, so pages that ask for the same thing share it. A page has at most
 one request, kept alive by its polls, and a job lives only while some request wants it.
+
+A job is "queued", then "running", and then gone from the board, unless it "failed" or was "lost"
+with its worker. Pages ask again for a lost job, which fails if it loses that worker too.
 """
 
 import secrets
@@ -13,7 +16,8 @@ from callbacks.jobs.storage import Record, Storage
 ABANDONED_SECONDS = 10.0  # without a poll from the page
 SILENT_SECONDS = 8.0  # without a beat from the worker
 
-KILLED = "The worker process stopped unexpectedly, perhaps for lack of memory."
+KILLED = "The worker process stopped unexpectedly twice, perhaps for lack of memory."
+_SECOND_TRY = "again-"  # begins the ticket of a job that has already lost one worker
 
 
 class QueueFullError(Exception):
@@ -43,14 +47,16 @@ class Board:
         for key, job in jobs.items():
             alive = job["phase"] == "running" and now - job["beat"] < SILENT_SECONDS
             retried = key == request.key and job["phase"] != "queued"
-            if not alive and (key not in wanted or retried):
+            awaited = job["phase"] == "lost" and now - job["beat"] < MOST_WAIT_SECONDS
+            if not alive and (retried or not (key in wanted or awaited)):
                 self.storage.erase("jobs", key)
             elif job["phase"] == "queued" and key != request.key:
                 waiting += 1
         if waiting >= MOST_WAITING:
             self.withdraw(str(request))
             raise QueueFullError(f"The server is busy: {waiting} jobs are already waiting.")
-        ticket = secrets.token_hex(8)
+        was_lost = jobs.get(request.key, {}).get("phase") == "lost"
+        ticket = (_SECOND_TRY if was_lost else "") + secrets.token_hex(8)
         job = {"phase": "queued", "ticket": ticket, "beat": now}
         return ticket if self.storage.add("jobs", request.key, job) else None
 
@@ -79,11 +85,11 @@ class Board:
         return {request["key"] for request in requests if request["beat"] > oldest}
 
     def job(self, key: str) -> Record | None:
-        """The job's record; None once it has ended, unless it failed."""
+        """The job's record; None once it has ended, unless it failed or was lost."""
         job = self.storage.read("jobs", key)
         age = self.storage.now() - job["beat"] if job else 0
         if job and job["phase"] == "running" and age > SILENT_SECONDS:
-            return self.fail(key, KILLED)
+            return self.lose(key, job.get("ticket", ""))
         if job and job["phase"] == "queued" and age > MOST_WAIT_SECONDS:
             return self.fail(key, "The job waited too long for a free worker.")
         return job
@@ -102,17 +108,28 @@ class Board:
     def claim(self, key: str, ticket: str) -> bool:
         """Start a job, unless it was dropped or sent again while it waited."""
         job = self.storage.read("jobs", key)
-        if not job or job.get("ticket") != ticket:
+        if not job or job["phase"] != "queued" or job["ticket"] != ticket:
             return False
         if key not in self.wanted():
             self.finish(key)
             return False
-        self.beat(key, None)
+        self.beat(key, ticket, None)
         return True
 
-    def beat(self, key: str, progress: Any) -> None:
-        job = {"phase": "running", "beat": self.storage.now(), "progress": progress}
+    def beat(self, key: str, ticket: str, progress: Any) -> None:
+        job = {"phase": "running", "ticket": ticket, "progress": progress}
+        self.storage.write("jobs", key, job | {"beat": self.storage.now()})
+
+    def lose(self, key: str, ticket: str) -> Record | None:
+        """The worker with this ticket has died. Hearing of that twice changes nothing."""
+        job = self.storage.read("jobs", key)
+        if not job or job.get("ticket", "") != ticket or job["phase"] not in ("queued", "running"):
+            return job
+        if ticket.startswith(_SECOND_TRY):
+            return self.fail(key, KILLED)
+        job = {"phase": "lost", "beat": self.storage.now()}
         self.storage.write("jobs", key, job)
+        return job
 
     def finish(self, key: str) -> None:
         self.storage.erase("jobs", key)

@@ -13,7 +13,7 @@ from typing import Any
 
 from celery import Celery, shared_task, signals
 
-from callbacks.jobs.board import KILLED, Board
+from callbacks.jobs.board import Board
 from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import perform
@@ -36,8 +36,9 @@ def _job(task: Any, *assignment: Any) -> None:
 @signals.task_failure.connect
 def _report_loss(sender: Any, args: list[Any], **_: Any) -> None:
     """`attend` raises nothing, so its process was lost, perhaps before it had claimed the job."""
+    assignment = Assignment(*args)
     with suppress(StorageError):
-        _board(sender.app).fail(Assignment(*args).key, KILLED)
+        _board(sender.app).lose(assignment.key, assignment.ticket)
 
 
 @signals.worker_init.connect

@@ -4,43 +4,94 @@ Nothing in the web server holds a database lock across Python code. Its threads 
 their turn, and the workers would time out behind them.
 """
 
+import errno
 import shutil
 import sqlite3
 import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import diskcache
 import orjson
 
-from callbacks.jobs.storage import Record, failing_with, refuse_oversized
+from callbacks.jobs.storage import Record, StorageError, refuse_oversized
 
 _TIMEOUT_SECONDS = 5
-_guarded = failing_with(
-    "The server cannot use its result folder: the disk is full or failing. Free some space there.",
-    OSError,
-    sqlite3.Error,
-    diskcache.Timeout,
-)
+_LOOK_SECONDS = 0.1  # between looks at whether the folder is still there
+_FAILURES = (OSError, sqlite3.Error, diskcache.Timeout)
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def _guarded(
+    method: Callable[Concatenate["DiskStorage", _Arguments], _Result],
+) -> Callable[Concatenate["DiskStorage", _Arguments], _Result]:
+    """Make the folder again if it was deleted, and turn a failure into a StorageError."""
+
+    def guarded(
+        storage: "DiskStorage", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+    ) -> _Result:
+        try:
+            if time.monotonic() - storage._looked > _LOOK_SECONDS:
+                storage._reopen_if_deleted()
+            try:
+                return method(storage, *args, **kwargs)
+            except _FAILURES:
+                if not storage._reopen_if_deleted():
+                    raise
+            return method(storage, *args, **kwargs)
+        except _FAILURES as error:
+            raise _explained(error) from error
+
+    return guarded
 
 
 class DiskStorage:
-    @_guarded
+    """If the folder is deleted, as cache cleaners do, each process opens it afresh."""
+
     def __init__(self, folder: Path, size_limit: int) -> None:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder.chmod(0o700)
-        self._results = _opened(_cache, folder / "results")
-        self._size_limit = size_limit
-        self.secrets = _opened(_cache, folder / "secrets")
-        self._records, self._turn = _opened(_database, folder / "records"), threading.Lock()
+        self._folder, self._size_limit = folder, size_limit
+        self._turn = threading.Lock()
+        try:
+            self._open()
+            self.secrets = _opened(_cache, folder / "secrets")
+        except _FAILURES as error:
+            raise _explained(error) from error
+
+    def _open(self) -> None:
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._folder.chmod(0o700)
+        self._results = _opened(_cache, self._folder / "results")
+        self._records = _opened(_database, self._folder / "records")
+        self._opened_files, self._looked = self._files(), time.monotonic()
+
+    def _files(self) -> list[int] | None:
+        """Which files bear the databases' names now."""
+        names = (f"results/{diskcache.core.DBNAME}", "records/records.db")
+        try:
+            return [(self._folder / name).stat().st_ino for name in names]
+        except OSError:
+            return None
+
+    def _reopen_if_deleted(self) -> bool:
+        files = self._files()
+        if deleted := files is None or files != self._opened_files:
+            with self._turn:
+                self._open()
+        self._looked = time.monotonic()
+        return deleted
 
     def now(self) -> float:
         """The same in every process of one machine, and it stands still while a laptop sleeps."""
         return time.monotonic()
 
+    @_guarded
     def check(self) -> None:
+        self._reopen_if_deleted()
+        self._results.set("health", b"")
         self.write("checks", "health", {"at": self.now()})
 
     @_guarded
@@ -61,8 +112,12 @@ class DiskStorage:
                 break
             self._results.delete(oldest)
 
+    @_guarded
     def read(self, table: str, name: str) -> Record | None:
-        rows = self._query("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
+        query = ("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
+        rows = self._query(*query)
+        if not rows and self._reopen_if_deleted():  # another process may have moved on already
+            rows = self._query(*query)
         return orjson.loads(rows[0][0]) if rows else None
 
     def read_all(self, table: str) -> dict[str, Record]:
@@ -86,6 +141,18 @@ class DiskStorage:
     def _query(self, statement: str, *values: str) -> list[Any]:
         with self._turn:
             return self._records.execute(statement, values).fetchall()
+
+
+def _explained(error: Exception) -> StorageError:
+    cause = "the disk is full or failing. Free some space there."
+    if isinstance(error, OSError):
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+            cause = f"{error.strerror}. Mend it, or set HJB_CACHE_DIR to another folder."
+    elif isinstance(error, diskcache.Timeout):
+        cause = "another process keeps it locked."
+    elif not getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+        cause = f"{error}. Mend it, or set HJB_CACHE_DIR to another folder."
+    return StorageError(f"The server cannot use its result folder: {cause}")
 
 
 def _text(record: Record) -> str:

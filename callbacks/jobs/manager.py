@@ -13,12 +13,12 @@ from typing import Any
 import msgspec
 from dash import Dash, DiskcacheManager
 
-from callbacks.jobs.board import KILLED, Board, JobRequest, QueueFullError
+from callbacks.jobs.board import Board, JobRequest, QueueFullError
 from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.pool import Pool
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import Task
-from callbacks.jobs.worker import CODE_VERSION, Assignment
+from callbacks.jobs.worker import CODE_VERSION, Assignment, overdue
 from layouts.messages import Outcome
 from solver import ScenarioError
 
@@ -108,7 +108,7 @@ class BoardManager:
         request = _parsed(key)
         began, pause = time.monotonic(), 0.004
         with suppress(StorageError):
-            while (job := self.board.job(request.key)) and job["phase"] != "failed":
+            while (job := self.board.job(request.key)) and job["phase"] in ("queued", "running"):
                 if (waited := time.monotonic() - began) > _LONG_POLL_SECONDS:
                     state = {"serial": int(request.serial), "phase": job["phase"]}
                     if job["phase"] == "queued":
@@ -134,7 +134,7 @@ class BoardManager:
         if handle.startswith(_REFUSED):
             return Outcome(serial, "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode())
         job = self.board.job(request.key)
-        if job is None or not self.board.renew(request):
+        if job is None or job["phase"] == "lost" or not self.board.renew(request):
             return Outcome(serial, "done" if self.board.storage.has(request.key) else "lapsed", "")
         if job["phase"] == "queued" and self.workers() == "missing":
             job = self.board.fail(request.key, self.why_missing())
@@ -158,8 +158,13 @@ class LocalManager(BoardManager, DiskcacheManager):
     def __init__(self, storage: DiskStorage, pool: Pool, job_seconds: float) -> None:
         self.board, self.job_seconds, self._pool = Board(storage), job_seconds, pool
         self.board.clear()  # jobs that an earlier server left behind will never run
-        pool.on_death = lambda key: self.board.fail(key, KILLED)
+        pool.on_death = lambda order: self.board.lose(order.key, order.ticket)
+        pool.on_overrun = lambda order: self.board.fail(order.key, overdue(order.seconds))
         super().__init__(storage.secrets)
+
+    def attach(self, app: Dash) -> None:
+        super().attach(app)
+        app._get_signing_secret()  # Dash keeps it from now on, so its folder may be deleted
 
     def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
         self._pool.submit(job_fn, assignment)

@@ -7,6 +7,7 @@ the one start method that Linux, macOS and Windows all have.
 import multiprocessing
 import queue
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -25,7 +26,8 @@ class Pool:
         """Start the first worker. A second helps if it has to compile; the others wait."""
         self._cores = cores
         self.state = "starting"  # then perhaps "compiling", then "ready"
-        self.on_death: Callable[[str], object] = lambda key: None
+        self.on_death: Callable[[Any], object] = lambda order: None
+        self.on_overrun: Callable[[Any], object] = lambda order: None
         self._open_storage = open_storage
         self._orders: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
         self._first_ready, self._closing = threading.Event(), threading.Event()
@@ -107,9 +109,11 @@ class Pool:
             if worker.poll():
                 self.submit(callback, order)
                 return
+            began = time.monotonic()
             if not self._run(worker, callback, order):
                 with suppress(StorageError):
-                    self.on_death(order.key)
+                    overran = time.monotonic() - began > order.seconds
+                    (self.on_overrun if overran else self.on_death)(order)
                 return
 
     def _run(self, worker: Connection, callback: Any, order: Any) -> bool:

@@ -37,6 +37,10 @@ class _StoppedError(Exception):
     """Raised inside the solver, from its progress listener. The message, if any, is for users."""
 
 
+def overdue(limit: float) -> str:
+    return f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
+
+
 def attend(board: Board, callback: Callback, assignment: Assignment) -> None:
     """Run the callback and store its result. Whatever happens ends up on the board."""
     failure = ""
@@ -92,12 +96,10 @@ class _Watch(threading.Thread):
         deadline = time.monotonic() + limit
         while not self._ended.wait(_BEAT_SECONDS):
             try:
-                self._board.beat(key, self._progress)
+                self._board.beat(key, self._assignment.ticket, self._progress)
                 if key not in self._board.wanted():
                     self._reason_to_stop = _StoppedError()
                 elif time.monotonic() > deadline:
-                    self._reason_to_stop = _StoppedError(
-                        f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
-                    )
+                    self._reason_to_stop = _StoppedError(overdue(limit))
             except StorageError as error:
                 self._reason_to_stop = error

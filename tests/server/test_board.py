@@ -1,5 +1,6 @@
 """The board's bookkeeping, on a real store."""
 
+import shutil
 import time
 
 import pytest
@@ -39,6 +40,29 @@ def test_only_a_job_that_is_wanted_and_not_begun_counts_as_waiting(tmp_path):
     board.ask(JobRequest("b", "second", "1"))
     board.withdraw_page("b")
     assert board.longest_wait() == 0
+
+
+def test_a_lost_job_gets_one_more_try_however_often_the_death_is_reported(tmp_path):
+    board = Board(DiskStorage(tmp_path, 10**6))
+    first = board.ask(JobRequest("a", "key", "1"))
+    board.claim("key", first)
+    assert [board.lose("key", first)["phase"] for _ in range(2)] == ["lost", "lost"]
+    board.withdraw_page("a")
+    board.ask(JobRequest("b", "another", "1"))  # which tidies the board
+    second = board.ask(JobRequest("a", "key", "2"))
+    assert board.lose("key", first)["phase"] == "queued"
+    assert board.lose("key", second)["phase"] == "failed"
+    by_hand = board.ask(JobRequest("a", "key", "3"))
+    assert board.lose("key", by_hand)["phase"] == "lost"
+
+
+def test_two_processes_meet_again_after_their_folder_is_deleted(tmp_path):
+    web, worker = (DiskStorage(tmp_path / "store", 10**6) for _ in range(2))
+    shutil.rmtree(tmp_path / "store")
+    web.check()
+    assert Board(worker).claim("key", Board(web).ask(JobRequest("a", "key", "1")))
+    worker.save("key", bytes(100_000))
+    assert web.load("key") == bytes(100_000)
 
 
 def test_a_worker_on_other_code_stores_nothing(tmp_path):

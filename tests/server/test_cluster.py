@@ -62,12 +62,12 @@ def test_a_class_that_drags_gets_true_pictures_and_stores_no_preview(running):
     assert admin.hlen("hjb:results") - before == len(record.settled)
 
 
-def test_a_killed_process_of_the_worker_is_reported_and_replaced(running):
+def test_a_killed_process_of_the_worker_is_replaced_and_its_job_asked_for_again(running):
     client, scenario = Client(running.webs[0].url), fresh()
     handles, _ = start_heavy(client)
     for process in running.celery.family()[1:]:
         process.kill()
-    assert "stopped unexpectedly" in client.finish(handles, seconds=15)
+    assert list(client.follow(handles, seconds=15))[-1]["code"] == "lapsed"  # the page asks again
     wait_for(lambda: "WorkerLostError" in running.celery.log.read_text(), "Celery to notice")
     assert_shows(client.show(scenario), scenario)
 
@@ -134,7 +134,7 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
     old_code = "from callbacks.jobs import tasks; tasks.solver_version = lambda: 'old'"
     log = tmp_path / "old.log"
     try:
-        assert "stopped unexpectedly" in client.finish(handles, seconds=15)
+        assert list(client.follow(handles, seconds=15))[-1]["code"] == "lapsed"
         assert "No worker is running" in other.finish(other.start(run_task(scenario)), seconds=15)
         assert web.health()["workers"] == "missing"
         with Service([*celery_command(1, old_code), "-l", "info"], log, HJB_REDIS_URL=running.url):

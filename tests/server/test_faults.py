@@ -1,6 +1,7 @@
 """Each fault is caused for real, and must end in words within 15 s."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -12,16 +13,37 @@ import pytest
 from layouts.form import texts_of
 from tests.harness.client import Client
 from tests.harness.servers import ROOT, has_ended, wait_for
-from tests.server.steps import assert_shows, fresh, start_heavy
+from tests.scenarios import HEAVIEST
+from tests.server.steps import assert_shows, fresh, outcome_of, start_heavy
 
 
-def test_a_killed_job_says_so_and_its_worker_is_replaced(start):
-    server, scenario = start(), fresh()
+def test_a_killed_job_is_tried_once_more_and_then_says_so(start):
+    server, heavy, scenario = start(), fresh(HEAVIEST), fresh()
+    client, outcomes = Client(server.url), []
+    for _ in range(2):
+        handles, _ = start_heavy(client, heavy)
+        (worker,) = server.workers()
+        worker.kill()
+        outcomes.append(outcome_of(client, handles))
+    assert [outcome["code"] for outcome in outcomes] == ["lapsed", "failed"]  # lapsed: ask again
+    assert "stopped unexpectedly twice" in outcomes[1]["failure"]
+    assert_shows(client.show(scenario), scenario)
+
+
+def test_a_deleted_store_is_made_again_and_health_says_when_it_cannot_be(start, tmp_path):
+    server, store = start(), tmp_path / "store"
     client = Client(server.url)
-    handles, _ = start_heavy(client)
-    (worker,) = server.workers()
-    worker.kill()
-    assert "stopped unexpectedly" in client.finish(handles, seconds=15)
+    for scenario in (fresh(), fresh()):
+        shutil.rmtree(store)
+        assert_shows(client.show(scenario), scenario)
+    assert store.stat().st_mode & 0o077 == 0
+    shutil.rmtree(store)
+    store.write_text("a file in the folder's place")
+    health = server.health()
+    assert health["status"] == "down" and "File exists" in health["problem"]
+    assert "HJB_CACHE_DIR" in client.show(fresh())["fault"]["text"]
+    store.unlink()
+    assert server.health()["status"] == "ok"
     assert_shows(client.show(scenario), scenario)
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import re
 import socket
 import tracemalloc
 import zlib
@@ -48,6 +49,14 @@ def test_oversized_requests_are_refused_under_a_memory_cap(start):
         assert advice in " ".join(errors.values())
         (outcome,) = client.follow(client.start(task_with(**grid)))  # at the very first poll
         assert advice in outcome["failure"]
+
+    for route in ("_update", "_dash-update-component"):
+        for body in ("[" * 200_000, '{"a":' * 40_000, '{"a":"\\"","b":' + "[" * 600 + "]" * 600):
+            for encoding, words in (("utf-8", "at most 20 levels"), ("utf-16", "UTF-8")):
+                sent = body[:100_000].encode(encoding)
+                json = {"Content-Type": "application/json"}
+                response = requests.post(server.url + route, sent, headers=json)
+                assert response.status_code == 400 and words in response.text
 
     with socket.create_connection(("127.0.0.1", server.port), timeout=10) as connection:
         head = "POST /_dash-update-component HTTP/1.1\r\nHost: x\r\nContent-Length: 10000000000"
@@ -98,6 +107,19 @@ def test_a_compressed_body_is_not_inflated(server):
         headers={"Content-Encoding": "gzip", "Content-Type": "application/json"},
     )
     assert response.status_code == 415
+
+
+def test_scripts_are_compressed_for_those_who_accept_it_and_replies_are_never_mixed_up(server):
+    page = requests.get(server.url).text
+    scripts = re.findall(r'"/((?:_page|_dash-component-suites)/[^"]+\.js)"', page)
+    for path in (scripts[0], scripts[1], scripts[-1], scripts[0]):
+        plain = requests.get(server.url + path, headers={"Accept-Encoding": "identity"})
+        packed = requests.get(server.url + path, headers={"Accept-Encoding": "gzip, zstd"})
+        assert "Content-Encoding" not in plain.headers and packed.content == plain.content
+        assert packed.headers["Content-Encoding"] == "gzip"
+        assert "Accept-Encoding" in packed.headers["Vary"]
+    for nx in (11, 12):
+        assert f"nx = {nx}" in requests.get(f"{server.url}_export/toml?v=1&nx={nx}").text
 
 
 def test_routes_refuse_a_bad_or_oversized_scenario(server):
