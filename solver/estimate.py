@@ -40,10 +40,9 @@ class Estimate:
             source,
             times,
             self.log_loss,
-            self.rates[0],
+            tuple(self.rates),
             error_estimate=float(self.uncertainty.max()),
             converged=converged,
-            rate2=self.rates[1] if scenario.assets == 2 else None,
             uncertainty=self.uncertainty,
             rate_uncertainty=self.rate_uncertainty,
         )

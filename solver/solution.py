@@ -12,6 +12,7 @@ from solver.arrays import Array, Mask
 from solver.between_frames import refusal, too_far_apart
 from solver.errors import ScenarioError
 from solver.interpolation import Node, Places
+from solver.model.asset_names import names_of
 from solver.model.scenario import Scenario
 
 
@@ -25,7 +26,7 @@ class History:
     steps: int
     t: Array
     dt: Array  # the shortest step
-    courant: Array  # the largest Δt·ρ
+    courant: Array  # the largest Courant number
     least_slope: Array  # min |w_r|, of which K_O is a lower bound
     largest_jump: Array  # max |w[k+1] − w[k]|, which the paper keeps within ½
     iterations: Array | None = None  # implicit scheme: the most in one step
@@ -48,11 +49,22 @@ def ignore_progress(progress: Progress) -> None:
     """The listener used when nobody listens."""
 
 
-class _FromLogLoss:
-    """The other ways to tell ψ."""
+class _Quantities:
+    """What follows from ψ and the rates."""
 
     scenario: Scenario
     log_loss: Array
+    rates: tuple[Array, ...]
+
+    @property
+    def rate(self) -> Array:
+        """ξ* of the first asset, positive when selling."""
+        return self.rates[0]
+
+    @property
+    def rate2(self) -> Array | None:
+        """ξ* of the second asset, if there is one."""
+        return self.rates[1] if len(self.rates) > 1 else None
 
     @cached_property
     def w(self) -> Array:
@@ -79,7 +91,7 @@ class _FromLogLoss:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading(_FromLogLoss):
+class Reading(_Quantities):
     """A solution at some points. Each array has the shape that their coordinates broadcast to."""
 
     scenario: Scenario = field(repr=False)
@@ -87,24 +99,22 @@ class Reading(_FromLogLoss):
     x: Array
     r: Array
     log_loss: Array
-    rate: Array
+    rates: tuple[Array, ...]
     x2: Array | None = None
-    rate2: Array | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(_FromLogLoss):
+class Solution(_Quantities):
     """Frames of the value function, indexed [t, x, r], or [t, x, x2, r] with two assets."""
 
     scenario: Scenario
     source: str  # what computed it, in words that follow "the": "explicit scheme", "closed form"
     t: Array
     log_loss: Array  # ψ = log(sup u − V)
-    rate: Array  # ξ*, positive when selling
+    rates: tuple[Array, ...]  # ξ* of each asset
     error_estimate: float | None = None  # of ψ alone, at these nodes; None from the schemes
     converged: bool = True  # False if the estimate is above the tolerance aimed for
     history: History | None = None
-    rate2: Array | None = None  # ξ* of the second asset
     # Estimated errors node by node, of ψ and of either rate; None from the paper's schemes.
     uncertainty: Array | None = None
     rate_uncertainty: Array | None = None
@@ -115,7 +125,7 @@ class Solution(_FromLogLoss):
 
     @property
     def x2(self) -> Array | None:
-        return None if self.rate2 is None else self.scenario.positions[1]
+        return self.axes.get("x2")
 
     @property
     def r(self) -> Array:
@@ -124,13 +134,8 @@ class Solution(_FromLogLoss):
     @property
     def axes(self) -> dict[str, Array]:
         """The nodes along each index of the arrays, by name."""
-        axes = {"t": self.t, "x": self.x, "x2": self.x2, "r": self.r}
-        return {name: nodes for name, nodes in axes.items() if nodes is not None}
-
-    @property
-    def rates(self) -> tuple[Array, ...]:
-        """ξ* of each asset."""
-        return (self.rate,) if self.rate2 is None else (self.rate, self.rate2)
+        names = ("t", *names_of("x", self.scenario.assets), "r")
+        return dict(zip(names, (self.t, *self.scenario.positions, self.r), strict=True))
 
     @property
     def rate_error_estimate(self) -> float | None:
@@ -142,8 +147,15 @@ class Solution(_FromLogLoss):
     ) -> Reading:
         """The solution between its frames and nodes. The coordinates broadcast.
 
-        Raises ScenarioError for a point outside the window or the frames kept, and for a time
-        between frames that are too far apart to give it within 1%.
+        Args:
+            t: times to go, within the frames kept.
+            x: shares of the first asset.
+            r: revenues.
+            x2: shares of the second asset. It is needed exactly when there is one.
+
+        Raises:
+            ScenarioError: for a point outside the window or the frames kept, and for a time
+                between frames that are too far apart to give it within 1%.
         """
         if (x2 is None) != (self.x2 is None):
             needed = "is needed with two assets, as in at(t, x, r, x2=0.0)."
@@ -166,9 +178,8 @@ class Solution(_FromLogLoss):
             return self.t[node[0]] * rate[node]
 
         log_loss = steady(when, tuple(held), revenue) + places.interpolate(gap) / when
-        rates = [places.interpolate(partial(sold, rate)) / when for rate in self.rates]
-        second = (*held[1:], *rates[1:])
-        return Reading(self.scenario, when, held[0], revenue, log_loss, rates[0], *second)
+        rates = tuple(places.interpolate(partial(sold, rate)) / when for rate in self.rates)
+        return Reading(self.scenario, when, held[0], revenue, log_loss, rates, *held[1:])
 
     def _check_frames_around(self, reading: Reading) -> None:
         frames, model = np.unique(self.t), self.scenario.model
@@ -181,7 +192,7 @@ class Solution(_FromLogLoss):
             steady, own = (model.steady_log_loss(at, tuple(held), revenue) for at in (times, t))
             # The steady cost is not interpolated, but the error is judged against the whole cost.
             cost = times * (there.log_loss - steady) + t * (own - model.utility.log_loss(revenue))
-            rates = [times * rate for rate in (there.rate, there.rate2) if rate is not None]
+            rates = [times * rate for rate in there.rates]
             return np.array([cost, *rates])
 
         if len(frames) > 1:
@@ -191,9 +202,9 @@ class Solution(_FromLogLoss):
 
     def frames(self, chosen: NDArray[np.intp] | slice) -> Self:
         """The frames with these indices, in this order."""
-        names = ("t", "log_loss", "rate", "rate2", "uncertainty", "rate_uncertainty")
-        arrays = {name: getattr(self, name) for name in names}
-        return replace(self, **{name: a[chosen] for name, a in arrays.items() if a is not None})
+        names = ("t", "log_loss", "uncertainty", "rate_uncertainty")
+        arrays = {name: a[chosen] for name in names if (a := getattr(self, name)) is not None}
+        return replace(self, rates=tuple(rate[chosen] for rate in self.rates), **arrays)
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached arrays, which can be made again."""
@@ -204,7 +215,8 @@ class Solution(_FromLogLoss):
         for name, nodes in self.axes.items():
             span = f" from {nodes.min():.6g} to {nodes.max():.6g}" if nodes.size else ""
             lines.append(f"{name}: {nodes.size}{span}")
-        arrays = "w, log_loss, value, certainty_equivalent, rate" + ", rate2" * len(self.rates[1:])
+        rates = ", ".join(names_of("rate", len(self.rates)))
+        arrays = f"w, log_loss, value, certainty_equivalent, {rates}"
         lines.append(f"[{', '.join(self.axes)}]: {arrays}")
         if self.error_estimate is not None:
             missed = "" if self.converged else ", not converged"

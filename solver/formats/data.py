@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.formats.files import write_scenario
+from solver.model.asset_names import names_of
 from solver.model.scenario import Scenario
 from solver.solution import Solution
 
@@ -42,7 +43,7 @@ def describing_name(scenario: Scenario) -> str:
 
 
 def _fields(solution: Solution) -> dict[str, Array]:
-    rates = dict(zip(("rate", "rate2"), solution.rates, strict=False))
+    rates = dict(zip(names_of("rate", len(solution.rates)), solution.rates, strict=True))
     return {"w": solution.w, "log_loss": solution.log_loss, **rates}
 
 

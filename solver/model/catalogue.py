@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from solver.errors import ScenarioError
+from solver.model.asset_names import IN_COST, IN_GRID, IN_MODEL
 from solver.model.cost import Cost
 from solver.model.grid import Grid
 from solver.model.model import Model
-from solver.model.parameter import Parameter, Section, Value
+from solver.model.parameter import Parameter, Value
 from solver.model.scheme import Scheme
 from solver.model.utility import UTILITIES, Utility
 
@@ -17,14 +18,25 @@ _KIND = Parameter(
     default="exponential",
     choices=tuple(UTILITIES),
 )
-_SECTIONS: tuple[type[Section], ...] = (Model, Cost, *UTILITIES.values(), Grid, Scheme)
+# Controls and written files list the grid's parameters in this order, and then the others.
+_GRID_ORDER = ("horizon", "x_max", "r_min", "r_max", "nx", "nr", *IN_GRID)
+_IN_GRID = IN_GRID | Grid.parameters()
 
-# Names are unique across sections, so forms, links and overrides use them without a path.
+# The parameters in each table of a scenario document. Of the utilities', only one kind's apply.
+TABLES: dict[str, dict[str, Parameter]] = {
+    Model.path: IN_MODEL | Model.parameters(),
+    Cost.path: IN_COST | Cost.parameters(),
+    Utility.path: {n: p for utility in UTILITIES.values() for n, p in utility.parameters().items()},
+    Grid.path: {name: _IN_GRID[name] for name in _GRID_ORDER} | _IN_GRID,
+    Scheme.path: Scheme.parameters(),
+}
+
+# Names are unique across tables, so forms, links and overrides use them without a path.
 PARAMETERS: dict[str, Parameter] = {"kind": _KIND} | {
-    name: parameter for section in _SECTIONS for name, parameter in section.parameters().items()
+    name: parameter for table in TABLES.values() for name, parameter in table.items()
 }
 PATHS: dict[str, str] = {"kind": f"{Utility.path}.kind"} | {
-    name: f"{section.path}.{name}" for section in _SECTIONS for name in section.parameters()
+    name: f"{path}.{name}" for path, table in TABLES.items() for name in table
 }
 UTILITY_OF: dict[str, str] = {
     name: kind for kind, utility in UTILITIES.items() for name in utility.parameters()

@@ -17,10 +17,7 @@ _RESCALE = (
 
 @dataclass(frozen=True)
 class Cost(Section):
-    """f(ξ) = ε|ξ| + λ|ξ|^p, paid per unit time while selling at rate ξ.
-
-    The methods are about the first asset. `Model.costs` has a Cost for each.
-    """
+    """f(ξ) = ε|ξ| + λ|ξ|^p, paid per unit time while selling one asset at rate ξ."""
 
     path = "model.cost"
 
@@ -32,16 +29,6 @@ class Cost(Section):
         least=_LEAST_IMPACT,
         when_too_small=_RESCALE,
         stops=log_stops(0.01, 1),
-    )
-    impact2: float = declare(
-        label="Second price impact",
-        symbol="λ₂",
-        help="What it costs to trade the second asset fast.",
-        default=0.1,
-        least=_LEAST_IMPACT,
-        when_too_small=_RESCALE,
-        stops=log_stops(0.01, 1),
-        second_asset=True,
     )
     power: float = declare(
         label="Impact power",

@@ -1,8 +1,8 @@
-"""Which models a reference, a bound or a fast path is right for.
+"""Which models a formula, a bound or the precise method is right for.
 
 Each names the terms that it knows. Any other must be at its default, so a term that is added to
-the model is declined by all of them until they learn it. Only the plain explicit scheme takes
-every model.
+the model is declined by all of them until they learn it. The schemes need no coverage,
+because they take the equation as data.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from solver.model.parameter import Value, quoted
 # Spelled out, and not read from the model, so that a new term is in none of them.
 ONE_ASSET = frozenset({"volatility", "drift", "impact"})
 ANY_COST = frozenset({"power", "spread"})
-SECOND_ASSET = frozenset({"assets", "volatility2", "drift2", "impact2", "correlation"})
+SECOND_ASSET = frozenset({"assets"})  # each with the terms that one may have
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,12 @@ class Coverage:
             raise ScenarioError(PATHS[name], problem)
 
     def _beyond(self, model: Model) -> dict[str, Value]:
-        values = model.values() | model.cost.values()
+        values = model.values() | {"assets": model.assets}
         del values["offset"]  # it changes how V is shown, and not V
         beyond = {
             name: value
-            for name, value in values.items()
+            for table in (values, *(cost.values() for cost in model.costs))
+            for name, value in table.items()
             if name not in self.terms and value != PARAMETERS[name].default
         }
         if self.utilities is not None and model.utility.kind not in self.utilities:

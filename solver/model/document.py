@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from solver.errors import ScenarioError
-from solver.model.catalogue import PARAMETERS, PATHS, UTILITY_OF
+from solver.model.asset_names import make_model
+from solver.model.catalogue import PARAMETERS, PATHS, TABLES, UTILITY_OF
 from solver.model.cost import Cost
 from solver.model.model import Model
-from solver.model.parameter import Section, Value, in_other_notation, likely_names, quoted
+from solver.model.parameter import Value, in_other_notation, likely_names, quoted
 from solver.model.utility import UTILITIES, Utility
 
 
@@ -34,16 +35,16 @@ def as_table(path: str, table: object, known: list[str]) -> dict[str, Any]:
     return dict(table)
 
 
-def read_section(section: type[Section], table: object, given: set[str]) -> Any:
-    """The names that the table sets are added to `given`."""
-    return section(**_read(as_table(section.path, table, list(section.parameters())), given))
+def read_table(path: str, table: object, given: set[str]) -> dict[str, Any]:
+    """The checked values of the table at `path`. Their names are added to `given`."""
+    return _read(as_table(path, table, list(TABLES[path])), given)
 
 
 def read_model(table: object, given: set[str]) -> Model:
-    values = as_table(Model.path, table, [*Model.parameters(), "cost", "utility"])
-    cost = read_section(Cost, values.pop("cost", {}), given)
+    values = as_table(Model.path, table, [*TABLES[Model.path], "cost", "utility"])
+    cost_values = read_table(Cost.path, values.pop("cost", {}), given)
     utility = _read_utility(values.pop("utility", {}), given)
-    return Model(cost=cost, utility=utility, **_read(values, given))
+    return make_model(_read(values, given), cost_values, utility)
 
 
 def _read_utility(table: object, given: set[str]) -> Utility:

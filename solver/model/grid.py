@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.parameter import SMALLEST, Section, declare, even_stops, log_stops
+from solver.model.parameter import Section, declare, even_stops, log_stops
 
 MOST_STEPS = 10**9
 
@@ -16,11 +16,29 @@ _FRAMES = (8, 12, 20, 30, 40, 60, 80, 100, 150, 200, 250, 300, 400, 500, 600, 70
 
 
 @dataclass(frozen=True)
+class Axis:
+    """The evenly spaced positions of one asset, from −largest to largest."""
+
+    largest: float
+    count: int
+
+    @property
+    def spacing(self) -> float:
+        return 2 * self.largest / (self.count - 1)
+
+    @property
+    def nodes(self) -> Array:
+        """They are exactly symmetric, which those of linspace are not."""
+        return self.largest * ((2 * np.arange(self.count) - (self.count - 1)) / (self.count - 1))
+
+
+@dataclass(frozen=True)
 class Grid(Section):
-    """Time to go runs from `start` to `horizon`, over nx (× nx2) × nr evenly spaced nodes."""
+    """Time to go runs from `start` to `horizon`, over one axis for each asset and one for r."""
 
     path = "grid"
 
+    axes: tuple[Axis, ...] = ()  # a Scenario adds the default axis for each asset that has none
     horizon: float = declare(
         label="Horizon",
         symbol="T",
@@ -28,14 +46,6 @@ class Grid(Section):
         default=10.0,
         least=1e-9,
         stops=even_stops(1, 20, 0.5),
-    )
-    x_max: float = declare(
-        label="Largest position",
-        symbol="x max",
-        help="The most shares held, long or short.",
-        default=1.0,
-        least=SMALLEST,
-        stops=even_stops(0.5, 2, 0.1),
     )
     r_min: float = declare(
         label="Lowest revenue",
@@ -51,16 +61,6 @@ class Grid(Section):
         default=2.0,
         stops=_REVENUES[1:],
     )
-    nx: int = declare(
-        label="Nodes in x",
-        symbol="nx",
-        help="An odd number puts a node on x = 0.",
-        default=41,
-        least=3,
-        most=5001,
-        integer=True,
-        stops=even_stops(11, 121, 2),
-    )
     nr: int = declare(
         label="Nodes in r",
         symbol="nr",
@@ -70,26 +70,6 @@ class Grid(Section):
         most=5001,
         integer=True,
         stops=even_stops(11, 161, 2),
-    )
-    x2_max: float = declare(
-        label="Largest second position",
-        symbol="x₂ max",
-        help="Leave room for the hedge, or the edge will cut it short.",
-        default=1.0,
-        least=SMALLEST,
-        stops=even_stops(0.2, 3, 0.1),
-        second_asset=True,
-    )
-    nx2: int = declare(
-        label="Nodes in x₂",
-        symbol="nx₂",
-        help="An odd number puts a node on x₂ = 0.",
-        default=21,
-        least=3,
-        most=5001,
-        integer=True,
-        stops=even_stops(11, 61, 2),
-        second_asset=True,
     )
     dt: float | None = declare(
         label="Time step",
@@ -130,28 +110,30 @@ class Grid(Section):
         return self.horizon / 250 if self.t_start is None else self.t_start
 
     @property
-    def dx(self) -> float:
-        return 2 * self.x_max / (self.nx - 1)
-
-    @property
     def dr(self) -> float:
         return (self.r_max - self.r_min) / (self.nr - 1)
 
     @property
-    def x(self) -> Array:
-        return _symmetric_nodes(self.x_max, self.nx)
-
-    @property
-    def dx2(self) -> float:
-        return 2 * self.x2_max / (self.nx2 - 1)
-
-    @property
-    def x2(self) -> Array:
-        return _symmetric_nodes(self.x2_max, self.nx2)
-
-    @property
     def r(self) -> Array:
         return np.linspace(self.r_min, self.r_max, self.nr)
+
+    # The first axis in the paper's symbols, for what is about one asset.
+
+    @property
+    def x(self) -> Array:
+        return self.axes[0].nodes
+
+    @property
+    def dx(self) -> float:
+        return self.axes[0].spacing
+
+    @property
+    def x_max(self) -> float:
+        return self.axes[0].largest
+
+    @property
+    def nx(self) -> int:
+        return self.axes[0].count
 
     def frame_times(self) -> Array:
         """The times kept by default: both ends, and whole steps in between."""
@@ -163,8 +145,3 @@ class Grid(Section):
         margin = 1e-9 * self.horizon
         inner = inner[(inner > self.start + margin) & (inner < self.horizon - margin)]
         return np.unique([self.start, *inner, self.horizon])
-
-
-def _symmetric_nodes(largest: float, count: int) -> Array:
-    """Exactly symmetric, which linspace is not."""
-    return largest * ((2 * np.arange(count) - (count - 1)) / (count - 1))

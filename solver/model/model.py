@@ -1,7 +1,7 @@
 """The trader's problem: price process, cost and utility."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
@@ -13,67 +13,21 @@ from solver.model.utility import Exponential, Utility
 Holdings = tuple[Numbers, ...]  # the shares of each asset, in arrays that broadcast together
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model(Section):
-    """V_t = ½σ²x²V_rr + bxV_r + sup[−ξV_x − f(ξ)V_r], seen through w = log(B − V).
+    """The paper's equation (2.6), for a vector x of positions and revenue r:
 
-    With two assets σ²x² is x′Σx and bx is b·x, and each asset has its own ξ and f.
+        V_t = ½x′Σx·V_rr + b·x·V_r + sup over ξ of [−ξ·V_x − Σᵢ fᵢ(ξᵢ)·V_r]
+
+    The covariance Σ is held as volatilities and correlations, which is how it is read and written.
     """
 
     path = "model"
 
-    volatility: float = declare(
-        label="Volatility",
-        symbol="σ",
-        help="How much the price moves at random.",
-        default=0.1,
-        least=0,
-        stops=even_stops(0, 1, 0.01),
-    )
-    drift: float = declare(
-        label="Drift",
-        symbol="b",
-        help="The expected price change per unit time.",
-        default=0.0,
-        stops=even_stops(-0.1, 0.1, 0.005),
-    )
-    assets: int = declare(
-        label="Assets",
-        help="A second, correlated asset can hedge the first.",
-        default=1,
-        least=1,
-        most=2,
-        integer=True,
-        stops=(1, 2),
-        rare=True,
-    )
-    volatility2: float = declare(
-        label="Second volatility",
-        symbol="σ₂",
-        help="How much the second price moves at random.",
-        default=0.1,
-        least=0,
-        stops=even_stops(0, 1, 0.01),
-        second_asset=True,
-    )
-    drift2: float = declare(
-        label="Second drift",
-        symbol="b₂",
-        help="The second price's expected change per unit time.",
-        default=0.0,
-        stops=even_stops(-0.1, 0.1, 0.005),
-        second_asset=True,
-    )
-    correlation: float = declare(
-        label="Correlation",
-        symbol="ρ₁₂",
-        help="How closely the two prices move together.",
-        default=0.0,
-        least=-1,
-        most=1,
-        stops=even_stops(-1, 1, 0.05),
-        second_asset=True,
-    )
+    drifts: Array  # b
+    volatilities: Array
+    correlations: Array
+    costs: tuple[Cost, ...]  # f of each asset
     offset: float | None = declare(
         label="Offset",
         symbol="B",
@@ -83,16 +37,35 @@ class Model(Section):
         stops=even_stops(0, 2, 0.05) + even_stops(2.5, 10, 0.5),
         when_omitted="sup u",
     )
-    cost: Cost = field(default_factory=Cost)
     utility: Utility = field(default_factory=Exponential)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name, dimensions in (("drifts", 1), ("volatilities", 1), ("correlations", 2)):
+            array = np.array(getattr(self, name), dtype=float)
+            if array.shape != (self.assets,) * dimensions:
+                raise self.refuse(name, f"must be for {self.assets} assets, as the costs are.")
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
         if self.headroom < 0:
             least = self.utility.supremum
             raise self.refuse(
                 "offset", f"must be at least sup u = {least:.12g}, not {self.offset:.12g}."
             )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._as_tuple() == other._as_tuple()
+
+    def __hash__(self) -> int:
+        return hash(self._as_tuple())
+
+    def _as_tuple(self) -> tuple[object, ...]:
+        values = (getattr(self, entry.name) for entry in fields(self))
+        return tuple(tuple(v.flat) if isinstance(v, np.ndarray) else v for v in values)
+
+    @property
+    def assets(self) -> int:
+        return len(self.costs)
 
     @property
     def headroom(self) -> float:
@@ -105,35 +78,35 @@ class Model(Section):
     @property
     def covariance(self) -> Array:
         """Σ, of the prices per unit time."""
-        joint = self.correlation * self.volatility * self.volatility2
-        both = np.array([[self.volatility**2, joint], [joint, self.volatility2**2]])
-        return both[: self.assets, : self.assets]
-
-    @property
-    def drifts(self) -> Array:
-        return np.array([self.drift, self.drift2][: self.assets])
+        return self.correlations * np.outer(self.volatilities, self.volatilities)
 
     @property
     def impacts(self) -> Array:
         return np.array([cost.impact for cost in self.costs])
 
+    # The first asset in the paper's symbols σ, b and f, for formulas that are about one asset.
+
     @property
-    def costs(self) -> tuple[Cost, ...]:
-        if self.assets == 1:
-            return (self.cost,)
-        impacts = self.cost.impact, self.cost.impact2
-        return tuple(replace(self.cost, impact=i, impact2=Cost.impact2) for i in impacts)
+    def volatility(self) -> float:
+        return float(self.volatilities[0])
+
+    @property
+    def drift(self) -> float:
+        return float(self.drifts[0])
+
+    @property
+    def cost(self) -> Cost:
+        return self.costs[0]
 
     def alone(self, asset: int) -> "Model":
         """The model of one of the assets, counted from 0, with no other to trade."""
-        declared = self.parameters().items()
+        own = slice(asset, asset + 1)
         return replace(
             self,
-            **{name: p.default for name, p in declared if p.second_asset},  # type: ignore[arg-type]
-            assets=1,
-            volatility=(self.volatility, self.volatility2)[asset],
-            drift=float(self.drifts[asset]),
-            cost=self.costs[asset],
+            drifts=self.drifts[own],
+            volatilities=self.volatilities[own],
+            correlations=self.correlations[own, own],
+            costs=self.costs[own],
         )
 
     def revenue_variance(self, x: Holdings) -> Array:

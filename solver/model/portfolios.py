@@ -1,4 +1,4 @@
-"""Two correlated assets as two portfolios whose prices and costs are independent.
+"""Correlated assets as portfolios whose prices and costs are independent.
 
 With impacts Λ, diagonalise Λ^(−½) Σ Λ^(−½) = Q diag(v) Q′. The holdings z = Q′Λ^(½) x have impact
 1, variances v and drifts Q′Λ^(−½) b. They are linked only through the revenue that they share.
@@ -42,10 +42,11 @@ def portfolios(model: Model) -> list[Portfolio]:
         return [Portfolio(model.volatility, model.drift, model.cost, model.utility, one, one)]
     roots = np.sqrt(model.impacts)
     variances, vectors = np.linalg.eigh(model.covariance / np.outer(roots, roots))
-    if variances[1] > 0:
+    variances = np.maximum(variances, 0.0)
+    if model.assets == 2 and variances[1] > 0:
         # The determinant gives the smaller one to full precision, and 0 for a perfect hedge.
-        joint = model.volatility * model.volatility2 / roots.prod()
-        variances[0] = joint**2 * (1 - model.correlation) * (1 + model.correlation) / variances[1]
+        joint, correlation = model.volatilities.prod() / roots.prod(), model.correlations[0, 1]
+        variances[0] = joint**2 * (1 - correlation) * (1 + correlation) / variances[1]
     return [
         Portfolio(
             volatility=float(np.sqrt(variance)),

@@ -6,15 +6,17 @@ The declared defaults belong to format version 1: stored documents omit them, so
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
-from solver.model.catalogue import PARAMETERS, PATHS, applicable, restrictions
-from solver.model.document import as_table, nested, read_model, read_section
+from solver.model.asset_names import make_axes, make_grid, named_values
+from solver.model.catalogue import PARAMETERS, PATHS, TABLES, applicable, restrictions
+from solver.model.cost import Cost
+from solver.model.document import as_table, nested, read_model, read_table
 from solver.model.grid import Grid
 from solver.model.model import Model
 from solver.model.parameter import Value, quoted
@@ -23,15 +25,24 @@ from solver.model.scheme import Scheme
 FORMAT_VERSION = 1
 MOST_PAIR_NODES = 5_000_000  # the default frames of so many take 2.4 GB
 
+# `kind` is written with its utility, after the cost.
+_WRITTEN_ORDER = tuple(dict.fromkeys([*TABLES[Model.path], *TABLES[Cost.path], *PARAMETERS]))
+
 
 @dataclass(frozen=True)
 class Scenario:
     """A model, the grid to see it on, and the scheme to solve it with.
 
-    Each part may be given as its table of the scenario document.
+    Args:
+        model: the prices, costs and utility, or the table `model` of a scenario document.
+        grid: the window, its nodes and the time step, or the table `grid`.
+        scheme: the method and its settings, or the table `scheme`.
+
+    Raises:
+        ScenarioError: for a value that is not allowed. It names the field.
     """
 
-    model: Model = field(default_factory=Model)
+    model: Model = field(default_factory=lambda: read_model({}, set()))
     grid: Grid = field(default_factory=Grid)
     scheme: Scheme = field(default_factory=Scheme)
 
@@ -42,19 +53,25 @@ class Scenario:
         given: set[str] = set()
         if not isinstance(self.model, Model):
             object.__setattr__(self, "model", read_model(self.model, given))
-        for section in (Grid, Scheme):
-            if not isinstance(table := getattr(self, section.path), section):
-                object.__setattr__(self, section.path, read_section(section, table, given))
+        if not isinstance(self.grid, Grid):
+            values = read_table(Grid.path, self.grid, given)
+            object.__setattr__(self, "grid", make_grid(values, self.assets))
+        if not isinstance(self.scheme, Scheme):
+            values = read_table(Scheme.path, self.scheme, given)
+            object.__setattr__(self, "scheme", Scheme(**values))
         if self.assets == 1:
-            self._refuse_a_second_asset(given)
-        else:
+            _refuse_a_second_asset(given)
+        self._match_axes_to_assets()
+        if self.assets == 2:
             self._check_pair()
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Read a scenario document. Omitted keys take defaults and unknown keys are errors.
 
-        A number may be text, as it is typed on the page: "5/252".
+        Args:
+            document: nested tables, as `to_dict` gives them. A number may be text, as it is typed
+                on the page: "5/252".
         """
         top = as_table("", document, ["version", "model", "grid", "scheme", "trade"])
         if top.pop("trade", None):
@@ -73,11 +90,11 @@ class Scenario:
 
     def values(self) -> dict[str, Value]:
         """Every parameter that applies, by name. `assets` is among them only if it is 2."""
-        values = self._all_values()
-        if self.assets == 1:
-            del values["assets"]
-        names = set(applicable(values))
-        return {name: value for name, value in values.items() if name in names}
+        model = self.model
+        values = {"kind": model.utility.kind} | named_values(model, self.grid)
+        for section in (model, model.cost, model.utility, self.grid, self.scheme):
+            values |= section.values()
+        return {name: values[name] for name in _WRITTEN_ORDER if name in values}
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `from_dict` reads back exactly."""
@@ -85,7 +102,11 @@ class Scenario:
         return {"version": FORMAT_VERSION, **nested(given)}
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some parameters changed, by name: `scenario.replace(nx=81, dt=None)`."""
+        """A copy with some parameters changed, as in `scenario.replace(nx=81, dt=None)`.
+
+        Args:
+            **changes: new values by parameter name. None means automatic, where that is allowed.
+        """
         values = self.values()
         names = set(applicable(values | changes))
         return self.from_values({n: value for n, value in values.items() if n in names} | changes)
@@ -97,42 +118,33 @@ class Scenario:
     @property
     def positions(self) -> tuple[Array, ...]:
         """The nodes of each asset."""
-        return (self.grid.x,) if self.assets == 1 else (self.grid.x, self.grid.x2)
+        return tuple(axis.nodes for axis in self.grid.axes)
 
     @property
     def spacings(self) -> tuple[float, ...]:
         """Δx of each asset."""
-        return (self.grid.dx, self.grid.dx2)[: self.assets]
+        return tuple(axis.spacing for axis in self.grid.axes)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """Of one frame: [x, r] or [x, x2, r]."""
-        return (*(self.grid.nx, self.grid.nx2)[: self.assets], self.grid.nr)
+        """The shape of one frame: an index for each asset, and then one for r."""
+        return (*(axis.count for axis in self.grid.axes), self.grid.nr)
 
     @property
     def holdings(self) -> tuple[Array, ...]:
         """`positions`, each shaped to broadcast against a frame."""
         return tuple(x[..., None] for x in np.ix_(*self.positions))
 
-    def _all_values(self) -> dict[str, Value]:
-        model = self.model
-        return {
-            **model.values(),
-            **model.cost.values(),
-            "kind": model.utility.kind,
-            **model.utility.values(),
-            **self.grid.values(),
-            **self.scheme.values(),
-        }
-
-    def _refuse_a_second_asset(self, given: set[str]) -> None:
-        for name, value in self._all_values().items():
-            parameter = PARAMETERS[name]
-            if parameter.second_asset and (name in given or value != parameter.default):
-                raise ScenarioError(PATHS[name], "belongs to the second asset. Set assets = 2.")
+    def _match_axes_to_assets(self) -> None:
+        axes = self.grid.axes
+        if len(axes) > self.assets:
+            raise ScenarioError("grid", f"has {len(axes)} axes, and the model has fewer assets.")
+        if len(axes) < self.assets:
+            axes += make_axes({}, self.assets)[len(axes) :]
+            object.__setattr__(self, "grid", replace(self.grid, axes=axes))
 
     def _check_pair(self) -> None:
-        values = self._all_values()
+        values = self.values()
         for name, (allowed, reason) in restrictions(values).items():
             if values[name] not in allowed:
                 options = " or ".join(map(quoted, allowed))
@@ -142,6 +154,12 @@ class Scenario:
             largest = ("nx", "nx2", "nr")[int(np.argmax(self.shape))]
             problem = f"nx × nx2 × nr may be at most {MOST_PAIR_NODES}, not {nodes}."
             raise self.grid.refuse(largest, f"{problem} Reduce nx, nx2 or nr.")
+
+
+def _refuse_a_second_asset(given: set[str]) -> None:
+    for name, parameter in PARAMETERS.items():
+        if parameter.second_asset and name in given:
+            raise ScenarioError(PATHS[name], "belongs to the second asset. Set assets = 2.")
 
 
 _HOW_TO_LOAD = "For a preset's name, a path or a link, call solver.load."

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from solver.arrays import Array
+from solver.errors import ScenarioError
 from solver.estimate import Estimate
 from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
@@ -38,6 +39,8 @@ def refine_to_tolerance(
 ) -> tuple[Estimate, bool]:
     """The result, and whether it converged. `coarsest` is the resolution of the first mesh."""
     PRECISE_METHOD.require(scenario.model)
+    if scenario.assets > 2:
+        raise ScenarioError("model.assets", "must be 1 or 2 for the precise method.")
     tolerance = scenario.scheme.tolerance
     refinements: list[Refinement] = []
     with suppress(OutOfWork):

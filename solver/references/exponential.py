@@ -29,7 +29,7 @@ class Optimum(NamedTuple):
 
 def optimum(model: Model, aversion: float, t: float, holdings: tuple[Array, ...]) -> Optimum:
     """By the closed form where it covers the model, or else by the optimal path."""
-    if model.assets == 2 or CLOSED_FORM.covers(model):
+    if model.assets > 1 or CLOSED_FORM.covers(model):
         return _by_closed_form(model, aversion, np.asarray(t), holdings)
     fine, rough = (best_paths(model, aversion, t, holdings[0][:, 0], s) for s in (1 / 16, 1 / 8))
     return Optimum(

@@ -56,9 +56,8 @@ class KeptFrames:
 
     def solution(self, history: History) -> Solution:
         source, kept = f"{self._scenario.scheme.method} scheme", slice(self._kept)
-        frames = self._times[kept], self._log_loss[kept], self._rates[0, kept]
-        rate2 = self._rates[1, kept] if self._scenario.assets == 2 else None
-        return Solution(self._scenario, source, *frames, history=history, rate2=rate2)
+        frames = self._times[kept], self._log_loss[kept], tuple(self._rates[:, kept])
+        return Solution(self._scenario, source, *frames, history=history)
 
     def _is_too_good(self, frame: Array) -> bool:
         """Unstable steps can run away downwards and stay finite and falling in r.

@@ -1,6 +1,7 @@
 """The true solution at the start and along the edges, for `reference` edges."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,9 +37,9 @@ def true_gaps(scenario: Scenario, on_progress: OnProgress) -> Gaps:
 
     nodes = np.nonzero(edge_mask(scenario))
     values = np.empty((len(times), count))
-    for axis, name in enumerate((*("nx", "nx2")[: scenario.assets], "nr")):
+    for axis in range(len(scenario.shape)):
         # With three nodes along this axis, the first and the last are its two edges.
-        faces = _truth(scenario.replace(**{name: 3}), times, on_progress)
+        faces = _truth(_with_three_nodes(scenario, axis), times, on_progress)
         on_face = nodes[axis] % (scenario.shape[axis] - 1) == 0
         index = [along[on_face] for along in nodes]
         index[axis] = np.minimum(index[axis], 2)
@@ -47,6 +48,14 @@ def true_gaps(scenario: Scenario, on_progress: OnProgress) -> Gaps:
     x = tuple(x[along] for x, along in zip(scenario.positions, nodes[:-1], strict=True))
     values -= model.steady_log_loss(times[:, None], x, grid.r[nodes[-1]])
     return Gaps(values, math.log(grid.start), span / (len(times) - 1))
+
+
+def _with_three_nodes(scenario: Scenario, axis: int) -> Scenario:
+    grid = scenario.grid
+    if axis == len(grid.axes):
+        return replace(scenario, grid=replace(grid, nr=3))
+    axes = tuple(replace(x, count=3) if n == axis else x for n, x in enumerate(grid.axes))
+    return replace(scenario, grid=replace(grid, axes=axes))
 
 
 def _truth(scenario: Scenario, times: Array, on_progress: OnProgress) -> Array:

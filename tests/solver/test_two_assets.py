@@ -6,6 +6,9 @@ from scipy.linalg import solve as solve_linear
 
 from solver import Scenario, ScenarioError, reference, solve
 from solver.analysis.concavity import concavity
+from solver.model.cost import Cost
+from solver.model.grid import Axis, Grid
+from solver.model.model import Model
 from solver.references.bracket import bracket
 from tests.solver.sampling import random_scenario
 from tests.solver.scheme_cases import final, final_error, fitted_order, is_finite
@@ -134,3 +137,29 @@ def test_joint_concavity_sees_a_saddle_between_the_assets():
 def test_a_grid_beyond_the_limit_is_refused_before_it_is_made():
     with pytest.raises(ScenarioError, match="nx × nx2 × nr may be at most"):
         PAIR.replace(nx=5001, nx2=5001, nr=5001)
+
+
+def test_three_assets_need_no_new_code_in_the_plain_scheme_or_the_closed_form():
+    model = Model(
+        drifts=np.zeros(3),
+        volatilities=np.array([0.5, 0.4, 0.3]),
+        correlations=np.array([[1, 0.7, 0.3], [0.7, 1, -0.2], [0.3, -0.2, 1]]),
+        costs=(Cost(0.5), Cost(0.1), Cost(0.2)),
+    )
+
+    def on(count):
+        grid = Grid(axes=(Axis(1.5, count),) * 3, horizon=5, t_start=4, nr=5)
+        return Scenario(model, grid, {"boundary": "reference"})
+
+    # A conic solver gives this certainty equivalent for x = (1.5, 0, −1) and r = 0.
+    truth = reference(on(7), [5])
+    assert truth.certainty_equivalent[0, 6, 3, 1, 2] == pytest.approx(-0.518260, abs=2e-6)
+    assert len(final(on(7)).rates) == 3
+    errors = [final_error(on(count)) for count in (17, 33)]
+    assert fitted_order([1, 2], errors) == pytest.approx(1, abs=0.25)
+    for unbuilt in (
+        on(7).to_dict,
+        lambda: solve(Scenario(model, on(7).grid, {"method": "precise"})),
+    ):
+        with pytest.raises(ScenarioError, match=r"model\.assets"):
+            unbuilt()
