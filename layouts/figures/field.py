@@ -159,10 +159,10 @@ def _mesh(places: Array) -> dict[str, Any]:
 
 def _camera(names: Sequence[str], dome: bool) -> dict[str, Any]:
     """The eye faces the axis of shares if there is one, since the surfaces curve along it."""
-    eye = [2.15, 1.05] if names[0] == "t" else [1.05, 2.15]
+    x, y = (2.05, 1.2) if names[0] == "t" else (-1.2, 2.05)
     if dome:
-        eye = [-far if name in ("t", "r") else far for name, far in zip(names, eye, strict=True)]
-    return {"eye": {"x": eye[0], "y": eye[1], "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.15}}
+        x, y = -x, -y
+    return {"eye": {"x": x, "y": y, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.15}}
 
 
 def _raised(heights: Array) -> dict[str, Any]:

@@ -97,7 +97,7 @@ def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:
             raise ScenarioError(name, f"unknown key.{suggestion(name, known)}")
         values[name] = known[name].read(name, value)
     options = {name: values.pop(name) for name in View.parameters() if name in values}
-    view = named_view(options, {"focus": focus[0]} if focus else None)
+    view = named_view(options, {"focus": ",".join(focus)})
     return presets()[preset].scenario.replace(**values), view, sliders or tuple(values)
 
 

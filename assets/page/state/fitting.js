@@ -43,9 +43,9 @@ function extent(sides, camera, room) {
 function largestBox(camera, room) {
   const wideness = room.width / room.height;
   const way = plus(listed(camera.eye), listed(camera.center), -1);
-  const long = within(0.68 * wideness, 1, 1.7);
+  const long = within(0.86 * wideness, 1, 1.75);
   const shape = Math.abs(way[1]) > Math.abs(way[0]) ? [long, 1] : [1, long];
-  shape.push(within(1.7 / wideness, 0.68, 1));
+  shape.push(within(1.75 / wideness, 0.74, 1));
   let [size, height] = [0.8, 0];
   const fit = () => ({
     sides: shape.map((side) => size * side),
