@@ -9,7 +9,16 @@ from layouts.address import Address, read_query
 from layouts.form import texts_of
 from layouts.gallery import FIGURES
 from layouts.lessons import find_lesson
-from layouts.messages import LessonPlace, Load, LoadFile, LoadLesson, LoadLink, Settings, Texts
+from layouts.messages import (
+    LessonPlace,
+    Load,
+    LoadCure,
+    LoadFile,
+    LoadLesson,
+    LoadLink,
+    Settings,
+    Texts,
+)
 from layouts.view import View, named_texts
 from solver import Scenario, ScenarioError
 from solver.formats.files import read_scenario
@@ -22,6 +31,8 @@ _LASTING = ("lesson", "step", "embed", "present")  # the page options that a pre
 
 def load(order: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Settings, str]:
     """The new settings, and a notice. A failure changes nothing."""
+    if isinstance(order, LoadCure):
+        return settings, ""
     if isinstance(order, LoadLink):
         return _from_link(order.query, lessons_dir)
     if isinstance(order, LoadLesson):

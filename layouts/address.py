@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, urlencode
 
-from layouts.view import VIEW_OF_PANEL, View, named_view
+from layouts.view import VIEW_OF_PANEL, View, stored_view
 from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import plain_key
@@ -14,6 +14,7 @@ from solver.model.parameter import Value, quoted
 from solver.model.scenario import FORMAT_VERSION
 
 _PIN = "pin."
+_MID_WINDOW = {"", "middle", "auto", "automatic", "none", "null"}  # ways to name no revenue
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ def write_query(scenario: Scenario, pinned: Scenario | None = None) -> str:
     pairs = {"v": str(FORMAT_VERSION)} | to_pairs(scenario)
     if pinned:
         pairs |= {"pin": "1"} | {_PIN + name: text for name, text in to_pairs(pinned).items()}
+    if scenario.grid.r_min + scenario.grid.r_max:
+        pairs["revenue"] = "0"  # or Strategy would start mid-window; the view's own replaces this
     return urlencode(pairs)
 
 
@@ -56,7 +59,7 @@ def read_query(query: str) -> Address:
     return Address(
         scenario if names_scenario else None,
         pinned,
-        named_view(view, page),
+        stored_view(view, page, scenario),
         page,
         tuple(dropped),
     )
@@ -64,6 +67,8 @@ def read_query(query: str) -> Address:
 
 def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
     view = {}
+    if pairs.get("revenue", "").strip().lower() in _MID_WINDOW:
+        pairs.pop("revenue", None)
     for name, parameter in View.parameters().items():
         if name in pairs:
             try:

@@ -5,7 +5,8 @@ from typing import Literal
 
 from layouts.gauges import gauges
 from layouts.history_charts import history_charts
-from layouts.messages import Indicator, Offer
+from layouts.messages import Indicator
+from layouts.remedies import remedy
 from layouts.views.wording import offer, out_of_scale
 from solver import Scenario
 from solver.analysis.accuracy import Run
@@ -40,15 +41,15 @@ def indicator(
         state, verdict, reason = _other_verdict(scenario, run, history)
     if run and run.failure:
         state, verdict, reason = "bad", "Diverged", run.failure
-    remedy = None if state == "good" else _remedy(scenario)
+    cure = None if state == "good" else remedy(scenario, expected)
     # Steps shrink with the square of Δr, so such a run may never get as far as a picture.
     if explicit and not met and (window := misfit(scenario)) and window.ratio < 1:
-        reason, remedy = f"{reason} {out_of_scale(window)}", offer("Fit the window", window.cure)
+        reason, cure = f"{reason} {out_of_scale(window)}", offer("Fit the window", window.cure)
     return Indicator(
         state,
         verdict,
         reason,
-        remedy,
+        cure,
         gauges(scenario, expected, history, met),
         expected.dt_limit if explicit else None,
         history_charts(history, expected) if charts and history else {},
@@ -62,6 +63,18 @@ def _explicit_verdict(
     if courant > _ROUNDING:
         reason = f"A Courant number of {number(courant)} is above 1, so errors can grow."
         return "warn", "Unstable steps, but it survived" if met else "May diverge", reason
+    if not met and expected.edges_upset_stencil:
+        reason = (
+            "The paper's edge values leave out risk, and will fall far below those inside. "
+            "Its stencil can fail on such a jump, however short the step."
+        )
+        return "warn", "May diverge", reason
+    if not met and expected.edges_upset_steps:
+        reason = (
+            f"The Courant number is {number(courant)}, but the values imposed on the edges "
+            "will disagree with those inside, which can raise it above 1."
+        )
+        return "warn", "May diverge", reason
     if (met.hold and PROOF.covers(scenario.model)) if met else expected.guaranteed:
         reason = "The corrected CFL condition and both ½ conditions hold."
         return "good", "Guaranteed stable", f"{reason} {_NOT_ACCURATE}"
@@ -84,16 +97,3 @@ def _other_verdict(scenario: Scenario, run: Run | None, history: History | None)
         reason = f"The work limit came first. The error of ψ is estimated at {estimate}."
         return "warn", "Tolerance not reached", reason
     return "good", "No step limit", "The precise method picks its own steps, and K_O plays no part."
-
-
-def _remedy(scenario: Scenario) -> Offer | None:
-    scheme = scenario.scheme
-    if scheme.method == "precise":
-        return None
-    if scenario.grid.dt is not None:
-        return Offer("Use automatic steps", {"dt": ""})
-    if scheme.boundary != "open":
-        return Offer("Use open edges", {"boundary": "open"})
-    if scheme.stencil != "upwind":
-        return Offer("Use the upwind stencil", {"stencil": "upwind"})
-    return Offer("Use the precise method", {"method": "precise"})

@@ -22,6 +22,7 @@ class Offer(Message):
 
     label: str
     changes: Texts
+    searches: bool = False  # its changes are yet to be found: it sends LoadCure
 
 
 class Gauge(Message):
@@ -110,7 +111,11 @@ class LoadLesson(Message, tag="lesson"):
     step: int
 
 
-Load = LoadLink | LoadPreset | LoadFile | LoadLesson
+class LoadCure(Message, tag="cure"):
+    """Settings that make the picture accurate. Until they are found, the reply names the job."""
+
+
+Load = LoadLink | LoadPreset | LoadFile | LoadLesson | LoadCure
 
 
 class Request(Message):

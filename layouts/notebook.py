@@ -10,10 +10,10 @@ from plotly.graph_objects import Figure
 
 from layouts.figures.theme import TEMPLATES
 from layouts.messages import Drawn
-from layouts.view import View, named_view
+from layouts.view import View, stored_view
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, Results
-from solver import ScenarioError, Solution, SolveError
+from solver import Scenario, ScenarioError, Solution, SolveError
 from solver.analysis.accuracy import Run
 from solver.model.parameter import quoted, suggestion
 from solver.solution import ignore_progress
@@ -28,21 +28,21 @@ def to_plotly(solution: Solution, **options: Any) -> dict[str, Figure]:
     if not isinstance(solution, Solution):
         problem = f"must be what solver.solve returns, not {quoted(solution)}."
         raise ScenarioError("solution", problem)
-    view = _view(options)
+    view = _view(options, solution.scenario)
     in_order = solution.frames(np.unique(solution.t, return_index=True)[1])
     declared = VIEWS[view.view]
     panels = declared.draw(_results(Run(in_order), view), view).panels
     return {p.id: _figure(panels[p.id], p.title) for p in declared.panels if p.id in panels}
 
 
-def _view(options: dict[str, Any]) -> Options:
+def _view(options: dict[str, Any], scenario: Scenario) -> Options:
     known, values = View.parameters(), {}
     for name, value in options.items():
         if name not in known:
             hint = suggestion(name, known) or f" The options are {', '.join(known)}."
             raise ScenarioError(name, f"unknown option.{hint}")
         values[name] = known[name].read(name, str(value) if known[name].choices else value)
-    return named_view(values)
+    return stored_view(values, {}, scenario)
 
 
 def _results(run: Run, view: Options) -> Results:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import fields, make_dataclass
 from typing import Any
 
-from layouts.views import VIEWS
+from layouts.views import VIEWS, strategy
 from layouts.views.declaration import Options, choice
+from solver import Scenario
 from solver.formats.notation import write_value
 
 View: type[Options] = make_dataclass(
@@ -33,6 +34,18 @@ def named_view(values: Mapping[str, Any], page: Mapping[str, str] | None = None)
         return View(**values, named=frozenset(values))
     values = {**values, "view": view}
     return View(**values, named=frozenset(values), focus=focus)
+
+
+def stored_view(values: Mapping[str, Any], page: Mapping[str, str], scenario: Scenario) -> Options:
+    """The view of a link or a lesson's step.
+
+    One that opens Strategy and names no revenue starts in the middle of the window. That value is
+    named from then on, so that it stays when the window moves.
+    """
+    view, middle = named_view(values, page), (scenario.grid.r_min + scenario.grid.r_max) / 2
+    if view.view == strategy.VIEW.name and "revenue" not in values and middle:
+        return named_view({**values, "revenue": middle}, page)
+    return view
 
 
 def named_texts(view: Options) -> dict[str, str]:

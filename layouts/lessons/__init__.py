@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from layouts.view import VIEW_OF_PANEL, View, named_view
+from layouts.view import VIEW_OF_PANEL, View, stored_view
 from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import decoded
@@ -97,8 +97,9 @@ def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:
             raise ScenarioError(name, f"unknown key.{suggestion(name, known)}")
         values[name] = known[name].read(name, value)
     options = {name: values.pop(name) for name in View.parameters() if name in values}
-    view = named_view(options, {"focus": ",".join(focus)})
-    return presets()[preset].scenario.replace(**values), view, sliders or tuple(values)
+    scenario = presets()[preset].scenario.replace(**values)
+    view = stored_view(options, {"focus": ",".join(focus)}, scenario)
+    return scenario, view, sliders or tuple(values)
 
 
 def _names(given: object, key: str, known: Collection[str]) -> tuple[str, ...]:

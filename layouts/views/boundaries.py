@@ -1,6 +1,7 @@
 """The error, split into what the edges, the start values and the grid cause."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,11 +9,11 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.field import SYMBOLS, Field, axis, field_figure
 from layouts.figures.outline import outline
-from layouts.messages import Drawn, Offer, Picture
+from layouts.messages import Drawn, Picture
 from layouts.views.declaration import Declaration, Need, Needs, Panel, Results, Work
 from layouts.views.picture import unavailable
 from layouts.views.planes import ONE_TIME, PlaneOptions
-from layouts.views.wording import against, cure_offer, share_of, with_doubt
+from layouts.views.wording import against, cure_offer, share_of, with_uncertainty
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.boundaries import EdgeStudy, study_edges, trusted_box
@@ -82,40 +83,66 @@ def draw(results: Results, view: BoundariesOptions) -> Picture:
     cut = ONE_TIME.cut(results, view, t=study.truth.t)
     frame, tolerance = cut.node["t"], number(view.trust)
 
-    def size(part: Array, index: object) -> str:
-        largest = float(np.abs(part[index]).max())  # type: ignore[call-overload]
-        # The edges' part is a difference of runs, and owes nothing to the reference.
-        doubt = 0.0 if part is parts.edges else study.uncertainty[frame]
-        return with_doubt(largest, doubt)
-
     def part_map(part: Array, remark: str) -> Drawn:
         shown = Field(cut.plane, part[cut.index], "error of w", theme.DIVERGING, centred=True)
         here = "" if scenario.assets == 1 else f" at {cut.where('t', *cut.names)}"
-        return Drawn(field_figure(shown, True), f"Largest{here}: {size(part, cut.index)}. {remark}")
+        size = _size(study, part, cut.index)
+        return Drawn(field_figure(shown, True), f"Largest{here}: {size}. {remark}".strip())
 
     trusted = study.trusted(view.trust)
-    edge_map = part_map(parts.edges, _about_edges(study, scenario, frame))
+    spared = f"It is under {tolerance} at {share_of(trusted[frame])} of the nodes."
+    edge_map = part_map(parts.edges, spared)
     if edge_map.figure and trusted[cut.index].any():
         edge_map.figure["data"].append(outline(cut.plane, trusted[cut.index], "trusted region"))
-        edge_map.note += f" Inside the green line it is under {tolerance}."
+        edge_map.note += " The green line encloses those."
+    edge_map.note = " ".join([edge_map.note, *_about_edges(study, scenario, frame)])
+    steps = "" if parts.own_steps else "It includes all that the unstable Δt adds. "
     panels = {
         "edge-part": edge_map,
         "start-part": part_map(parts.start, ""),
-        "grid-part": part_map(study.grid_part, f"Against {against(study.truth)}."),
+        "grid-part": part_map(study.grid_part, f"{steps}Against {against(study.truth)}."),
         "reach": _reach(study, scenario, view.trust),
         "edges": _alternatives(study),
     }
-    about = "" if parts.settled[frame] else "roughly "
-    answer = (
-        f"At {cut.describe({'t': frame})} the edges cause an error of {about}up to "
-        f"{size(parts.edges, frame)}, the start values {size(parts.start, frame)} and the grid "
-        f"{size(study.grid_part, frame)}. The edges' part is under {tolerance} at "
-        f"{share_of(trusted[frame])} of the nodes."
+    at_fault = study.cause if np.abs(parts.edges[-1]).max() > view.trust else None
+    answer = _answer(study, scenario, frame, cut.describe({"t": frame}))
+    return Picture(answer, panels, cure_offer(at_fault) if at_fault else None)
+
+
+def _size(study: EdgeStudy, part: Array, index: tuple[Any, ...]) -> str:
+    # The edges' part is a difference of runs, and owes nothing to the reference.
+    uncertainty = 0.0 if part is study.parts.edges else study.uncertainty[index[0]]
+    largest = float(np.abs(part[index]).max())
+    return with_uncertainty(largest, uncertainty) if largest else "0"
+
+
+def _answer(study: EdgeStudy, scenario: Scenario, frame: int, when: str) -> str:
+    parts = study.parts
+    arrays = parts.edges, parts.start, study.grid_part, study.whole
+    edges, start, grid, whole = (_size(study, array, (frame,)) for array in arrays)
+    *sizes, whole_size = (float(np.abs(array[frame]).max()) for array in arrays)
+    edges = edges if parts.settled[frame] else f"roughly {edges}"
+    if not parts.own_steps:
+        return (
+            f"This Δt is unstable, so the split uses automatic steps. With those the edges change "
+            f"w by up to {edges} at {when}, and the start values by {start}. "
+            f"This run's own error is {whole}."
+        )
+    rest = parts.start + study.grid_part
+    harmless = study.edges_cancel(frame) and whole_size <= 1.05 * np.abs(rest[frame]).max()
+    if sizes[0] > whole_size / 20 and (harmless or scenario.scheme.boundary == "reference"):
+        return (
+            f"The edges are not at fault: at {when} their part ({edges}) partly cancels the rest "
+            f"({_size(study, rest, (frame,))}), which leaves an error of {whole}."
+        )
+    cancel = " These partly cancel." * (max(sizes) > 1.1 * whole_size)
+    return (
+        f"Of an error of {whole} at {when}, the edges cause up to {edges}, "
+        f"the start values {start} and the grid {grid}.{cancel}"
     )
-    return Picture(answer, panels, _cure(study, scenario, view.trust))
 
 
-def _about_edges(study: EdgeStudy, scenario: Scenario, frame: int) -> str:
+def _about_edges(study: EdgeStudy, scenario: Scenario, frame: int) -> list[str]:
     parts, remarks = study.parts, []
     if scenario.scheme.boundary == "reference":
         remarks.append("True values on the edges hide some of the grid's error.")
@@ -126,15 +153,7 @@ def _about_edges(study: EdgeStudy, scenario: Scenario, frame: int) -> str:
         remarks.append(
             "It is only an estimate: the edges could not be moved far enough to be sure."
         )
-    return " ".join(remarks)
-
-
-def _cure(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Offer | None:
-    """Offered when the edges cause a good share of the error at the horizon."""
-    edges, grid = (np.abs(part[-1]).max() for part in (study.parts.edges, study.grid_part))
-    if scenario.scheme.boundary == "reference" or edges <= max(tolerance, grid / 3):
-        return None
-    return cure_offer(edges_cause(scenario, study.parts))
+    return remarks
 
 
 def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Drawn:
@@ -155,7 +174,7 @@ def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Drawn:
 
 
 def _alternatives(study: EdgeStudy) -> Drawn:
-    t, doubt = study.truth.t, study.uncertainty
+    t, uncertainty = study.truth.t, study.uncertainty
     data = [
         # With true start values the first error is zero, which has no logarithm.
         curve(
@@ -163,9 +182,11 @@ def _alternatives(study: EdgeStudy) -> Drawn:
         )
         for name, errors in study.alternatives.items()
     ]
-    if any((doubt > errors / 10)[1:].any() for errors in study.alternatives.values()):
-        data.append(curve(t[1:], doubt[1:], "unknown below", theme.PURPLE, "dot"))
-    finals = "; ".join(f"{n} {with_doubt(e[-1], doubt[-1])}" for n, e in study.alternatives.items())
+    if any((uncertainty > errors / 10)[1:].any() for errors in study.alternatives.values()):
+        data.append(curve(t[1:], uncertainty[1:], "unknown below", theme.PURPLE, "dot"))
+    finals = "; ".join(
+        f"{n} {with_uncertainty(e[-1], uncertainty[-1])}" for n, e in study.alternatives.items()
+    )
     missing = "".join(f" No run with {name}: {why}." for name, why in study.left_out.items())
     figure = chart(data, axis("t"), logarithmic("largest error of w"))
     return Drawn(figure, f"At the horizon: {finals}.{missing}")

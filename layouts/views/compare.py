@@ -9,12 +9,11 @@ from layouts.views.declaration import Declaration, Needs, Panel, Results
 from layouts.views.picture import pinned_run, unavailable
 from layouts.views.planes import ONE_TIME, PlaneOptions
 from layouts.views.slices import line_chart, pinned_along
+from layouts.views.wording import after_divergence, change_list
 from solver import Scenario
 from solver.analysis.accuracy import Run, largest
-from solver.analysis.comparison import changes
 from solver.analysis.windows import axes_of
-from solver.formats.notation import number, write_value
-from solver.model.catalogue import PARAMETERS
+from solver.formats.notation import number
 
 PANELS = (
     Panel("both-x", "w along x", "This run and the pinned one, through the chosen point."),
@@ -37,7 +36,7 @@ def draw(results: Results, view: PlaneOptions) -> Picture:
     cut = ONE_TIME.cut(results, view)
     lines = zip(PANELS, cut.names, strict=False)
     panels = {panel.id: line_chart(results, cut, along, "w") for panel, along in lines}
-    changed = _change_list(pinned, solution.scenario)
+    changed = change_list(pinned, solution.scenario)
     panels["changes"] = Drawn(None, "\n".join(changed) or "Nothing yet: move a slider.")
 
     before = pinned_along(results, cut, "w", *cut.names)
@@ -52,7 +51,7 @@ def draw(results: Results, view: PlaneOptions) -> Picture:
     shown = Field(cut.plane, difference, "difference", theme.DIVERGING, centred=True)
     note = _how_matched(pinned, solution.scenario)
     panels["difference"] = Drawn(field_figure(shown, True), note, click=cut.names)
-    return Picture(answer, panels)
+    return Picture(after_divergence(results.run, answer), panels)
 
 
 def _how_matched(pinned: Scenario, current: Scenario) -> str:
@@ -61,16 +60,6 @@ def _how_matched(pinned: Scenario, current: Scenario) -> str:
     if all(map(np.array_equal, axes_of(pinned).values(), axes_of(current).values())):
         return ""
     return "The pinned run is interpolated to these nodes, and blank outside its window."
-
-
-def _change_list(pinned: Scenario, current: Scenario) -> list[str]:
-    lines = []
-    for name, values in changes(pinned, current).items():
-        parameter = PARAMETERS[name]
-        absent = "1" if name == "assets" else parameter.when_omitted or "unused"
-        before, after = (write_value(value) or absent for value in values)
-        lines.append(f"{parameter.label} {parameter.symbol}".strip() + f": {before} → {after}")
-    return lines
 
 
 VIEW = Declaration(

@@ -13,7 +13,7 @@ from layouts.views.declaration import Declaration, Needs, Panel, Results, choice
 from layouts.views.picture import pinned_run, truth_of
 from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
 from layouts.views.slices import line_chart
-from layouts.views.wording import offer
+from layouts.views.wording import after_divergence, offer
 from solver import Scenario
 from solver.analysis.accuracy import Run, largest
 from solver.analysis.concavity import Concavity, concavity
@@ -81,7 +81,12 @@ def draw(results: Results, view: ConcavityOptions) -> Picture:
         drawn.note = f"{drawn.note} {'' if results.truth else results.lacking}".strip()
         panels[panel.id] = drawn
     elsewhere = _to_deepest_dent(cut, test) if test.fails.any() and not fails.any() else None
-    return Picture(_answer(cut, test, direction), panels, elsewhere)
+    answer = _answer(cut, test, direction)
+    if frame == 0 and solution.history and not test.fails.any():
+        answer = f"At {cut.describe({'t': 0})} these are only the start values, which are concave."
+    elif results.run.failure and not test.fails.any():
+        answer = f"Before that, {_claim(cut, direction)}."
+    return Picture(after_divergence(results.run, answer), panels, elsewhere)
 
 
 def _to_deepest_dent(cut: Cut, test: Concavity) -> Offer:
@@ -98,12 +103,15 @@ def _crosshair(cut: Cut) -> theme.Figure:
     return line | {"hoverinfo": "skip", "hovertemplate": None, "showlegend": True}
 
 
-def _answer(cut: Cut, test: Concavity, direction: str) -> str:
-    """About the whole frame, whichever plane is shown."""
-    x, when = cut.nodes["x"], cut.describe({"t": cut.node["t"]})
+def _claim(cut: Cut, direction: str) -> str:
     joint = "x, x₂, r and all diagonals" if "x2" in cut.nodes else "x, r and both diagonals"
     way = f"along {joint}" if direction == "joint" else f"in {SYMBOLS[direction]}"
-    claim = f"at {when}, V is concave {way}"
+    return f"at {cut.describe({'t': cut.node['t']})}, V is concave {way}"
+
+
+def _answer(cut: Cut, test: Concavity, direction: str) -> str:
+    """About the whole frame, whichever plane is shown."""
+    x, when, claim = cut.nodes["x"], cut.describe({"t": cut.node["t"]}), _claim(cut, direction)
     if not test.fails.any():
         return f"Yes: {claim} at every node, out to |x| = {number(x[-1])}."
     spans = []
@@ -132,8 +140,8 @@ VIEW = Declaration(
     draw=draw,
     options=ConcavityOptions,
     needs=needs,
-    tools=("axes", "direction"),
-    more_tools=("plots", "x", "x2", "r"),
+    tools=("axes", "direction", "plots"),
+    more_tools=("x", "x2", "r"),
     sliders=ONE_TIME.sliders,
     hidden=hidden,
     chosen=ONE_TIME.chosen,

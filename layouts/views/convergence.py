@@ -11,7 +11,7 @@ from layouts.messages import Drawn, Picture
 from layouts.views.declaration import Declaration, Need, Needs, Panel, Results, Scrub, Work, choice
 from layouts.views.picture import unavailable
 from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
-from layouts.views.wording import against, cure_offer, with_doubt
+from layouts.views.wording import against, cure_offer, with_uncertainty
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.convergence import ConvergenceStudy, RefinedRuns, study_convergence
@@ -84,30 +84,39 @@ def draw(results: Results, view: ConvergenceOptions) -> Picture:
         "cost": _cost(study),
         "residual": _residual(study, _cut(results, view), view),
     }
-    return Picture(_answer(study, view), panels, cure_offer(study.cause) if study.cause else None)
+    answer = _answer(study, view)
+    if results.run.solution.scenario.scheme.method != study.scenario.scheme.method:
+        answer = f"For the {study.scenario.scheme.method} scheme: {answer}"
+    return Picture(answer, panels, cure_offer(study.cause) if study.cause else None)
 
 
 def _answer(study: ConvergenceStudy, view: ConvergenceOptions) -> str:
-    scheme = study.scenario.scheme
-    runs = study.by_edges[scheme.boundary]
-    setting = f"the {scheme.method} scheme with {scheme.boundary} edges"
+    runs = study.by_edges[study.scenario.scheme.boundary]
     if len(runs.errors) < 2:
-        return f"There is no order to fit for {setting}: {runs.stopped}."
-    first, last = (with_doubt(error, runs.uncertainty) for error in runs.errors[[0, -1]])
-    change = (
-        f"dividing {_REFINED[view.refine]} by {1 / runs.sizes[-1]:.0f} takes the error of "
-        f"{setting} from {first} to {last}"
-    )
-    if runs.floor and study.cause:
-        floor = f"a floor of {number(runs.floor.error, 2)}, {_left_by(study.cause)}"
-        if runs.errors[-1] > 0.9 * runs.errors[0] or runs.floor.order is None:
-            return f"No: {change}. It has {floor}."
-        return f"Only so far: {change}. That is order {runs.floor.order:.1f} towards {floor}."
+        return f"Unknown: there is no order to fit, since {runs.stopped}."
+    first, last = (with_uncertainty(error, runs.uncertainty) for error in runs.errors[[0, -1]])
+    change = f"Dividing {_REFINED[view.refine]} by {1 / runs.sizes[-1]:.0f} takes the error"
+    return f"{_verdict(runs, study.cause)}. {change} from {first} to {last}."
+
+
+def _verdict(runs: RefinedRuns, cause: Cause | None) -> str:
+    errors = runs.errors
+    if runs.floor and cause:
+        floor = f"{number(runs.floor.error, 2)}, {_left_by(cause)}"
+        if errors.min() < 0.95 * runs.floor.error:
+            return f"No: finer grids tend to an error of {floor}, which coarser ones partly cancel"
+        if errors[-1] > 0.9 * errors[0] or runs.floor.order is None:
+            return f"No: the error has a floor of {floor}"
+        return f"Only so far: order {runs.floor.order:.1f} towards a floor of {floor}"
     if runs.order is None:
-        return f"Unknown: {change}."
-    verdict = "Yes" if runs.order > 0.7 else "Slowly" if runs.order > 0.2 else "No"
-    few = " Two runs cannot rule out a floor." if len(runs.errors) == 2 else ""
-    return f"{verdict}: {change}, which is order {number(round(runs.order, 2))}.{few}"
+        return "Unknown: the errors are too small for the reference to measure"
+    order = f"order {number(round(runs.order, 2))}"
+    if runs.order <= 0.2:
+        return f"No: the fit gives {order}"
+    if errors[-1] > 0.9 * errors[-2] and runs.known[-1]:
+        return "At first, but the last refinement gains little or nothing"
+    few = ", though two runs cannot rule out a floor" * (len(errors) == 2)
+    return f"{'Yes' if runs.order > 0.7 else 'Slowly'}, at {order}{few}"
 
 
 def _left_by(cause: Cause) -> str:
@@ -131,7 +140,10 @@ def _unknown_below(series: dict[str, RefinedRuns], x: Array) -> list[theme.Figur
         runs.uncertainty for runs in series.values() if any(runs.errors < 10 * runs.uncertainty)
     ]
     ends = [x.min(), x.max()] if near else []
-    return [curve(ends, [doubt] * 2, "unknown below", theme.PURPLE, "dot") for doubt in near[:1]]
+    return [
+        curve(ends, [uncertainty] * 2, "unknown below", theme.PURPLE, "dot")
+        for uncertainty in near[:1]
+    ]
 
 
 def _points(x: Array, runs: RefinedRuns, key: str, name: str) -> theme.Figure:
@@ -183,7 +195,7 @@ def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> Dr
     defect = np.where(np.isfinite(defect), defect, np.nan)
     shown = Field(cut.plane, defect, "Δt × residual", theme.DIVERGING, centred=True)
     note = (
-        f"Largest: {with_doubt(np.nanmax(np.abs(defect)), check.uncertainty[cut.node['t']])} "
+        f"Largest: {with_uncertainty(np.nanmax(np.abs(defect)), check.uncertainty[cut.node['t']])} "
         f"on the step of {number(check.dt[cut.node['t']])} from {cut.where()}."
     )
     if np.isnan(defect).any():

@@ -1,45 +1,33 @@
 """The error of w on a plane, and the sentence that says how large it is."""
 
+import math
+
 import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
 from layouts.messages import Drawn
 from layouts.views.planes import Cut
-from layouts.views.wording import against, share_of
+from layouts.views.wording import against, percent, share_of
 from solver import Solution
-from solver.analysis.accuracy import (
-    Errors,
-    Truth,
-    largest,
-    measure_errors,
-    pointwise_error,
-    uncertainty_of,
-)
-from solver.analysis.revenue import CostError, cost_error
-from solver.formats.notation import number
+from solver.analysis.accuracy import Errors, Truth, largest, measure_errors, pointwise_error
+from solver.analysis.cost_accuracy import INACCURATE, CostAccuracy
+from solver.arrays import Mask
+from solver.formats.notation import amount, number
 
 _NAMES = {"signed": "error", "absolute": "|error|", "relative": "error in %"}
-_INACCURATE = 0.1  # of the cost
+_LEAST_STATED = 1e-5  # of the cost: smaller shares tell a reader no more
 
 
 def error_surface(
-    solution: Solution, truth: Truth, cut: Cut, kind: str, flat: bool
-) -> tuple[Drawn, str]:
-    """The panel and the headline. Both come from every node of the plane."""
+    solution: Solution, truth: Truth, cut: Cut, accuracy: CostAccuracy | None, kind: str, flat: bool
+) -> Drawn:
+    """Its figures come from every node of the plane."""
     true, index = truth.solution, cut.index
     if "t" not in cut.names:
         frame = slice(index[0], index[0] + 1)
         solution, true, index = solution.frames(frame), true.frames(frame), (0, *index[1:])
-    errors = measure_errors(solution, true)[index]
-    model = solution.scenario.model
-    cost = cost_error(
-        model.utility,
-        cut.coordinates()["r"],
-        solution.log_loss[index],
-        true.log_loss[index],
-        uncertainty_of(true, "log_loss")[index],
-    )
+    errors, model = measure_errors(solution, true)[index], solution.scenario.model
     w, true_w = (model.w_of(each.log_loss[index]) for each in (solution, true))
 
     relative, signed = kind == "relative", kind == "signed"
@@ -47,14 +35,16 @@ def error_surface(
     i, k = largest(error)
     marks = np.zeros(error.shape, dtype=bool)
     marks[i, k] = True
-    size = f"{number(error[i, k], 4)}%" if relative else number(error[i, k])
-    notes = [f"Largest: {size} at {cut.at((i, k))}.", f"Against {against(true)}."]
+    size = f"{number(error[i, k], 4)}%" if relative else str(errors.largest())
+    notes = [f"◆ Largest: {'−' * bool(error[i, k] < 0)}{size} at {cut.at((i, k))}."]
     if errors.largest().unknown:
-        notes[0] = "The error is unknown: this may be the reference's own."
-    elif (
-        doubtful := errors.unknown & (errors.uncertainty > np.abs(errors.signed).max() / 10)
-    ).any():
-        notes.append(f"It is unknown at {share_of(doubtful)} of the nodes.")
+        at_most = number(errors.largest().at_most, 2)
+        notes = [f"The error is unknown, but at most {at_most}: this may be the reference's own."]
+    elif (hidden := _hidden_by_uncertainty(errors)).any():
+        notes.append(f"It is unknown at {share_of(hidden)} of the nodes.")
+    if accuracy and accuracy.known:
+        notes.append(_worst_cost(cut, accuracy, (i, k)))
+    notes.append(f"Against {against(true)}.")
     if relative and true_w.min() <= 0 <= true_w.max():
         notes.append("The true w passes through 0, which leaves spikes or holes.")
     guides = {}
@@ -77,22 +67,43 @@ def error_surface(
         mark_name="largest",
         guides=guides,
     )
-    return Drawn(field_figure(shown, flat), " ".join(notes)), _headline(cut, errors, cost)
+    return Drawn(field_figure(shown, flat), " ".join(notes))
 
 
-def _headline(cut: Cut, errors: Errors, cost: CostError) -> str:
-    worst = errors.largest()
-    if worst.unknown:
-        return (
-            f"At {cut.where()}, the error of w is unknown, but at most {number(worst.at_most, 2)}: "
-            f"the reference may itself be off by {number(worst.uncertainty, 1)}."
-        )
-    first = f"At {cut.where()}, the computed w is off by at most {worst}"
-    if cost.unknown:
-        return f"{first}."
-    in_revenue = f"{first}, and the revenue by {number(cost.size)}"
-    if cost.share is None:
-        return f"{in_revenue}."
-    noun = "cost" if cost.true_cost > 0 else "gain"
-    share = f"{in_revenue}: {number(100 * cost.share, 2)}% of the {noun} at {cut.at(cost.index)}."
-    return share if cost.share < _INACCURATE else f"Not accurate. {share}"
+def accuracy_sentence(cut: Cut, accuracy: CostAccuracy | None) -> str:
+    if accuracy is None:
+        return f"At {cut.where()} there is no cost to measure the error against."
+    noun = "cost" if accuracy.largest_cost > 0 else "gain"
+    where = cut.where()
+    if accuracy.inaccurate:
+        when = cut.describe({"t": accuracy.node["t"]})
+        return f"Not accurate: {percent(accuracy.share)} off the true {noun} at {when}."
+    if "t" in cut.names:
+        where = f"all times, for {where}"
+    if accuracy.at_most < INACCURATE:
+        return f"Within {percent(_rounded_up(accuracy.at_most))} of the true {noun} at {where}."
+    at_most = percent(_rounded_up(accuracy.at_most))
+    return f"The accuracy is unknown: the reference leaves room for {at_most} of the {noun}."
+
+
+def _rounded_up(share: float) -> float:
+    """To one digit."""
+    share = max(share, _LEAST_STATED)
+    unit = 10.0 ** math.floor(math.log10(share))
+    return math.ceil(share / unit - 1e-9) * unit
+
+
+def _hidden_by_uncertainty(errors: Errors) -> Mask:
+    return errors.unknown & (errors.uncertainty > np.abs(errors.signed).max() / 10)
+
+
+def _worst_cost(cut: Cut, accuracy: CostAccuracy, marked: tuple[int, int]) -> str:
+    node = tuple(accuracy.node[name] for name in cut.names)
+    place = "There" if node == marked else f"At {cut.at(node)}"
+    digits = min(max(2 - math.floor(math.log10(accuracy.share)), 3), 10)
+    cost, true, most = (
+        amount(value, digits)
+        for value in (accuracy.cost, accuracy.true_cost, accuracy.largest_cost)
+    )
+    scale = "" if true == most else f"; the largest at that time is {most}"
+    return f"{place} the cost is {cost}, and truly {true}{scale}."

@@ -46,9 +46,13 @@ class Cut:
         return self.along(*self.names)
 
     @property
+    def held(self) -> dict[str, int]:
+        """The index along each axis that is not on the plane."""
+        return {name: n for name, n in self.node.items() if name not in self.names}
+
+    @property
     def sliders(self) -> list[Scrub]:
-        others = (name for name in self.nodes if name not in self.names)
-        return [Scrub(name, self.nodes[name], self.node[name]) for name in others]
+        return [Scrub(name, self.nodes[name], n) for name, n in self.held.items()]
 
     def along(self, *names: str) -> tuple[Any, ...]:
         """The index of everything along these axes through the node."""
@@ -94,12 +98,15 @@ class Planes:
     def cut(self, results: Results, view: PlaneOptions, **nodes: Array) -> Cut:
         """`nodes` replace the run's own."""
         solution = results.run.solution
-        nodes = {"t": solution.t} | axes_of(solution.scenario) | nodes
+        return self.cut_of(solution.scenario, view, **({"t": solution.t} | nodes))
+
+    def cut_of(self, scenario: Scenario, view: PlaneOptions, t: Array, **nodes: Array) -> Cut:
+        nodes = {"t": t} | axes_of(scenario) | nodes
         node = {
             name: nearest(values, getattr(view, name), _usual_node(name, len(values)))
             for name, values in nodes.items()
         }
-        return Cut(PLANES[self.shown(solution.scenario, view)], nodes, node)
+        return Cut(PLANES[self.shown(scenario, view)], nodes, node)
 
     def sliders(self, results: Results, view: PlaneOptions) -> list[Scrub]:
         return self.cut(results, view).sliders

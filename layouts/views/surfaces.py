@@ -9,13 +9,15 @@ from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.messages import Drawn, Picture, Texts
+from layouts.views import cure
 from layouts.views.declaration import Declaration, Needs, Panel, Results, choice
-from layouts.views.error_surface import error_surface
+from layouts.views.error_surface import accuracy_sentence, error_surface
 from layouts.views.picture import lacking, truth_of
 from layouts.views.planes import ANY_PLANE, Cut, PlaneOptions
-from layouts.views.wording import offer, out_of_scale
+from layouts.views.wording import after_divergence, offer, out_of_scale
 from solver import Scenario, Solution
 from solver.analysis.accuracy import Run
+from solver.analysis.cost_accuracy import cost_accuracy
 from solver.analysis.revenue import misfit
 from solver.arrays import Array, Mask
 from solver.formats.notation import number
@@ -57,17 +59,19 @@ def draw(results: Results, view: SurfacesOptions) -> Picture:
         "log": _logarithm(cut, log_loss, supremum, view),
         "error": lacking(results),
     }
-    picture = Picture(f"The value function at {cut.where()}.", panels)
-    if results.truth:
-        panels["error"], picture.answer = error_surface(
-            solution, results.truth, cut, view.error, flat
-        )
+    answer, accuracy = f"The value function at {cut.where()}.", None
+    if truth := results.truth:
+        accuracy = cost_accuracy(solution, truth.solution, cut.held)
+        panels["error"] = error_surface(solution, truth, cut, accuracy, view.error, flat)
+        answer = accuracy_sentence(cut, accuracy)
+    picture = Picture(after_divergence(results.run, answer), panels)
     if results.run.failure:
-        last = number(solution.t[-1], 4)
-        picture.answer = f"The run diverged just after t = {last}, its last frame. {picture.answer}"
-    elif window := misfit(solution.scenario):
+        return picture  # the indicator has its remedy
+    if window := misfit(solution.scenario):
         panels["w"].note = f"{out_of_scale(window)} {panels['w'].note}".strip()
         picture.offer = offer("Fit the window", window.cure)
+    if accuracy and accuracy.inaccurate and solution.converged:
+        picture.offer = cure.OFFER
     return picture
 
 
@@ -143,6 +147,7 @@ VIEW = Declaration(
     draw=draw,
     options=SurfacesOptions,
     needs=needs,
+    work=(cure.SEARCH,),
     tools=("axes", "plots"),
     sliders=ANY_PLANE.sliders,
     hidden=hidden,

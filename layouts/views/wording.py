@@ -6,34 +6,62 @@ import numpy as np
 
 from layouts.figures.field import SYMBOLS
 from layouts.messages import Offer
-from solver import Solution
-from solver.analysis.accuracy import LargestError
+from solver import Scenario, Solution
+from solver.analysis.accuracy import LargestError, Run
+from solver.analysis.comparison import changes
 from solver.analysis.floors import Cause
 from solver.analysis.revenue import Misfit
 from solver.arrays import Mask
 from solver.formats.notation import number, write_value
+from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import Value
+from solver.references import has_closed_form
 
 
 def against(truth: Solution) -> str:
     """Names a reference and its accuracy."""
     accuracy = number(truth.error_estimate or 0.0, 1)
-    if truth.source == "closed form":
-        return "the closed form, exact to rounding"
+    if has_closed_form(truth.scenario.model):
+        return f"the {truth.source}, exact to rounding"
     if not truth.converged:
         return f"the {truth.source}, which missed its tolerance and may be off by {accuracy}"
     return f"the {truth.source}, good to {accuracy}"
 
 
-def with_doubt(error: float, uncertainty: float) -> str:
+def with_uncertainty(error: float, uncertainty: float) -> str:
     """An error that was measured against a reference with this uncertainty."""
     return str(LargestError(error, uncertainty, (), error + uncertainty))
+
+
+def percent(share: float) -> str:
+    return f"{number(100 * share, 2)}%"
 
 
 def share_of(nodes: Mask) -> str:
     """A percentage that is 0 or 100 only when it is exactly so."""
     exact = nodes.all() or not nodes.any()
     return f"{nodes.mean() if exact else np.clip(nodes.mean(), 0.01, 0.99):.0%}"
+
+
+def after_divergence(run: Run, sentence: str) -> str:
+    """A sentence about one of a run's frames, which must not hide that the later ones are lost."""
+    if not run.failure:
+        return sentence
+    times = run.solution.t
+    diverged = f"The run diverged just after t = {number(times[-1], 4)}"
+    if len(times) == 1:
+        return f"{diverged}, so these are only its start values."
+    return f"{diverged}, its last frame. {sentence}"
+
+
+def change_list(before: Scenario, after: Scenario) -> list[str]:
+    lines = []
+    for name, values in changes(before, after).items():
+        parameter = PARAMETERS[name]
+        absent = "1" if name == "assets" else parameter.when_omitted or "unused"
+        old, new = (write_value(value) or absent for value in values)
+        lines.append(f"{parameter.label} {parameter.symbol}".strip() + f": {old} → {new}")
+    return lines
 
 
 def offer(label: str, changes: Mapping[str, Value]) -> Offer:
@@ -43,12 +71,14 @@ def offer(label: str, changes: Mapping[str, Value]) -> Offer:
 def cure_offer(cause: Cause) -> Offer | None:
     if cause.kind == "other steps":
         return Offer("Refine all steps", {"refine": "all"})
-    label = {
+    if not cause.cure:
+        return None
+    labels = {
         "imposed edges": "Use open edges",
         "open edges": f"Widen the window in {SYMBOLS.get(cause.axis)}",
         "start values": "Start earlier",
-    }.get(cause.kind)
-    return offer(label, cause.cure) if label else None
+    }
+    return offer(labels[cause.kind], cause.cure)
 
 
 def out_of_scale(window: Misfit) -> str:

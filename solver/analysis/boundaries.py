@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.analysis.accuracy import reference_scenario, uncertainty_of
+from solver.analysis.accuracy import largest, reference_scenario, uncertainty_of
 from solver.analysis.effort import expected_work, stage
 from solver.analysis.error_parts import Parts, find_parts
+from solver.analysis.floors import Cause, edges_cause, tried
 from solver.analysis.windows import axes_of, middle, widening, worst_by_frame
 from solver.arrays import Array, Mask
 from solver.errors import ScenarioError
@@ -28,6 +29,17 @@ class EdgeStudy:
     grid_part: Array  # what neither the edges nor the start values explain
     alternatives: dict[str, Array]  # the largest error at each time, by set-up
     left_out: dict[str, str]  # why a set-up is missing
+    cause: Cause | None  # if the edges cause a good share of the error at the last time
+
+    @property
+    def whole(self) -> Array:
+        return self.parts.edges + self.parts.start + self.grid_part
+
+    def edges_cancel(self, frame: int) -> bool:
+        """Where the edges change w most, do they bring it nearer to the truth?"""
+        node = (frame, *largest(self.parts.edges[frame]))
+        without = self.parts.start[node] + self.grid_part[node]
+        return bool(abs(self.parts.edges[node] + without) < abs(without))
 
     def trusted(self, tolerance: float) -> Mask:
         """Where the edges change w by at most `tolerance`."""
@@ -39,9 +51,9 @@ def study_edges(
 ) -> EdgeStudy:
     if scenario.scheme.method == "precise":
         raise ScenarioError("scheme.method", "must be explicit or implicit: precise has no edges.")
-    run = solve(scenario, times, on_progress=stage(on_progress, 0, 6))
-    truth = reference(reference_scenario(scenario), times, on_progress=stage(on_progress, 1, 6))
-    parts = find_parts(scenario, times, stage(on_progress, 2, 6))
+    run = solve(scenario, times, on_progress=stage(on_progress, 0, 7))
+    truth = reference(reference_scenario(scenario), times, on_progress=stage(on_progress, 1, 7))
+    parts = find_parts(scenario, times, stage(on_progress, 2, 7))
 
     own = scenario.scheme.boundary
     alternatives, left_out = {f"{own} edges": worst_by_frame(run.w - truth.w)}, {}
@@ -58,7 +70,7 @@ def study_edges(
             if expected_work(variant) > max(_MOST_WORK, expected_work(scenario)):
                 left_out[name] = "it would take too long"
                 continue
-            w = solve(variant, times, on_progress=stage(on_progress, 3 + index, 6)).w
+            w = solve(variant, times, on_progress=stage(on_progress, 3 + index, 7)).w
         except SolveError as error:
             left_out[name] = f"it diverges at t = {error.time:.3g}"
         except ScenarioError:
@@ -67,7 +79,10 @@ def study_edges(
             alternatives[name] = worst_by_frame(middle(w, scenario) - truth.w)
     grid_part = run.w - truth.w - parts.edges - parts.start
     uncertainty = worst_by_frame(uncertainty_of(truth, "w"))
-    return EdgeStudy(truth, uncertainty, parts, grid_part, alternatives, left_out)
+    cause = None
+    if own != "reference" and np.abs(parts.edges[-1]).max() > np.abs(grid_part[-1]).max() / 3:
+        cause = tried(scenario, edges_cause(scenario, parts), stage(on_progress, 6, 7))
+    return EdgeStudy(truth, uncertainty, parts, grid_part, alternatives, left_out, cause)
 
 
 def trusted_box(trusted: Mask, scenario: Scenario) -> Array:

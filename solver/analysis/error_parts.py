@@ -34,6 +34,7 @@ class Parts:
     by_axis: dict[str, float]  # for open edges: what moving one axis's edges does at the last time
     margins: dict[str, int]  # the nodes added at both ends of each axis
     settled: Mask  # at each time: did the edges' part stop changing as they moved away?
+    own_steps: bool  # if not, the fixed Δt was unstable, and these runs took automatic steps
 
 
 def find_parts(
@@ -78,10 +79,12 @@ def _parts(
     is_open = scenario.scheme.boundary == "open"
     if is_open and len(margins) > 1:
         runs += [(_far(scenario, {name: margin}), False) for name, margin in margins.items()]
-    wide, own, true, *partly = (middle(s.w, scenario) for s in _in_step(runs, times, report))
+    solutions = _in_step(runs, times, report)
+    wide, own, true, *partly = (middle(solution.w, scenario) for solution in solutions)
     moved = zip(margins, partly or [wide], strict=True) if is_open else ()
     by_axis = {name: float(np.abs(own - w)[-1].max()) for name, w in moved}
-    return Parts(own - wide, wide - true, by_axis, margins, settled)
+    own_steps = solutions[0].scenario.grid.dt == scenario.grid.dt
+    return Parts(own - wide, wide - true, by_axis, margins, settled, own_steps)
 
 
 def _starts_true(scenario: Scenario) -> bool:

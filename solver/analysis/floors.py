@@ -1,9 +1,12 @@
 """The error that refining leaves behind: what causes it, and what removes it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
+from solver.analysis.cures import helps
+from solver.analysis.effort import stage
 from solver.analysis.error_parts import Parts, find_parts
 from solver.analysis.windows import widening
 from solver.errors import ScenarioError
@@ -14,10 +17,8 @@ from solver.solution import OnProgress, ignore_progress
 
 @dataclass(frozen=True)
 class Cause:
-    """`kind` is "imposed edges", "open edges", "start values", "other steps" or "unknown"."""
-
-    kind: str
-    cure: dict[str, Value] = field(default_factory=dict)  # changes to the scenario
+    kind: Literal["imposed edges", "open edges", "start values", "other steps", "unknown"]
+    cure: dict[str, Value] = field(default_factory=dict)  # changes to the scenario, if any help
     axis: str = ""  # whose open edges
 
 
@@ -26,7 +27,7 @@ def find_cause(
 ) -> Cause:
     """Whichever of the edges and the start values can account for most of the floor."""
     try:
-        parts = find_parts(scenario, np.array([scenario.grid.horizon]), on_progress)
+        parts = find_parts(scenario, np.array([scenario.grid.horizon]), stage(on_progress, 0, 2))
     except ScenarioError:
         return Cause("unknown")
     # True values on the edges hide some of the grid's error, but add none.
@@ -35,8 +36,15 @@ def find_cause(
     if max(edges, start) < floor / 3:
         return Cause("unknown" if refine == "all" else "other steps")
     if start > edges:
-        return Cause("start values", {"t_start": scenario.grid.start / 10, "dt": None})
-    return edges_cause(scenario, parts)
+        cause = Cause("start values", {"t_start": scenario.grid.start / 10, "dt": None})
+    else:
+        cause = edges_cause(scenario, parts)
+    return tried(scenario, cause, stage(on_progress, 1, 2))
+
+
+def tried(scenario: Scenario, cause: Cause, on_progress: OnProgress) -> Cause:
+    """Without its cure, unless that lowers the error. One error may have been hiding another."""
+    return cause if helps(scenario, cause.cure, on_progress) else replace(cause, cure={})
 
 
 def edges_cause(scenario: Scenario, parts: Parts) -> Cause:

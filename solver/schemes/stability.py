@@ -17,6 +17,9 @@ from solver.solution import Solution
 
 PROOF = Coverage("the paper's proof", ONE_ASSET | ANY_COST | SECOND_ASSET)
 _ROUNDING = 1e-9
+# Found on random scenarios, not proved: the gap from which the paper's stencil may fail at any
+# step, and the most by which imposed edges were seen to shorten the longest stable step.
+_HARMFUL_GAP, _MOST_STRAIN = 3.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,16 @@ class Forecast:
     courant: float  # the largest Δt·ρ expected
     dt: float  # the longest step expected
     dt_limit: float  # the fixed step at which the Courant number reaches 1
+    edges_upset_stencil: bool  # w jumps so far at imposed edges that no step may be short enough
+    edges_upset_steps: bool  # next to imposed edges, this fixed step may be too long
+
+    @property
+    def too_long(self) -> bool:
+        return self.courant > 1 + _ROUNDING
+
+    @property
+    def may_diverge(self) -> bool:
+        return self.too_long or self.edges_upset_stencil or self.edges_upset_steps
 
 
 def forecast(scenario: Scenario) -> Forecast:
@@ -72,7 +85,18 @@ def forecast(scenario: Scenario) -> Forecast:
     # Values imposed on the edges may disagree with those inside, and then no bound holds.
     guaranteed = conditions.hold and scenario.scheme.boundary == "open" and PROOF.covers(model)
     log_cfl = math.log(dt) + _log_printed_rate(scenario, log_k_o)
-    return Forecast(log_k_o, log_cfl, conditions, guaranteed, courant, dt, 1 / fastest)
+    gap = _edge_gap(scenario, times)
+    return Forecast(
+        log_k_o,
+        log_cfl,
+        conditions,
+        guaranteed,
+        courant,
+        dt,
+        dt_limit=1 / fastest,
+        edges_upset_stencil=scenario.scheme.stencil == "paper" and gap > _HARMFUL_GAP,
+        edges_upset_steps=grid.dt is not None and courant * _edge_strain(scenario, gap) > 1,
+    )
 
 
 def measure_conditions(solution: Solution, expected: Forecast) -> Conditions:
@@ -92,6 +116,33 @@ def measure_conditions(solution: Solution, expected: Forecast) -> Conditions:
     log_slope = min(expected.log_k_o, max(_log(float(history.least_slope.min())), -745.0))
     log_cfl = math.log(expected.dt) + _log_corrected_rate(scenario, log_slope)
     return Conditions(log_cfl, float(history.largest_jump.max()), jump_in_x)
+
+
+def _edge_gap(scenario: Scenario, times: Array) -> float:
+    """Roughly how far ψ inside will rise above the paper's edge values, which leave out risk.
+
+    Inside, the trader is taken to sell at a constant rate, over the best of these `times`.
+    """
+    if scenario.scheme.boundary != "paper":
+        return 0.0
+    model, aversion = scenario.model, max(scenario.model.utility.aversion_limits)
+    trading = model.steady_cost(times, tuple(_largest_positions(scenario)))
+    holding = aversion * _largest_variance(scenario) / 6 + _largest_drift(scenario) / 2
+    return aversion * float((trading + times * holding).min() - trading[-1])
+
+
+def _edge_strain(scenario: Scenario, gap: float) -> float:
+    """The factor by which imposed edges may raise the Courant number.
+
+    Where w inside comes up to the edge's value it is flat in r, and the selling rate soars. The
+    `gap` brings that about late, and the grid's own error early, while costs are large against Δr.
+    """
+    if scenario.scheme.boundary == "open":
+        return 1.0
+    grid, largest = scenario.grid, _largest_positions(scenario)
+    cost = float(scenario.model.steady_cost(grid.start, tuple(largest)))
+    early_error = cost * float((scenario.spacings / largest).max())
+    return min(1 + early_error / (3 * grid.dr) + min(gap, _MOST_STRAIN) ** 2, _MOST_STRAIN)
 
 
 def _log_k_o(scenario: Scenario) -> float:

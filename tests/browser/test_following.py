@@ -18,7 +18,7 @@ def expect_all_four(explorer, scenario):
     explorer.expect_heights("log", np.log(np.expm1(w)))
     error = w - reference(scenario).w[-1]
     explorer.expect_heights("error", error)
-    expect(explorer["#answer"]).to_contain_text(f"at most {np.abs(error).max():.3g},")
+    expect(explorer["#note-error"]).to_contain_text(f"{np.abs(error).max():.3g} at x")
 
 
 @pytest.mark.parametrize("plots", ["3d", "map"])

@@ -13,9 +13,9 @@ def test_each_view_answers_its_question_and_works_only_when_opened(visit):
     explorer = visit(EXAMPLE_3_AUTO.replace(nx=21, weight=0.3), webgl=False)
     answers = {
         "concavity": "V is concave",
-        "boundaries": "the edges cause an error",
-        "convergence": "takes the error of",
-        "strategy": "worth a sure revenue",
+        "boundaries": "the edges cause up to",
+        "convergence": "takes the error from",
+        "strategy": "A sure cost of",
     }
     for name, words in answers.items():
         jobs = explorer.jobs_started()

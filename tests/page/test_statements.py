@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from solver import Scenario, SolveError, reference, solve
+from layouts.form import texts_of
+from solver import Scenario, load, reference, solve
 from solver.schemes.stability import forecast
 from tests.page.offline import OfflinePage
-from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
+from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO
 from tests.solver import textbook
 from tests.solver.sampling import random_scenario
 
@@ -86,36 +87,63 @@ def test_the_stability_verdict(seed):
         assert verdict == "Stable" or (verdict == "Guaranteed stable" and steepest <= 0.5)
 
 
+def assert_share(answer, share):
+    if share >= 0.1:
+        assert said("^Not accurate: #% off", answer) == pytest.approx([100 * share], rel=0.05)
+    else:
+        (percent,) = said("^Within #% of the true", answer)
+        assert 100 * share <= percent <= max(200 * share, 0.001)
+
+
+@pytest.mark.parametrize("seed", range(140, 152))
+def test_each_time_on_screen_is_judged_against_its_own_costs(seed):
+    scenario = exponential(seed, nx=61, drift=0, stencil="upwind")
+    solution, terms = solve(scenario), riccati(scenario)
+    true = np.array([np.polyval(terms(t), solution.x) for t in solution.t])
+    misses = np.abs(solution.r[10] - solution.certainty_equivalent[..., 10] - true)
+    page = OfflinePage()
+    answer = page.show(scenario, axes="tx")["scene"]["answer"]
+    assert_share(answer, (misses.max(axis=1) / true.max(axis=1)).max())
+    misses = np.abs(solution.r - solution.certainty_equivalent[:, 45] - true[:, [45]])
+    answer = page.show(scenario, axes="tr")["scene"]["answer"]
+    assert_share(answer, (misses.max(axis=1) / true[:, 45]).max())
+
+
+def test_late_times_are_not_excused_by_the_large_costs_of_early_ones():
+    page = OfflinePage()
+    scene = page.show(EXAMPLE_1.replace(dt=None), axes="tx", r="0")["scene"]
+    assert scene["answer"] == "Not accurate: 56% off the true cost at t = 10."
+    at_the_edge = said(
+        "t = 10, x = −1 the cost is #, and truly #", scene["panels"]["error"]["note"]
+    )
+    assert at_the_edge == pytest.approx([0.1 / 10, np.polyval(riccati(EXAMPLE_1)(10), 1)], 2e-3)
+    cubic = load("example-2").replace(power=3)
+    for view in ({}, {"axes": "tx", "r": "-45"}):
+        assert page.show(cubic, **view)["scene"]["answer"].startswith("Not accurate: 97% off")
+    assert "no cost to measure" in page.show(DEFAULT, axes="tr", x="0")["scene"]["answer"]
+
+
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_the_error_and_concavity_headlines(seed):
     scenario = exponential(seed) if seed % 3 else drawn(seed, horizon=1, power=2, spread=0)
     page = OfflinePage()
-    answer = page.show(scenario, view="surfaces")["scene"]["answer"]
-    try:
-        solution = solve(scenario, [scenario.grid.horizon])
-    except SolveError:
-        assert answer.startswith("The run diverged")
-        return
-    model, (true, doubt) = scenario.model, true_log_loss(scenario)
+    scene = page.show(scenario, view="surfaces")["scene"]
+    solution = solve(scenario, [scenario.grid.horizon])
+    model, (true, margin) = scenario.model, true_log_loss(scenario)
     error = np.abs(solution.w[0] - model.w_of(true)).max()
-    if "unknown" in answer:
-        assert error <= 1.05 * said("at most #", answer)[0] + doubt
-    else:
-        assert said("off by at most #", answer) == pytest.approx([error], rel=0.01, abs=doubt)
-    if "% of the" in answer:
-        worth = model.utility.certainty_equivalent(true)
-        misses = np.abs(solution.certainty_equivalent[0] - worth)
-        size, percent, x, r = said("revenue by #: #% of the \\w+ at x = #, r = #", answer)
-        node = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
-        share = 100 * misses[node] / abs(solution.r[node[1]] - worth[node])
-        assert (size, percent) == pytest.approx((misses.max(), share), rel=0.05)
-        assert answer.startswith("Not accurate") == (share >= 10)
+    (stated,) = said("(?:Largest: |unknown, but at most )#", scene["panels"]["error"]["note"])
+    assert abs(stated) == pytest.approx(error, rel=0.01, abs=margin)
+    worth = model.utility.certainty_equivalent(true)
+    miss = np.abs(solution.certainty_equivalent[0] - worth).max()
+    assert_share(scene["answer"], miss / np.abs(solution.r - worth).max())
 
     answer = page.show(scenario, view="concavity", direction="x")["scene"]["answer"]
     loss = np.exp(solution.log_loss[0].astype(np.longdouble))
     dented = np.diff(loss, 2, axis=0) < -1e-11 * loss[1:-1]
-    assert answer.startswith("Yes") == (not dented.any())
-    assert not dented.any() or said("fails at # node", answer) == [dented.sum()]
+    if dented.any():
+        assert said("^(?:No|Only in part):.* fails at # node", answer) == [dented.sum()]
+    else:
+        assert answer.startswith("Yes")
 
 
 @pytest.mark.parametrize("seed", range(200, 230))
@@ -129,9 +157,10 @@ def test_the_strategy_headline(seed):
 
     times = horizon * np.linspace(0, 0.9999, 20_000)
     (held,) = solve_ivp(selling, times[[0, -1]], [start], t_eval=times, rtol=1e-9, atol=1e-12).y
-    answer = OfflinePage().show(scenario, view="strategy", revenue="0")["scene"]["answer"]
-    worth = -np.polyval(terms(horizon), start)
-    assert said("sure revenue of #", answer) == pytest.approx([worth], rel=6e-4)
+    answer = OfflinePage().show(scenario, view="strategy")["scene"]["answer"]
+    cost = np.polyval(terms(horizon), start)
+    stated = said(f"^A sure {'cost' if cost > 0 else 'gain'} of #, for # share", answer)
+    assert stated == pytest.approx([abs(cost), start], rel=6e-4)
     noticeable = 0.005 * np.abs(held).max()
     if held.max() > start + noticeable:
         assert said("Buy up to a holding of #", answer) == pytest.approx([held.max()], rel=0.01)
@@ -155,30 +184,71 @@ def test_the_boundaries_and_convergence_headlines(seed):
     )
     moved = np.abs(solve(scenario, [2]).w - solve(far, [2]).w[..., 60:-60]).max()
     answer = page.show(scenario, view="boundaries")["scene"]["answer"]
-    assert said("edges cause an error of (?:roughly )?up to #", answer) == pytest.approx(
-        [moved], rel=0.06, abs=1e-9
-    )
+    stated = said(r"(?:edges cause up to |their part \()(?:roughly )?#", answer)
+    assert stated == pytest.approx([moved], rel=0.06, abs=1e-9)
 
     scenario = scenario.replace(dt=None)
     answer = page.show(scenario, view="convergence")["scene"]["answer"]
-    factor, first, last = said("by # takes the error .* from # to #", answer)
+    factor, first, last = said("by # takes the error from # to #", answer)
     true, n = true_log_loss(scenario)[0], int(factor)
     finer = solve(scenario.replace(nx=14 * n + 1, nr=10 * n + 1), [2]).w[0, ::n, ::n]
     errors = [np.abs(w - true).max() for w in (solve(scenario, [2]).w[0], finer)]
     assert [first, last] == pytest.approx(errors, rel=0.05)
-    assert not answer.startswith("Yes") or errors[1] < errors[0] / n**0.65
-    assert not answer.startswith("No") or errors[1] > errors[0] / n**0.25
+    order = np.log(errors[0] / errors[1]) / np.log(n)
+    allowed = {"Only so far": order > 0, "At first": order > 0.15, "Slowly": 0.15 < order < 0.75}
+    allowed |= {"Yes": order > 0.65, "No": order < 0.25 or "partly cancel" in answer}
+    assert allowed[re.split("[,:]", answer)[0]]
 
 
 @pytest.mark.slow
 def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure():
     page = OfflinePage()
     answer = page.show(DEFAULT, view="boundaries")["scene"]["answer"]
-    edges, grid = said("edges cause an error of up to #, .* the grid #", answer)
+    edges, grid = said("edges cause up to #, .* the grid #", answer)
     assert edges == pytest.approx(0.002, abs=5e-4) and grid > 0.06
     scene = page.show(DEFAULT.replace(kind="transition"), view="convergence")["scene"]
     assert "order 1.0 towards a floor of 0.052, left by the r edges" in scene["answer"]
     assert scene["offer"]["label"] == "Widen the window in r"
+
+
+@pytest.mark.parametrize(
+    "changes", [{"boundary": "reference"}, {"boundary": "paper", "volatility": 0}]
+)
+def test_exact_edges_are_not_blamed(changes):
+    scenario = DEFAULT.replace(**changes)
+    scene = OfflinePage().show(scenario, view="boundaries")["scene"]
+    whole = np.abs(solve(scenario, [5]).w - reference(scenario, [5]).w).max()
+    stated = said("^The edges are not at fault: .* partly cancels .* error of #", scene["answer"])
+    assert stated == pytest.approx([whole], rel=0.01) and not scene["offer"]
+
+
+def test_a_split_on_other_steps_than_the_runs_says_so():
+    answer = OfflinePage().show(EXAMPLE_1, view="boundaries", t="0.08")["scene"]["answer"]
+    assert said("^This Δt is unstable, .* automatic steps.* own error is #", answer) == [1.09]
+
+
+def test_a_fall_below_the_floor_is_not_called_convergence():
+    late = DEFAULT.replace(horizon=1, t_start=0.5)
+    scene = OfflinePage().show(late, view="convergence")["scene"]
+    answer = scene["answer"]
+    assert not scene["offer"]  # on this grid an earlier start would raise the error
+    floor, last = said("^No: .* error of #, left by the start .* partly cancel.* to #", answer)
+    finest = late.replace(nx=641)
+    error = np.abs(solve(finest, [1]).w - reference(finest, [1]).w).max()
+    assert last < error == pytest.approx(floor, rel=0.2)
+
+
+@pytest.mark.parametrize("view", ["surfaces", "concavity", "compare"])
+def test_no_view_vouches_for_a_run_that_diverged(view):
+    page = OfflinePage()
+    page.state["pin"] = texts_of(EXAMPLE_3_AUTO)
+    answer = page.show(EXAMPLE_3, view=view)["scene"]["answer"]
+    assert answer == "The run diverged just after t = 0.04, so these are only its start values."
+
+
+def test_concave_start_values_are_no_finding():
+    answer = OfflinePage().show(EXAMPLE_3_AUTO, view="concavity", t="0.04")["scene"]["answer"]
+    assert "only the start values" in answer
 
 
 def test_nodes_where_the_rate_says_to_trade_the_wrong_way_are_marked():
@@ -196,7 +266,7 @@ def test_nodes_where_the_rate_says_to_trade_the_wrong_way_are_marked():
 def test_strategy_gives_the_exact_worth_and_says_when_the_trader_buys():
     page = OfflinePage()
     risky = page.show(DEFAULT.replace(volatility=1, risk_aversion=5), view="strategy")
-    assert "a sure revenue of −4.472, by the closed form" in risky["scene"]["answer"]
+    assert "A sure cost of 4.472," in risky["scene"]["answer"]
     scene = page.show(EXAMPLE_1.replace(drift=0.1), view="strategy", show="detail")["scene"]
     assert said("Buy up to a holding of #", scene["answer"]) == pytest.approx([4.4], abs=0.05)
     assert "a higher mean and a wider spread" in scene["panels"]["outcomes"]["caption"]
@@ -214,4 +284,5 @@ def test_a_window_out_of_scale_is_said_and_one_click_fits_it():
     remedy = page.show(scenario, run_jobs=False)["indicator"]["remedy"]
     assert remedy["label"] == "Fit the window"
     reply = page.show(scenario.replace(**remedy["changes"]))
-    assert reply["indicator"]["state"] == "good" and not reply["scene"]["offer"]
+    assert reply["indicator"]["state"] == "good"
+    assert "window" not in reply["scene"]["panels"]["w"]["note"]

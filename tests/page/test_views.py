@@ -104,11 +104,9 @@ def test_log_of_minus_v_explains_its_gap_and_offers_the_loss():
 
 def test_an_error_too_small_for_its_reference_is_not_claimed():
     page = OfflinePage()
-    assert (
-        "is unknown, but at most"
-        in page.show(DEFAULT.replace(boundary="reference"), t="0.1")["scene"]["answer"]
-    )
-    assert "off by at most 0.0676" in page.show(DEFAULT)["scene"]["answer"]
+    exact = page.show(DEFAULT.replace(boundary="reference"), t="0.1")["scene"]
+    assert "is unknown, but at most" in exact["panels"]["error"]["note"]
+    assert "Largest: 0.0676" in page.show(DEFAULT)["scene"]["panels"]["error"]["note"]
 
 
 def test_the_error_panel_gives_the_papers_percentage():

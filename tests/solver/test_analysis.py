@@ -80,7 +80,7 @@ def test_plain_convergence_is_not_called_a_floor():
 
 
 def test_a_late_start_is_named_as_the_cause_of_its_floor():
-    study = study_convergence(DEFAULT.replace(t_start=2, horizon=2.5, nx=21, nr=11), "all")
+    study = study_convergence(DEFAULT.replace(t_start=2, horizon=2.5, nr=11), "all")
     assert study.cause.kind == "start values" and study.cause.cure["t_start"] < 2
 
 

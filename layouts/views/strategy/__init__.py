@@ -67,7 +67,8 @@ def draw(results: Results, view: StrategyOptions) -> Picture:
             return _OF_RUN[name](results, view)
         if study is None:
             return lacking(results)
-        whole = tables.position_value(study.trade.shares, view.price if single else None)
+        prices = view.by_asset("price", len(study.trade.shares))
+        whole = None if None in prices else tables.position_value(study.trade.shares, prices)
         return _OF_PLAN[name](study, whole)
 
     panels = {name: drawn(name) for name in _shown(results, view)}
@@ -77,15 +78,16 @@ def draw(results: Results, view: StrategyOptions) -> Picture:
 
 
 def _shown(results: Results, view: StrategyOptions) -> tuple[str, ...]:
-    """Four at a time: the page that was chosen, unless the plot in focus is on the other."""
+    """Four at a time: the page that was chosen, unless it lacks a plot that is in focus."""
     surface = "rate" if results.run.solution.x2 is None else "flow"
     pages = {
         "plan": ("holdings", "frontier", "schedule", surface),
         "detail": ("rate", "rate-error", "paths", "outcomes"),
     }
-    if view.focus in (*_OF_RUN, *_OF_PLAN) and view.focus not in pages[view.show]:
-        return next((page for page in pages.values() if view.focus in page), (view.focus,))
-    return pages[view.show]
+    wanted = tuple(name for name in view.focus.split(",") if name in _OF_RUN | _OF_PLAN)
+    return next(
+        (page for page in (pages[view.show], *pages.values()) if {*wanted} <= {*page}), wanted
+    )
 
 
 def sliders(results: Results, view: StrategyOptions) -> list[Scrub]:
@@ -98,7 +100,8 @@ def sliders(results: Results, view: StrategyOptions) -> list[Scrub]:
 
 
 def hidden(results: Results, view: StrategyOptions) -> Iterator[str]:
-    yield from ("shares2", "asset") if results.run.solution.x2 is None else ("price",)
+    if results.run.solution.x2 is None:
+        yield from ("shares2", "asset", "price2", "permanent_impact2")
     if "rate" not in _shown(results, view):
         yield "plots"
 
@@ -110,8 +113,8 @@ VIEW = Declaration(
     panels=PANELS,
     draw=draw,
     options=StrategyOptions,
-    tools=("show", "shares", "shares2", "plots"),
-    more_tools=("revenue", "permanent_impact", "slices", "price", "seed"),
+    tools=("show", "shares", "shares2", "revenue", "plots"),
+    more_tools=("permanent_impact", "permanent_impact2", "price", "price2", "slices", "seed"),
     work=(STUDY,),
     needs=needs,
     sliders=sliders,

@@ -16,14 +16,22 @@ def headline(study: StrategyStudy) -> str:
     moves = [_moves(study.elapsed, held, _NOTICEABLE * size) for held in study.held.T]
     if not size:
         return "There is nothing to trade."
-    if len(moves) > 1:
-        advice = f"first asset: {moves[0]}. Second: {moves[1]}"
-        worth = hedge_sentence(plan)
-    else:
-        sure = with_margin(plan.certainty_equivalent, plan.uncertainty.certainty_equivalent)
-        advice, worth = moves[0], f"That is worth a sure revenue of {sure}, by the {plan.source}."
+    advice = moves[0] if len(moves) == 1 else f"first asset: {moves[0]}. Second: {moves[1]}"
     advice = advice if plan.exact else f"on average, {advice}"
-    return f"{advice[0].upper()}{advice[1:]}. {worth}"
+    hedge = [hedge_sentence(plan)] if len(moves) > 1 else []
+    return " ".join([_sure_cost(study), *hedge, f"{advice[0].upper()}{advice[1:]}."])
+
+
+def _sure_cost(study: StrategyStudy) -> str:
+    """With the start that it depends on, so that no control changes it unseen."""
+    plan, trade = study.plan, study.trade
+    cost = trade.revenue - plan.certainty_equivalent
+    size = with_margin(abs(cost), plan.uncertainty.certainty_equivalent)
+    shares = " and ".join(map(amount, trade.shares))
+    return (
+        f"A sure {'gain' if cost < 0 else 'cost'} of {size}, for {shares} "
+        f"share{'s' * (shares != '1')} and a starting revenue of {amount(trade.revenue)}."
+    )
 
 
 def _moves(elapsed: Array, held: Array, noticeable: float) -> str:

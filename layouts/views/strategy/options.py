@@ -6,6 +6,7 @@ from typing import Any
 from layouts.views.declaration import Need, Options, Work, choice, optional
 from solver import Scenario
 from solver.model.grid import Grid
+from solver.model.parameter import SMALLEST
 from solver.model.scheme import Scheme
 from solver.solution import OnProgress
 from solver.trading.study import StrategyStudy, study_strategy
@@ -24,14 +25,22 @@ class StrategyOptions(Options):
     asset: str = choice("Asset", {"1": "First", "2": "Second"})
     shares: float | None = optional("Start x", "Shares at the start; negative is short.", "x max")
     shares2: float | None = optional("Start x₂", "Shares of the second asset at the start.", "0")
-    revenue: float | None = optional("Start r", "Revenue at the start.", "middle")
+    revenue: float | None = optional("Start r", "Revenue at the start.", "0")
     permanent_impact: float = _argument("permanent_impact")
+    permanent_impact2: float | None = optional(
+        "Second permanent impact", "The same for the second asset.", "same", least=0
+    )
     slices: int = _argument("slices")
     price: float | None = _argument("price")
+    price2: float | None = optional(
+        "Second share price", "The same for the second asset.", "same", least=SMALLEST
+    )
     seed: int = _argument("seed")
 
-    def start_revenue(self, grid: Grid) -> float:
-        return (grid.r_min + grid.r_max) / 2 if self.revenue is None else self.revenue
+    def by_asset(self, name: str, assets: int) -> list[Any]:
+        """The price or the permanent impact. The second asset has the first's, unless given."""
+        first, second = getattr(self, name), getattr(self, f"{name}2")
+        return [first, first if second is None else second][:assets]
 
 
 def study_of(scenario: Scenario, view: StrategyOptions) -> Need | str:
@@ -42,8 +51,9 @@ def study_of(scenario: Scenario, view: StrategyOptions) -> Need | str:
     options = {
         "shares": grid.x_max if view.shares is None else view.shares,
         "shares2": (view.shares2 or 0.0) if scenario.assets > 1 else 0.0,
-        "revenue": view.start_revenue(grid),
+        "revenue": view.revenue or 0.0,
         "permanent_impact": view.permanent_impact,
+        "permanent_impact2": view.by_asset("permanent_impact", scenario.assets)[-1],
         "slices": view.slices,
         "seed": view.seed,
     }
@@ -54,7 +64,8 @@ def study_of(scenario: Scenario, view: StrategyOptions) -> Need | str:
 def _study(need: Need, report: OnProgress) -> StrategyStudy:
     view = StrategyOptions(**need.options)  # type: ignore[arg-type]
     shares = [view.shares, view.shares2][: need.scenario.assets]
-    trade = Trade.checked(need.scenario, shares, view.revenue, view.permanent_impact)
+    lasting = view.by_asset("permanent_impact", need.scenario.assets)
+    trade = Trade.checked(need.scenario, shares, view.revenue or 0.0, lasting)
     return study_strategy(trade, min(view.slices, MOST_SLICES), view.seed, report)
 
 

@@ -17,6 +17,7 @@ from solver import Solution
 from solver.analysis.accuracy import Errors, measure_errors
 from solver.arrays import Array, Mask
 from solver.formats.notation import amount, number
+from solver.references import has_closed_form
 from solver.trading.study import StrategyStudy
 
 _ARROWS = 11  # along each axis
@@ -59,9 +60,10 @@ def rate_error(results: Results, view: StrategyOptions) -> Drawn:
     name = f"error of ξ*{_subscript(solution, view)}"
     shown = Field(plane, errors.signed, name, theme.DIVERGING, centred=True)
     computed = _rate(solution, view)[cut][worst.index]
-    doubt, source = float(errors.uncertainty.max()), results.truth.solution.source
-    accuracy = "exact to rounding" if source == "closed form" else f"good to {number(doubt, 1)}"
-    note = f"Against the {source}, whose rate is {accuracy}."
+    accuracy = f"good to {number(errors.uncertainty.max(), 1)}"
+    if has_closed_form(solution.scenario.model):
+        accuracy = "exact to rounding"
+    note = f"Against the {results.truth.solution.source}, whose rate is {accuracy}."
     if worst.unknown:
         note = f"The error is {worst}. {note}"
     else:
@@ -117,7 +119,7 @@ def _arrows(plane: Plane, across: Array, up: Array) -> theme.Figure:
 
 
 def start_node(solution: Solution, view: StrategyOptions) -> int:
-    return nearest(solution.r, view.start_revenue(solution.scenario.grid))
+    return nearest(solution.r, view.revenue or 0.0)
 
 
 def _cut(solution: Solution, view: StrategyOptions) -> tuple[Any, Plane, str]:
