@@ -233,7 +233,7 @@ def test_a_fall_below_the_floor_is_not_called_convergence():
     answer = scene["answer"]
     assert not scene["offer"]  # on this grid an earlier start would raise the error
     floor, last = said("^No: .* error of #, left by the start .* partly cancel.* to #", answer)
-    finest = late.replace(nx=641)
+    finest = late.replace(nx=1281)
     error = np.abs(solve(finest, [1]).w - reference(finest, [1]).w).max()
     assert last < error == pytest.approx(floor, rel=0.2)
 
