@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.presets import presets
 
+OPENING = presets()["opening"].scenario
 DEFAULT = presets()["default"].scenario
 EXAMPLE_1 = presets()["example-1"].scenario
 EXAMPLE_3 = presets()["example-3"].scenario

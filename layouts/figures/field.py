@@ -127,7 +127,9 @@ def _window(shape: dict[str, Any], nodes: Array) -> dict[str, Any]:
 
 def _map(trace: Figure, name: str, ticks: Figure, marks: Figure, count: int) -> list[Figure]:
     bar = {
-        "title": {"text": name, "side": "top" if len(name) < 12 else "right"},
+        "title": {"text": name, "side": "right"},
+        "nticks": 5,
+        "ypad": 0,
         "thickness": 10,
         "outlinewidth": 0,
         "exponentformat": "e",

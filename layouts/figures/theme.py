@@ -27,7 +27,12 @@ DIVERGING = _scale(["#2166ac", "#6ba7d3", "#ecd9a0", "#e8864f", "#b2182b"])
 
 def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:
     flat = {"gridcolor": grid, "zerolinecolor": grid, "linecolor": grid, "automargin": True}
-    flat |= {"exponentformat": "e", "minexponent": 5, "title": {"standoff": 6}}
+    flat |= {
+        "exponentformat": "e",
+        "minexponent": 5,
+        "title": {"standoff": 6, "font": {"size": 12}},
+    }
+    flat |= {"tickfont": {"size": 11}, "ticklabelstandoff": 3}
     solid = {
         "gridcolor": grid,
         "zeroline": False,

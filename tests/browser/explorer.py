@@ -21,6 +21,11 @@ HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
 _FIRST_TRACE = "document.querySelector(`#plot-${name}`)?._fullData?.[0]"
 
 
+def _query(target):
+    parts = target if isinstance(target, tuple) else (target,)
+    return "&".join(write_query(p) if isinstance(p, Scenario) else p for p in parts)
+
+
 class Explorer:
     def __init__(self, browser, url, webgl=True, size=(1440, 900), **options):
         context = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
@@ -40,10 +45,28 @@ class Explorer:
 
     def open(self, target):
         """`target` is a scenario, a query, or both in a tuple."""
-        parts = target if isinstance(target, tuple) else (target,)
-        query = "&".join(write_query(p) if isinstance(p, Scenario) else p for p in parts)
-        self.page.goto(f"{self.url}?{query}")
+        self.page.goto(f"{self.url}?{_query(target)}")
         return self.settle()
+
+    def go(self, target):
+        """As `open`, but like the browser's Forward button, which is far quicker than loading."""
+        self.page.evaluate(
+            """query => {
+                history.pushState(null, "", `?${query}`);
+                dispatchEvent(new PopStateEvent("popstate"));
+            }""",
+            _query(target),
+        )
+        return self.settle()
+
+    def resize(self, size):
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        return self
+
+    def about(self, panel):
+        """Open what waits behind a panel's ⋯."""
+        self[f"#menu-{panel} summary"].click()
+        return self
 
     def settle(self, phase="done"):
         """Wait for a phase; "done" also means that nothing is stale."""

@@ -45,7 +45,7 @@ function largestBox(camera, room) {
   const way = plus(listed(camera.eye), listed(camera.center), -1);
   const long = within(0.86 * wideness, 1, 1.75);
   const shape = Math.abs(way[1]) > Math.abs(way[0]) ? [long, 1] : [1, long];
-  shape.push(within(1.75 / wideness, 0.74, 1));
+  shape.push(within(1.75 / wideness, 0.74, 1.25));
   let [size, height] = [0.8, 0];
   const fit = () => ({
     sides: shape.map((side) => size * side),
@@ -83,6 +83,21 @@ export function fitted({ data, layout }, whole) {
   });
   const margin = { ...layout.margin, b: legend, autoexpand: false };
   return { layout: { ...layout, scene, margin }, box: { axes, sides, home, room } };
+}
+
+/** A flat chart's layout, with no more ticks on a log axis than there is room for. Plotly would
+ * label every digit. @param {Loose} layout @param {Room} room */
+export function withLogTicks(layout, { width, height, type }) {
+  const room = { xaxis: width / 70, yaxis: height / 45 };
+  const axes = Object.entries(room).flatMap(([name, most]) => {
+    const axis = layout[name];
+    if (axis?.type !== "log" || !axis.range || axis.tickvals) return [];
+    const range = [Math.min(...axis.range), Math.max(...axis.range)];
+    const { ticks } = axisOf({ ...axis, range }, within(most / type, 3, 8));
+    const [tickvals, ticktext] = [ticks.map(({ value }) => value), ticks.map(({ text }) => text)];
+    return [[name, { ...axis, tickmode: "array", tickvals, ticktext }]];
+  });
+  return { ...layout, ...Object.fromEntries(axes) };
 }
 
 /** @param {unknown} template @param {number} type */

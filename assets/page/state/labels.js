@@ -26,14 +26,17 @@ export function ticksIn([low, high], most) {
   return Array.from({ length }, (_, n) => Number(((first + n) * stride).toPrecision(14)));
 }
 
-/** Powers of ten if the range holds two, and otherwise finer ticks. @param {number[]} range
- * @param {number} most */
+/** Powers of ten; over few of them also their doubles and halves, and over less, even ticks.
+ * @param {number[]} range in log₁₀ @param {number} most */
 function logarithmicTicks([low, high], most) {
-  const powers = ticksIn([low, high], Math.min(most, high - low));
-  const decades = powers.every(Number.isInteger) ? powers : ticksIn([low, high], high - low + 1);
-  return decades.every(Number.isInteger)
-    ? decades.map((power) => Number(`1e${power}`))
-    : ticksIn([10 ** low, 10 ** high], most);
+  const decades = high - low;
+  if (decades < 0.8) return ticksIn([10 ** low, 10 ** high], Math.min(most, 4));
+  if (decades > most) return ticksIn([low, high], most).map((power) => Number(`1e${power}`));
+  const digits = decades < 2 || 3 * decades < most ? [1, 2, 5] : [1];
+  const powers = Array.from({ length: Math.ceil(decades) + 1 }, (_, n) => Math.floor(low) + n);
+  return powers
+    .flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
+    .filter((value) => low <= Math.log10(value) && Math.log10(value) <= high);
 }
 
 /** @param {number} value */

@@ -142,10 +142,12 @@ function stage() {
     for (const control of all("[data-control]")) {
       control.classList.toggle("chosen", names.includes(control.dataset.control ?? ""));
     }
-    for (const name of names) {
+    // Δt stays in the indicator, unless that has no room for it.
+    const others = phone.matches && !embed && !present ? ["dt"] : [];
+    for (const name of new Set([...names, ...others])) {
       const control = document.querySelector(`[data-control="${CSS.escape(name)}"]`);
-      if (!control || (control.closest(".stepping") && !embed && !present && !phone.matches))
-        continue;
+      const stays = control?.closest(".stepping") && !embed && !present && !phone.matches;
+      if (!control || stays) continue;
       const home = document.createComment("");
       homes.set(control, home);
       control.replaceWith(home);

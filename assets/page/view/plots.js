@@ -6,7 +6,7 @@
 /** @import { Box, Room } from "../state/fitting.js" */
 /** @import { Held } from "../state/ranges.js" */
 import { turned, turnTo, UNTURNED } from "../state/camera.js";
-import { enlarged, fitted } from "../state/fitting.js";
+import { enlarged, fitted, withLogTicks } from "../state/fitting.js";
 import { LABEL_SIZE, labelsOf } from "../state/labels.js";
 import { hold, onRanges, scalesOf } from "../state/ranges.js";
 import { byId, mark } from "./dom.js";
@@ -127,7 +127,7 @@ function dressed(figure, room, turn) {
   if (!figure.layout.scene) {
     // A finger that drags across a chart scrolls the page; it does not zoom in.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    return { ...figure, layout: { ...figure.layout, ...size, dragmode } };
+    return { ...figure, layout: { ...withLogTicks(figure.layout, room), ...size, dragmode } };
   }
   const { layout, box } = fitted(figure, room);
   // Plotly's own uirevision snaps back on the first drag, so the camera is merged in here.

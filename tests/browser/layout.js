@@ -1,0 +1,41 @@
+// Faults that a reader would see in the plots on screen. Evaluated in the page.
+export function faults() {
+  const TEXTS = `.labels > *, :is(.xtick, .ytick, .y2tick, .cbaxis, .cbtitle) text,
+    :is(.g-xtitle, .g-ytitle, .g-y2title) text, .legendtext`;
+  const overlap = (a, b, slack) =>
+    Math.min(a.right, b.right) - Math.max(a.left, b.left) > slack &&
+    Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > slack;
+  const found = [];
+  for (const panel of document.querySelectorAll(".panel[data-content=figure]")) {
+    if (!panel.offsetParent) continue;
+    const say = (text) => found.push(`${panel.dataset.panel}: ${text}`);
+    const plot = panel.querySelector(".plot");
+    const room = plot.getBoundingClientRect();
+    const { width, height } = plot._fullLayout ?? {};
+    if (width !== Math.floor(room.width) || height !== Math.floor(room.height)) {
+      say("not drawn at its size");
+      continue;
+    }
+    const texts = [...panel.querySelectorAll(TEXTS)]
+      .map((element) => ({ text: element.textContent, box: element.getBoundingClientRect() }))
+      .filter(({ text, box }) => text.trim() && box.width);
+    for (const [n, { text, box }] of texts.entries()) {
+      const beyond = [room.left - box.left, box.right - room.right];
+      beyond.push(room.top - box.top - 1, box.bottom - room.bottom - 1); // a line is taller than its ink
+      if (Math.max(...beyond) > 1) say(`"${text}" is clipped`);
+      for (const other of texts.slice(0, n)) {
+        if (overlap(box, other.box, 2)) say(`"${text}" runs into "${other.text}"`);
+      }
+    }
+    const picture = plot.querySelector("canvas, .nsewdrag").getBoundingClientRect();
+    for (const words of panel.querySelectorAll("h2, .legendtext")) {
+      if (overlap(words.getBoundingClientRect(), picture, 2))
+        say(`"${words.textContent}" covers it`);
+    }
+    if (plot.layout.scene && panel.querySelectorAll(".labels > span").length < 5)
+      say("too few ticks");
+    if (plot.layout.scene && panel.querySelectorAll(".labels > b").length < 3)
+      say("a title is missing");
+  }
+  return found;
+}
