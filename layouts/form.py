@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from layouts.giving_way import moves
 from solver import Scenario, ScenarioError
 from solver.formats.notation import write_value
-from solver.model.catalogue import PARAMETERS, UTILITY_OF, applicable, restrictions
+from solver.model.catalogue import PARAMETERS, applicable, restrictions
 from solver.model.parameter import Parameter
-from solver.model.utility import UTILITIES
 
-_ORDERED_PAIRS = (("low", "high"), ("r_min", "r_max"), ("t_start", "horizon"))
 _PRECISE_ONLY = {"tolerance"}
 _PAPER_ONLY = {"boundary", "stencil", "dt"}
 
@@ -44,7 +43,7 @@ class Form:
 
 def sentence(problem: str) -> str:
     """A ScenarioError's problem, for showing beside the control that it is about."""
-    return problem if problem.startswith("nx") else problem[:1].upper() + problem[1:]
+    return problem[:1].upper() + problem[1:]
 
 
 def texts_of(scenario: Scenario) -> dict[str, str]:
@@ -71,36 +70,10 @@ def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
     if not form.errors:
         try:
             if moved:
-                _make_room(form, values, moved)
+                for name, value, note in moves(values, form.texts, moved):
+                    values[name], form.texts[name] = value, write_value(value)
+                    form.notes[name] = note
             form.scenario = Scenario.from_values(values)
         except ScenarioError as error:
             form.refuse(error)
     return form
-
-
-def _make_room(form: Form, values: dict[str, Any], moved: str) -> None:
-    def move(name: str, stop: float, rule: str) -> None:
-        values[name], form.texts[name] = stop, write_value(stop)
-        form.notes[name] = f"Moved to {stop:g} to keep {rule}."
-
-    for name, (allowed, reason) in restrictions(values).items():
-        if values[name] not in allowed:
-            values[name], form.texts[name] = allowed[0], write_value(allowed[0])
-            form.notes[name] = f"Moved to {form.texts[name]}. {reason}"
-
-    for lower, upper in _ORDERED_PAIRS:
-        low, high = values.get(lower), values.get(upper)
-        if moved not in (lower, upper) or low is None or high is None or low < high:
-            continue
-        rule = f"{PARAMETERS[lower].symbol} < {PARAMETERS[upper].symbol}"
-        if moved == lower:
-            move(upper, min((s for s in PARAMETERS[upper].stops if s > low), default=high), rule)
-        else:
-            move(lower, max((s for s in PARAMETERS[lower].stops if s < high), default=low), rule)
-
-    if values["offset"] is not None and (moved in ("offset", "kind") or moved in UTILITY_OF):
-        utility = UTILITIES[values["kind"]]
-        least = utility(**{name: values[name] for name in utility.parameters()}).supremum
-        if values["offset"] < least * (1 - 1e-14):
-            stop = min((s for s in PARAMETERS["offset"].stops if s >= least), default=least)
-            move("offset", stop, f"B ≥ sup u = {least:.3g}")

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import fields, make_dataclass
 from typing import Any
 
+from layouts.names import check_names
 from layouts.views import VIEWS, strategy
 from layouts.views.declaration import Options, choice
 from solver import Scenario
 from solver.formats.notation import write_value
+
+check_names(VIEWS.values())
 
 View: type[Options] = make_dataclass(
     "View",

@@ -17,7 +17,7 @@ from solver.trading.trade import ARGUMENTS
 PAGE_OPTIONS = {
     *("view", "plots", "t", "x", "x2", "r"),
     *("axes", "w", "error", "log", "direction", "refine", "trust", "rewind", "figure"),
-    *("show", "asset", "shares2", *ARGUMENTS),
+    *("show", "asset", "shares2", "price2", "permanent_impact2", *ARGUMENTS),
     *("pin", "lesson", "step", "focus", "embed", "sliders", "present"),
 }
 _LINK = re.compile(r"https?://|(localhost|[\w.-]+:\d+)(/|$)|[^?]*\?|\w+=|$", re.IGNORECASE)

@@ -23,7 +23,7 @@ def check_limits(scenario: Scenario) -> None:
     if (nodes := math.prod(counts.values())) > MOST_NODES:
         raise ScenarioError(
             f"grid.{max(counts, key=counts.__getitem__)}",
-            f"{' × '.join(names)} may be at most {MOST_NODES} here, not {nodes}. "
+            f"the product {' × '.join(names)} may be at most {MOST_NODES} here, not {nodes}. "
             f"Reduce {', '.join(first)} or {last}.",
         )
     if scenario.scheme.method == "precise":

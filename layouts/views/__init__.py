@@ -11,7 +11,8 @@ from layouts.views import (
     surfaces,
 )
 from layouts.views.declaration import Declaration
+from solver.model.parameter import by_name
 
 _MODULES = (surfaces, concavity, boundaries, convergence, strategy, compare, instability, paper)
 
-VIEWS: dict[str, Declaration] = {module.VIEW.name: module.VIEW for module in _MODULES}
+VIEWS: dict[str, Declaration] = by_name("view", ((each.VIEW.name, each.VIEW) for each in _MODULES))

@@ -63,17 +63,17 @@ class Misfit:
 
 def misfit(scenario: Scenario) -> Misfit | None:
     grid = scenario.grid
-    stake, half = _stake(scenario), (grid.r_max - grid.r_min) / 2
+    size, half = stake(scenario), (grid.r_max - grid.r_min) / 2
     # Any wider, and w would change by more than ½ between nodes.
-    fitting = min(stake, (grid.nr - 1) / (4 * max(scenario.model.utility.aversion_limits)))
-    if fitting / _OUT_OF_SCALE <= half <= stake * _OUT_OF_SCALE:
+    fitting = min(size, (grid.nr - 1) / (4 * max(scenario.model.utility.aversion_limits)))
+    if fitting / _OUT_OF_SCALE <= half <= size * _OUT_OF_SCALE:
         return None
     unit = 10.0 ** math.floor(math.log10(fitting))
     centre, reach = round((grid.r_min + half) / unit), math.floor(fitting / unit + 1e-9)
     ends = (float(f"{(centre + side * reach) * unit:.12g}") for side in (-1, 1))
     cure: dict[str, Value] = dict(zip(("r_min", "r_max"), ends, strict=True))
     # A step or edge values that suit the old nodes would diverge on the new ones.
-    return Misfit(half / stake, cure | {"dt": None, "boundary": "open"})
+    return Misfit(half / size, cure | {"dt": None, "boundary": "open"})
 
 
 def revenue_deviation(scenario: Scenario) -> float:
@@ -82,7 +82,7 @@ def revenue_deviation(scenario: Scenario) -> float:
     return math.sqrt(variance * scenario.grid.horizon / 3)
 
 
-def _stake(scenario: Scenario) -> float:
+def stake(scenario: Scenario) -> float:
     """How far revenue is likely to move in that sale."""
     model, horizon, held = scenario.model, scenario.grid.horizon, scenario.holdings
     mean = model.steady_cost(horizon, held) + np.abs(model.revenue_drift(held)) * horizon / 2

@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import itertools
 import math
 import numbers
 import re
@@ -10,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -22,6 +23,7 @@ LARGEST = 1e15
 SMALLEST = 1e-15
 
 Value = float | int | str | None
+Named = TypeVar("Named")
 
 _WORDS_FOR_OMITTED = {"", "auto", "automatic", "none", "null"}
 
@@ -52,6 +54,7 @@ class Parameter:
     when_omitted: str = ""  # what None stands for, where None is allowed
     when_too_small: str = ""  # advice for a number from 0 up to `least`
     rare: bool = False
+    revenue_power: int = 0  # of a utility's parameter: 1 for a revenue, −1 for an aversion
     second_asset: bool = False  # it applies only with assets = 2
 
     @property
@@ -147,6 +150,18 @@ class Section:
 @cache
 def _declared(section: Any) -> dict[str, Parameter]:
     return {f.name: f.metadata["parameter"] for f in fields(section) if "parameter" in f.metadata}
+
+
+def by_name(what: str, *groups: Iterable[tuple[str, Named]]) -> dict[str, Named]:
+    """Declarations in one dictionary. A second of the same name must not replace the first."""
+    found: dict[str, Named] = {}
+    for name, item in itertools.chain(*groups):
+        if name in found:
+            raise TypeError(
+                f"The {what} {name!r} is declared twice. Give the new one another name."
+            )
+        found[name] = item
+    return found
 
 
 def refuse_durations(path: str, given: object) -> None:

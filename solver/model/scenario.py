@@ -152,7 +152,7 @@ class Scenario:
                 raise ScenarioError(PATHS[name], f"{problem} {reason}")
         if (nodes := math.prod(self.shape)) > MOST_PAIR_NODES:
             largest = ("nx", "nx2", "nr")[int(np.argmax(self.shape))]
-            problem = f"nx × nx2 × nr may be at most {MOST_PAIR_NODES}, not {nodes}."
+            problem = f"the product nx × nx2 × nr may be at most {MOST_PAIR_NODES}, not {nodes}."
             raise self.grid.refuse(largest, f"{problem} Reduce nx, nx2 or nr.")
 
 

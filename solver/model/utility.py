@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from solver.arrays import Array, Numbers
-from solver.model.parameter import SMALLEST, Section, declare, even_stops, log_stops
+from solver.model.parameter import SMALLEST, Section, by_name, declare, even_stops, log_stops
 from solver.model.table import Table, evaluate, tabulate
 
 # exp(−40) is below the rounding of a number near 1.
@@ -72,7 +72,7 @@ class Utility(Section, ABC):
 
 
 def _declare_aversion(label: str, symbol: str, help: str, default: float, **details: Any) -> Any:
-    details.setdefault("stops", log_stops(0.1, 5))
+    details = {"stops": log_stops(0.1, 5), "revenue_power": -1} | details
     details["when_too_small"] = (
         "A trader who ignores risk, and expects no drift, sells at a constant rate: every plan "
         "gives those figures, as constant_rate."
@@ -205,6 +205,7 @@ class Transition(Utility):
         help="The revenue at which risk aversion is halfway.",
         default=0.0,
         stops=even_stops(-5, 5, 0.25),
+        revenue_power=1,
     )
     width: float = declare(
         label="Turning width",
@@ -213,6 +214,7 @@ class Transition(Utility):
         default=0.5,
         least=SMALLEST,
         stops=log_stops(0.25, 4),
+        revenue_power=1,
     )
 
     def __post_init__(self) -> None:
@@ -272,6 +274,6 @@ class Transition(Utility):
         return self._log_tail(revenues) - self._log_scale
 
 
-UTILITIES: dict[str, type[Utility]] = {
-    utility.kind: utility for utility in (Exponential, Mixture, Transition)
-}
+UTILITIES: dict[str, type[Utility]] = by_name(
+    "utility", ((utility.kind, utility) for utility in (Exponential, Mixture, Transition))
+)

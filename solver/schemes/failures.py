@@ -3,6 +3,7 @@
 from solver.model.grid import MOST_STEPS
 from solver.model.scenario import Scenario
 from solver.schemes import stepping
+from solver.schemes.stability import forecast
 from solver.schemes.step_control import automatic_steps
 from solver.schemes.steppers import IMPLICIT
 from solver.solution import History
@@ -21,6 +22,13 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
     has_implicit = IMPLICIT.covers(scenario.model)
     courant = history.courant.max(initial=0.0)
     jump = history.largest_jump.max(initial=0.0)
+    expected = forecast(scenario)
+    if scheme.method == "explicit" and expected.edges_upset_stencil and not expected.too_long:
+        return (
+            f"{symptom}, because the paper's edge values fell far below those inside. Its stencil "
+            "is monotone only while w changes by at most ½ between nodes, however short the step.",
+            "Use open edges or the upwind stencil.",
+        )
     if grid.dt is not None and scheme.method == "explicit" and courant > 1:
         first, peak = f"{history.courant[0]:.3g}", f"{courant:.3g}"
         later = "" if peak == first else f" and reached {peak}"

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from layouts.form import read_form, slider_stops, texts_of
+from solver import load
 from solver.model.catalogue import PARAMETERS
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO
@@ -48,6 +49,58 @@ def test_a_typed_value_is_never_moved_but_gets_a_message(name, text, message):
     assert message in reply["controls"]["errors"][name]
     assert reply["settings"]["form"][name] == text
     assert not reply["scene"] and not page.jobs
+
+
+def moved(name, text, texts=None):
+    """The reply to one move of a control, by default from the block trade."""
+    page = OfflinePage()
+    page.state["form"] = (texts or texts_of(load("block-trade"))) | {name: text}
+    reply = page.send(run_jobs=False, moved=name)
+    assert not reply["controls"]["errors"]
+    return reply["settings"]["form"], reply["controls"]["notes"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "other", "pushed"),
+    [
+        ("r_min", "400000", "r_max", "500000"),
+        ("r_min", "450000", "r_max", "550000"),
+        ("r_max", "-450000", "r_min", "-550000"),
+        ("horizon", "0.003", "t_start", "0.0025"),
+    ],
+)
+def test_in_real_units_one_end_of_a_window_pushes_the_other(name, text, other, pushed):
+    texts = texts_of(load("block-trade").replace(method="precise"))
+    form, notes = moved(name, text, texts if name == "horizon" else None)
+    assert form[other] == pushed and notes.keys() == {other}
+
+
+def test_a_window_that_ends_at_zero_is_pushed_in_its_own_units():
+    texts = texts_of(load("block-trade").replace(r_max=0))
+    assert moved("r_min", "0", texts)[0]["r_max"] == "100000"
+
+
+def test_another_utility_gets_the_units_of_the_one_before():
+    mixture, notes = moved("kind", "mixture")
+    assert [mixture[name] for name in ("low", "high", "weight")] == ["2e-6", "8e-6", "0.25"]
+    assert notes.keys() == {"low", "high"}
+    assert moved("low", "1e-5", mixture)[0]["high"] == "1.2e-5"
+    transition, _ = moved("kind", "transition", mixture)
+    assert [transition[name] for name in ("poor", "rich", "width")] == ["2e-6", "8e-6", "120000"]
+    assert moved("kind", "exponential", transition)[1] == {}
+    assert (
+        moved("kind", "exponential", mixture | {"risk_aversion": "1"})[0]["risk_aversion"] == "4e-6"
+    )
+
+
+def test_a_nearly_neutral_trader_is_not_taken_for_other_units():
+    assert moved("kind", "mixture", texts_of(DEFAULT.replace(risk_aversion=1e-9)))[1] == {}
+
+
+def test_a_second_asset_gets_the_units_of_the_first():
+    form, _ = moved("assets", "2")
+    assert [form[name] for name in ("x2_max", "impact2")] == ["200000", "1e-5"]
+    assert moved("assets", "2", texts_of(DEFAULT))[1] == {}
 
 
 def test_the_other_utilitys_values_are_kept():

@@ -125,7 +125,7 @@ def test_the_second_asset_shows_only_when_there_is_one():
         ({"power": 1.5}, "model.cost.power: must be 2 with assets = 2, not 1.5"),
         ({"spread": 0.01}, "model.cost.spread: must be 0 with assets = 2"),
         ({"correlation": -1.01}, "model.correlation: must be a number from -1 to 1"),
-        ({"nx": 999, "nx2": 5001}, "grid.nx2: nx × nx2 × nr may be at most 5000000"),
+        ({"nx": 999, "nx2": 5001}, "grid.nx2: the product nx × nx2 × nr may be at most 5000000"),
     ],
 )
 def test_what_is_not_built_for_two_assets_is_refused_by_name(change, message):
