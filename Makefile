@@ -43,7 +43,8 @@ test-tools: .venv/.dev
 test-scripts: .venv/.dev
 	$(NODE) node --test --test-reporter=dot "tests/scripts/*.test.js"
 
-# Installs a wheel, and the last commit, each into an environment of its own.
+# Installs a wheel, and the last commit, each into an environment of its own, and
+# resolves the requirements to wheels for Linux, both Macs and Windows.
 test-install: .venv/.dev
 	$(BIN)/pytest -n 2 tests/install
 
@@ -72,11 +73,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.run: $(REQUIREMENTS) | $(BIN)/python
-	$(BIN)/python -m pip install --editable .
+	$(BIN)/python -m pip install --prefer-binary --editable .
 	touch $@
 
 .venv/.dev: $(REQUIREMENTS) | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[celery,dev]"
+	$(BIN)/python -m pip install --prefer-binary --editable ".[celery,dev]"
 	touch $@ .venv/.run
 
 node_modules/.installed: package.json .venv/.dev

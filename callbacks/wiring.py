@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from dash import Dash, Input, Output
 
 from callbacks import delivery
 from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.tasks import perform
+from callbacks.lessons import lesson_route
 from callbacks.routes import guard, health_route, page_routes
 from layouts import ids
-from layouts.lessons import find_lesson
 from layouts.page import config, index, page
-from layouts.page.lesson_pane import lesson_step
 
 _POLL_MILLISECONDS = 1  # the pause between polls; the server holds each one until there is news
 
@@ -39,13 +37,14 @@ def make_dash(
     settings = config(base, build, base + delivery.plotly_path(), public_hosts)
     app.layout = lambda: page(lessons_dir, settings)
     app.validation_layout = None  # or Dash encodes a second copy of the layout at every visit
-    _add_callbacks(app, lessons_dir)
+    _add_callbacks(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix.rstrip("/")
     guard(server)
     delivery.compress(server)
     server.register_blueprint(delivery.script_routes(build), url_prefix=prefix)
     server.register_blueprint(page_routes(manager, lessons_dir, build), url_prefix=prefix)
+    server.register_blueprint(lesson_route(lessons_dir), url_prefix=prefix)
     server.register_blueprint(health_route(manager))
     if prefix:
         server.register_blueprint(health_route(manager), name="our-health", url_prefix=prefix)
@@ -54,7 +53,7 @@ def make_dash(
     return app
 
 
-def _add_callbacks(app: Dash, lessons_dir: Path | None) -> None:
+def _add_callbacks(app: Dash) -> None:
     app.callback(
         Output(ids.OUTCOME, "data"),
         Input(ids.JOB, "data"),
@@ -64,16 +63,13 @@ def _add_callbacks(app: Dash, lessons_dir: Path | None) -> None:
         prevent_initial_call=True,
     )(perform)
 
-    @app.callback(
-        Output(ids.LESSON_BODY, "children"),
+    base = app.config.requests_pathname_prefix
+    app.clientside_callback(
+        f"(place) => void import('{base}_page/{delivery.build()}/lessons.js')"
+        f".then((module) => module.fetchLesson('{base}', place))",
         Input(ids.LESSON_PLACE, "data"),
         prevent_initial_call=True,
     )
-    def show_lesson(place: Any) -> list[Any]:
-        match place:
-            case {"name": str(name), "step": int(number)} if number > 0:
-                return lesson_step(find_lesson(name, lessons_dir), number)
-        return []
 
     for store in (ids.CONFIG, ids.PROGRESS, ids.OUTCOME):
         app.clientside_callback(

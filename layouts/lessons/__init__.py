@@ -1,112 +1,92 @@
 """Lessons, read from the Markdown files here and in the lecturer's folder. See docs/teaching.md."""
 
+import logging
 import re
-import tomllib
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
-from layouts.view import VIEW_OF_PANEL, View, stored_view
-from layouts.views.declaration import Options
-from solver import Scenario, ScenarioError
-from solver.formats.files import decoded
-from solver.model.catalogue import PARAMETERS
+from layouts.lessons.lesson import Lesson
+from layouts.lessons.reading import read_lesson
 from solver.model.parameter import quoted, suggestion
-from solver.presets import presets
 
-_SET_UP = re.compile(r"^``` *toml *\n(.*?)^``` *$", re.DOTALL | re.MULTILINE | re.IGNORECASE)
+LARGEST_LESSON = 20 * 10**6  # bytes, with room for images that an editor has pasted in
 
-
-@dataclass(frozen=True)
-class Step:
-    title: str
-    text: str
-    scenario: Scenario | None = None
-    view: Options = field(default_factory=View)
-    sliders: tuple[str, ...] = ()  # the controls that it speaks of
-    question: str = ""
-    answer: str = ""
-
-
-@dataclass(frozen=True)
-class Lesson:
-    title: str
-    summary: str
-    steps: tuple[Step, ...] = ()
-    problem: str = ""  # why its file could not be read
+_FILE = re.compile(r"((?!\.|~\$).+?)\.(?:md|markdown|mdown|mkd)(?:\.txt)?", re.IGNORECASE)
+_log = logging.getLogger(__name__)
 
 
 def read_lessons(folder: Path | None = None) -> dict[str, Lesson]:
-    """By link name, which is the file's without a leading number. `folder` adds or replaces."""
+    """By link name, in the menu's order. `folder` adds to the built-in ones, or replaces them."""
     return {name: _read(path) for name, path in _files(folder).items()}
 
 
 def find_lesson(name: str, folder: Path | None = None) -> Lesson:
+    """By its link name, or by its file's with the number, which no other file can take over."""
     files = _files(folder)
-    if name in files:
-        return _read(files[name])
+    if path := ({_stem(path): path for path in files.values()} | files).get(name):
+        return _read(path)
     problem = f"There is no lesson {quoted(name)}.{suggestion(name, files)}"
     return Lesson("Unknown lesson", problem, problem=problem)
 
 
 def _files(folder: Path | None) -> dict[str, Path]:
-    folders = [Path(__file__).parent, *([folder] if folder else [])]
-    paths = (path for each in folders for path in sorted(each.glob("[!.]*.md")))
-    return {re.sub(r"^\d+-", "", path.stem): path for path in paths}
+    return _named(Path(__file__).parent) | (_named(folder) if folder else {})
+
+
+def _named(folder: Path) -> dict[str, Path]:
+    """A file's name without its number. Of those that would share one, the last `.md` has it."""
+    paths: list[Path] = []
+    with suppress(OSError):
+        paths = [path for path in folder.iterdir() if _stem(path) and path.is_file()]
+    paths.sort(key=lambda path: (path.suffix == ".md", path), reverse=True)
+    named: dict[str, Path] = {}
+    for path in paths:
+        named.setdefault(re.sub(r"^\d+-(?=.)", "", _stem(path)), path)
+    for path in (path for path in paths if path not in named.values()):
+        named[_stem(path) if _stem(path) not in named else _printable(path.name)] = path
+    return dict(sorted(named.items(), key=lambda item: _in_number_order(item[1].name)))
+
+
+def _stem(path: Path) -> str:
+    """Empty if the file is no lesson."""
+    name = _printable(path.name)
+    if name.endswith(".md") and not name.startswith((".", "~$")):
+        return name.removesuffix(".md")
+    return found[1] if (found := _FILE.fullmatch(name)) else ""
+
+
+def _printable(name: str) -> str:
+    """A file's name need not be valid Unicode."""
+    return name.encode(errors="replace").decode()
+
+
+def _in_number_order(name: str) -> str:
+    return re.sub(r"[0-9]+", lambda number: number[0].zfill(12), name)
 
 
 def _read(path: Path) -> Lesson:
     try:
-        text = re.sub(r"(?m)^(#+)\xa0", r"\1 ", decoded(path.read_bytes()))
-        opening, *sections = re.split(r"^## +", text, flags=re.MULTILINE)
-        title, _, summary = opening.strip().partition("\n")
-        if not title.startswith("# ") or not sections:
-            raise ValueError("it needs a '# Title' line and at least one '## Step'.")
-        return Lesson(title[2:].strip(), " ".join(summary.split()), tuple(map(_step, sections)))
-    except (OSError, ValueError) as error:
-        problem = f"{path.name} cannot be used: {error}"
-        return Lesson(path.stem, problem, problem=problem)
+        with path.open("rb") as file:
+            return _read_content(file.read(LARGEST_LESSON + 1), path)
+    except OSError as error:
+        return _unusable(path, f"{error.strerror}.")
 
 
-def _step(section: str) -> Step:
-    title, _, body = section.partition("\n")
-    text, *rest = re.split(r"(?im)^### +(question|answer) *$", _SET_UP.sub("", body))
-    parts = {name.lower(): part.strip() for name, part in zip(rest[::2], rest[1::2], strict=True)}
+@lru_cache(maxsize=128)
+def _read_content(content: bytes, path: Path) -> Lesson:
+    """Whatever is in a file, it harms no other lesson."""
+    if len(content) > LARGEST_LESSON:
+        return _unusable(path, f"it is over {LARGEST_LESSON // 10**6} MB.")
     try:
-        block = _SET_UP.search(body)
-        scenario, view, sliders = _set_up(block[1]) if block else (None, View(), ())
+        return read_lesson(content, path.parent)
     except ValueError as error:
-        raise ValueError(f"in the step {quoted(title.strip())}, {error}") from None
-    return Step(title.strip(), text.strip(), scenario, view, sliders, **parts)
+        return _unusable(path, str(error))
+    except Exception as error:
+        _log.exception("The lesson %r could not be read", path.name)
+        return _unusable(path, f"reading it failed ({type(error).__name__}); the log has more.")
 
 
-def _set_up(block: str) -> tuple[Scenario, Options, tuple[str, ...]]:
-    """A preset, then any scenario and view parameters by the names that links use."""
-    given = tomllib.loads(block.replace("\xa0", " "))
-    preset = str(given.pop("preset", "default"))
-    if preset not in presets():
-        raise ScenarioError(
-            "preset", f"must be one of {', '.join(presets())}, not {quoted(preset)}."
-        )
-    sliders = _names(given.pop("sliders", ""), "sliders", PARAMETERS)
-    focus = _names(given.pop("focus", ""), "focus", VIEW_OF_PANEL)
-    known = PARAMETERS | View.parameters()
-    values = {}
-    for name, value in given.items():
-        if name not in known:
-            raise ScenarioError(name, f"unknown key.{suggestion(name, known)}")
-        values[name] = known[name].read(name, value)
-    options = {name: values.pop(name) for name in View.parameters() if name in values}
-    scenario = presets()[preset].scenario.replace(**values)
-    view = stored_view(options, {"focus": ",".join(focus)}, scenario)
-    return scenario, view, sliders or tuple(values)
-
-
-def _names(given: object, key: str, known: Collection[str]) -> tuple[str, ...]:
-    """From a list, or from a text with commas between."""
-    parts = given if isinstance(given, list) else str(given).split(",")
-    names = tuple(name for part in parts if (name := str(part).strip()))
-    for name in names:
-        if name not in known:
-            raise ScenarioError(key, f"there is no {quoted(name)}.{suggestion(name, known)}")
-    return names
+def _unusable(path: Path, reason: str) -> Lesson:
+    problem = _printable(f"{path.name} cannot be used: {reason}")
+    return Lesson(_stem(path), problem, problem=problem)

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from layouts.lessons import Lesson
+from layouts.lessons.lesson import Lesson
 from layouts.page.widgets import attributes, button, menu, slot
 from solver.presets import presets
 
@@ -71,7 +71,6 @@ def _entry(title: str, summary: str) -> list[Any]:
 
 
 def _equation() -> html.P:
-    """In plain markup: MathJax is 2 MB, and only the lessons need it."""
     pieces = "V|t| = ½σ²x² V|rr| + b x V|r| + sup|ξ| [ −ξ V|x| − f(ξ) V|r| ]".split("|")  # noqa: SIM905
     return html.P(
         [html.Sub(piece) if index % 2 else piece for index, piece in enumerate(pieces)],

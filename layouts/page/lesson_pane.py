@@ -1,11 +1,12 @@
 """The column that holds an open lesson."""
 
-from typing import Any
+from html import escape
 
-from dash import dcc, html
+from dash import html
 
 from layouts import ids
-from layouts.lessons import Lesson
+from layouts.lessons.lesson import Lesson, Question
+from layouts.lessons.prose import Prose
 from layouts.page.widgets import attributes, button
 
 
@@ -21,32 +22,40 @@ def lesson_pane() -> html.Aside:
     )
 
 
-def lesson_step(lesson: Lesson, number: int) -> list[Any]:
-    """Step `number`, counted from 1. Markdown shows any HTML in the lesson as text."""
+def lesson_step(lesson: Lesson, number: int, offline: bool = False) -> str:
+    """The HTML of step `number`, counted from 1. Nothing that its author wrote becomes markup."""
     if lesson.problem:
-        return [html.H2(lesson.title), html.P(lesson.problem, className="message error")]
-    number = min(number, len(lesson.steps))
-    step = lesson.steps[number - 1]
-    parts: list[Any] = [
-        html.P(f"{lesson.title} · step {number} of {len(lesson.steps)}", className="caption"),
-        html.H2(step.title),
-        _prose(step.text),
+        problem = f'<p class="message error">{escape(lesson.problem)}</p>'
+        return f"<h2>{escape(lesson.title)}</h2>{problem}"
+    count = len(lesson.steps)
+    number = max(1, min(number, count))
+    step, prose = lesson.steps[number - 1], Prose(lesson, offline)
+    for earlier in lesson.steps[: number - 1]:
+        prose.learn_commands(earlier.text)
+    parts = [
+        f'<p class="caption">{prose.title(lesson.title)} · step {number} of {count}</p>',
+        f"<h2>{prose.title(step.title)}</h2>",
+        *(f'<p class="flaw">{escape(warning)}</p>' for warning in lesson.warnings),
+        f'<div class="prose">{prose.html(step.text)}</div>',
     ]
     if step.scenario:
-        parts.append(button("Set this up", "set-up", str(number), className="primary"))
-    if step.question:
-        answer = [html.Summary("Show the answer"), _prose(step.answer)]
-        question = [html.H3("Question"), _prose(step.question)]
-        # The key closes the answer again at each new step.
-        reveal = html.Details(answer, key=f"{lesson.title}-{number}")
-        parts.append(html.Div([*question, reveal], className="question"))
-    moves = [
-        button("← Back", "step", str(number - 1), disabled=number == 1),
-        button("Next →", "step", str(number + 1), disabled=number == len(lesson.steps)),
-    ]
-    return [*parts, html.Div(moves, className="moves")]
+        parts.append(_button("Set this up", "set-up", number, 'class="primary"'))
+    parts += (_question(question, prose) for question in step.questions)
+    back = _button("← Back", "step", number - 1, "disabled" * (number == 1))
+    onward = _button("Next →", "step", number + 1, "disabled" * (number == count))
+    return "".join([*parts, f'<div class="moves">{back}{onward}</div>'])
 
 
-def _prose(text: str) -> html.Div:
-    """Keyed by its text: a Markdown that is reused keeps the formulas that it typeset first."""
-    return html.Div(dcc.Markdown(text, mathjax=True), key=text, disable_n_clicks=True)
+def _question(question: Question, prose: Prose) -> str:
+    parts = ""
+    if question.text:
+        parts += f'<h3>Question</h3><div class="prose">{prose.html(question.text)}</div>'
+    if question.answer:
+        answer = f'<div class="prose">{prose.html(question.answer)}</div>'
+        parts += f"<details><summary>Show the answer</summary>{answer}</details>"
+    return f'<div class="question">{parts}</div>'
+
+
+def _button(label: str, action: str, step: int, more: str) -> str:
+    data = f'data-action="{action}" data-value="{step}"'
+    return f'<button type="button" {data} {more}>{label}</button>'

@@ -3,6 +3,7 @@
 import csv
 import io
 import multiprocessing
+import os
 import signal
 import sys
 from argparse import Namespace
@@ -83,6 +84,8 @@ def progress_bar(label: str) -> Iterator[OnProgress]:
 @contextmanager
 def _all_cores() -> Iterator[ProcessPoolExecutor]:
     pool = ProcessPoolExecutor(
+        # Before Python 3.13 the default is every core, even those that this process may not use.
+        max_workers=len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None,
         mp_context=multiprocessing.get_context("spawn"),
         initializer=signal.signal,
         initargs=(signal.SIGINT, signal.SIG_IGN),

@@ -6,6 +6,8 @@ module imports, however indirectly. If that does not match, the kernel is compil
 """
 
 import hashlib
+import logging
+import multiprocessing
 import os
 import pickle
 import re
@@ -34,6 +36,18 @@ def keep_on_disk(kernel: Any) -> None:
         stem = Path(numba_cache.cache_path, f"{function.__module__}.{function.__name__}")
         numba_cache._cache_file = _Entries(stem, _digest(Path(function.__code__.co_filename)))
         kernel._cache = numba_cache
+        return
+    _warn_of_no_cache()
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    """Once, and not again in each worker."""
+    if multiprocessing.current_process().name == "MainProcess":
+        logging.getLogger(__name__).warning(
+            "The compiled solver cannot be saved, so every start compiles it again, for up to "
+            "half a minute. Set NUMBA_CACHE_DIR to a folder that this user can write to."
+        )
 
 
 def source_files(module: Path) -> set[Path]:
@@ -95,6 +109,7 @@ class _Entries:
         except OSError:  # a full disk costs the next start its time, and no more
             with suppress(OSError):
                 draft.unlink()
+            _warn_of_no_cache()
 
     def flush(self) -> None:
         """Numba calls this to forget stale entries, which are never loaded here."""

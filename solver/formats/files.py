@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from solver.errors import ScenarioError
+from solver.formats.nesting import DEEPEST, line_nested_too_deeply
 from solver.model.catalogue import PARAMETERS, PATHS
 from solver.model.parameter import Parameter, quoted
 from solver.model.scenario import Scenario
@@ -44,13 +45,10 @@ def read_scenario(content: bytes) -> Scenario:
         raise ScenarioError(
             "", f"The file is over {LARGEST_FILE // 1000} kB, so it is no scenario."
         )
-    text = decoded(content).translate(_WORD_PROCESSOR)
+    text = decoded(content)
     if fenced := re.fullmatch(r"```\w*(\n.*)```", text.strip(), re.DOTALL):  # copied from Markdown
         text = fenced[1]
-    try:
-        document = _tidied(_parsed(text), "")
-    except RecursionError:
-        raise ScenarioError("", "The file is nested too deeply to be a scenario.") from None
+    document = _tidied(read_table(text), "")
     if not document:
         raise ScenarioError("", "The file is empty: it sets nothing.")
     return Scenario.from_dict(document)
@@ -61,25 +59,39 @@ def plain_key(key: str) -> str:
     return re.sub(r"[\s-]+", "_", key.strip().lower())
 
 
-def decoded(content: bytes) -> str:
-    """The text of a file in any Unicode encoding or a Windows code page, with plain newlines."""
-    return re.sub(r"\r+\n|\r", "\n", _characters(content)).removeprefix("\ufeff")
+def decoded(content: bytes, code_page: str = "cp1252") -> str:
+    """The text of a file in any Unicode encoding, or else in the code page, with plain newlines.
+
+    A scenario's keys and values are ASCII, so there a wrong code page garbles only comments.
+    """
+    text = _unicode(content)
+    if text is None:
+        text = content.decode(code_page, errors="replace")
+    return re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n").removeprefix("\ufeff")
 
 
-def _characters(content: bytes) -> str:
+def is_unicode(content: bytes) -> bool:
+    return _unicode(content) is not None
+
+
+def _unicode(content: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content:
+    if encoding is None and 50 * content.count(0) > len(content):  # more than a stray one
         encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise ScenarioError("", "The file is not text. Save it as UTF-8.") from None
-        # Keys and values are ASCII, so a wrong guess of code page can only garble comments.
-        return content.decode("cp1252", errors="replace")
+        return None
 
 
-def _parsed(text: str) -> Any:
+def read_table(text: str, subject: str = "The file") -> Any:
+    """Parse TOML or JSON, which may have been through a word processor, or raise ScenarioError."""
+    text = text.translate(_WORD_PROCESSOR)
+    if deep := line_nested_too_deeply(text):
+        problem = f"{subject} is nested too deeply on line {deep}: the limit is {DEEPEST} levels."
+        raise ScenarioError("", problem)
     is_json = re.match(r"\s*(\{|//|/\*|\[\s*[{\]])", text)
     try:
         return json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
@@ -94,7 +106,7 @@ def _parsed(text: str) -> Any:
             shown += " Write decimals with a point, or put the number in quotes."
         elif is_json and re.search(r",\s*[}\]]|//|/\*", text):
             shown += " JSON allows neither comments nor a comma after the last item."
-        problem = f"The file is not valid {'JSON' if is_json else 'TOML'}: {error}.{shown}"
+        problem = f"{subject} is not valid {'JSON' if is_json else 'TOML'}: {error}.{shown}"
         raise ScenarioError("", problem) from None
 
 

@@ -27,7 +27,7 @@ def test_axe_finds_nothing_serious(visit, theme):
     assert serious() == []
 
     explorer.open("lesson=edges&plots=map")
-    expect(explorer["#lesson mjx-container"].first).to_be_visible()
+    expect(explorer["#lesson math"].first).to_be_visible()
     explorer.type("nx", "many")
     explorer.settle("invalid").press("History")
     explorer["#menu-presets summary"].click()

@@ -41,7 +41,7 @@ def test_everything_works_under_a_sub_path(visit, tmp_path):
         explorer.page.mouse.up()
         expect(explorer["body"]).to_have_attribute("data-frames", "true")
         explorer.choose("lessons", "Breaking the CFL")
-        expect(explorer["#lesson mjx-container"].first).to_be_visible()
+        expect(explorer["#lesson math"].first).to_be_visible()
         explorer.expect_heights("w", solve(DEFAULT.replace(dt=0.0004)).w[-1])
         explorer.settle()
         file = explorer.download(lambda: explorer.choose("export", "(NPZ)"))
@@ -114,5 +114,5 @@ def test_the_main_path_in_firefox(server, tmp_path):
         for part in ("#menu-lessons summary", "[data-action=lesson][data-value=cfl]"):
             page.point(part, 0.5, "pointerDown", "pointerUp")
         expect_w(DEFAULT.replace(dt=0.0004))
-        page.until("!!document.querySelector('#lesson mjx-container')")
+        page.until("!!document.querySelector('#lesson math')")
         assert page.errors == []

@@ -16,7 +16,7 @@ from tests.scenarios import DEFAULT, EXAMPLE_1
 
 PROJECTOR = (1280, 720)
 SPILLING = """() => [...document.querySelectorAll(
-    "html, main, aside, .indicator, .panel, .control, .gauge, .table, mjx-container svg"
+    "html, main, aside, .indicator, .panel, .control, .gauge, .table, .formula"
 )].filter(part => {
     const box = part.getBoundingClientRect();
     const scrolls = !part.matches("svg, .control") && (part.scrollHeight > part.clientHeight + 1

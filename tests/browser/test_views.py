@@ -55,7 +55,7 @@ def test_walking_through_a_lesson(visit):
     steps = read_lessons()["example-1"].steps
     for number, step in enumerate(steps, 1):
         expect(explorer["#lesson h2"]).to_have_text(step.title)
-        expect(explorer["#lesson mjx-container"].first).to_be_visible()
+        expect(explorer["#lesson math"].first).to_be_visible()
         answer = explorer["#lesson details p"]
         expect(answer).to_be_hidden()
         explorer["#lesson summary"].click()
@@ -74,7 +74,7 @@ def test_walking_through_a_lesson(visit):
 
 def test_each_step_of_a_lesson_shows_its_own_formulas(visit):
     explorer = visit("lesson=cfl", webgl=False)
-    formula = explorer["#lesson mjx-container math"].first
+    formula = explorer["#lesson math"].first
     expect(formula).to_contain_text("H(w)")
     explorer.press("Next →")
     expect(formula).to_have_text("Δt")

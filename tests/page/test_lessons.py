@@ -7,9 +7,8 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from callbacks.loading import load
-from layouts.lessons import find_lesson, read_lessons
-from layouts.messages import LoadLink, Settings
+from layouts.lessons import read_lessons
+from layouts.page.lesson_pane import lesson_step
 from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.boundaries import study_edges
@@ -106,7 +105,7 @@ CLAIMS = {
 @pytest.mark.parametrize(("name", "number"), STEPS)
 def test_every_number_in_a_step_is_right_to_its_last_digit(name, number):
     step = LESSONS[name].steps[number - 1]
-    words = " ".join([step.text, step.question, step.answer])
+    words = " ".join([step.text, *(f"{asked.text} {asked.answer}" for asked in step.questions)])
     claimed = [Decimal(text) for text in re.findall(r"\*\*(.+?)\*\*", words)]
     computed = CLAIMS[name][number - 1](step.scenario)
     half_digits = [0.5 * 10.0 ** claim.as_tuple().exponent for claim in claimed]
@@ -121,7 +120,7 @@ def test_every_number_in_a_step_is_right_to_its_last_digit(name, number):
 def test_every_step_sets_up_a_view_that_draws(name, number):
     step = LESSONS[name].steps[number - 1]
     reply = OfflinePage().open(f"lesson={name}&step={number}")
-    assert step.question and step.answer
+    assert step.questions[0].text and step.questions[0].answer
     diverges = (name, number) == ("cfl", 2)
     assert reply["scene"]["view"] == ("instability" if diverges else step.view.view)
     assert reply["lesson"]["sliders"] and set(reply["lesson"]["sliders"]) <= set(
@@ -131,31 +130,6 @@ def test_every_step_sets_up_a_view_that_draws(name, number):
 
 
 def test_every_lesson_is_sound():
-    assert {name: lesson.problem for name, lesson in LESSONS.items()} == dict.fromkeys(CLAIMS, "")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_lecturer_adds_a_lesson_as_a_text_file(tmp_path, encoding):
-    text = '# Café\n\nMine.\n\n## One\nText\n```toml\nnx = 21\nview = "strategy"\n```\n'
-    (tmp_path / "7-mine.md").write_text(text, encoding, newline="\r\n")
-    assert read_lessons(tmp_path)["mine"].title == "Café"
-    state, _ = load(LoadLink("lesson=mine"), Settings({}, {}), tmp_path)
-    assert (state.form["nx"], state.view["view"]) == ("21", "strategy")
-
-
-def test_no_break_spaces_from_a_word_processor_do_no_harm(tmp_path):
-    text = "# Mine\n## One\n```toml\nnx = 21\n```\n".replace(" ", "\xa0")
-    (tmp_path / "mine.md").write_text(text, "utf-8")
-    assert read_lessons(tmp_path)["mine"].steps[0].scenario.grid.nx == 21
-
-
-def test_a_broken_lesson_names_its_file_step_and_fault(tmp_path):
-    (tmp_path / "mine.md").write_text("# Mine\n## One\n```toml\nvolatilty = 1\n```\n")
-    problem = read_lessons(tmp_path)["mine"].problem
-    assert all(part in problem for part in ("mine.md", "'One'", "Did you mean 'volatility'"))
-
-
-def test_a_lessons_name_is_never_used_as_a_path(tmp_path):
-    (tmp_path / "outside.md").write_text("# Outside\n## One\n")
-    (tmp_path / "lessons").mkdir()
-    assert "no lesson" in find_lesson("../outside", tmp_path / "lessons").problem
+    assert list(LESSONS) == list(CLAIMS)
+    assert not any(lesson.problem or lesson.warnings for lesson in LESSONS.values())
+    assert not any("flaw" in lesson_step(LESSONS[name], number) for name, number in STEPS)

@@ -6,6 +6,7 @@ import re
 import socket
 import tracemalloc
 import zlib
+from base64 import b64encode
 
 import psutil
 import pytest
@@ -57,6 +58,10 @@ def test_oversized_requests_are_refused_under_a_memory_cap(start):
                 json = {"Content-Type": "application/json"}
                 response = requests.post(server.url + route, sent, headers=json)
                 assert response.status_code == 400 and words in response.text
+    dotted = b64encode(b"a." * 31_000 + b"a=1").decode()
+    upload = {"type": "file", "name": "deep", "content": dotted}
+    request = {"settings": {"form": texts_of(DEFAULT), "view": {}}, "load": upload}
+    assert "nested too deeply" in client._ask(request)["notice"]
 
     with socket.create_connection(("127.0.0.1", server.port), timeout=10) as connection:
         head = "POST /_dash-update-component HTTP/1.1\r\nHost: x\r\nContent-Length: 10000000000"

@@ -58,7 +58,6 @@ def test_links_lessons_and_health_work(client):
     query = client.update(texts_of(scenario))["query"]
     assert client.open(query)["settings"]["form"] == texts_of(scenario)
     assert client.open("lesson=cfl")["lesson"]["steps"] > 1
-    step = client.call("lesson-place", "lesson-body.children", {"name": "cfl", "step": 1})
-    assert step["response"]["lesson-body"]["children"]
+    assert "step 2 of 3" in client.get("_lesson?name=cfl&step=2").text
     assert client.get("_qr?link=http://127.0.0.1/").text.count("<svg") == 1
     assert client.get("health").json()["status"] == "ok"

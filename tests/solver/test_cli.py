@@ -1,5 +1,6 @@
 import csv
 import ctypes
+import os
 import signal
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from solver import solve
-from solver.cli import main
+from solver.cli import commands, main
 from solver.formats.files import read_scenario, write_scenario
 from solver.presets import presets
 from tests.harness.servers import ROOT, Service, wait_for
@@ -112,3 +113,10 @@ def test_an_interrupt_inside_a_c_callback_is_not_lost(monkeypatch, capsys):
     monkeypatch.setattr("solver.cli.commands.solve", loading_kernels)
     assert main(["solve", "default"]) == 130
     assert capsys.readouterr().err == "hjb-solve: Interrupted; nothing was written.\n"
+
+
+def test_a_sweep_starts_no_more_workers_than_the_cores_it_may_use(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {5}, raising=False)
+    with commands._all_cores() as pool:
+        assert pool._max_workers == 1

@@ -1,5 +1,6 @@
 import json
 import math
+import tracemalloc
 
 import pytest
 from hypothesis import given, settings
@@ -57,6 +58,10 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(language, variant):
         (b"[grid]\nhorzion = 1", "Did you mean 'horizon'"),
         (b"[{}]", "must be a table"),
         (b'{"a":' * 5000, "nested too deeply"),
+        (b"x = [" + b"[" * 600, "nested too deeply on line 1: the limit is 20"),
+        (b"# " + b"[." * 600 + b'\nx = "' + b"[." * 600 + b'"', "x: unknown"),
+        (b"x = '''\n'''\n[" + b'"a" . ' * 600 + b"a]", "nested too deeply on line 3"),
+        (b"\r" * 63_000, "empty"),
         (b"#" * 70_000, "over 64 kB"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "not text"),
     ],
@@ -93,6 +98,16 @@ def test_typed_numbers(text, value):
 def test_doubtful_numbers_are_not_guessed(text):
     with pytest.raises(ValueError, match=r"."):
         read_number(text)
+
+
+def test_a_key_with_thousands_of_dots_is_refused_before_it_takes_memory():
+    tracemalloc.start()
+    try:
+        with pytest.raises(ScenarioError, match="nested too deeply"):
+            read_scenario(b"a." * 31_000 + b"a=1")
+        assert tracemalloc.get_traced_memory()[1] < 10**6
+    finally:
+        tracemalloc.stop()
 
 
 def test_numbers_in_sentences():

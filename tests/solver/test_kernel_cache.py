@@ -71,6 +71,15 @@ def test_where_the_package_cannot_be_written_the_users_folder_is_used(package):
     assert list(package.with_name("home").rglob("*.kernel"))
 
 
+@pytest.mark.slow
+def test_with_nowhere_to_keep_kernels_it_says_so_once(package, capfd):
+    (package / "example.py").write_text(KERNEL + KERNEL.replace("scaled", "another"))
+    (package / "__pycache__").touch()
+    package.with_name("home").touch()
+    assert run(package) == "20 compiled"
+    assert capfd.readouterr().err.count("NUMBA_CACHE_DIR") == 1
+
+
 def test_the_key_of_each_kernel_covers_every_function_that_it_calls():
     def files_used_by(function):
         called = (function.__globals__.get(name) for name in function.__code__.co_names)

@@ -1,8 +1,19 @@
-// On a projector a lesson's step must not scroll, so it gets the largest type that fits.
+// The lesson's pane.
 import { byId } from "./dom.js";
 
 const [LARGEST, SMALLEST] = [24, 12];
 
+/** @param {string} html of layouts/page/lesson_pane.py, in which an author's words are escaped */
+export function showStep(html) {
+  const body = byId("lesson-body");
+  const moves = () => /** @type {HTMLElement[]} */ ([...body.querySelectorAll(".moves button")]);
+  const focused = moves().indexOf(/** @type {HTMLElement} */ (document.activeElement));
+  body.innerHTML = html;
+  byId("lesson").scrollTop = 0;
+  moves()[focused]?.focus({ preventScroll: true });
+}
+
+/** On a projector a step must not scroll, so it gets the largest type that fits. */
 export function keepLessonInSight() {
   const lesson = byId("lesson");
   function fit() {
@@ -12,7 +23,7 @@ export function keepLessonInSight() {
       if (lesson.scrollHeight <= lesson.clientHeight) return;
     }
   }
-  // The text arrives later than the step, its formulas later still, and its answer on a click.
+  // The text arrives later than the step, its images later still, and its answer on a click.
   const watcher = new ResizeObserver(() => requestAnimationFrame(fit));
   for (const part of [lesson, byId("lesson-body")]) watcher.observe(part);
 }
