@@ -43,7 +43,7 @@ def _bare_rate(browser: Browser, url: str, figures: str, lightly: bool) -> float
 def _measure(browser: Browser, url: str, query: str, slider: str) -> list[str]:
     with browser.new_page(viewport={"width": 1440, "height": 900}) as page:
         page.goto(f"{url}?{query}")
-        page.wait_for_function("document.body.dataset.frames === 'true'", polling=100)
+        page.wait_for_function("document.body.dataset.phase === 'done'", polling=100)
         page.wait_for_timeout(3000)
         shares = (0.06 + 0.099 * n for n in range(_CHANGES))
         changes = [_probe(page, "oneChange", slider, share) for share in shares]

@@ -48,12 +48,12 @@ def _measure(title: str, url: str) -> None:
     rows, notes = [], []
     for clients, seconds in _RUNS:
         record = lecture(url, clients, seconds, seed=clients)
-        asked = len(record.previews) + len(record.declined)
+        asked = len(record.previews)
         rows.append(
             [
                 str(clients),
-                f"{record.previews_per_second:.2g}",
-                f"{len(record.declined) / asked:.0%}",
+                f"{record.pictures_per_second():.2g}",
+                f"{sum(map(bool, record.previews)) / asked:.0%}",
                 str(len(record.settled)),
                 *(f"{record.within(percent):.2f} s" for percent in (50, 95, 100)),
                 "{} of {}".format(*record.mismatches()),

@@ -8,7 +8,7 @@ import numpy as np
 import redis
 
 from benchmarks.timing import print_table
-from tests.harness.lecture import DRAG_SECONDS, lecture
+from tests.harness.lecture import DRAG_SECONDS, Manner, lecture
 from tests.harness.servers import Cluster, Service
 
 PERIOD = 10.0  # seconds between one student's changes
@@ -39,12 +39,21 @@ def measure(running: Cluster, seconds: float) -> Cost:
         return [*map(_processor_seconds, (web, running.celery, running.redis)), traffic]
 
     before = meters()
-    changes = len(lecture(web.url, 30, seconds, PERIOD / 2, seed=1, drags=False).settled)
+    changes = len(
+        lecture(
+            web.url,
+            30,
+            seconds,
+            PERIOD / 2,
+            seed=1,
+            manner=Manner(drags=False, fetches_ahead=False),
+        ).settled
+    )
     web_time, worker_time, redis_time, traffic = np.subtract(meters(), before) / changes
     stored = float(np.mean([int(size) for size in admin.hvals("hjb:sizes")]))
 
     began = _processor_seconds(web)
-    alone = lecture(web.url, 1, seconds / 2, seed=2)
+    alone = lecture(web.url, 1, seconds / 2, seed=2, manner=Manner(fetches_ahead=False))
     dragging = _processor_seconds(web) - began - web_time * len(alone.settled)
     return Cost(web_time, worker_time, redis_time, stored, traffic, dragging / len(alone.previews))
 

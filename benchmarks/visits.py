@@ -24,7 +24,7 @@ def _visit(page: Page, url: str, began: float) -> list[str]:
     page.goto(url, wait_until="commit")
     page.wait_for_selector("#plot-w canvas", timeout=120_000)
     seconds = time.monotonic() - began
-    page.wait_for_selector("body[data-frames=true]", timeout=120_000)
+    page.wait_for_selector("body[data-phase=done]", timeout=120_000)
     return [f"{seconds:.1f} s", f"{page.evaluate(_MOVED) / 1e6:.2f} MB"]
 
 
@@ -55,5 +55,5 @@ def main() -> None:
                 network.send("Network.enable")
                 network.send("Network.emulateNetworkConditions", _SLOW_LINK)
                 rows.append(["first visit at 1 Mbit/s", *_visit(page, url, time.monotonic())])
-    title = "The opening page, with all of its frames. Targets: 2.5 MB, and then 0.4 MB."
+    title = "The opening page. Targets: 2.5 MB, and then 0.4 MB."
     print_table(title, ["Case", "First surface", "Moved"], rows)

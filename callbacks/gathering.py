@@ -1,17 +1,14 @@
 """Gathering a view's results, and naming the first that a worker has yet to compute."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from callbacks.jobs.results import DamagedResultError, unpack
-from callbacks.jobs.storage import Storage
-from callbacks.jobs.tasks import WORK, Refusal, Task
+from callbacks.jobs.tasks import Refusal, Task
+from callbacks.supply import Supply
 from layouts.scene import view_for
 from layouts.views import VIEWS
 from layouts.views.declaration import Need, Options, Results
 from solver import Scenario, ScenarioError
-from solver.solution import ignore_progress
 
 
 @dataclass
@@ -19,31 +16,18 @@ class Gathered:
     view: Options  # the one to show
     results: Results | None = None  # None until the run itself is there
     missing: Task | None = None
-    damaged: bool = False
 
 
 def gather(
-    storage: Storage,
-    scenario: Scenario,
-    view: Options,
-    pinned: Scenario | None = None,
-    preview: Callable[[Task], Any] = lambda task: None,
+    supply: Supply, scenario: Scenario, view: Options, pinned: Scenario | None = None
 ) -> Gathered:
-    """`preview` may stand in for a run that the store lacks; that run still counts as missing.
-
-    Raises ScenarioError if the run is refused, and StorageError if the store is down.
-    """
+    """Raises ScenarioError if the run is refused, and StorageError if the store is down."""
     found = Gathered(view)
 
     def fetch(task: Task) -> Any:
-        blob = storage.load(task.key)
-        try:
-            if blob is not None:
-                return unpack(blob)
-        except DamagedResultError:
-            found.damaged = True  # its job will overwrite it
-        found.missing = found.missing or task
-        return preview(task) if WORK[task.kind].previewed else None
+        if (result := supply(task)) is None:
+            found.missing = found.missing or task
+        return result
 
     def obtain(need: Need) -> Any:
         task = Task.of(need)
@@ -51,7 +35,7 @@ def gather(
             task.check()
         except ScenarioError as error:
             return Refusal("", f"This view needs a run that is too large: {error}")
-        return task.compute(ignore_progress) if need.work.instant(need.scenario) else fetch(task)
+        return fetch(task)
 
     own = Task("run", scenario)
     own.check()

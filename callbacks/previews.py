@@ -1,28 +1,19 @@
-"""The fast lane: a run solved in the web process while its slider is still held.
+"""The fast lane: a picture made in the web process, for a stop that nobody has made ahead.
 
-It is the very run that a worker would make, but it is never stored. Previews give way to all other
-work, so under load they thin out and the settled pictures keep coming.
+It is the very run that a worker would make. Previews give way to all other work, so under load
+they thin out and the settled pictures keep coming.
 """
 
 import logging
-import math
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Literal, Protocol
+from typing import Protocol
 
-from callbacks.jobs.tasks import Task
-from solver import Scenario
-from solver.analysis.effort import expected_work
 from solver.kernels import warm_up
-from solver.solution import Progress
 
-MOST_PREVIEW_WORK = 1.5e8  # plain node updates
-MOST_PREVIEW_NODES = 16_000  # beyond these, keeping and drawing the frames takes too long
 MOST_SECONDS = 0.25  # of processor time, for runs whose cost was not foreseen
 
-Reason = Literal["", "busy", "costly", "slow"]
 _log = logging.getLogger(__name__)
 
 
@@ -30,10 +21,6 @@ class Workers(Protocol):
     def busy(self) -> bool: ...
 
     def workers(self) -> str: ...
-
-
-class _TooSlowError(Exception):
-    pass
 
 
 class Previews:
@@ -60,10 +47,6 @@ class Previews:
         else:
             self.ready.set()
 
-    @property
-    def must_give_way(self) -> bool:
-        return bool(self._settling)
-
     @contextmanager
     def giving_way(self) -> Iterator[None]:
         """No preview starts during this block."""
@@ -74,44 +57,12 @@ class Previews:
             self._settling.pop()
 
     @contextmanager
-    def turn(self, scenario: Scenario) -> Iterator["Turn"]:
-        """Never waits: the turn says at once if it is declined."""
-        if not is_cheap(scenario):
-            yield Turn("costly")
-        elif (
-            self.must_give_way or not self.ready.is_set() or not self._turn.acquire(blocking=False)
-        ):
-            yield Turn("busy")
-        else:
-            try:
-                yield Turn("busy" if self._pool.busy() else "")
-            finally:
-                self._turn.release()
-
-
-class Turn:
-    def __init__(self, declined: Reason) -> None:
-        self.declined = declined
-        self._deadline = time.thread_time() + MOST_SECONDS
-
-    def solve(self, task: Task) -> Any:
-        """The run, or None if it is declined after all."""
-        if self.declined or not is_cheap(task.scenario):
-            return None
+    def turn(self) -> Iterator[bool]:
+        """May this request solve? It never waits to find out."""
+        if self._settling or not self.ready.is_set() or not self._turn.acquire(blocking=False):
+            yield False
+            return
         try:
-            return task.compute(self._watch)
-        except _TooSlowError:
-            self.declined = "slow"
-            return None
-
-    def _watch(self, progress: Progress) -> None:
-        if time.thread_time() > self._deadline:
-            raise _TooSlowError
-
-
-def is_cheap(scenario: Scenario) -> bool:
-    if math.prod(scenario.shape) > MOST_PREVIEW_NODES:
-        return False
-    if scenario.scheme.method == "precise":
-        return scenario.model.cost.is_quadratic  # each digit of the others costs tenfold
-    return expected_work(scenario) <= MOST_PREVIEW_WORK
+            yield not self._pool.busy()
+        finally:
+            self._turn.release()

@@ -1,10 +1,9 @@
-"""The page's plain HTTP routes: updates and previews, a view's frames, exports and health."""
+"""The page's plain HTTP routes: updates and previews, tracks, exports and health."""
 
 import io
-import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import flask
 import msgspec
@@ -15,19 +14,22 @@ from callbacks.jobs.health import health
 from callbacks.jobs.limits import LARGEST_REQUEST
 from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.storage import StorageError
-from callbacks.previews import Previews
-from callbacks.updating import Updater
+from callbacks.supply import Supply
+from callbacks.tracks.desk import Desk
 from layouts.address import Address, read_query
-from layouts.messages import Fault, Reply, Request
+from layouts.messages import Fault, Reply, Request, Wish
 from layouts.report import report
-from layouts.scene import frames
-from layouts.view import VIEW_OF_PANEL
+from layouts.view import VIEW_OF_PANEL, View
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, Results
 from solver import Scenario, ScenarioError
 from solver.formats.data import csv_chunks, describing_name, write_npz
 from solver.formats.files import write_scenario
 from solver.formats.nesting import DEEPEST, line_nested_too_deeply
+from solver.model.catalogue import PARAMETERS
+from solver.model.parameter import quoted
+
+_Message = TypeVar("_Message")
 
 _OUTDATED = Fault("outdated", "The server has been upgraded. Retry loads the new page.")
 _NOT_READY = "This result is not ready. Try again once the page shows it."
@@ -51,43 +53,34 @@ def health_route(manager: BoardManager) -> flask.Blueprint:
 
 
 def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
-    """In all but `_update`, a link's query names the run."""
+    """In the exports, a link's query names the run."""
     routes = flask.Blueprint("page", __name__)
-    storage, previews, drawing = manager.board.storage, Previews(manager), threading.Lock()
-    updater = Updater(storage, previews, lessons_dir)
+    storage = manager.board.storage
+    desk = Desk(storage, manager, lessons_dir)
 
     def stored(address: Address, scenario: Scenario, view: Options) -> tuple[Results, Options]:
-        found = gather(storage, scenario, view, address.pinned)
+        found = gather(Supply(storage), scenario, view, address.pinned)
         return found.results or flask.abort(_words(_NOT_READY, 409)), found.view
 
     @routes.post("/_update")
     def update() -> flask.Response:
-        body = flask.request.get_data()
-        try:
-            if msgspec.json.decode(body, type=_Stamp).build not in ("", build):
-                return _json(Reply(fault=_OUTDATED))
-            request = msgspec.json.decode(body, type=Request)
-        except msgspec.DecodeError as error:
-            return _words(f"That request does not come from the page: {error}.", 400)
-        reply = updater.answer(request)
+        if _received(_Stamp).build not in ("", build):
+            return _json(Reply(fault=_OUTDATED))
+        reply = desk.update(_received(Request))
+        if isinstance(reply, bytes):
+            return _packed(reply)
         if not reply.fault:
-            previews.prepare()
+            desk.previews.prepare()
         return _json(reply)
 
-    @routes.get("/_frames")
-    def all_frames() -> flask.Response:
-        """One page at a time, and a mere prefetch never waits: new pictures come first."""
-        prefetch = "X-Prefetch" in flask.request.headers
-        if (prefetch and previews.must_give_way) or not drawing.acquire(blocking=not prefetch):
-            return flask.Response(status=204)
-        try:
-            address, scenario = _address()
-            response = _json(frames(*stored(address, scenario, address.view)))
-            response.add_etag()  # they are the bulk of a second visit
-            response.cache_control.no_cache = True
-            return response
-        finally:
-            drawing.release()
+    @routes.post("/_track")
+    def track() -> flask.Response:
+        wish = _received(Wish)
+        if wish.request.build not in ("", build):
+            return _words(_OUTDATED.text, 409)
+        if wish.request.moved not in PARAMETERS | View.parameters():
+            return _words(f"There is no slider {quoted(wish.request.moved)}.", 400)
+        return _packed(desk.parcel(wish))
 
     @routes.get("/_export/<any(toml, npz, csv, html):ending>")
     def export(ending: str) -> flask.Response:
@@ -137,6 +130,13 @@ class _Stamp(msgspec.Struct):
     build: str = ""
 
 
+def _received(kind: type[_Message]) -> _Message:
+    try:
+        return msgspec.json.decode(flask.request.get_data(), type=kind)
+    except msgspec.DecodeError as error:
+        flask.abort(_words(f"That request does not come from the page: {error}.", 400))
+
+
 def _named(view: Options, name: str) -> Options:
     return replace(view, view=name, named=view.named | {"view"})
 
@@ -167,6 +167,10 @@ def _refuse_nested() -> flask.Response | None:
 
 def _json(message: Any) -> flask.Response:
     return flask.Response(msgspec.json.encode(message), mimetype="application/json")
+
+
+def _packed(content: bytes) -> flask.Response:
+    return flask.Response(content, mimetype="application/octet-stream")
 
 
 def _words(message: str, status: int) -> flask.Response:

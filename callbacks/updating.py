@@ -4,18 +4,19 @@ The server keeps no state about a page.
 """
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from msgspec import structs
 
-from callbacks.gathering import Gathered, gather
+from callbacks.gathering import gather
 from callbacks.jobs.limits import check_limits
-from callbacks.jobs.storage import Storage, StorageError
+from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import WORK
+from callbacks.jobs.worker import CODE_VERSION
 from callbacks.loading import lesson_place, load
-from callbacks.previews import Previews
+from callbacks.supply import Supply
 from layouts.address import write_query
 from layouts.form import Form, read_form
 from layouts.indicator import indicator
@@ -27,80 +28,74 @@ from solver import Scenario, ScenarioError
 from solver.formats.data import describing_name
 from solver.formats.notation import write_value
 
+VERSION = CODE_VERSION[:12]
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Updater:
-    storage: Storage
-    previews: Previews
-    lessons_dir: Path | None = None
+def answer(request: Request, supply: Supply, lessons_dir: Path | None = None) -> Reply:
+    """Raises nothing: what goes wrong is the reply's fault."""
+    reply = Reply(version=VERSION)
+    supply.begin_picture()
+    try:
+        _fill(reply, request, supply, lessons_dir)
+    except ScenarioError as error:
+        reply.fault = Fault("refused", str(error))
+    except StorageError as error:
+        reply.fault = Fault("store", str(error))
+    except Exception as error:
+        _log.exception("An update failed: %s", request)
+        problem = f"The server could not draw this ({type(error).__name__}); its log has more."
+        reply.fault = Fault("internal", problem)
+    return reply
 
-    def answer(self, request: Request) -> Reply:
-        reply = Reply()
-        try:
-            self._fill(reply, request)
-        except ScenarioError as error:
-            reply.fault = Fault("refused", str(error))
-        except StorageError as error:
-            reply.fault = Fault("store", str(error))
-        except Exception as error:
-            _log.exception("An update failed: %s", request)
-            problem = f"The server could not draw this ({type(error).__name__}); its log has more."
-            reply.fault = Fault("internal", problem)
-        return reply
 
-    def _fill(self, reply: Reply, request: Request) -> None:
-        settings = request.settings
-        if request.load:
-            settings, reply.notice = load(request.load, settings, self.lessons_dir)
-        form = read_form(settings.form, request.moved)
-        view = _read_view(settings, form)
-        reply.settings = structs.replace(settings, form=form.texts)
-        if request.lane == "settle":
-            reply.lesson = lesson_place(settings.page, self.lessons_dir)
-        scenario = form.scenario
-        try:
-            if scenario and view:
-                pinned = read_form(settings.pin).scenario if settings.pin else None
-                shown = replace(view, plots="map") if request.flat else view
-                self._show(reply, request, scenario, shown, pinned)
-        except ScenarioError as error:
-            form.refuse(error)
-        finally:
-            numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
-            reply.controls = Controls(form.errors, form.notes, form.shown(), form.barred(), numbers)
+def _fill(reply: Reply, request: Request, supply: Supply, lessons_dir: Path | None) -> None:
+    settings = request.settings
+    if request.load:
+        settings, reply.notice = load(request.load, settings, lessons_dir)
+    form = read_form(settings.form, request.moved)
+    view = _read_view(settings, form)
+    reply.settings = structs.replace(settings, form=form.texts)
+    if request.lane == "settle":
+        reply.lesson = lesson_place(settings.page, lessons_dir)
+    scenario = form.scenario
+    try:
+        if scenario and view:
+            pinned = read_form(settings.pin).scenario if settings.pin else None
+            shown = replace(view, plots="map") if request.flat else view
+            _show(reply, request, supply, scenario, shown, pinned)
+    except ScenarioError as error:
+        form.refuse(error)
+    finally:
+        numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
+        reply.controls = Controls(form.errors, form.notes, form.shown(), form.barred(), numbers)
 
-    def _show(
-        self,
-        reply: Reply,
-        request: Request,
-        scenario: Scenario,
-        view: Options,
-        pinned: Scenario | None,
-    ) -> None:
-        def draw(found: Gathered) -> None:
-            if found.damaged:
-                reply.notice = "A stored result was damaged, so it is being solved again."
-            if task := found.missing:
-                reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
-            if found.results:
-                reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
-                reply.scene = scene(found.results, found.view, pinned)
 
-        reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
-        try:
-            check_limits(scenario)
-            if request.lane == "settle":
-                with self.previews.giving_way():
-                    draw(gather(self.storage, scenario, view, pinned))
-            elif request.lane == "preview":
-                with self.previews.turn(scenario) as turn:
-                    if not turn.declined:
-                        draw(gather(self.storage, scenario, view, pinned, turn.solve))
-                    reply.declined = turn.declined
-        finally:
-            reply.indicator = reply.indicator or indicator(scenario)
+def _show(
+    reply: Reply,
+    request: Request,
+    supply: Supply,
+    scenario: Scenario,
+    view: Options,
+    pinned: Scenario | None,
+) -> None:
+    reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
+    try:
+        check_limits(scenario)
+        if request.lane == "forecast":
+            return
+        found = gather(supply, scenario, view, pinned)
+        if task := found.missing:
+            reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
+        if found.results:
+            reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
+            reply.scene = scene(found.results, found.view, pinned)
+        if request.lane == "preview" and (not found.results or supply.declined == "slow"):
+            reply.declined = supply.declined
+        elif request.lane == "settle" and supply.met_damage:
+            reply.notice = "A stored result was damaged, so it is being solved again."
+    finally:
+        reply.indicator = reply.indicator or indicator(scenario)
 
 
 def _read_view(settings: Settings, form: Form) -> Options | None:

@@ -5,9 +5,9 @@ The server checks what it receives against these types. The page checks against 
 check each message as it arrives.
 """
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 Texts = dict[str, str]  # parameters by name, as typed
 Figure = dict[str, Any]
@@ -183,6 +183,22 @@ class Reply(Message):
     job: Job | None = None  # the first result that the store lacks
     declined: Literal["", "busy", "costly", "slow"] = ""  # why a preview has no scene
     fault: Fault | None = None
+    version: str = ""  # of the server's code
+
+
+class Wish(Message):
+    """For the previews at these stops of the slider that `request` says was moved."""
+
+    request: Request
+    stops: Annotated[list[Annotated[str, Meta(max_length=40)]], Meta(max_length=256)]
+
+
+class Parcel(Message):
+    """Lists the packed pictures that follow it. One of size 0 is too costly to make ahead."""
+
+    stops: list[str]
+    sizes: list[int]
+    busy: bool  # no worker can be spared for the others
 
 
 class Order(Message):

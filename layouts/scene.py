@@ -6,7 +6,7 @@ from msgspec.structs import asdict
 
 from layouts.figures.encoding import MOST_SHOWN, thinned
 from layouts.figures.field import SYMBOLS
-from layouts.messages import Picture, Scene, Slider
+from layouts.messages import Scene, Slider
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, Results, Scrub
 from layouts.views.picture import nearest
@@ -39,20 +39,6 @@ def scene(results: Results, view: Options, pinned: Scenario | None = None) -> Sc
         hidden=list(declared.hidden(results, view)),
         chosen=declared.chosen(results, view),
     )
-
-
-def frames(results: Results, view: Options) -> list[Picture]:
-    """The view at every position of its first slider, so that the page can play it alone."""
-    declared = VIEWS[view.view]
-    fixed = {panel.id for panel in declared.panels if panel.fixed}
-    pictures = []
-    for scrub in declared.sliders(results, view)[:1]:
-        for index in _positions(scrub, view)[0]:
-            place = {scrub.name: float(scrub.nodes[index]), "named": view.named | {scrub.name}}
-            picture = declared.draw(results, replace(view, **place))  # type: ignore[arg-type]
-            picture.panels = {n: drawn for n, drawn in picture.panels.items() if n not in fixed}
-            pictures.append(picture)
-    return pictures
 
 
 def _positions(scrub: Scrub, view: Options) -> tuple[list[int], int]:

@@ -5,6 +5,7 @@ import { textOf } from "./state/reading.js";
 import { all, byId } from "./view/dom.js";
 
 const SLIDER_KEYS = /^(Arrow|Page|Home|End)/;
+const POINTER_REST = 100; // milliseconds: a pointer that only crosses a slider fetches nothing
 
 /** @param {Element | null} [except] */
 function closeMenus(except) {
@@ -45,6 +46,37 @@ function listenToSliders(dispatch) {
   });
 }
 
+/** The slider that an element is, or plays. @param {EventTarget | null} target */
+function sliderAt(target) {
+  const part = target instanceof Element && target.closest("[data-slider], [data-action=play]");
+  return (part instanceof HTMLElement && (part.dataset.slider ?? part.dataset.value)) || "";
+}
+
+/** Which sliders the user may move next. @param {Dispatch} dispatch */
+function listenForAttention(dispatch) {
+  /** @type {ReturnType<typeof setTimeout>} */
+  let resting;
+  /** @param {string} name @param {number} delay */
+  function point(name, delay) {
+    clearTimeout(resting);
+    resting = setTimeout(() => dispatch({ type: "attend", by: "pointer", name }), delay);
+  }
+  addEventListener("pointerover", ({ target, pointerType }) =>
+    point(sliderAt(target), pointerType === "touch" ? 0 : POINTER_REST),
+  );
+  addEventListener("pointerout", ({ relatedTarget, pointerType }) => {
+    if (!relatedTarget && pointerType !== "touch") point("", 0);
+  });
+  // Later, since the focus also moves while the page is being drawn.
+  for (const type of ["focusin", "focusout"]) {
+    addEventListener(type, () =>
+      queueMicrotask(() =>
+        dispatch({ type: "attend", by: "focus", name: sliderAt(document.activeElement) }),
+      ),
+    );
+  }
+}
+
 /** @param {State} state @param {KeyboardEvent} event @param {Dispatch} dispatch */
 function pressKey(state, event, dispatch) {
   const { page } = state.settings;
@@ -55,6 +87,7 @@ function pressKey(state, event, dispatch) {
   }
   if (event.key !== "Escape" || document.querySelector("dialog[open]")) return;
   if (document.querySelector(".menu[open]")) closeMenus();
+  else if (state.history) dispatch({ type: "toggle", what: "history" });
   else if (page.present) act("present", "off", state, dispatch);
   else if (state.drawer) act("drawer", "", state, dispatch);
   else if (page.focus) dispatch({ type: "focus", panel: "" });
@@ -63,6 +96,7 @@ function pressKey(state, event, dispatch) {
 /** @param {() => State} current @param {Dispatch} dispatch */
 export function listen(current, dispatch) {
   listenToSliders(dispatch);
+  listenForAttention(dispatch);
   addEventListener("change", ({ target }) => {
     const box = inputOf(target, "box");
     if (box && box.value !== textOf(current(), box.name)) {

@@ -1,9 +1,10 @@
 // The page's loop. Events change the state through `step`; `react` and `render` then bring the
 // server and the screen up to date with it.
-/** @import { Config, Event, Loose, State } from "./types" */
+/** @import { Config, Event, Loose, Source, State } from "./types" */
 import { listen } from "./input.js";
 import { recall, remember } from "./memory.js";
 import { checked, reactor } from "./reactions.js";
+import { server } from "./server.js";
 import { initial } from "./state/initial.js";
 import { step } from "./state/step.js";
 import { renderer } from "./view/render.js";
@@ -22,8 +23,8 @@ function hasWebGL() {
   return Boolean(context);
 }
 
-/** @param {Config} config */
-function start(config) {
+/** @param {Config} config @param {Source} source of every reply */
+export function start(config, source) {
   if (state) return;
   const random = [...crypto.getRandomValues(new Uint8Array(12))];
   state = initial(config, {
@@ -32,7 +33,7 @@ function start(config) {
     ...recall(),
   });
   const send = (/** @type {Event} */ event) => dispatch(event);
-  const [react, render] = [reactor(currentState, send), renderer(config, send)];
+  const [react, render] = [reactor(source, currentState, send), renderer(config, send)];
   dispatch = (event) => {
     const before = state;
     state = step(state, event);
@@ -46,7 +47,7 @@ function start(config) {
 }
 
 window.hjbStarted({
-  config: (config) => start(/** @type {Config} */ (config)),
+  config: (/** @type {Loose} */ config) => start(config, server(config)),
   progress: (/** @type {Loose} */ news) => {
     if (news) dispatch({ type: "news", news: checked(state.config, "News", news) });
   },

@@ -19,6 +19,48 @@ export interface Asked {
   failures: number;
 }
 
+/** The slider that is held or played. */
+export interface Hand {
+  name: string;
+  lane: "preview" | "forecast";
+  pushed: Texts; // the values that give way to it, which come back if it does
+}
+
+export type Line =
+  | { is: "free" }
+  | { is: "asking"; asked: Asked }
+  | { is: "overtaken"; asked: Asked } // by a picture from a track, so its reply is not shown
+  | { is: "resting" }; // after a refusal
+
+/** A second line, for fetching tracks. It rests longer after each refusal in a row. */
+export type Ahead = { refusals: number } & (
+  | { is: "free" }
+  | { is: "asking"; wish: Wire.Wish }
+  | { is: "resting" }
+);
+
+export interface Track {
+  key: string;
+  replies: Map<string, Wire.Reply | null>; // by stop; null for one that is not made ahead
+  bytes: number;
+  full: boolean;
+}
+
+/** Some of the stops that were wished for. */
+export interface Delivery {
+  pictures: Record<string, Wire.Reply | null>;
+  busy: boolean; // the others are not being made
+  slow: boolean; // the link is
+}
+
+/** Where replies come from. Null means that there was no answer. */
+export interface Source {
+  ask(request: Wire.Request): Promise<Wire.Reply | null>;
+  track(wish: Wire.Wish): Promise<Delivery | null>;
+  order(order: Wire.Order): void;
+  lesson(place: { name: string; step: number }): void;
+}
+
 export interface Status {
   phase: "working" | "live" | "done" | "invalid" | "cancelled" | "failed";
   text: string;
@@ -41,15 +83,19 @@ export interface State {
   settings: Wire.Settings;
   revision: number; // counts the changes that need a new picture
   moved: string;
-  hand: { name: string; lane: "preview" | "forecast" } | null; // the slider that is held or played
+  hand: Hand | null;
   stops: Record<string, string[]>; // of the sliders that were scaled to reach their value
   sweep: { name: string; direction: number } | null;
 
+  line: Line;
   due: { load: Load | null; failures: number } | null; // sent as soon as the line is free
-  asked: Asked | null; // the one request in flight
-  patches: Patch[]; // made since it left
-  resting: boolean; // after a refusal, before asking again
-  answer: { asked: Asked; reply: Wire.Reply } | null;
+  patches: Patch[]; // made since the request in flight left
+  version: string; // of the server's code, when it last settled the page
+
+  tracks: Track[]; // the one that grew last is first
+  ahead: Ahead;
+  attention: { pointer: string; focus: string }; // the sliders that have these
+  slowLink: boolean;
 
   order: Wire.Order;
   job: Wire.Job | null;
@@ -57,9 +103,9 @@ export interface State {
   news: number; // counts signs of life from the job
 
   shown: { revision: number; asked: string; scene: Wire.Scene } | null;
-  frames: { key: string; values: string[]; pictures: Wire.Picture[] } | null;
   lagging: boolean; // the picture has been behind for long enough to notice
   indicator: Wire.Indicator | null;
+  predicted: Wire.Indicator | null; // takes its place if the picture lags
   controls: Wire.Controls;
   lesson: Wire.LessonPlace | null;
   address: { scenarios: string; fileName: string; search: string; steps: number; step: boolean };
@@ -93,7 +139,9 @@ export type Event =
   | { type: "outcome"; outcome: Wire.Outcome }
   | { type: "silence" }
   | { type: "cancel" }
-  | { type: "frames"; frames: NonNullable<State["frames"]> }
+  | { type: "attend"; by: keyof State["attention"]; name: string }
+  | { type: "delivery"; delivery: Delivery | null }
+  | { type: "restedAhead" }
   | { type: "tab"; view: string }
   | { type: "focus"; panel: string }
   | { type: "pin" }

@@ -20,25 +20,27 @@ from callbacks.jobs.tasks import perform
 from callbacks.jobs.worker import CODE_VERSION, Assignment, attend
 from solver.kernels import warm_up
 
-JOB = "hjb.job"
+JOB, TURN = "hjb.job", "hjb.turn"
 
 
 @cache
-def _board(celery: Celery) -> Board:
+def board_of(celery: Celery) -> Board:
     return Board(RedisStorage(*celery.conf.hjb_storage))
 
 
 @shared_task(name=JOB, bind=True)
 def _job(task: Any, *assignment: Any) -> None:
-    attend(_board(task.app), perform, Assignment(*assignment))
+    attend(board_of(task.app), perform, Assignment(*assignment))
 
 
 @signals.task_failure.connect
 def _report_loss(sender: Any, args: list[Any], **_: Any) -> None:
     """`attend` raises nothing, so its process was lost, perhaps before it had claimed the job."""
+    if sender.name != JOB:
+        return  # a lost turn falls silent, and the next wish starts another
     assignment = Assignment(*args)
     with suppress(StorageError):
-        _board(sender.app).lose(assignment.key, assignment.ticket)
+        board_of(sender.app).lose(assignment.key, assignment.ticket)
 
 
 @signals.worker_init.connect
@@ -46,7 +48,8 @@ def _join(sender: Any, **_: Any) -> None:
     """Tell the web servers of this worker, and compile the kernels once for all its processes."""
     # A store of its own, since a fork must not copy a lock that this thread holds.
     storage = RedisStorage(*sender.app.conf.hjb_storage)
-    name, record = secrets.token_hex(8), {"state": "starting", "version": CODE_VERSION}
+    name = secrets.token_hex(8)
+    record = {"state": "starting", "version": CODE_VERSION, "processes": sender.concurrency}
 
     def announce() -> None:
         while True:

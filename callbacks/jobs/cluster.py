@@ -31,7 +31,7 @@ class ClusterManager(BoardManager, CeleryManager):
         self.celery = Celery("hjb-explorer", broker=broker, backend="cache+memory://")
         self.celery.conf.update(
             hjb_storage=(url, size_limit),
-            imports=[celery_worker.__name__],
+            imports=[celery_worker.__name__, "callbacks.tracks.celery_task"],
             # A queue for each version, so that no worker on other code takes a job.
             task_default_queue=f"hjb-{CODE_VERSION[:16]}",
             broker_use_ssl=tls or None,
@@ -67,6 +67,15 @@ class ClusterManager(BoardManager, CeleryManager):
     @explained()
     def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
         self.celery.send_task(celery_worker.JOB, list(assignment), ignore_result=True)
+
+    @explained()
+    def dispatch_turn(self, take_turn: Any, turn: Any) -> None:
+        self.celery.send_task(celery_worker.TURN, list(turn), ignore_result=True)
+
+    def capacity(self) -> int:
+        """A worker is meant to have one process more than it has cores."""
+        ours = (w for w in self._living() if w.get("version") == CODE_VERSION)
+        return sum(max(w["processes"] - 1, 1) for w in ours if w["state"] == "ready")
 
     def workers(self) -> str:
         states = {w["state"] for w in self._living() if w.get("version") == CODE_VERSION}

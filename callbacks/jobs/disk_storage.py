@@ -1,4 +1,4 @@
-"""Storage in a folder that only this user can open: results on diskcache, records in SQLite.
+"""Storage in a folder that only this user can open: results on diskcache, the rest in SQLite.
 
 Nothing in the web server holds a database lock across Python code. Its threads can wait long for
 their turn, and the workers would time out behind them.
@@ -9,18 +9,30 @@ import shutil
 import sqlite3
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import diskcache
 import orjson
 
-from callbacks.jobs.storage import Record, StorageError, refuse_oversized
+from callbacks.jobs.storage import (
+    PICTURE_OVERHEAD,
+    PICTURE_SHARE,
+    Record,
+    StorageError,
+    refuse_oversized,
+)
 
 _TIMEOUT_SECONDS = 5
 _LOOK_SECONDS = 0.1  # between looks at whether the folder is still there
 _FAILURES = (OSError, sqlite3.Error, diskcache.Timeout)
+
+_RECORDS = "records (kind, name, body, PRIMARY KEY (kind, name))"
+# `start` counts the bytes written before a picture, so the oldest are dropped without a search.
+_PICTURES = "pictures (start INTEGER PRIMARY KEY, size, key UNIQUE, body)"
+_PICTURES_END = "(SELECT start + size FROM pictures ORDER BY start DESC LIMIT 1)"
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -54,7 +66,7 @@ class DiskStorage:
 
     def __init__(self, folder: Path, size_limit: int) -> None:
         self._folder, self._size_limit = folder, size_limit
-        self._turn = threading.Lock()
+        self._turn, self._picture_turn = threading.Lock(), threading.Lock()
         try:
             self._open()
             self.secrets = _opened(_cache, folder / "secrets")
@@ -65,12 +77,13 @@ class DiskStorage:
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._folder.chmod(0o700)
         self._results = _opened(_cache, self._folder / "results")
-        self._records = _opened(_database, self._folder / "records")
+        self._records = _opened(partial(_database, table=_RECORDS), self._folder / "records")
+        self._pictures = _opened(partial(_database, table=_PICTURES), self._folder / "pictures")
         self._opened_files, self._looked = self._files(), time.monotonic()
 
     def _files(self) -> list[int] | None:
         """Which files bear the databases' names now."""
-        names = (f"results/{diskcache.core.DBNAME}", "records/records.db")
+        names = (f"results/{diskcache.core.DBNAME}", "records/records.db", "pictures/pictures.db")
         try:
             return [(self._folder / name).stat().st_ino for name in names]
         except OSError:
@@ -111,6 +124,25 @@ class DiskStorage:
             if (oldest := next(iter(self._results), key)) == key:
                 break
             self._results.delete(oldest)
+
+    @_guarded
+    def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
+        # As one row, like `read_all`.
+        query = (
+            "SELECT json_group_object(key, hex(body)) FROM pictures"
+            " WHERE key IN (SELECT value FROM json_each(?))"
+        )
+        with self._picture_turn:
+            ((found,),) = self._pictures.execute(query, [orjson.dumps(keys).decode()]).fetchall()
+        return {key: bytes.fromhex(body) for key, body in orjson.loads(found).items()}
+
+    @_guarded
+    def save_picture(self, key: str, blob: bytes) -> None:
+        insert = f"REPLACE INTO pictures VALUES (coalesce({_PICTURES_END}, 0), ?, ?, ?)"
+        evict = f"DELETE FROM pictures WHERE start < {_PICTURES_END} - ?"
+        with self._picture_turn:
+            self._pictures.execute(insert, (len(blob) + PICTURE_OVERHEAD, key, blob))
+            self._pictures.execute(evict, [int(PICTURE_SHARE * self._size_limit)])
 
     @_guarded
     def read(self, table: str, name: str) -> Record | None:
@@ -165,17 +197,16 @@ def _cache(folder: Path) -> diskcache.Cache:
     return diskcache.Cache(str(folder), _TIMEOUT_SECONDS, eviction_policy="none", **small)
 
 
-def _database(folder: Path) -> sqlite3.Connection:
+def _database(folder: Path, table: str) -> sqlite3.Connection:
     folder.mkdir(exist_ok=True)
     database = sqlite3.connect(
-        folder / "records.db",
+        folder / f"{folder.name}.db",
         timeout=_TIMEOUT_SECONDS,
         isolation_level=None,
         check_same_thread=False,
     )
     database.executescript(
-        "PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;"
-        "CREATE TABLE IF NOT EXISTS records (kind, name, body, PRIMARY KEY (kind, name));"
+        f"PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;CREATE TABLE IF NOT EXISTS {table};"
     )
     return database
 

@@ -40,6 +40,14 @@ class BoardManager:
     def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
         raise NotImplementedError
 
+    def dispatch_turn(self, take_turn: Any, turn: Any) -> None:
+        """Have an idle worker call `take_turn(storage, turn)`, to make a track."""
+        raise NotImplementedError
+
+    def capacity(self) -> int:
+        """How many jobs the workers can do at once, each at full speed."""
+        raise NotImplementedError
+
     def workers(self) -> str:
         """One of "starting", "compiling", "ready" and "missing"."""
         raise NotImplementedError
@@ -168,6 +176,12 @@ class LocalManager(BoardManager, DiskcacheManager):
 
     def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
         self._pool.submit(job_fn, assignment)
+
+    def dispatch_turn(self, take_turn: Any, turn: Any) -> None:
+        self._pool.submit(take_turn, turn)
+
+    def capacity(self) -> int:
+        return self._pool.capacity
 
     def workers(self) -> str:
         return self._pool.state

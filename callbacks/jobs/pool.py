@@ -24,7 +24,7 @@ _GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is k
 class Pool:
     def __init__(self, open_storage: Callable[[], Storage], size: int, cores: int) -> None:
         """Start the first worker. A second helps if it has to compile; the others wait."""
-        self._cores = cores
+        self._size, self._cores = size, cores
         self.state = "starting"  # then perhaps "compiling", then "ready"
         self.on_death: Callable[[Any], object] = lambda order: None
         self.on_overrun: Callable[[Any], object] = lambda order: None
@@ -36,6 +36,10 @@ class Pool:
         self._lock = threading.Lock()
         for slot in range(size):
             threading.Thread(target=self._supervise, args=(slot,), daemon=True).start()
+
+    @property
+    def capacity(self) -> int:
+        return min(self._size, self._cores) if self.state == "ready" else 0
 
     def submit(self, callback: Any, order: Any) -> None:
         self._orders.put((callback, order))

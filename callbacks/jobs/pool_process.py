@@ -18,7 +18,7 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
     from numba.core.event import Listener, install_listener
 
     from callbacks.jobs.board import Board
-    from callbacks.jobs.worker import attend
+    from callbacks.jobs.worker import Assignment, attend
     from solver import kernels, schemes
 
     class Announcer(Listener):
@@ -31,7 +31,11 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
     def take_jobs(news: str) -> None:
         server.send(news)
         while job := server.recv():
-            attend(board, *job)
+            callback, order = job
+            if isinstance(order, Assignment):
+                attend(board, callback, order)
+            else:  # a turn at a track
+                callback(board.storage, order)
             server.send("done")
 
     with suppress(EOFError, ConnectionError):  # the server has gone

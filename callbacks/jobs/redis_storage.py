@@ -2,26 +2,35 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
 import orjson
-from redis.exceptions import OutOfMemoryError
+from redis.exceptions import OutOfMemoryError, ResponseError
 
 from callbacks.jobs.redis_connection import FULL, connect, explained
-from callbacks.jobs.storage import Record, StorageError, refuse_oversized
+from callbacks.jobs.storage import (
+    PICTURE_OVERHEAD,
+    PICTURE_SHARE,
+    Record,
+    StorageError,
+    refuse_oversized,
+)
 
 _CLOCK_SECONDS = 1.0  # between readings of Redis's clock
 _RECOUNT_SECONDS = 10.0
 _LEAST_ROOM = 2_000_000  # bytes: the opening picture's results
 _ALLOCATION = 1.25  # Redis's allocator rounds a size up by at most this factor
+# When the newer pictures fill half of their room, they replace the older ones all at once.
+_NEWER, _OLDER = _PICTURES = ("hjb:pictures", "hjb:older-pictures")
 
 
 class RedisStorage:
     def __init__(self, url: str, size_limit: int) -> None:
         self._size_limit, self._redis = size_limit, connect(url)
         self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
+        self._picture_room = (-math.inf, 0.0)  # when it was worked out, and its bytes
 
     @explained()
     def now(self) -> float:
@@ -61,6 +70,25 @@ class RedisStorage:
         self._writing(store)
 
     @explained()
+    def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
+        if not keys:
+            return {}
+        batch = self._redis.pipeline(transaction=False)
+        newer, older = batch.hmget(_NEWER, keys).hmget(_OLDER, keys).execute()
+        found = zip(keys, newer, older, strict=True)
+        return {key: new or old for key, new, old in found if new or old}
+
+    @explained()
+    def save_picture(self, key: str, blob: bytes) -> None:
+        if time.monotonic() - self._picture_room[0] > _CLOCK_SECONDS:
+            self._picture_room = (time.monotonic(), PICTURE_SHARE * self._room(self._stored()))
+        batch = self._redis.pipeline(transaction=False)
+        batch.hincrby(_NEWER, "bytes", len(blob) + PICTURE_OVERHEAD).hset(_NEWER, key, blob)
+        if batch.execute()[0] > self._picture_room[1] / 2:
+            with suppress(ResponseError):  # another process has just done so
+                self._redis.rename(_NEWER, _OLDER)
+
+    @explained()
     def read(self, table: str, name: str) -> Record | None:
         blob = self._redis.hget(f"hjb:{table}", name)
         return orjson.loads(blob) if blob else None
@@ -87,6 +115,7 @@ class RedisStorage:
         try:
             return command()
         except OutOfMemoryError:
+            self._redis.delete(*_PICTURES)
             self._make_room(b"")
             return command()
 
@@ -100,11 +129,15 @@ class RedisStorage:
         return int(total)
 
     def _room(self, stored: int) -> float:
-        """For results: half of what else leaves of maxmemory, as results in transit count too."""
+        """For results: half of what else leaves of maxmemory.
+
+        The other half is for results in transit, and for the pictures.
+        """
         memory = self._redis.info("memory")
         if not memory.get("maxmemory"):
             return self._size_limit
-        others = max(memory["used_memory"] - _ALLOCATION * stored, 0)
+        pictures = sum(int(self._redis.hget(name, "bytes") or 0) for name in _PICTURES)
+        others = max(memory["used_memory"] - _ALLOCATION * (stored + pictures), 0)
         return min(self._size_limit, max(memory["maxmemory"] - others, 0) / 2)
 
     def _make_room(self, blob: bytes) -> None:

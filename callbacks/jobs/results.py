@@ -14,18 +14,25 @@ class DamagedResultError(Exception):
     """A stored result is not what was written."""
 
 
-def pack(result: object) -> bytes:
-    body = pickle.dumps(result, protocol=5)
+def sealed(body: bytes) -> bytes:
     return zlib.crc32(body).to_bytes(4) + body
 
 
-def unpack(blob: bytes) -> Any:
+def unsealed(blob: bytes) -> bytes:
     body = blob[4:]
-    if not body or zlib.crc32(body).to_bytes(4) != blob[:4]:
+    if zlib.crc32(body).to_bytes(4) != blob[:4]:
         raise DamagedResultError
+    return body
+
+
+def pack(result: object) -> bytes:
+    return sealed(pickle.dumps(result, protocol=5))
+
+
+def unpack(blob: bytes) -> Any:
     try:
-        return _ValuesOnly(io.BytesIO(body)).load()
-    except pickle.UnpicklingError as error:
+        return _ValuesOnly(io.BytesIO(unsealed(blob))).load()
+    except (pickle.UnpicklingError, EOFError) as error:
         raise DamagedResultError from error
 
 

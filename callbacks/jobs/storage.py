@@ -1,10 +1,13 @@
-"""What web and worker processes share: result blobs, and small tables of JSON records."""
+"""What web and worker processes share: results, pictures, and small tables of JSON records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, Protocol, TypeVar
 
 Record = dict[str, Any]
+
+PICTURE_SHARE = 0.1  # the pictures' room, as a share of the results'
+PICTURE_OVERHEAD = 150  # bytes that its key and index take
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -29,6 +32,12 @@ class Storage(Protocol):
 
     def save(self, key: str, blob: bytes) -> None:
         """Keep `blob`, dropping old ones to stay within the size limit."""
+
+    def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
+        """Those that are there."""
+
+    def save_picture(self, key: str, blob: bytes) -> None:
+        """Pictures have a room of their own, so they only ever drive out older pictures."""
 
     def read(self, table: str, name: str) -> Record | None: ...
 

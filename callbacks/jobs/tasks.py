@@ -127,9 +127,9 @@ def perform(set_progress: Callable[[Any], None], request: dict[str, Any]) -> Any
 
 @cache
 def solver_version() -> str:
-    """A digest of all the source that a result comes from, so that no change meets an old one."""
+    """A digest of all the source of a result or a picture, so no change meets an old one."""
     root, digest = Path(__file__).parents[2], hashlib.sha256()
-    for folder in ("solver", "layouts/views", "callbacks/jobs"):
+    for folder in ("solver", "layouts", "callbacks"):
         for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()

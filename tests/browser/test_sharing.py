@@ -91,7 +91,7 @@ def test_the_report_opens_with_the_server_stopped(visit, browser, tmp_path):
     with Server(tmp_path, HJB_WORKERS="1") as server:
         explorer = visit("focus=w", url=server.ready().url)
         explorer.download(lambda: explorer.choose("export", "(HTML)")).save_as(tmp_path / "r.html")
-        expect(explorer["body"]).to_have_attribute("data-frames", "true")
+        explorer.settle()
     report = Explorer(browser, (tmp_path / "r.html").as_uri(), offline=True)
     report.page.goto(report.url)
     expect(report[".gl-container canvas"]).to_have_count(4)

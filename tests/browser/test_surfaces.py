@@ -75,23 +75,6 @@ def test_the_error_surface_of_a_mixture_and_of_a_power_cost(visit):
         explorer.expect_heights("error", solve(scenario).w[-1] - reference(scenario).w[-1])
 
 
-def test_the_time_slider_and_play_need_no_server_and_views_no_job(visit):
-    explorer, solution = visit("plots=map"), solve(DEFAULT)
-    expect(explorer["body"]).to_have_attribute("data-frames", "true")
-    requests, jobs = len(explorer.requests), explorer.jobs_started()
-    explorer.thumb("frame").press("ArrowLeft")
-    explorer.expect_heights("w", solution.w[-2])
-    expect(explorer.page).to_have_url(re.compile("t=4.5"))
-    explorer.press("Play")
-    expect(explorer["#frame-label"]).not_to_have_text("t = 4.5")
-    explorer.press("Play")
-    assert not [r for r in explorer.requests[requests:] if r.url.startswith("http")]
-
-    explorer.press("t, x")
-    explorer.expect_heights("w", solution.w[:, :, 20])
-    assert explorer.jobs_started() == jobs
-
-
 def test_a_surface_is_resampled_lightly_and_hover_reads_its_nodes(visit):
     explorer = visit("focus=w")
     explorer.drawn("w")
@@ -106,16 +89,3 @@ def test_a_surface_is_resampled_lightly_and_hover_reads_its_nodes(visit):
     x, r, w = map(float, re.findall(r"= (-?[\d.]+)", label))
     i, k = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
     np.testing.assert_allclose(w, solution.w[-1, i, k], rtol=1e-4)
-
-
-def test_the_time_slider_works_when_a_busy_server_declines_the_prefetch(visit):
-    explorer, scenario = visit("plots=map"), DEFAULT.replace(volatility=0.35)
-
-    def busy(route):
-        route.fulfill(status=204) if "x-prefetch" in route.request.headers else route.continue_()
-
-    explorer.page.route("**/_frames?*", busy)
-    with explorer.page.expect_response(lambda response: response.status == 204):
-        explorer.type("volatility", "0.35")
-    explorer.thumb("frame").press("ArrowLeft")
-    explorer.expect_heights("w", solve(scenario).w[-2])

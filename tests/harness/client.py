@@ -1,5 +1,6 @@
 """A page without a browser: the same HTTP requests that Dash's renderer and our scripts make."""
 
+import io
 import json
 import re
 import secrets
@@ -10,6 +11,7 @@ from typing import Any
 import orjson
 import requests
 
+from callbacks.tracks.packing import unpack_picture
 from layouts.form import texts_of
 from solver import Scenario
 
@@ -54,9 +56,33 @@ class Client:
         return self._ask({"settings": {"form": {}, "view": {}}, "load": link})
 
     def _ask(self, request: Message) -> Message:
+        return readable(self.ask(request))
+
+    def ask(self, request: Message) -> Message | bytes:
+        """The reply, or a picture that is still packed."""
         response = self.http.post(self.url + "_update", json=request, timeout=60)
         response.raise_for_status()
-        return orjson.loads(response.content)
+        is_packed = response.headers["Content-Type"] == "application/octet-stream"
+        return response.content if is_packed else orjson.loads(response.content)
+
+    def wish(self, request: Message, stops: list[str]) -> tuple[dict[str, bytes], bool]:
+        """One parcel of a track: its packed pictures by stop, and whether the server is busy."""
+        wish = {"request": request, "stops": stops}
+        response = self.http.post(self.url + "_track", json=wish, timeout=60)
+        response.raise_for_status()
+        return opened(response.content)
+
+    def track(self, request: Message, stops: list[str], seconds: float = 120) -> dict[str, bytes]:
+        """The packed pictures at all these stops. A skipped one is empty."""
+        found: dict[str, bytes] = {}
+        deadline = time.monotonic() + seconds
+        while missing := [stop for stop in stops if stop not in found]:
+            if time.monotonic() > deadline:
+                raise TimeoutError("The track never comes.")
+            pictures, busy = self.wish(request, missing)
+            found |= pictures
+            time.sleep(0.05 * busy)
+        return found
 
     def start(self, task: Any) -> dict[str, str]:
         """Returns the handles to poll with. A task of None cancels."""
@@ -83,11 +109,31 @@ class Client:
         return list(self.follow(handles, seconds))[-1]["failure"]
 
     def show(self, scenario: Scenario, **view: str) -> Message:
+        return self.settle({"form": texts_of(scenario), "view": view})
+
+    def settle(self, settings: Message) -> Message:
         """Run whatever jobs the view needs, and return the last reply."""
         for _ in range(6):
-            reply = self.update(texts_of(scenario), **view)
+            reply = self._ask({"settings": settings})
             if not reply["job"]:
                 return reply
             if failure := self.finish(self.start(reply["job"]["task"])):
                 return reply | {"fault": {"code": "job", "text": failure}}
         raise TimeoutError("The view never has all its results.")
+
+
+def readable(reply: Message | bytes) -> Message:
+    return orjson.loads(unpack_picture(reply)) if isinstance(reply, bytes) else reply
+
+
+def opened(parcel: bytes) -> tuple[dict[str, bytes], bool]:
+    content = io.BytesIO(parcel)
+    listing = orjson.loads(content.readline())
+    pictures = zip(listing["stops"], map(content.read, listing["sizes"]), strict=True)
+    return dict(pictures), listing["busy"]
+
+
+def moving(slider: str, scenario: Scenario, **view: str) -> Message:
+    """The request of a page on which this slider is held."""
+    settings = {"form": texts_of(scenario), "view": view}
+    return {"settings": settings, "lane": "preview", "moved": slider}

@@ -1,92 +1,128 @@
 """A class of clients that drag sliders as the page does, for a bounded time.
 
-Each holds a slider and asks for one preview at a time, rests when the server is busy, lets go,
-waits for the settled picture, and prefetches its frames. No two positions are alike, so the store
-answers none of them.
+Each holds a slider and sweeps it over its stops. On one line it fetches the slider's track. On
+another it asks for a preview of each stop that it lacks, and rests when the server is busy. Then it
+lets go, and waits for the settled picture.
+
+Either all drag the same slider in the same lesson step, or no two changes are alike, so that the
+store answers none of them.
 """
 
 import base64
 import random
+import threading
 import time
 import zlib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import requests
 
-from layouts.form import texts_of
+from layouts.address import write_query
+from layouts.form import read_form, slider_stops
 from solver import solve
+from solver.model.catalogue import PARAMETERS
 from solver.presets import presets
-from tests.harness.client import Client, Message
+from tests.harness.client import Client, Message, readable
 
-# In seconds, as in assets/page/reactions.js.
-_REST, _IDLE, _SCREEN_FRAME = 0.35, 0.6, 1 / 60
+# In seconds. The first two are as in assets/page/reactions.js.
+_REST, _LONGEST_REST, _PAUSE = 0.35, 8.0, 0.6
 DRAG_SECONDS = (1.0, 2.0)
+HAND_SPEED = 30  # stops a second, and so the most new pictures that a student can see
 _MOST_RETRIES = 3
-_START = presets()["default"].scenario
-_RANGES = {
-    "volatility": (0.1, 0.8),
-    "impact": (0.1, 1),
-    "risk_aversion": (0.5, 3),
-    "drift": (0, 0.1),
-}
+_CHECKED = 3  # of the pictures of one drag
+_LESSON_STEP, _SHARED_SLIDER = "lesson=singularity", "volatility"
+_OWN_SLIDERS = ("volatility", "impact", "risk_aversion", "drift")
 
 
 class Answer(NamedTuple):
-    values: dict[str, float]  # those that differ from the default
-    checksum: int  # of the w surface
+    form: tuple[tuple[str, str], ...]
+    picture: bytes | int  # packed, or the checksum of its w surface
 
     def is_wrong(self) -> bool:
-        w = solve(_START.replace(**self.values)).w[-1]
-        return zlib.crc32(w.T.astype("<f4").tobytes()) != self.checksum
+        shown = self.picture if isinstance(self.picture, int) else _checksum(readable(self.picture))
+        return shown != _true_checksum(self.form)
+
+
+def _checksum(reply: Message) -> int:
+    w = reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"]["bdata"]
+    return zlib.crc32(base64.b64decode(w))
+
+
+@lru_cache(maxsize=128)
+def _true_checksum(form: tuple[tuple[str, str], ...]) -> int:
+    scenario = read_form(dict(form)).scenario
+    assert scenario
+    return zlib.crc32(solve(scenario).w[-1].T.astype("<f4").tobytes())
+
+
+class Drag(NamedTuple):
+    seconds: float
+    pictures: int  # the new ones seen meanwhile
+    is_first: bool  # of its student
 
 
 @dataclass
 class Lecture:
     seconds: list[float] = field(default_factory=list)  # from each release to its settled picture
     settled: list[Answer] = field(default_factory=list)
-    previews: list[Answer] = field(default_factory=list)
-    declined: list[str] = field(default_factory=list)
-    held: list[float] = field(default_factory=list)  # each drag's seconds
+    drags: list[Drag] = field(default_factory=list)
+    seen: list[Answer] = field(default_factory=list)  # a few from each drag
+    previews: list[str] = field(default_factory=list)  # why each was declined, or ""
     retried: list[str] = field(default_factory=list)  # faults that Retry cured
     lost: list[str] = field(default_factory=list)  # hangs, HTTP errors and lasting faults
 
     def mismatches(self, most: int = 2000) -> tuple[int, int]:
         """How many pictures differ from a solve in this process, and how many were compared."""
-        answers = self.settled + self.previews
+        answers = self.settled + self.seen
         sample = random.Random(0).sample(answers, min(most, len(answers)))
         return sum(answer.is_wrong() for answer in sample), len(sample)
 
     def within(self, percent: float) -> float:
         return float(np.percentile(self.seconds or [np.nan], percent))
 
-    @property
-    def previews_per_second(self) -> float:
+    def pictures_per_second(self, first_drags: bool = False) -> float:
         """For one held slider."""
-        return len(self.previews) / sum(self.held)
+        drags = [drag for drag in self.drags if drag.is_first or not first_drags]
+        return sum(drag.pictures for drag in drags) / sum(drag.seconds for drag in drags)
 
     def troubles(self) -> str:
         counts = Counter(self.retried + self.lost)
         return "; ".join(f"{count} × {text}" for text, count in counts.items())
 
 
+class Manner(NamedTuple):
+    together: bool = False  # the same slider in the same lesson step
+    drags: bool = True  # or else each change is one click
+    fetches_ahead: bool = True
+
+
 def lecture(
-    url: str, clients: int, seconds: float, period: float = 0.0, seed: int = 0, drags: bool = True
+    url: str,
+    clients: int,
+    seconds: float,
+    period: float = 0.0,
+    seed: int | None = None,
+    manner: Manner = Manner(),  # noqa: B008
 ) -> Lecture:
     """Each client makes a change, and then one every `period` seconds or as soon as it can."""
-    record, began = Lecture(), time.monotonic()
+    record, everyone = Lecture(), threading.Barrier(clients, timeout=120)
 
     def attend(number: int) -> None:
-        rng = np.random.default_rng([seed, number])
-        student, due = _Student(Client(url), rng, record), began + rng.uniform(0, period)
-        while not student.has_begun or max(due, time.monotonic()) < began + seconds:
+        rng = np.random.default_rng(None if seed is None else [seed, number])
+        student = _Student(url, rng, record, manner)
+        everyone.wait()
+        began = time.monotonic()
+        due = began + rng.uniform(0, period)
+        while not student.changes or max(due, time.monotonic()) < began + seconds:
             time.sleep(max(due - time.monotonic(), 0))
             due = time.monotonic() + period
             try:
-                student.change(drags)
+                student.change()
             except (requests.RequestException, TimeoutError) as error:
                 record.lost.append(repr(error))
                 time.sleep(_REST)
@@ -97,46 +133,96 @@ def lecture(
 
 
 class _Student:
-    def __init__(self, client: Client, rng: np.random.Generator, record: Lecture) -> None:
-        self._client, self._rng, self._record = client, rng, record
-        self._values: dict[str, float] = {}
-        self.has_begun = False
+    def __init__(self, url: str, rng: np.random.Generator, record: Lecture, manner: Manner) -> None:
+        self._client, self._ahead = Client(url), Client(url)
+        self._rng, self._record, self._manner = rng, record, manner
+        link = _LESSON_STEP if manner.together else write_query(presets()["default"].scenario)
+        self._opening = self._client.open(link)["settings"]
+        self._track: dict[str, bytes] = {}
+        self.changes = 0
 
-    def change(self, drags: bool) -> None:
-        self.has_begun = True
-        seconds = self._rng.uniform(*DRAG_SECONDS) if drags else 0.0
-        released = self._drag(str(self._rng.choice(list(_RANGES))), seconds)
-        scenario, faults = _START.replace(**self._values), []
-        while (reply := self._client.show(scenario))["fault"]:
+    def change(self) -> None:
+        self.changes += 1
+        self._slider, self._form = _SHARED_SLIDER, self._opening["form"]
+        if not self._manner.together:
+            self._slider, self._track = str(self._rng.choice(_OWN_SLIDERS)), {}
+            self._form = self._form | {"horizon": str(self._rng.uniform(4.99, 5.01))}
+        self._stops = slider_stops(PARAMETERS[self._slider])
+        self._position = int(self._rng.integers(len(self._stops)))
+        leaving = threading.Event()
+        with ThreadPoolExecutor(1) as second_line:
+            fetching = second_line.submit(self._fetch_ahead, leaving)
+            try:
+                self._settle(self._drag() if self._manner.drags else time.monotonic())
+                time.sleep(_PAUSE)
+            finally:
+                leaving.set()
+            fetching.result()
+
+    def _request(self) -> Message:
+        form = self._form | {self._slider: self._stops[self._position]}
+        return {
+            "settings": self._opening | {"form": form},
+            "lane": "preview",
+            "moved": self._slider,
+        }
+
+    def _fetch_ahead(self, leaving: threading.Event) -> None:
+        refusals = 0
+        while self._manner.fetches_ahead and not leaving.is_set():
+            nearest = sorted(enumerate(self._stops), key=lambda pair: abs(pair[0] - self._position))
+            if not (missing := [stop for _, stop in nearest if stop not in self._track]):
+                return
+            pictures, busy = self._ahead.wish(self._request(), missing)
+            self._track |= pictures
+            refusals = refusals + 1 if busy and not pictures else 0
+            if refusals:
+                leaving.wait(min(_rest() * 2 ** (refusals - 1), _LONGEST_REST))
+
+    def _drag(self) -> float:
+        """Returns when the slider was let go, which may be while a preview was on its way."""
+        seconds, began = self._rng.uniform(*DRAG_SECONDS), time.monotonic()
+        last = len(self._stops) - 1
+        start = self._position if self._rng.random() < 0.5 else 2 * last - self._position
+
+        def move(now: float) -> None:
+            """Back and forth between the ends."""
+            travelled = start + int(min(now - began, seconds) * HAND_SPEED)
+            self._position = last - abs(last - travelled % (2 * last))
+
+        seen, shown, rested = [], self._stops[self._position], began
+        while (now := time.monotonic()) < began + seconds:
+            move(now)
+            stop, request = self._stops[self._position], self._request()
+            if stop != shown and not self._track.get(stop) and now >= rested:
+                if isinstance(reply := self._client.ask(request), bytes):
+                    self._track[stop], declined = reply, ""
+                else:
+                    declined = reply["declined"] or (reply["fault"] or {}).get("code", "partial")
+                    rested = time.monotonic() + _rest()
+                self._record.previews.append(declined)
+            if stop != shown and self._track.get(stop):
+                shown = stop
+                seen.append(Answer(tuple(request["settings"]["form"].items()), self._track[stop]))
+            next_move = began + (int((now - began) * HAND_SPEED) + 1.01) / HAND_SPEED
+            time.sleep(max(min(next_move, began + seconds) - time.monotonic(), 0))
+        move(now)
+        self._record.drags.append(Drag(seconds, len(seen), self.changes == 1))
+        self._record.seen += random.sample(seen, min(_CHECKED, len(seen)))
+        return began + seconds
+
+    def _settle(self, released: float) -> None:
+        settings, faults = self._request()["settings"], []
+        while (reply := self._client.settle(settings))["fault"]:
             faults.append(reply["fault"]["text"])
             if len(faults) > _MOST_RETRIES:
                 self._record.lost.append(faults[-1])
                 return
             time.sleep(_REST)
         self._record.seconds.append(time.monotonic() - released)
-        self._record.settled.append(self._answer(reply))
+        self._record.settled.append(Answer(tuple(settings["form"].items()), _checksum(reply)))
         self._record.retried += faults
-        time.sleep(_IDLE)
-        self._client.get(f"_frames?{reply['query']}", {"X-Prefetch": "1"})
 
-    def _drag(self, name: str, seconds: float) -> float:
-        """Returns when the slider was let go, which may be while a preview was on its way."""
-        start, end = self._rng.uniform(*_RANGES[name], 2)
-        release = time.monotonic() + seconds
-        while (asked := time.monotonic()) < release:
-            self._values[name] = float(end + (start - end) * (release - asked) / seconds)
-            reply = self._client.update(texts_of(_START.replace(**self._values)), "preview")
-            if reply["scene"]:
-                self._record.previews.append(self._answer(reply))
-                resume = asked + _SCREEN_FRAME
-            else:
-                self._record.declined.append(reply["declined"] or reply["fault"]["code"])
-                resume = time.monotonic() + _REST * (1 + self._rng.random())
-            time.sleep(max(min(resume, release) - time.monotonic(), 0))
-        self._values[name] = float(end)
-        self._record.held.append(seconds)
-        return release
 
-    def _answer(self, reply: Message) -> Answer:
-        w = reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"]["bdata"]
-        return Answer(dict(self._values), zlib.crc32(base64.b64decode(w)))
+def _rest() -> float:
+    return _REST * (1 + random.random())

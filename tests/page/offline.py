@@ -6,8 +6,8 @@ import msgspec
 
 from callbacks.jobs.results import pack
 from callbacks.jobs.tasks import perform
-from callbacks.previews import Previews
-from callbacks.updating import Updater
+from callbacks.tracks.desk import Desk
+from callbacks.tracks.packing import unpack_picture
 from layouts.form import texts_of
 from layouts.messages import Reply, Request
 
@@ -27,13 +27,21 @@ class OfflinePage(dict):
 
     def __init__(self):
         self.state, self.jobs = {"form": {}, "view": {}}, []
-        self.previews = Previews(IdleWorkers())
-        self.previews.ready.set()
+        self.desk = Desk(self, IdleWorkers())
+        self.desk.previews.ready.set()
+
+    def load_pictures(self, keys):
+        return {}
+
+    def save_picture(self, key, blob):
+        pass
 
     def send(self, run_jobs=True, **request):
         while True:
             asked = msgspec.convert({"settings": self.state, "charts": True, **request}, Request)
-            answer = Updater(self, self.previews).answer(asked)
+            answer = self.desk.update(asked)
+            if isinstance(answer, bytes):
+                answer = msgspec.json.decode(unpack_picture(answer), type=Reply)
             assert not answer.fault, answer.fault
             reply = json.loads(json.dumps(msgspec.to_builtins(answer), allow_nan=False))
             msgspec.convert(reply, Reply)  # it is what its type says

@@ -20,14 +20,25 @@ export const run = (state, ...events) => events.reduce(step, state);
 export const move = (position, name = "volatility") => ({ type: "move", name, position });
 
 /** The event of a reply to the request in flight. Its headline is the volatility asked about. */
-export function reply({ asked }, changes = {}) {
-  const { settings } = asked.body;
+export const reply = ({ line: { asked } }, changes) => ({
+  type: "reply",
+  asked,
+  reply: replyTo(asked.body, changes),
+});
+
+export function replyTo({ settings }, changes = {}) {
   const form = { volatility: "0.5", impact: "0.1", dt: "", ...settings.form };
   const sliders = [{ name: "t", values: ["1", "2"], labels: ["1", "2"], index: 1 }];
   const whole = {
     settings: { ...settings, form },
     notice: "",
-    controls: { errors: {}, notes: {}, shown: [], barred: {}, numbers: form },
+    controls: {
+      errors: {},
+      notes: {},
+      shown: ["volatility", "impact", "dt"],
+      barred: {},
+      numbers: form,
+    },
     lesson: null,
     query: `v=1&volatility=${form.volatility}`,
     indicator: { verdict: form.volatility },
@@ -35,8 +46,9 @@ export function reply({ asked }, changes = {}) {
     job: null,
     declined: "",
     fault: null,
+    version: "1",
   };
-  return { type: "reply", asked, reply: { ...whole, ...changes } };
+  return { ...whole, ...changes };
 }
 
 export const answered = (state, changes) => step(state, reply(state, changes));

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { framesKey, isStale, positionOf, stopsOf } from "../../assets/page/state/reading.js";
+import { inFlight } from "../../assets/page/state/line.js";
+import { isStale, positionOf, stopsOf } from "../../assets/page/state/reading.js";
 import { dwell } from "../../assets/page/state/sliders.js";
 import { answered, job, move, opened, reply, run } from "./page.js";
 
@@ -19,49 +20,51 @@ const solving = () =>
 test("one preview is in flight, and the next carries the newest position", () => {
   const first = run(opened(), move(3));
   const held = run(first, move(4), move(0));
-  assert.equal(held.asked, first.asked);
+  assert.equal(inFlight(held), inFlight(first));
   const next = answered(held);
   assert.equal(headline(next), "0.75");
   assert.equal(next.settings.form.volatility, "0");
   assert.deepEqual(
-    [next.asked.body.lane, next.asked.body.settings.form.volatility],
+    [inFlight(next).body.lane, inFlight(next).body.settings.form.volatility],
     ["preview", "0"],
   );
 });
 
 test("a late reply never replaces a newer one", () => {
   const first = run(opened(), move(3));
-  const given = run(first, { type: "unanswered", asked: first.asked }, move(4), { type: "rested" });
+  const given = run(first, { type: "unanswered", asked: inFlight(first) }, move(4), {
+    type: "rested",
+  });
   const newer = answered(given);
   assert.equal(headline(run(newer, reply(first))), "1");
 });
 
 test("a preview starts no job and writes no address, and its release does both", () => {
   const start = opened();
-  const held = answered(run(start, move(4)), { job: job("run") });
+  const held = answered(run(start, move(4)));
   assert.deepEqual([held.order, held.address.search], [start.order, start.address.search]);
-  const free = run(held, RELEASE);
+  const free = answered(run(held, RELEASE), { scene: null, job: job("run") });
   assert.deepEqual([free.order.task, free.address.search], [{ kind: "run" }, "?v=1&volatility=1"]);
   assert.equal(isStale(free), false);
 });
 
 test("a release during a preview ends on the last position", () => {
   let state = run(opened(), move(3), move(4), RELEASE);
-  while (state.asked) state = answered(state);
+  while (inFlight(state)) state = answered(state);
   assert.deepEqual([headline(state), state.status.phase, isStale(state)], ["1", "done", false]);
 });
 
 test("a busy server is left alone for a while, but a release asks at once", () => {
   const resting = answered(run(opened(), move(3)), { scene: null, declined: "busy" });
-  assert.equal(run(resting, move(4)).asked, null);
-  assert.equal(run(resting, { type: "rested" }).asked.body.lane, "preview");
-  assert.equal(run(resting, RELEASE).asked.body.lane, "settle");
+  assert.equal(inFlight(run(resting, move(4))), null);
+  assert.equal(inFlight(run(resting, { type: "rested" })).body.lane, "preview");
+  assert.equal(inFlight(run(resting, RELEASE)).body.lane, "settle");
 });
 
 test("after a preview that was too slow, only the indicator follows", () => {
   const slow = answered(run(opened(), move(3)), { scene: null, declined: "slow" });
   assert.equal(slow.indicator.verdict, "0.75");
-  assert.equal(run(slow, move(4)).asked.body.lane, "forecast");
+  assert.equal(inFlight(run(slow, move(4))).body.lane, "forecast");
 });
 
 test("a picture is marked only once it has lagged, and until a new one comes", () => {
@@ -74,29 +77,19 @@ test("play sweeps back and forth, waits for each picture, and skips the automati
   let state = run(opened(), { type: "play", name: "dt" });
   const seen = [];
   for (let n = 0; n < 6; n++) {
-    assert.equal(dwell(state), null);
+    const isNew = !seen.includes(state.settings.form.dt);
+    assert.equal(dwell(state) === null, isNew);
     seen.push(state.settings.form.dt);
-    state = run(answered(state), { type: "tick" });
+    state = run(isNew ? answered(state) : state, { type: "tick" });
   }
   assert.deepEqual(seen, ["0.001", "0.01", "0.1", "0.01", "0.001", "0.01"]);
   assert.equal(run(state, { type: "play", name: "dt" }).sweep, null);
 });
 
-test("fetched frames need no server, and those of other settings are not used", () => {
-  const start = opened();
-  const pictures = [{ answer: "early" }, { answer: "late" }];
-  const frames = { key: framesKey(start), values: ["1", "2"], pictures };
-  const ready = run(start, { type: "frames", frames });
-  const scrubbed = run(ready, move(0, "frame"));
-  assert.deepEqual([headline(scrubbed), scrubbed.asked], ["early", null]);
-  const changed = run(answered(run(ready, move(4))), RELEASE, move(0, "frame"));
-  assert.deepEqual([headline(changed), changed.asked.body.settings.view], ["1", { t: "1" }]);
-});
-
 test("what is typed while a preset loads is kept", () => {
   const loading = run(opened(), { type: "load", load: { type: "preset", name: "a" } });
   const state = answered(run(loading, { type: "set", changes: { impact: "7" }, typed: true }));
-  assert.equal(state.asked.body.settings.form.impact, "7");
+  assert.equal(inFlight(state).body.settings.form.impact, "7");
 });
 
 test("a page that sleeps again and again picks its job up each time", () => {
@@ -126,9 +119,9 @@ test("an absent server is tried three times, and again when the browser wakes", 
   let state = run(opened(), { type: "set", changes: { volatility: "1" } });
   for (let n = 0; n < 3; n++) {
     state = run(state, { type: "rested" });
-    state = run(state, { type: "unanswered", asked: state.asked });
+    state = run(state, { type: "unanswered", asked: inFlight(state) });
   }
-  assert.deepEqual([state.status.fault, state.asked], ["offline", null]);
+  assert.deepEqual([state.status.fault, inFlight(state)], ["offline", null]);
   assert.equal(headline(answered(run(state, { type: "woke" }))), "1");
 });
 

@@ -51,13 +51,13 @@ def test_progress_and_cancel(running):
     wait_until_idle(running.webs[1], seconds=5)
 
 
-def test_a_class_that_drags_gets_true_pictures_and_stores_no_preview(running):
+def test_a_class_that_drags_gets_true_pictures_and_stores_only_settled_results(running):
     admin, url = redis.Redis.from_url(running.url), running.webs[0].url
     preview(Client(url), fresh())
     before = admin.hlen("hjb:results")
     record = lecture(url, clients=30, seconds=1)
     assert not record.troubles() and len(record.settled) >= 30
-    assert record.previews and set(record.declined) == {"busy"}
+    assert record.seen and set(record.previews) == {"", "busy"}
     assert record.mismatches(100)[0] == 0
     assert admin.hlen("hjb:results") - before == len(record.settled)
 

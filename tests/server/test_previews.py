@@ -1,12 +1,9 @@
-"""The fast lane: true, never stored, within the limits, and the first to give way."""
-
-from types import SimpleNamespace
+"""The fast lane: true, within the limits, and the first to give way."""
 
 import diskcache
-import flask
 import pytest
 
-from callbacks import previews, routes
+from callbacks import previews
 from callbacks.jobs.tasks import Task
 from layouts.form import texts_of
 from tests.harness.client import Client
@@ -29,11 +26,14 @@ def stored(server):
 
 
 @pytest.mark.parametrize("method", ["explicit", "implicit", "precise"])
-def test_a_preview_is_the_settled_picture_and_is_not_stored(alone, method):
+def test_a_preview_is_the_settled_picture_and_its_run_is_not_stored(alone, method):
     client, scenario, before = Client(alone.url), fresh().replace(method=method), stored(alone)
     held = preview(client, scenario)
     assert_shows(held, scenario)
-    assert stored(alone) == before and held["job"]["task"]["kind"] == "run"
+    assert (
+        stored(alone) == before
+        and client.update(texts_of(scenario))["job"]["task"]["kind"] == "run"
+    )
     settled = client.show(scenario)
     assert (held["scene"], held["indicator"]) == (settled["scene"], settled["indicator"])
 
@@ -45,7 +45,7 @@ def test_the_limits_apply_and_a_costly_run_is_declined(alone):
         assert name in reply["controls"]["errors"] and not reply["scene"]
     for changes in ({"nx": 201, "nr": 201}, {"dt": 1e-5}, {"method": "precise", "power": 1.5}):
         reply = client.update(texts_of(DEFAULT.replace(**changes)), "preview")
-        assert (reply["declined"], reply["scene"], reply["job"]) == ("costly", None, None)
+        assert (reply["declined"], reply["scene"]) == ("costly", None)
         assert reply["indicator"]
 
 
@@ -61,44 +61,32 @@ def test_previews_stop_while_a_job_waits_for_a_worker(alone):
 
 
 @pytest.mark.slow
-def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong_or_stored(alone):
+def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong(alone):
     preview(Client(alone.url), fresh())
     before = stored(alone)
     record = lecture(alone.url, clients=30, seconds=1)
     assert not record.troubles() and len(record.settled) >= 30
-    assert record.previews and set(record.declined) == {"busy"}
+    assert record.seen and set(record.previews) == {"", "busy"}
     assert record.mismatches(100)[0] == 0
     assert stored(alone) - before == len(record.settled)
     first, second = record.settled[:2]
-    assert first._replace(values=second.values).is_wrong()
+    assert first._replace(form=second.form).is_wrong()
 
 
 def test_one_preview_runs_at_a_time_and_none_beside_a_settled_picture():
     lane = previews.Previews(IdleWorkers())
 
-    def declined():
-        with lane.turn(DEFAULT) as turn:
-            return turn.declined
+    def may_solve():
+        with lane.turn() as granted:
+            return granted
 
-    assert declined() == "busy"  # the kernels are not loaded
+    assert not may_solve()  # the kernels are not loaded
     lane.ready.set()
-    with lane.turn(DEFAULT) as first:
-        assert (first.declined, declined()) == ("", "busy")
+    with lane.turn() as first:
+        assert first and not may_solve()
     with lane.giving_way():
-        assert declined() == "busy"
-    assert declined() == ""
-
-
-def test_a_prefetch_gives_way_to_a_settled_picture_but_wanted_frames_do_not(monkeypatch):
-    page, server = OfflinePage(), flask.Flask("frames")
-    path = "/_frames?" + page.show(DEFAULT)["query"]
-    monkeypatch.setattr(routes, "Previews", lambda manager: page.previews)
-    manager = SimpleNamespace(board=SimpleNamespace(storage=page))
-    server.register_blueprint(routes.page_routes(manager, None, "build"))
-    get, prefetch = server.test_client().get, {"X-Prefetch": "1"}
-    with page.previews.giving_way():
-        assert (get(path, headers=prefetch).status_code, get(path).status_code) == (204, 200)
-    assert get(path, headers=prefetch).status_code == 200
+        assert not may_solve()
+    assert may_solve()
 
 
 def test_a_run_that_takes_longer_than_foreseen_is_given_up(monkeypatch):

@@ -1,7 +1,7 @@
 // The page's one background job. A newer one supersedes it, and news of an older one is ignored.
 /** @import { Job, News, Outcome, State } from "../types" */
+import { refresh, rest } from "./line.js";
 import { isStale } from "./reading.js";
-import { refresh } from "./settings.js";
 
 const MOST_TRIES = 3;
 const DROPPED = "The server loses this result before it can be shown. Its store may be too small.";
@@ -48,7 +48,7 @@ export function end(state, { serial, code, failure }) {
   if (!state.job || serial !== state.order.serial) return state;
   if (code === "failed") return stop(state, failure);
   // A request lapses while the page or its machine sleeps, which is no fault of the job's.
-  if (code === "lapsed") return { ...refresh(state), job: null, resting: true };
+  if (code === "lapsed") return { ...rest(refresh(state)), job: null };
   return { ...refresh(tried(state, state.job.key)), job: null };
 }
 

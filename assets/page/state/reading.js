@@ -1,5 +1,5 @@
 // What follows from the state.
-/** @import { Picture, State, Texts } from "../types" */
+/** @import { State, Texts } from "../types" */
 
 /** Does the picture on screen belong to other settings? @param {State} state */
 export const isStale = (state) => state.shown?.revision !== state.revision;
@@ -15,14 +15,12 @@ export const shownView = (state) =>
 export const onlyPanel = ({ settings: { page } }) => page.embed ?? page.focus ?? "";
 
 /** A parameter's or an option's text. @param {State} state @param {string} name */
-export function textOf({ settings, config, hand, answer }, name) {
+export function textOf({ settings, config, hand }, name) {
   if (name in config.viewDefaults) {
     const omitted = config.controls[name].omitted ? "" : config.viewDefaults[name];
     return settings.view[name] ?? omitted;
   }
-  // What gives way to a held slider comes back if the slider does.
-  const pushed = hand && answer?.reply.controls?.notes[name] && answer.reply.settings?.form[name];
-  return pushed || (settings.form[name] ?? "");
+  return hand?.pushed[name] ?? settings.form[name] ?? "";
 }
 
 /** The scene's slider that "frame", "frame1" and so on stand for.
@@ -31,6 +29,9 @@ export function sceneSlider({ shown }, name) {
   const match = /^frame(\d?)$/.exec(name);
   return match ? shown?.scene.sliders[Number(match[1])] : undefined;
 }
+
+/** The parameter or option that a slider sets. @param {State} state @param {string} name */
+export const optionOf = (state, name) => sceneSlider(state, name)?.name ?? name;
 
 /** The text at each position of a slider. @param {State} state @param {string} name */
 export const stopsOf = (state, name) =>
@@ -41,7 +42,7 @@ export const stopsOf = (state, name) =>
 export function positionOf(state, name) {
   const slider = sceneSlider(state, name);
   const stops = stopsOf(state, name);
-  const typed = textOf(state, slider?.name ?? name);
+  const typed = textOf(state, optionOf(state, name));
   if (stops.includes(typed)) return stops.indexOf(typed);
   if (slider) return slider.index;
   const value = Number(state.controls.numbers[name] || typed || Number.NaN);
@@ -71,21 +72,3 @@ export function routeQuery(state, changes = {}) {
   const view = { ...state.settings.view, ...(state.flat && { plots: "map" }), ...changes };
   return query(state, { view, page: { focus: onlyPanel(state) } });
 }
-
-/** Names all that the frames depend on. @param {State} state */
-export function framesKey(state) {
-  const name = state.shown?.scene.sliders[0]?.name;
-  return name ? routeQuery(state, { [name]: "" }) : "";
-}
-
-/** @param {State} state */
-export const hasFrames = (state) =>
-  !isStale(state) && !state.hand && state.frames?.key === framesKey(state);
-
-/** The prefetched picture for a value of the first slider.
- * @param {State} state @param {string} value @returns {Picture | undefined} */
-export const frameAt = (state, value) =>
-  hasFrames(state) ? state.frames?.pictures[state.frames.values.indexOf(value)] : undefined;
-
-/** Is nothing on its way? @param {State} state */
-export const isQuiet = (state) => !state.asked && !state.due && !state.job;

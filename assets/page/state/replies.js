@@ -1,19 +1,25 @@
 // What the server's replies do to the state.
-/** @import { Asked, Fault, Reply, State } from "../types" */
+/** @import { Asked, Fault, Hand, Reply, State } from "../types" */
 import { order } from "./jobs.js";
+import { endRest, FREE, inFlight, isLoading, RESTING, refresh, requestOf, rest } from "./line.js";
 import { isStale } from "./reading.js";
 import { reaching } from "./scales.js";
-import { patched, readdress, refresh, revise } from "./settings.js";
+import { amend, patched, readdress, revise } from "./settings.js";
+import { heldReply, isFinal, keepPreview } from "./tracks.js";
 
 const MOST_FAILURES = 3; // a network that has just woken up often drops the first request
 const OFFLINE = "The server is not answering. Your parameters are kept.";
 
 /** @param {State} state @param {Asked} asked @param {Reply} reply @returns {State} */
 export function receive(state, asked, reply) {
-  if (asked !== state.asked) return state;
+  if (asked !== inFlight(state)) return state;
   const { lane, load } = asked.body;
-  let next = { ...state, asked: /** @type {Asked | null} */ (null) };
-  if (state.due?.load) return next;
+  let next = { ...state, line: FREE };
+  if (lane === "preview") next = keepPreview(next, asked.body, reply);
+  if (lane === "settle" && reply.version !== state.version) {
+    next = { ...next, version: reply.version, tracks: [] };
+  }
+  if (state.due?.load || state.line.is === "overtaken") return next;
   if (reply.settings && lane === "settle") {
     next.settings = state.patches.reduce(patched, reply.settings);
   }
@@ -22,16 +28,33 @@ export function receive(state, asked, reply) {
   // A held slider is always ahead of its previews, and each is newer than what is on screen.
   if (lane === "settle" && asked.revision !== state.revision) return next;
 
-  next = show({ ...next, answer: { asked, reply } }, asked, reply);
+  next = show(next, asked, reply);
   if (reply.fault) return fail(next, reply.fault);
   if (lane === "settle") return conclude(next, reply);
-  if (next.hand) return follow(next, next.hand, reply);
-  return letGo(next);
+  return next.hand ? follow(next, next.hand, reply) : next;
 }
 
-/** @param {State} state @param {Asked} asked @param {Reply} reply @returns {State} */
+/** If a track has the held slider's picture, no request is needed.
+ * @param {State} state @returns {State} */
+export function showIfHeld(state) {
+  const { hand, line, revision } = state;
+  if (!hand || isLoading(state) || !(state.due || line.is === "asking")) return state;
+  const body = requestOf(state, "preview");
+  const reply = heldReply(state, body);
+  if (!reply) return state;
+  /** @type {State} */
+  const next = {
+    ...state,
+    due: null,
+    line: line.is === "asking" ? { ...line, is: "overtaken" } : line,
+  };
+  return follow(show(next, { revision, body }, reply), hand, reply);
+}
+
+/** @param {State} state @param {Omit<Asked, "failures">} asked @param {Reply} reply
+ * @returns {State} */
 function show(state, { revision, body }, reply) {
-  const next = { ...state };
+  const next = { ...state, predicted: isInvalid(reply) ? null : (reply.indicator ?? null) };
   if (body.lane === "settle") next.lesson = reply.lesson;
   if (reply.controls) {
     // A note that a value was moved stays until the user's next change.
@@ -56,33 +79,28 @@ function show(state, { revision, body }, reply) {
 const isInvalid = (reply) => Object.keys(reply.controls?.errors ?? {}).length > 0;
 
 /** A preview has come, and the slider is still held.
- * @param {State} state @param {NonNullable<State["hand"]>} hand @param {Reply} reply
- * @returns {State} */
+ * @param {State} state @param {Hand} hand @param {Reply} reply @returns {State} */
 function follow(state, hand, reply) {
-  if (reply.declined === "busy") return { ...refresh(state), resting: true };
+  if (reply.declined === "busy") return rest(refresh(state));
+  // Play has no hurry: it waits for the workers at each stop.
+  const isWhole = isInvalid(reply) || (reply.scene && isFinal(reply));
+  if (state.sweep && !isWhole) return refresh({ ...state, hand: null });
   // Its cost was not foreseen, so each further try would waste as much again.
-  const next =
-    reply.declined === "slow" ? { ...state, hand: { ...hand, lane: "forecast" } } : state;
-  const isWhole = reply.scene && !Object.values(reply.scene.panels).some((panel) => panel.pending);
-  const held = /** @type {State} */ (next);
-  if (held.sweep && !isWhole && !isInvalid(reply)) {
-    // Play has no hurry: it waits for the workers at each stop.
-    return refresh({ ...held, hand: null });
-  }
+  const lane = reply.declined === "slow" ? "forecast" : hand.lane;
+  const moved = Object.keys(reply.controls?.notes ?? {});
+  const pushed = Object.fromEntries(moved.map((name) => [name, reply.settings?.form[name] ?? ""]));
+  const held = { ...state, hand: { ...hand, lane, pushed } };
   return reply.scene && !held.job
     ? { ...held, status: { phase: "live", text: reply.scene.summary } }
     : held;
 }
 
-/** The slider is free. If its last preview is still right, that says what is left to do.
+/** The slider is free, and the server is asked what is left to do.
  * @param {State} state @returns {State} */
 export function letGo(state) {
-  const free = { ...state, hand: null, resting: false };
-  if (state.asked) return free;
-  const { answer } = state;
-  if (answer?.asked.revision !== state.revision || !answer.reply.scene) return refresh(free);
-  const form = answer.reply.settings?.form ?? state.settings.form;
-  return conclude({ ...free, due: null, settings: { ...state.settings, form } }, answer.reply);
+  // If the picture is behind, so are the values that gave way; the server then finds them.
+  const next = amend(state, { form: isStale(state) ? {} : state.hand?.pushed });
+  return { ...endRest(refresh(next)), hand: null };
 }
 
 /** @param {State} state @param {Reply} reply @returns {State} */
@@ -111,25 +129,24 @@ function fail(state, { code, text }) {
 
 /** @param {State} state @param {Asked} asked @returns {State} */
 export function unanswered(state, asked) {
-  if (asked !== state.asked) return state;
+  if (asked !== inFlight(state)) return state;
   const failures = asked.failures + 1;
   const due = { load: state.due?.load ?? asked.body.load, failures };
-  if (failures < MOST_FAILURES) return { ...state, asked: null, due, resting: true };
+  if (failures < MOST_FAILURES) return { ...state, line: RESTING, due };
   // What was to be loaded is kept for the next try.
-  const paused = { ...state, asked: null, due: { ...due, failures: 0 }, resting: true };
+  const paused = { ...state, line: RESTING, due: { ...due, failures: 0 } };
   return fail(paused, { code: "offline", text: OFFLINE });
 }
 
 /** @param {State} state @returns {State} */
 export function retry(state) {
   const status = { phase: /** @type {const} */ ("working"), text: "Trying again…" };
-  return { ...revise(state, {}, false), resting: false, status };
+  return { ...endRest(revise(state, {}, false)), status };
 }
 
 /** The picture has been behind for long enough to notice. @param {State} state @returns {State} */
 export function lagged(state) {
   if (!isStale(state)) return state;
-  const latest = state.answer?.reply;
-  const indicator = latest && !isInvalid(latest) ? latest.indicator : state.indicator;
-  return { ...state, lagging: true, indicator: state.news ? state.indicator : indicator };
+  const indicator = (!state.news && state.predicted) || state.indicator;
+  return { ...state, lagging: true, indicator };
 }

@@ -1,5 +1,6 @@
-// Changing the settings, and sending the request that a change calls for.
+// Changing the settings.
 /** @import { Load, Patch, Settings, State, Texts } from "../types" */
+import { inFlight, refresh } from "./line.js";
 import { query } from "./reading.js";
 
 /** @param {Texts} options @param {Texts} [changes] */
@@ -19,12 +20,9 @@ export function patched(settings, patch) {
 /** A change that needs no new picture. No reply can undo it.
  * @param {State} state @param {Patch} patch @returns {State} */
 export function amend(state, patch) {
-  const patches = state.asked || state.due?.load ? [...state.patches, patch] : [];
+  const patches = inFlight(state) || state.due?.load ? [...state.patches, patch] : [];
   return { ...state, settings: patched(state.settings, patch), patches };
 }
-
-/** Ask about the present settings again. @param {State} state @returns {State} */
-export const refresh = (state) => ({ ...state, due: state.due ?? { load: null, failures: 0 } });
 
 /** A change that needs a new picture. Back returns to what was before, if it is a `step`.
  * @param {State} state @param {Patch} patch @returns {State} */
@@ -56,26 +54,4 @@ export function readdress(state) {
     state.address.step && search !== state.address.search && !state.settings.page.embed;
   const steps = state.address.steps + Number(isStep);
   return { ...state, address: { ...state.address, search, steps, step: false } };
-}
-
-/** One request is in flight at a time, so the next one carries the newest settings and no reply
- * can overtake another.
- * @param {State} state @returns {State} */
-export function sendIfDue(state) {
-  if (!state.due || state.asked || state.resting) return state;
-  const { load, failures } = state.due;
-  const body = {
-    settings: state.settings,
-    lane: (!load && state.hand?.lane) || /** @type {const} */ ("settle"),
-    load,
-    moved: state.moved,
-    flat: state.flat,
-    charts: state.history,
-    build: state.config.build,
-  };
-  // A load replaces the settings, so changes made since it was asked for need their own request.
-  const patches = load ? state.patches : [];
-  const revision = state.revision - Number(patches.length > 0);
-  const due = patches.length ? { load: null, failures: 0 } : null;
-  return { ...state, asked: { revision, body, failures }, due, patches };
 }

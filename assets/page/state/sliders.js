@@ -1,8 +1,9 @@
 // Moving, releasing and playing sliders, and setting values by other means.
-/** @import { Patch, State, Texts } from "../types" */
-import { frameAt, isQuiet, positionOf, sceneSlider, stopsOf, textOf } from "./reading.js";
+/** @import { Hand, Patch, State, Texts } from "../types" */
+import { isQuiet } from "./line.js";
+import { optionOf, positionOf, sceneSlider, stopsOf, textOf } from "./reading.js";
 import { letGo } from "./replies.js";
-import { amend, readdress, revise } from "./settings.js";
+import { readdress, revise } from "./settings.js";
 
 /** Other values give way to a button, but never to one that was `typed`.
  * @param {State} state @param {Texts} changes @returns {State} */
@@ -26,23 +27,15 @@ export function set(state, changes, typed = false) {
 export function move(state, name, position) {
   const text = stopsOf(state, name)[position];
   if (text === undefined) return state;
-  if (sceneSlider(state, name)) return scrub(state, name, text);
-  if (text === textOf(state, name)) return state;
-  const hand = state.hand?.name === name ? state.hand : { name, lane: "preview" };
-  return { ...set(state, { [name]: text }), hand: /** @type {State["hand"]} */ (hand) };
-}
-
-/** Once the other frames have been fetched, the first slider needs no server.
- * @param {State} state @param {string} name @param {string} text @returns {State} */
-function scrub(state, name, text) {
-  const patch = { view: { [sceneSlider(state, name)?.name ?? ""]: text } };
-  const picture = name === "frame" && frameAt(state, text);
-  if (!picture || !state.shown) return revise(state, patch, false);
-  const { scene } = state.shown;
-  const panels = { ...scene.panels, ...picture.panels };
-  const shown = { ...state.shown, scene: { ...scene, ...picture, panels } };
-  const next = { ...amend(state, patch), shown };
-  return state.sweep ? next : readdress(next);
+  const option = optionOf(state, name);
+  if (text === textOf(state, option)) return state;
+  // Looking at another frame is no step for Back to undo.
+  const next = sceneSlider(state, name)
+    ? revise(state, { view: { [option]: text } }, false)
+    : set(state, { [name]: text });
+  /** @type {Hand} */
+  const hand = state.hand?.name === name ? state.hand : { name, lane: "preview", pushed: {} };
+  return { ...next, moved: option, hand };
 }
 
 /** @param {State} state @returns {State} */

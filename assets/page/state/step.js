@@ -1,13 +1,15 @@
 // The one way in which the state changes: step(state, event) gives the next.
 /** @import { Event, State } from "../types" */
 import { cancel, end, hear, silence } from "./jobs.js";
+import { endRest, refresh, sendIfDue } from "./line.js";
 import { askedView, shownView } from "./reading.js";
-import { lagged, receive, retry, unanswered } from "./replies.js";
-import { amend, load, readdress, refresh, revise, sendIfDue } from "./settings.js";
+import { lagged, receive, retry, showIfHeld, unanswered } from "./replies.js";
+import { amend, load, readdress, revise } from "./settings.js";
 import { move, play, release, set, stopSweep, tick } from "./sliders.js";
+import { deliver, wishIfDue } from "./tracks.js";
 
 /** @param {State} state @param {Event} event @returns {State} */
-export const step = (state, event) => sendIfDue(apply(state, event));
+export const step = (state, event) => wishIfDue(sendIfDue(showIfHeld(apply(state, event))));
 
 /** @param {State} state @param {Event} event @returns {State} */
 function apply(state, event) {
@@ -29,7 +31,7 @@ function apply(state, event) {
     case "unanswered":
       return unanswered(state, event.asked);
     case "rested":
-      return { ...state, resting: false };
+      return endRest(state);
     case "lagged":
       return lagged(state);
     case "retry":
@@ -44,8 +46,13 @@ function apply(state, event) {
       return silence(state);
     case "cancel":
       return cancel(state);
-    case "frames":
-      return { ...state, frames: event.frames };
+    case "attend":
+      if (state.attention[event.by] === event.name) return state;
+      return { ...state, attention: { ...state.attention, [event.by]: event.name } };
+    case "delivery":
+      return deliver(state, event.delivery);
+    case "restedAhead":
+      return { ...state, ahead: { is: "free", refusals: state.ahead.refusals } };
     case "tab":
       return awake(openTab(state, event.view));
     case "focus":

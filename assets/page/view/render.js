@@ -1,6 +1,6 @@
 // Bringing the screen up to date with the state.
 /** @import { Config, Dispatch, State } from "../types" */
-import { hasFrames, isStale, shownView } from "../state/reading.js";
+import { isStale, shownView } from "../state/reading.js";
 import { controlsView } from "./controls.js";
 import { all, byId, mark, reveal, write } from "./dom.js";
 import { showIndicator } from "./indicator.js";
@@ -11,7 +11,6 @@ import { painter } from "./plots.js";
 /** @param {Config} config @param {Dispatch} dispatch */
 export function renderer(config, dispatch) {
   const [showControls, paint] = [controlsView(config), painter(config, dispatch)];
-  let lessonShown = "";
   keepLessonInSight();
   return (/** @type {State} */ state) => {
     showFrame(state);
@@ -25,12 +24,6 @@ export function renderer(config, dispatch) {
       ...panels.map(([name, { figure, click }]) => ({ name, figure, click, holds: true })),
       ...charts.map(([name, figure]) => ({ name, figure, click: [], holds: false })),
     ]);
-
-    const { lesson: name, step = "1" } = state.settings.page;
-    if (name && lessonShown !== `${step} ${name}`) {
-      lessonShown = `${step} ${name}`;
-      window.dash_clientside.set_props("lesson-place", { data: { name, step: Number(step) } });
-    }
   };
 }
 
@@ -41,7 +34,6 @@ function showFrame(state) {
   mark(document.documentElement, "data-theme", state.theme);
   mark(body, "data-stale", isStale(state));
   mark(body, "data-lagging", state.lagging);
-  mark(body, "data-frames", hasFrames(state));
   mark(body, "data-alarm", Boolean(state.shown?.scene.alarm));
   const modes = {
     embedded: page.embed,
@@ -50,7 +42,7 @@ function showFrame(state) {
   };
   for (const [name, on] of Object.entries(modes)) body.classList.toggle(name, Boolean(on));
   reveal(byId("lesson"), page.lesson);
-  const isBusy = page.lesson || page.embed || page.present || !state.answer;
+  const isBusy = page.lesson || page.embed || page.present || !state.version;
   reveal(byId("intro"), !state.introduced && !isBusy);
   reveal(byId("notice"), state.notice);
   write(byId("notice-text"), state.notice);
