@@ -63,14 +63,6 @@ def _add_callbacks(app: Dash) -> None:
         prevent_initial_call=True,
     )(perform)
 
-    base = app.config.requests_pathname_prefix
-    app.clientside_callback(
-        f"(place) => void import('{base}_page/{delivery.build()}/lessons.js')"
-        f".then((module) => module.fetchLesson('{base}', place))",
-        Input(ids.LESSON_PLACE, "data"),
-        prevent_initial_call=True,
-    )
-
     for store in (ids.CONFIG, ids.PROGRESS, ids.OUTCOME):
         app.clientside_callback(
             f"(data) => void hjbReady.then((page) => page.{store}(data))",

@@ -2,4 +2,4 @@
 
 CONFIG = "config"
 JOB, PROGRESS, OUTCOME = "job", "progress", "outcome"
-LESSON, LESSON_PLACE, LESSON_BODY = "lesson", "lesson-place", "lesson-body"
+LESSON, LESSON_BODY = "lesson", "lesson-body"

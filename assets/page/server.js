@@ -1,5 +1,6 @@
 // The page's source of replies when it has a server. Nothing else asks for a picture.
 /** @import { Config, Delivery, Parcel, Source } from "./types" */
+import { fetchLesson } from "./lessons.js";
 import { splitLine, unpackPicture } from "./packing.js";
 import { countdown, PATIENCE } from "./timers.js";
 
@@ -37,7 +38,7 @@ export function server(config) {
       return parcel && { ...parcel, slow: isSlow() };
     },
     order: (data) => window.dash_clientside.set_props("job", { data }),
-    lesson: (data) => window.dash_clientside.set_props("lesson-place", { data }),
+    lesson: (place) => void fetchLesson(config.base, place),
   };
 }
 

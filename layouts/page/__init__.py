@@ -39,7 +39,7 @@ def index(scripts: Sequence[str]) -> str:
 
 
 def page(lessons_dir: Path | None, settings: Config) -> html.Div:
-    stores = (ids.JOB, ids.PROGRESS, ids.OUTCOME, ids.LESSON_PLACE)
+    stores = (ids.JOB, ids.PROGRESS, ids.OUTCOME)
     return html.Div(
         [
             html.A("Skip to the plots", href="#main", className="skip"),

@@ -79,5 +79,4 @@ def test_a_restarted_server_gives_a_message_a_retry_and_the_same_parameters(visi
         server.ready()
         explorer.press("Retry")
         explorer.settle().expect_heights("w", solve(DEFAULT.replace(volatility=0.3)).w[-1])
-        expect(explorer["body"]).to_have_attribute("data-frames", "true")
     explorer.problems.clear()  # the browser rightly logs the refused connections

@@ -15,10 +15,8 @@ MOVED = """() => performance.getEntries()
 def test_a_first_visit_is_light_and_says_that_it_loads_and_a_second_is_lighter(visit):
     explorer, held = visit("plots=map"), []
     explorer.drawn("error")
-    expect(explorer["body"]).to_have_attribute("data-frames", "true")
     assert 1e6 < explorer.page.evaluate(MOVED) < 2.5e6
     explorer.open("plots=map").drawn("error")
-    expect(explorer["body"]).to_have_attribute("data-frames", "true")
     assert explorer.page.evaluate(MOVED) < 0.4e6
 
     # However long Plotly takes, the page waits for it.
@@ -39,7 +37,7 @@ def test_everything_works_under_a_sub_path(visit, tmp_path):
         solution = solve(DEFAULT.replace(volatility=explorer.value("volatility")))
         explorer.expect_heights("w", solution.w[-1])
         explorer.page.mouse.up()
-        expect(explorer["body"]).to_have_attribute("data-frames", "true")
+        explorer.settle()
         explorer.choose("lessons", "Breaking the CFL")
         expect(explorer["#lesson math"].first).to_be_visible()
         explorer.expect_heights("w", solve(DEFAULT.replace(dt=0.0004)).w[-1])
@@ -110,7 +108,9 @@ def test_the_main_path_in_firefox(server, tmp_path):
         page.point("#slider-volatility input", 0.999)
         expect_w(DEFAULT.replace(volatility=1))
         page.point("#slider-volatility input", 0.999, "pointerUp")
-        page.until("location.search.includes('volatility=1&') && document.body.dataset.frames")
+        page.until(
+            "location.search.includes('volatility=1&') && document.body.dataset.phase=='done'"
+        )
         for part in ("#menu-lessons summary", "[data-action=lesson][data-value=cfl]"):
             page.point(part, 0.5, "pointerDown", "pointerUp")
         expect_w(DEFAULT.replace(dt=0.0004))

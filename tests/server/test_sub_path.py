@@ -9,7 +9,7 @@ import pytest
 
 from layouts.form import texts_of
 from solver import solve
-from tests.harness.client import Client
+from tests.harness.client import Client, moving
 from tests.harness.nginx import behind_the_manuals_proxy
 from tests.harness.servers import Server
 from tests.server.steps import assert_shows, fresh, preview
@@ -39,13 +39,14 @@ def test_all_that_the_page_loads_lies_under_the_prefix(client):
         assert client.http.get(urljoin(client.url, address)).status_code == 200, address
 
 
-def test_jobs_previews_frames_and_exports_work(client):
+def test_jobs_previews_tracks_and_exports_work(client):
     scenario, held = fresh(), fresh()
     reply = client.show(scenario)
     assert_shows(reply, scenario)
     assert_shows(preview(client, held), held)
-    frames = client.get(f"_frames?{reply['query']}").json()
-    assert len(frames) == len(reply["scene"]["sliders"][0]["values"])
+    times = reply["scene"]["sliders"][0]["values"]
+    frames = client.track(moving("t", scenario), times)
+    assert len(set(frames.values())) == len(times)
     exported = np.load(io.BytesIO(client.get(f"_export/npz?{reply['query']}").content))
     np.testing.assert_array_equal(exported["w"], solve(scenario).w)
     for ending in ("toml", "csv", "html"):
