@@ -41,7 +41,7 @@ def indicator(
         state, verdict, reason = _other_verdict(scenario, run, history)
     if run and run.failure:
         state, verdict, reason = "bad", "Diverged", run.failure
-    cure = None if state == "good" else remedy(scenario, expected)
+    cure = None if state == "good" else remedy(scenario, expected, state == "bad")
     # Steps shrink with the square of Δr, so such a run may never get as far as a picture.
     if explicit and not met and (window := misfit(scenario)) and window.ratio < 1:
         reason, cure = f"{reason} {out_of_scale(window)}", offer("Fit the window", window.cure)
@@ -65,7 +65,7 @@ def _explicit_verdict(
         return "warn", "Unstable steps, but it survived" if met else "May diverge", reason
     if not met and expected.edges_upset_stencil:
         reason = (
-            "The paper's edge values leave out risk, and will fall far below those inside. "
+            "The paper's edge values ignore risk and drift, and will be far from those inside. "
             "Its stencil can fail on such a jump, however short the step."
         )
         return "warn", "May diverge", reason

@@ -12,20 +12,21 @@ _MOST_WORK, _MOST_STEPS = 1e10, 2e6
 _PRECISE = Offer("Use the precise method", {"method": "precise"})
 
 
-def remedy(scenario: Scenario, expected: Forecast) -> Offer | None:
+def remedy(scenario: Scenario, expected: Forecast, diverged: bool) -> Offer | None:
     if scenario.scheme.method == "precise":
         return None
-    label, changes = _change(scenario, expected)
+    label, changes = _change(scenario, expected, diverged)
     changed = scenario.replace(**changes)
     if not changes or expected_work(changed) > _MOST_WORK or expected_steps(changed) > _MOST_STEPS:
         return _PRECISE
     return offer(label, changes)
 
 
-def _change(scenario: Scenario, expected: Forecast) -> tuple[str, dict[str, Value]]:
+def _change(scenario: Scenario, expected: Forecast, diverged: bool) -> tuple[str, dict[str, Value]]:
     scheme, has_fixed_steps = scenario.scheme, scenario.grid.dt is not None
-    if expected.edges_upset_stencil and scheme.method == "explicit":
-        # No step is short enough then. Open edges march further out, so they may need a shorter.
+    step_is_short = diverged and scheme.boundary == "paper" and not expected.too_long
+    if scheme.method == "explicit" and (expected.edges_upset_stencil or step_is_short):
+        # Shorter steps may not do. Open edges march further out, so they may need shorter ones too.
         opened = scenario.replace(boundary="open")
         steps: dict[str, Value] = {"dt": None} if forecast(opened).may_diverge else {}
         return "Use open edges", {"boundary": "open"} | steps

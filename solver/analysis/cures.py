@@ -23,7 +23,7 @@ _AIM = 0.6 * INACCURATE  # so that one notch of a slider does not bring the warn
 _MAIN_CAUSE, _SOME_HELP = 0.75, 0.95  # what a change leaves of the error
 _MOST_TRIALS = 16
 # A cured run should still come at once.
-_MOST_WORK, _MOST_NODES = 5e8, 100_000
+_MOST_WORK, _MOST_NODES = 2e8, 45_000
 
 
 @dataclass(frozen=True)

@@ -119,16 +119,20 @@ def measure_conditions(solution: Solution, expected: Forecast) -> Conditions:
 
 
 def _edge_gap(scenario: Scenario, times: Array) -> float:
-    """Roughly how far ψ inside will rise above the paper's edge values, which leave out risk.
+    """Roughly how far ψ inside will get from the paper's edge values, which ignore risk and drift.
 
-    Inside, the trader is taken to sell at a constant rate, over the best of these `times`.
+    It lies above them for a trader who sells at a constant rate, over the best of these `times`,
+    and below them for one who holds the position that earns most.
     """
     if scenario.scheme.boundary != "paper":
         return 0.0
-    model, aversion = scenario.model, max(scenario.model.utility.aversion_limits)
+    model, limits = scenario.model, scenario.model.utility.aversion_limits
+    variance, drift = _largest_variance(scenario), _largest_drift(scenario)
     trading = model.steady_cost(times, tuple(_largest_positions(scenario)))
-    holding = aversion * _largest_variance(scenario) / 6 + _largest_drift(scenario) / 2
-    return aversion * float((trading + times * holding).min() - trading[-1])
+    above = (trading + times * (max(limits) * variance / 6 + drift / 2)).min() - trading[-1]
+    risk = min(limits) * variance
+    earning = drift - risk / 2 if risk <= drift else drift**2 / (2 * risk)
+    return max(limits) * float(max(above, earning * times[-1]))
 
 
 def _edge_strain(scenario: Scenario, gap: float) -> float:
