@@ -1,13 +1,15 @@
-"""Cubic interpolation on a grid, reading only the nodes that it needs."""
+"""Lagrange's interpolation, for the whole solver, and cubics between the nodes of a grid."""
 
 import itertools
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Array
+from solver.compiled.compiling import compilable
 from solver.errors import ScenarioError
 from solver.model.parameter import quoted, refuse_durations
 
@@ -17,6 +19,24 @@ Node = tuple[NDArray[np.intp], ...]  # one array of indices for each axis
 FLOAT32_ROUNDING = 2 * float(np.finfo(np.float32).eps)
 # Evenly spaced nodes give 1.6 at most. Very uneven ones would let a cubic swing far out.
 _MOST_AMPLIFICATION = 4.0
+
+
+@compilable
+def lagrange_weight(nodes: Any, own: int, point: Any) -> tuple[Any, Any]:
+    """The weights of one node in the value and in the slope of the polynomial through all nodes.
+
+    Args:
+        nodes: where the values are known. Each may be an array that broadcasts with `point`.
+        own: the index of the node.
+        point: where the polynomial is evaluated.
+    """
+    product, derivative, at_own = 1.0, 0.0, 1.0
+    for other in range(len(nodes)):
+        if other != own:
+            distance = point - nodes[other]
+            product, derivative = product * distance, derivative * distance + product
+            at_own = at_own * (nodes[own] - nodes[other])
+    return product / at_own, derivative / at_own
 
 
 class Places:
@@ -68,9 +88,9 @@ def _stencil(nodes: Array, points: Array) -> list[tuple[NDArray[np.intp], Array]
     def lagrange(count: int) -> tuple[NDArray[np.intp], Array]:
         first = np.clip(above - count // 2, 0, len(nodes) - count)
         used = np.add.outer(np.arange(count), first)
-        weights = np.ones(used.shape)
-        for own, other in itertools.permutations(range(count), 2):
-            weights[own] *= (points - nodes[used[other]]) / (nodes[used[own]] - nodes[used[other]])
+        weights, around = np.empty(used.shape), nodes[used]
+        for own in range(count):
+            weights[own], _ = lagrange_weight(around, own, points)
         return used, weights
 
     used, weights = lagrange(min(4, len(nodes)))

@@ -55,20 +55,23 @@ def test_command_examples_run(line, tmp_path):
 WITH_A_PENALTY = """
 import numpy as np, pytest, solver
 from layouts import to_plotly
+from solver.schemes import work_per_step
+from solver.schemes.simd import tuned
 scenario = solver.load("default").replace(penalty=0.055, offset=None, dt=4e-4)
 solution = solver.solve(scenario, [5])
-np.save("w", solution.w)
+implicit = solver.solve(scenario.replace(method="implicit", dt=0.05), [5])
+np.save("w", [solution.w, implicit.w])
+assert tuned.step_explicitly.signatures and work_per_step(scenario) == solution.w.size
 with pytest.raises(solver.ScenarioError, match="model.penalty"):
     solver.reference(scenario)
-for other in ("implicit", "precise"):
-    with pytest.raises(solver.ScenarioError, match="model.penalty"):
-        solver.solve(scenario.replace(method=other))
+with pytest.raises(solver.ScenarioError, match="model.penalty"):
+    solver.solve(scenario.replace(method="precise"))
 assert "penalty" in to_plotly(solution)["error"].layout.title.subtitle.text
 """
 
 
-@pytest.mark.slow
-def test_the_new_term_is_solved_by_the_plain_scheme_and_declined_by_the_rest(tmp_path):
+@pytest.mark.full
+def test_the_new_term_is_solved_by_both_compiled_schemes_and_declined_by_the_rest(tmp_path):
     shutil.copytree(ROOT / "solver", tmp_path / "solver", ignore=shutil.ignore_patterns("__py*"))
     path, (patch,) = tmp_path / "solver/model/model.py", examples("diff")
     for hunk in patch.split("@@\n"):
@@ -81,7 +84,10 @@ def test_the_new_term_is_solved_by_the_plain_scheme_and_declined_by_the_rest(tmp
     )
     # For exponential utility a penalty φ acts like more risk: ½Aσ² + φ.
     riskier = DEFAULT.replace(volatility=0.6, offset=None, dt=4e-4)
-    np.testing.assert_allclose(np.load(tmp_path / "w.npy"), solve(riskier, [5]).w, atol=1e-10)
+    explicit, implicit = np.load(tmp_path / "w.npy")
+    np.testing.assert_allclose(explicit, solve(riskier, [5]).w, atol=1e-10)
+    riskier = riskier.replace(method="implicit", dt=0.05)
+    np.testing.assert_allclose(implicit, solve(riskier, [5]).w, atol=1e-8)
 
 
 def test_scenario_examples_are_read():

@@ -1,14 +1,9 @@
 """How much computing a run needs, and progress through several runs."""
 
-import math
-
 from solver.model.scenario import Scenario
+from solver.schemes import work_per_step
 from solver.schemes.step_control import automatic_steps
 from solver.solution import OnProgress, Progress
-
-# Rough costs of one node update, against the explicit scheme's with quadratic cost.
-_POWER_COSTS, _OTHER_POWER_COST = {1.5: 1.5, 2.0: 1, 3.0: 2}, 7
-_IMPLICIT_COST = 50
 
 
 def expected_steps(scenario: Scenario) -> float:
@@ -19,12 +14,8 @@ def expected_steps(scenario: Scenario) -> float:
 
 
 def expected_work(scenario: Scenario) -> float:
-    """For the paper's schemes, in plain node updates. A core does about a billion a second."""
-    power = scenario.model.cost.power
-    cost = _POWER_COSTS.get(power, _OTHER_POWER_COST)
-    if scenario.scheme.method == "implicit":
-        cost = _IMPLICIT_COST + 3 * (1 if power == 2 else _OTHER_POWER_COST)
-    return cost * scenario.assets * math.prod(scenario.shape) * expected_steps(scenario)
+    """For the paper's schemes, in node updates. A core does about a billion a second."""
+    return work_per_step(scenario) * expected_steps(scenario)
 
 
 def stage(on_progress: OnProgress, index: int, count: int) -> OnProgress:

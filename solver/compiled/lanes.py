@@ -18,6 +18,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 # One register's worth on x86: any wider, and the loop runs out of registers.
 WIDTH = 8 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 4
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(64), WIDTH)
 _INDEX = ir.IntType(32)
 
 Lanes = Any  # for annotations
@@ -73,22 +74,6 @@ def _chooser(comparison: str) -> Callable[..., Any]:
 lesser, greater = _chooser("<"), _chooser(">")
 
 
-def _word_chooser(comparison: str) -> Callable[..., Any]:
-    """Compares the halves of floats as integers, which keeps the multipliers free.
-
-    Only the sign, the exponent and 20 bits of the result mean anything.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        a, b = (builder.bitcast(each, ir.VectorType(_INDEX, 2 * WIDTH)) for each in arguments)
-        return builder.bitcast(builder.select(builder.icmp_signed(comparison, a, b), a, b), _FLOATS)
-
-    return intrinsic(lambda context, a, b: (_LANES(_LANES, _LANES), generate))
-
-
-lesser_words, greater_words = _word_chooser("<"), _word_chooser(">")
-
-
 @intrinsic
 def filled(context: Any, value: Any) -> Any:
     return _LANES(types.float64), lambda _, builder, __, values: _as_lanes(builder, values[0])
@@ -109,16 +94,33 @@ def root(context: Any, lanes: Any) -> Any:
     return _LANES(_LANES), generate
 
 
-@intrinsic
-def rough_inverse_root(context: Any, lanes: Any) -> Any:
-    """1/√x to 3.5%, by halving and negating the exponent. The constant is Robertson's."""
+def _on_bits(*instructions: str) -> Callable[..., Any]:
+    """Generates each instruction in turn on the floats' bit patterns, with an integer argument."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words = ir.VectorType(ir.IntType(64), WIDTH)
-        half = builder.lshr(builder.bitcast(arguments[0], words), words([1] * WIDTH))
-        return builder.bitcast(builder.sub(words([0x5FE6EB50C7B537A9] * WIDTH), half), _FLOATS)
+        bits = builder.bitcast(arguments[0], _BITS)
+        for instruction, integer in zip(instructions, arguments[1:], strict=True):
+            operand = _as_lanes(builder, builder.bitcast(integer, ir.DoubleType()))
+            bits = getattr(builder, instruction)(bits, builder.bitcast(operand, _BITS))
+        return builder.bitcast(bits, _FLOATS)
 
-    return _LANES(_LANES), generate
+    return generate
+
+
+@intrinsic
+def masked(context: Any, lanes: Any, kept: Any, added: Any) -> Any:
+    """The floats whose bits are (bits & kept) | added."""
+    return _LANES(_LANES, types.int64, types.int64), _on_bits("and_", "or_")
+
+
+@intrinsic
+def shifted_left(context: Any, lanes: Any, places: Any) -> Any:
+    return _LANES(_LANES, types.int64), _on_bits("shl")
+
+
+@intrinsic
+def shifted_right(context: Any, lanes: Any, places: Any) -> Any:
+    return _LANES(_LANES, types.int64), _on_bits("lshr")
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

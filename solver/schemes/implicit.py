@@ -1,124 +1,96 @@
-"""The implicit scheme: w′ = w + Δt·H(w′)."""
+"""The paper's implicit scheme, w′ = w + Δt·H(w′), from its section 4.3, for any number of assets.
+
+H is the one of `explicit.py`. The paper proves that the scheme converges with any Δt, and leaves
+open how to find w′. Here Newton's method drives the residual
+
+    F(w′) = w′ − w − Δt·H(w′)
+
+to zero. Each iteration holds the neighbours in x fixed, which leaves one tridiagonal system in r
+for each position. So news travels one node in x an iteration.
+
+This file defines the scheme. `simd/newton.py` solves the same equations sooner, by visiting the
+positions in the order in which that news travels.
+"""
 
 import math
 
+import numpy as np
+
 from solver.arrays import Array
-from solver.compiled.compiling import inlined, kernel
-from solver.schemes import stepping
-from solver.schemes.newton import keep_falling, measure, solve_level
-from solver.schemes.row_edges import RowEdges, complete_level
-from solver.schemes.rows import Stencil
-from solver.schemes.stepping import LAST_STEP, NEXT_STEP, NOW, Pace, step_end
+from solver.schemes.boundary import BoundaryCondition
+from solver.schemes.equation import Equation
+from solver.schemes.explicit import differences, hamiltonian, prices
 
-_MOST_ATTEMPTS = 60  # at one fixed step
-_FASTEST_GROWTH = 1.5
-
-
-@kernel
-def step_implicitly(
-    stencil: Stencil,
-    edges: RowEdges,
-    pace: Pace,
-    levels: tuple[Array, Array],
-    clock: Array,
-    targets: Array,
-    pause: float,
-    log: Array,
-    room: Array,
-) -> tuple[int, int]:
-    """It moves on only from a level that satisfies the equations. `room` is scratch."""
-    old, new = levels
-    guess, work = room[: len(old)], room[len(old) :]
-    steps, reached, status = 0, 0, stepping.RUNNING
-    while steps < len(log) and reached < len(targets) and clock[NOW] < pause:
-        now, end = clock[NOW], targets[reached]
-        if pace.adaptive:
-            end = step_end(now, clock[NEXT_STEP], end)
-        dt = end - now
-        has_trend = clock[LAST_STEP] > 0
-        _extrapolate(old, new, dt / clock[LAST_STEP] if has_trend else 0.0, guess)
-        attempts = 1 if pace.adaptive else _MOST_ATTEMPTS
-        iterations, residual = _solve_step(
-            stencil, edges, old, now, end, guess, new, work, attempts
-        )
-        bend = _bend(old, guess, new, dt / end) if pace.adaptive and has_trend else 0.0
-        rho, least_drop, largest_jump, sound = measure(stencil, new, work)
-        if residual == math.inf or not sound:
-            clock[NEXT_STEP], clock[LAST_STEP] = dt / 2, 0.0
-            if pace.adaptive and dt > pace.shortest * now:
-                continue
-            status = stepping.UNCONVERGED
-            break
-        if pace.adaptive and has_trend:
-            # A kink that crosses a node bends w_t at any step length, hence the lower bound.
-            accurate = max(dt / bend, now / 20) * pace.limit
-            clock[NEXT_STEP] = min(accurate, _FASTEST_GROWTH * clock[NEXT_STEP], pace.longest)
-        old, new = new, old
-        clock[NOW] = log[steps, stepping.TIME] = end
-        clock[LAST_STEP] = log[steps, stepping.STEP] = dt
-        log[steps, stepping.COURANT] = dt * rho
-        log[steps, stepping.LEAST_DROP] = least_drop
-        log[steps, stepping.LARGEST_JUMP] = largest_jump
-        log[steps, stepping.ITERATIONS] = iterations
-        log[steps, stepping.RESIDUAL] = residual
-        steps += 1
-        reached += end == targets[reached]
-    return steps, status
+# A residual is accepted below this share of the node's difference in r, plus its own rounding.
+TOLERANCE = 1e-10
+ROUNDING = 2e-15
+_ITERATIONS_PER_NODE = 20  # along the longest axis
+_MOST_HALVINGS = 30
 
 
-@inlined
-def _solve_step(
-    stencil: Stencil,
-    edges: RowEdges,
-    old: Array,
-    now: float,
-    end: float,
-    guess: Array,
-    new: Array,
-    work: Array,
-    attempts: int,
-) -> tuple[int, float]:
-    """If the guess is too far off, solve a shorter step from `old` and use that as the guess."""
-    solved, stride, iterations = 0.0, 1.0, 0
-    for _ in range(attempts):
-        share = min(solved + stride, 1.0)
-        t = end - (1 - share) * (end - now)
-        _extrapolate(guess, guess, 0.0, new)
-        complete_level(edges, t, new)
-        for i in stencil.marched:
-            keep_falling(stencil, edges, new, i, old, i)
-        taken, residual = solve_level(stencil, edges, old, t - now, new, work)
-        iterations += taken
-        if residual == math.inf:
-            stride = (share - solved) / 2
-            if solved == 0.0:
-                _extrapolate(old, old, 0.0, guess)
-        elif share == 1.0:
-            return iterations, residual
-        else:
-            solved, stride = share, 2 * stride
-            _extrapolate(new, new, 0.0, guess)
-    return iterations, math.inf
+def step(
+    equation: Equation, boundary: BoundaryCondition, w: Array, t: float, dt: float
+) -> tuple[Array, int, float]:
+    """The level at t + Δt, the iterations that it took, and the largest residual left.
 
-
-@inlined
-def _extrapolate(level: Array, earlier: Array, ratio: float, out: Array) -> None:
-    for i in range(level.shape[0]):
-        for k in range(level.shape[1]):
-            out[i, k] = level[i, k] + (ratio * (level[i, k] - earlier[i, k]) if ratio else 0.0)
-
-
-@inlined
-def _bend(old: Array, guess: Array, new: Array, relative_step: float) -> float:
-    """By what share w_t changed over the step, which is twice the step's relative error.
-
-    Once w has all but settled, the change is measured against w's variation in x instead.
+    The residual is infinite if no solution was found.
     """
-    miss = change = variation = size = 0.0
-    for i in range(new.shape[0]):
-        for k in range(new.shape[1]):
-            miss = max(miss, abs(new[i, k] - guess[i, k]))
-            change = max(change, abs(new[i, k] - old[i, k]))
-            variation = max(variation, abs(new[i, k] - new[0, k]))
-            size = max(size, abs(new[i, k]))
-    return miss / (change + 0.1 * relative_step * variation + 1e-12 * size)
+    rows = boundary.marched
+    inner = (*rows, slice(1, -1))
+    new = boundary.carried_forward(w, t, t + dt)
+    for iteration in range(_ITERATIONS_PER_NODE * max(w.shape)):
+        residual = (new[..., 1:-1] - w[..., 1:-1] - dt * hamiltonian(equation, new))[rows]
+        lower, diagonal, upper = (part[rows] for part in jacobian(equation, new, dt))
+        fall, size = -np.diff(new)[..., :-1][rows], np.abs(new[inner])
+        rounding = ROUNDING * (np.abs(lower) + np.abs(diagonal) + np.abs(upper)) * (size + fall)
+        if iteration and (np.abs(residual) <= TOLERANCE * fall + rounding).all():
+            return new, iteration, float(np.abs(residual).max())
+
+        # An open edge is no unknown of its own, but it moves with its neighbour.
+        low_edge, high_edge = boundary.response(new)
+        diagonal[..., 0] += low_edge * lower[..., 0]
+        diagonal[..., -1] += high_edge * upper[..., -1]
+        correction = solve_tridiagonal(lower, diagonal, upper, residual)
+
+        # H exists only where w falls in r, so a correction that goes too far is halved.
+        for halvings in range(_MOST_HALVINGS):
+            trial = new.copy()
+            trial[inner] -= correction / 2**halvings
+            boundary.apply(t + dt, trial)
+            if boundary.admits(trial):
+                break
+        else:
+            break
+        new = trial
+    return new, iteration, math.inf
+
+
+def jacobian(equation: Equation, w: Array, dt: float) -> tuple[Array, Array, Array]:
+    """How F at a node moves with w[k−1], with w[k] and with w[k+1]."""
+    (_, _, g), dr = differences(equation, w), equation.dr
+    diffusion, advection = equation.variance / dr**2 / 2, equation.drift / dr
+
+    # The derivatives of H with respect to back, fwd and m.
+    by_g = 2 * diffusion * g
+    by_back = np.minimum(advection, 0) - diffusion + by_g * equation.upwind
+    by_fwd = np.maximum(advection, 0) + diffusion + by_g * (not equation.upwind)
+    by_drop = np.zeros(g.shape)
+    for cost, dx, q in zip(equation.costs, equation.spacings, prices(equation, w), strict=True):
+        rate = cost.best_rate(q)
+        by_back -= cost.of_rate(rate) / dr
+        by_drop -= rate / dx
+    return dt * by_back, 1 - dt * (by_back - by_fwd + by_drop), -dt * by_fwd
+
+
+def solve_tridiagonal(lower: Array, diagonal: Array, upper: Array, right: Array) -> Array:
+    """Thomas's algorithm along the last axis, for all positions at once."""
+    diagonal, solution = diagonal.copy(), right.copy()
+    for k in range(1, right.shape[-1]):
+        factor = lower[..., k] / diagonal[..., k - 1]
+        diagonal[..., k] -= factor * upper[..., k - 1]
+        solution[..., k] -= factor * solution[..., k - 1]
+    solution[..., -1] /= diagonal[..., -1]
+    for k in reversed(range(right.shape[-1] - 1)):
+        solution[..., k] -= upper[..., k] * solution[..., k + 1]
+        solution[..., k] /= diagonal[..., k]
+    return solution

@@ -1,4 +1,4 @@
-"""One time level as the schemes hold it.
+"""A level: w on every node at one time, as the schemes hold it.
 
 With B = sup u a level is ψ, which is w. With B above sup u it is w − log(B − sup u): the equation
 ignores the constant, and a slope of 1e-108 would be rounded away beside it.
@@ -31,8 +31,11 @@ def log_loss_of(model: Model, level: Array) -> Array:
     return math.log(model.headroom) + (level + np.log(-np.expm1(-level)))
 
 
-def is_sound(model: Model, level: Array) -> bool:
-    """Is it finite, falling in r and short of sup u? Values imposed on r_max need not fall."""
+def is_valid(model: Model, level: Array) -> bool:
+    """Can a scheme go on from it? It must be finite, fall in r, and keep V below sup u.
+
+    Values imposed on r_max need not fall.
+    """
     if not np.isfinite(level).all() or (model.headroom and level[..., -2:].min() <= 0):
         return False
     return bool((level[..., 1:-1] < level[..., :-2]).all())

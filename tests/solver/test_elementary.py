@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from numba import njit
 
-from solver.compiled import elementary
+from solver.compiled import elementary, lanes
+from solver.schemes.simd.fixed_power import raised
+from solver.schemes.simd.power_fit import fit_power
 
 SIZES = np.geomspace(1e-300, 700, 20_001)
 EITHER_SIGN = np.concatenate([-SIZES, SIZES, np.linspace(-40, 40, 20_000)])
@@ -43,3 +45,18 @@ def test_inverse_softplus_inverts_it_and_is_nan_where_it_cannot():
     values = applied(elementary.inverse_softplus, [*np.logaddexp(0, EITHER_SIGN), 0, -1])
     np.testing.assert_allclose(values[:-2], EITHER_SIGN, rtol=1e-15, atol=1e-15)
     assert np.isnan(values[-2:]).all()
+
+
+def test_a_fixed_power_is_good_to_thirteen_digits_for_every_allowed_cost():
+    @njit
+    def raise_all(values, fit):
+        for n in range(0, values.size, lanes.WIDTH):
+            lanes.store(values, n, raised(lanes.load(values, n), fit))
+
+    for power in [1.05, 1.1, 1.25, *np.arange(1.5, 3.01, 0.05), 5, 8]:
+        exponent = 1 / (power - 1)
+        bases = np.concatenate([np.geomspace(1e-12, 1e12, 4000), np.linspace(1, 2, 800)])
+        values = np.array([[*bases, 0.0, -0.0, *bases[:6]]])
+        raise_all(values, fit_power(exponent))
+        np.testing.assert_allclose(values[0, :-8], bases**exponent, rtol=3e-13)
+        assert (np.abs(values[0, -8:-6]) < 1e-21).all()

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from solver import Scenario, ScenarioError, SolveError, solve
-from solver.schemes import implicit, recorder, row_edges, solve_with_shorter_steps, tuned, warm_up
+from solver.schemes import solve_with_shorter_steps, warm_up
+from solver.schemes.simd import continuation, edge_values, tuned
 from tests.solver import textbook
 from tests.solver.scheme_cases import example, final, fitted_order, is_finite, refined, small
 
@@ -110,8 +111,8 @@ def test_warming_up_leaves_nothing_to_compile():
         warm_up(method)
         solve(small(method=method, kind="transition", power=2.5, offset=2, dt=None))
         solve(small(method=method, boundary="reference", drift=0.01, stencil="upwind"))
-    steppers = tuned.step_explicitly, implicit.step_implicitly
-    for kernel in (*steppers, row_edges.apply_edges, recorder._keep_worst):
+    steppers = tuned.step_explicitly, continuation.step_implicitly
+    for kernel in (*steppers, edge_values.apply_boundary):
         assert len(kernel.signatures) <= 1
 
 

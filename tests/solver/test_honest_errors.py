@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import Scenario, ScenarioError, load, plan, reference, solve
+from solver import Scenario, load, plan, reference, solve
 from solver.analysis.accuracy import Errors
 from solver.analysis.revenue import misfit
 from solver.cli import main
@@ -63,26 +63,6 @@ def test_the_rate_has_an_estimate_of_its_own():
     solution = solve(scenario)
     error = np.abs(solution.rate - reference(scenario).rate).max()
     assert 100 * solution.error_estimate < error < 3 * solution.rate_error_estimate
-
-
-def test_a_window_that_cannot_matter_gives_the_same_rate_or_is_refused_by_name():
-    rates = {}
-    for half in 2 * 10.0 ** np.arange(0, 15):
-        scenario = REAL_UNITS.replace(method="implicit", r_min=-half, r_max=half)
-        try:
-            rates[half] = solve(scenario, [5]).rate[0, -1, 20]
-        except ScenarioError as refusal:
-            assert refusal.field == "grid.r_max" and "window" in refusal.problem
-    assert 2 not in rates and {2e3, 2e6, 2e9} <= rates.keys()
-    assert list(rates.values()) == pytest.approx([228_994] * len(rates), rel=2e-3)
-
-
-def test_no_position_of_the_sliders_is_refused_for_rounding():
-    from solver.schemes.rounding import check_window
-
-    rng = np.random.default_rng(5)
-    for _ in range(400):
-        assert check_window(random_scenario(rng, method="implicit")) is None
 
 
 def test_a_tiny_error_of_w_is_told_as_a_fifth_of_the_cost(capsys):

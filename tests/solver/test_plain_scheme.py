@@ -1,20 +1,22 @@
-"""The plain scheme defines the numbers, and everything compiled is held to it."""
+"""The plain schemes define the numbers, and everything compiled is held to them."""
 
 import json
 import os
+import platform
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from solver import Scenario, SolveError, solve
+from solver import SolveError, solve
 from solver.analysis.accuracy import attempt
-from solver.schemes import steppers
-from solver.schemes.march import March
-from solver.schemes.sampling import may_skip
+from solver.analysis.effort import expected_work
+from solver.schemes import work_per_step
+from solver.schemes.integrate import solves, steppers
+from solver.schemes.integrate.run import Run
 from solver.schemes.stability import forecast
-from solver.schemes.step_control import own_pace
+from solver.schemes.step_control import own_control
 from solver.solution import ignore_progress
 from tests.harness.servers import ROOT
 from tests.scenarios import EXAMPLE_3
@@ -26,17 +28,22 @@ from tests.solver.scheme_cases import small
 def plainly(monkeypatch):
     def run(function, *arguments):
         with monkeypatch.context() as patch:
-            patch.setattr(steppers, "_tuned_kernel", lambda: None)
+            for module in (steppers, solves):
+                patch.setattr(module, "is_compiled", lambda scenario: False)
             return function(*arguments)
 
     return run
+
+
+def started(scenario):
+    return Run(scenario, np.array([scenario.grid.horizon]), own_control(scenario), ignore_progress)
 
 
 def drawn(seed):
     rng = np.random.default_rng(seed)
     values = {
         "nx": rng.integers(3, 24),
-        "nr": rng.integers(10, 45),
+        "nr": rng.integers(3, 45),
         "stencil": rng.choice(["paper", "upwind"]),
         "boundary": rng.choice(["open", "paper", "reference"], p=[0.45, 0.45, 0.1]),
         "r_min": -2,
@@ -58,8 +65,8 @@ def drawn(seed):
 def test_the_tuned_kernel_gives_the_plain_schemes_numbers(seed, plainly):
     scenario = drawn(seed)
     times = np.array([scenario.grid.horizon])
-    march = March(scenario, times, own_pace(scenario), ignore_progress)
-    assert isinstance(march._stepper, steppers.TunedStepper)
+    assert isinstance(started(scenario)._stepper, steppers.CompiledStepper)
+    assert isinstance(plainly(started, scenario)._stepper, steppers.PlainStepper)
     tuned, plain = solve(scenario, times), plainly(solve, scenario, times)
     np.testing.assert_allclose(tuned.log_loss, plain.log_loss, rtol=1e-11, atol=1e-11)
     assert tuned.history.steps == plain.history.steps
@@ -69,7 +76,7 @@ def test_the_tuned_kernel_gives_the_plain_schemes_numbers(seed, plainly):
 
 
 @pytest.mark.parametrize("seed", [n for n in range(100, 140) if n % 4])
-def test_sampling_long_runs_of_fixed_steps_misses_no_worst_figure(seed, plainly):
+def test_a_long_run_of_fixed_steps_misses_no_worst_figure(seed, plainly):
     scenario = drawn(seed).replace(power=[2, 1.5, 3][seed % 3], nx=9, nr=15, dt=None)
     step = min(forecast(scenario).dt_limit / 2, 0.02)
     scenario = scenario.replace(dt=step, horizon=0.8 + 400.3 * step)
@@ -81,32 +88,62 @@ def test_sampling_long_runs_of_fixed_steps_misses_no_worst_figure(seed, plainly)
         assert worst(getattr(ours, measure)) == pytest.approx(expected, rel=1e-6)
 
 
-@pytest.mark.parametrize("power", [1.5, 2, 3])
+@pytest.mark.parametrize("power", [1.05, 1.3, 1.5, 1.55, 2, 2.5, 3, 8])
 @pytest.mark.parametrize(
-    ("window", "skips"),
-    [({}, True), ({"offset": 1, "r_min": 450, "r_max": 454, "risk_aversion": 1}, False)],
+    "window",
+    [{}, {"offset": 1, "r_min": 450, "r_max": 454, "risk_aversion": 1}],
     ids=["ordinary", "with differences whose products underflow"],
 )
-def test_steps_that_skip_rho_give_the_plain_schemes_numbers(power, window, skips, plainly):
-    scenario = small(dt=1e-4, horizon=1.06, volatility=0.1, drift=0.01, nr=41)
+def test_every_power_gives_the_plain_schemes_numbers(power, window, plainly):
+    scenario = small(dt=1e-4, horizon=1.02, volatility=0.1, drift=0.01, nr=41)
     scenario = scenario.replace(power=power, **window)
-    march = March(scenario, np.array([1.06]), own_pace(scenario), ignore_progress)
-    while march.recorder.steps < 300:
-        march.advance(1 + 1e-4 * np.arange(march.recorder.steps + 1, 301))
-    assert may_skip.py_func(march._stepper._record) == skips
-    tuned, plain = solve(scenario, [1.06]), plainly(solve, scenario, [1.06])
+    tuned, plain = solve(scenario, [1.02]), plainly(solve, scenario, [1.02])
     np.testing.assert_allclose(tuned.log_loss, plain.log_loss, rtol=1e-13, atol=1e-13)
 
 
-def test_a_level_that_fails_between_samples_is_caught_on_its_step():
-    scenario = small(dt=1e-3, horizon=2, drift=0.05)
-    march = March(scenario, np.array([2.0]), own_pace(scenario), ignore_progress)
-    march.advance(1 + 1e-3 * np.arange(1, 201))
-    assert may_skip.py_func(march._stepper._record)
-    level = march._stepper.levels[0]
-    level[5, 7] = level[5, 6]
+@pytest.mark.parametrize("nr", range(3, 12))
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"boundary": "paper", "power": 2.5, "drift": 0.05}, {"assets": 2, "nx2": 5, "offset": 1}],
+)
+def test_rows_shorter_than_a_vector_stay_in_the_tuned_kernel(nr, changes, plainly):
+    scenario = small(nr=nr, kind="mixture", stencil="upwind", **changes)
+    assert isinstance(started(scenario)._stepper, steppers.CompiledStepper)
+    tuned, plain = solve(scenario, [1.105, 1.2]), plainly(solve, scenario, [1.105, 1.2])
+    np.testing.assert_allclose(tuned.log_loss, plain.log_loss, rtol=1e-12, atol=1e-12)
+    for measure in ("courant", "least_slope", "largest_jump"):
+        ours, theirs = (getattr(run.history, measure) for run in (tuned, plain))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+
+
+def test_work_is_counted_for_the_path_that_runs(plainly):
+    short, long = (small(nr=nr) for nr in (3, 16))
+    assert work_per_step(short) == work_per_step(long) < work_per_step(small(nr=17))
+    assert plainly(expected_work, long) > 100 * expected_work(long)
+
+
+@pytest.mark.parametrize("seed", [n for n in range(200, 224) if n % 4])
+def test_the_compiled_implicit_scheme_gives_the_plain_ones_numbers(seed, plainly):
+    scenario = drawn(seed)
+    scenario = scenario.replace(method="implicit", horizon=1.2, dt=0.1 if seed % 3 else None)
+    if scenario.grid.dt is None:
+        scenario = scenario.replace(horizon=0.9)
+    times = [scenario.grid.horizon]
+    compiled, plain = solve(scenario, times), plainly(solve, scenario, times)
+    np.testing.assert_allclose(compiled.log_loss, plain.log_loss, rtol=1e-8, atol=1e-8)
+    assert compiled.history.steps == plain.history.steps
+    np.testing.assert_allclose(compiled.history.courant, plain.history.courant, rtol=1e-5)
+
+
+@pytest.mark.parametrize("spoilt", [None, np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("nr", [5, 21])
+def test_a_level_that_fails_within_a_burst_is_caught_on_its_step(spoilt, nr):
+    run = started(small(dt=1e-3, horizon=2, drift=0.05, nr=nr))
+    run.advance(1 + 1e-3 * np.arange(1, 201))
+    level = run._stepper.levels[0]
+    level[5, 2] = level[5, 1] if spoilt is None else spoilt
     with pytest.raises(SolveError) as failure:
-        march.advance(1 + 1e-3 * np.arange(201, 211))
+        run.advance(1 + 1e-3 * np.arange(201, 211))
     assert failure.value.time == pytest.approx(1.2)
 
 
@@ -146,7 +183,11 @@ def test_if_the_tuned_kernel_cannot_be_built_the_plain_scheme_runs_and_says_so()
     assert "plain scheme is used" in in_a_new_process(broken, [small(drift=0.05)])
 
 
-def test_a_row_narrower_than_a_vector_is_solved_plainly():
-    scenario = Scenario.from_values({"nr": 3, "nx": 5})
-    march = March(scenario, np.array([10.0]), own_pace(scenario), ignore_progress)
-    assert isinstance(march._stepper, steppers.PlainStepper)
+@pytest.mark.full
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it names an x86 processor")
+def test_vectors_of_four_give_the_same_numbers(tmp_path):
+    cases = [small(nr=nr, power=power, drift=0.05) for nr in (3, 5, 6, 21) for power in (2, 2.5, 3)]
+    cases += [small(assets=2, nx2=5, nr=4), small(stencil="upwind", power=1.5, dt=None)]
+    four = "from solver.compiled.lanes import WIDTH; assert WIDTH == 4"
+    older = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert not in_a_new_process(four, cases, **older)

@@ -30,7 +30,7 @@ def _twice_the_fall_in_r(frame: Array) -> Array:
     falls = np.empty(frame.shape)
     flat = frame.reshape(-1)  # one long pass; the ends of the rows are put right below
     np.subtract(flat[:-2], flat[2:], out=falls.reshape(-1)[1:-1])
-    # A sound level falls in r, except perhaps onto values imposed on its last column.
+    # A valid level falls in r, except perhaps onto values imposed on its last column.
     inner, outer = frame[..., -3] - frame[..., -2], frame[..., -2] - frame[..., -1]
     outer = np.where(outer > 0, outer, inner)
     falls[..., 0] = 2 * (frame[..., 0] - frame[..., 1])

@@ -10,13 +10,10 @@ import math
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, subroutine
 from solver.compiled.elementary import bits_of, float_of, power
-from solver.schemes.row_edges import RowEdges, continue_row
-from solver.schemes.rows import Stencil
-from solver.schemes.stepping import Measures
+from solver.schemes.implicit import ROUNDING, TOLERANCE
+from solver.schemes.simd.edge_values import EdgeNodes, continue_row
+from solver.schemes.simd.rows import Stencil
 
-# A residual is accepted below this share of the node's difference in r, plus its own rounding.
-TOLERANCE = 1e-10
-ROUNDING = 2e-15
 _MOST_SWEEPS = 60
 _MOST_ITERATIONS = 40  # on one visit to a row
 _LEAST_KEPT = 0.1  # an iteration keeps at least this share of each difference in r
@@ -28,14 +25,15 @@ WORK_ROWS = 6
 
 @subroutine
 def solve_level(
-    stencil: Stencil, edges: RowEdges, old: Array, dt: float, new: Array, work: Array
+    stencil: Stencil, edges: EdgeNodes, old: Array, dt: float, new: Array, work: Array, least: int
 ) -> tuple[int, float]:
     """Improve the guess in `new`, whose edges are set, into the solution.
 
+    Each row gets at least `least` iterations.
     Returns the iterations (the most that a row took in each sweep, summed) and the largest
     residual left, which is infinite if no solution was found.
     """
-    first, stop, middle = stencil.marched[0], stencil.marched[-1] + 1, new.shape[1] // 2
+    first, stop, middle = stencil.marched[0], stencil.marched[-1] + 1, stencil.columns // 2
     lowest = first
     for i in range(first, stop):
         if old[i, middle] < old[lowest, middle]:
@@ -46,32 +44,39 @@ def solve_level(
         for turn in range(stop - first):
             place = stop - first - 1 - turn if sweep % 2 else turn
             i = lowest + place if lowest + place < stop else stop - 1 - place
-            taken, residual = _solve_row(stencil, edges, old, dt, new, i, work)
+            taken, residual = _solve_row(stencil, edges, old, dt, new, i, work, least)
             if residual == math.inf:
                 return iterations, math.inf
             most, largest = max(most, taken), max(largest, residual)
         if most == 0:
             return iterations, largest
-        iterations += most
+        iterations, least = iterations + most, 0
     return iterations, math.inf
 
 
 @inlined
 def _solve_row(
-    stencil: Stencil, edges: RowEdges, old: Array, dt: float, new: Array, i: int, work: Array
+    stencil: Stencil,
+    edges: EdgeNodes,
+    old: Array,
+    dt: float,
+    new: Array,
+    i: int,
+    work: Array,
+    least: int,
 ) -> tuple[int, float]:
     for iteration in range(_MOST_ITERATIONS):
-        low_edge, high_edge = continue_row(edges, new, i)
+        low_edge, high_edge = continue_row(edges, new, i, stencil.columns - 1)
         excess, residual = _linearise(stencil, old, dt, new, i, work)
         if not residual < math.inf:
             break
-        if not excess:
+        if not excess and iteration >= least:
             return iteration, residual
-        last = new.shape[1] - 3
+        last = stencil.columns - 3
         work[_DIAGONAL, 0] += low_edge * work[_LOWER, 0]
         work[_DIAGONAL, last] += high_edge * work[_UPPER, last]
         _solve_tridiagonal(work, last + 1)
-        for k in range(new.shape[1]):
+        for k in range(stencil.columns):
             work[_BEFORE, k] = new[i, k]
         for k in range(last + 1):
             new[i, k + 1] -= work[_RESIDUAL, k]
@@ -82,7 +87,7 @@ def _solve_row(
 @inlined
 def _find_speeds(stencil: Stencil, level: Array, i: int, work: Array) -> None:
     """Put a row's speeds into `work`, and its prices in the place of the residuals."""
-    count = level.shape[1] - 2
+    count = stencil.columns - 2
     left, right = stencil.neighbours[i, 0], stencil.neighbours[i, 1]
     for k in range(count):
         centre, one, other = level[i, k + 1], level[left, k + 1], level[right, k + 1]
@@ -97,10 +102,11 @@ def _find_speeds(stencil: Stencil, level: Array, i: int, work: Array) -> None:
 
 
 @subroutine
-def measure(stencil: Stencil, level: Array, work: Array) -> Measures:
-    last = level.shape[1] - 1
+def measure(stencil: Stencil, level: Array, work: Array) -> tuple[bool, float, float, float]:
+    """The first four of `Measures`."""
+    last = stencil.columns - 1
     # Maxima of bit patterns vectorise, and keep a NaN.
-    fastest, flattest, steepest, sound = 0, bits_of(math.inf), 0, True
+    fastest, flattest, steepest, valid = 0, bits_of(math.inf), 0, True
     for i in stencil.marched:
         _find_speeds(stencil, level, i, work)
         diffusion, advection = 2 * stencil.diffusion[i], abs(stencil.advection[i])
@@ -108,13 +114,13 @@ def measure(stencil: Stencil, level: Array, work: Array) -> Measures:
             fall, next_fall = level[i, k] - level[i, k + 1], level[i, k + 1] - level[i, k + 2]
             g = fall if stencil.upwind else abs(next_fall)
             per_speed = 1 + stencil.threshold + (1 - stencil.share) * work[_RESIDUAL, k]
-            rho = diffusion * (1 + g) + advection + work[_SPEED, k] * per_speed
-            fastest, flattest = max(fastest, bits_of(abs(rho))), min(flattest, bits_of(fall))
+            rate = diffusion * (1 + g) + advection + work[_SPEED, k] * per_speed
+            fastest, flattest = max(fastest, bits_of(abs(rate))), min(flattest, bits_of(fall))
             steepest = max(steepest, bits_of(abs(next_fall)))
         steepest = max(steepest, bits_of(abs(level[i, 0] - level[i, 1])))
-        sound &= level[i, last - 1] > stencil.floor and level[i, last] > stencil.floor
-    rho, least, jump = float_of(fastest), float_of(flattest), float_of(steepest)
-    return rho, least, jump, sound and least > 0.0 and rho + jump < math.inf
+        valid &= level[i, last - 1] > stencil.floor and level[i, last] > stencil.floor
+    rate, least, jump = float_of(fastest), float_of(flattest), float_of(steepest)
+    return valid and least > 0.0 and rate + jump < math.inf, rate, least, jump
 
 
 @inlined
@@ -122,7 +128,7 @@ def _linearise(
     stencil: Stencil, old: Array, dt: float, new: Array, i: int, work: Array
 ) -> tuple[bool, float]:
     """Put a row's residuals and Jacobian into `work`. Is any too large, and what is the largest?"""
-    count = new.shape[1] - 2
+    count = stencil.columns - 2
     diffusion, advection = stencil.diffusion[i], stencil.advection[i]
     on_fwd, on_back = diffusion + max(advection, 0.0), min(advection, 0.0) - diffusion
     _find_speeds(stencil, new, i, work)
@@ -166,18 +172,18 @@ def _solve_tridiagonal(work: Array, count: int) -> None:
 
 @subroutine
 def keep_falling(
-    stencil: Stencil, edges: RowEdges, new: Array, i: int, sound: Array, row: int
+    stencil: Stencil, edges: EdgeNodes, new: Array, i: int, known: Array, row: int
 ) -> None:
-    """Hold a row of an iterate to where H exists, by comparison with a row of `sound`.
+    """Keep row i of an iterate valid, so that H exists. `known[row]` is a valid row to go by.
 
     This only damps the search: what is returned in the end must satisfy the equations.
     """
     is_open, must_be_positive = len(edges.inner_nodes) > 0, stencil.floor == 0.0
-    for k in range(1, new.shape[1] - 1):
-        least_fall = _LEAST_KEPT * (sound[row, k - 1] - sound[row, k])
+    for k in range(1, stencil.columns - 1):
+        least_fall = _LEAST_KEPT * (known[row, k - 1] - known[row, k])
         if must_be_positive:
-            if new[i, k] < _LEAST_KEPT * sound[row, k]:
-                new[i, k] = _LEAST_KEPT * sound[row, k]
-            least_fall *= new[i, k - 1] / sound[row, k - 1]
+            if new[i, k] < _LEAST_KEPT * known[row, k]:
+                new[i, k] = _LEAST_KEPT * known[row, k]
+            least_fall *= new[i, k - 1] / known[row, k - 1]
         if new[i, k] > new[i, k - 1] - least_fall and (k > 1 or not is_open):
             new[i, k] = new[i, k - 1] - least_fall

@@ -1,25 +1,25 @@
 """Why a run stopped and what to change, in words."""
 
+from solver.model.catalogue import restrictions
 from solver.model.grid import MOST_STEPS
 from solver.model.scenario import Scenario
-from solver.schemes import stepping
+from solver.schemes import time_loop
 from solver.schemes.stability import forecast
 from solver.schemes.step_control import automatic_steps
-from solver.schemes.steppers import IMPLICIT
 from solver.solution import History
 
 _SYMPTOMS = {
-    stepping.DIVERGED: "The scheme diverged",
-    stepping.STALLED: "The automatic steps shrank towards zero",
-    stepping.UNCONVERGED: "Newton's method found no solution for the next step",
+    time_loop.DIVERGED: "The scheme diverged",
+    time_loop.STALLED: "The automatic steps shrank towards zero",
+    time_loop.UNCONVERGED: "Newton's method found no solution for the next step",
 }
 
 
-def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str]:
+def explain(scenario: Scenario, verdict: int, history: History) -> tuple[str, str]:
     """The cause and the remedy."""
-    grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[status]
+    grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[verdict]
     is_risky = scenario.model.covariance.any()
-    has_implicit = IMPLICIT.covers(scenario.model)
+    has_implicit = "method" not in restrictions({"assets": scenario.assets})
     courant = history.courant.max(initial=0.0)
     jump = history.largest_jump.max(initial=0.0)
     expected = forecast(scenario)
@@ -40,7 +40,7 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
             else "Use automatic steps.",
         )
     needed = automatic_steps(scenario, grid.horizon)
-    if status == stepping.STALLED and (needed > MOST_STEPS or not history.steps):
+    if verdict == time_loop.STALLED and (needed > MOST_STEPS or not history.steps):
         return (
             f"{symptom}: to stay stable on this grid they would number about {needed:.1g}.",
             f"Use {'the implicit scheme or ' * has_implicit}the precise method, "

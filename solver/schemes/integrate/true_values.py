@@ -9,7 +9,7 @@ from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.references import solve_reference
-from solver.schemes.edges import GAP_POINTS, Gaps, edge_mask
+from solver.schemes.boundary import GAP_POINTS, Gaps, edge_mask
 from solver.schemes.levels import check_depth
 from solver.solution import OnProgress, Progress
 

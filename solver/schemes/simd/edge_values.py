@@ -1,4 +1,4 @@
-"""The edges of `edges.py`, for compiled kernels."""
+"""The boundary condition of `boundary.py`, for compiled kernels."""
 
 import math
 from typing import NamedTuple
@@ -10,11 +10,11 @@ from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel, subroutine
 from solver.compiled.elementary import expm1, inverse_softplus, softplus
 from solver.model.table import TERMS, Table
-from solver.schemes.edges import GAP_POINTS, Gaps, edge_mask, gap_weight
-from solver.schemes.rows import Rows
+from solver.schemes.boundary import GAP_POINTS, BoundaryCondition, Gaps, edge_mask, gap_weight
+from solver.schemes.simd.rows import Rows
 
 
-class RowEdges(NamedTuple):
+class EdgeNodes(NamedTuple):
     """A list of edge nodes, with what it takes to compute them."""
 
     nodes: NDArray[np.intp]  # places in the flattened level
@@ -22,30 +22,33 @@ class RowEdges(NamedTuple):
     inner_nodes: NDArray[np.uintp]  # their neighbours in r if the edges are open, or empty
     constants: Array  # rows: r less the spread's cost, the same for the neighbour, λ|x|^p
     scratch: Array  # rows: two for work, and ũ's difference in ψ across each open edge
+    pieces: NDArray[np.intp]  # of the utility's table, where each node and neighbour last was
     power: float
     utility: Table
     log_headroom: float  # −∞ if B = sup u
     gaps: Gaps  # with no values unless the edges are `reference`
 
 
-def make_row_edges(rows: Rows, gaps: Gaps | None) -> RowEdges:
-    scenario = rows.scenario
+def compile_boundary(boundary: BoundaryCondition, rows: Rows) -> EdgeNodes:
+    """For costs that all have the same power and spread."""
+    scenario, gaps = boundary.scenario, boundary.gaps
     model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
     row, column = np.nonzero(rows.held(edge_mask(scenario)))
     inner, r = np.clip(column, 1, grid.nr - 2), grid.r
     shares = np.abs(np.broadcast_arrays(*scenario.holdings))
     shares = np.array([rows.held(x)[row, 0] for x in shares])
     fee, impact = cost.spread * shares.sum(axis=0), model.impacts @ shares**cost.power
-    open_count = len(row) if scenario.scheme.boundary == "open" else 0
+    open_count = len(row) if boundary.is_open else 0
     gaps = gaps or Gaps(np.empty((0, 0)), 0.0, 1.0)
     nodes = row * rows.stride + column
     gap_ends = 1 + np.flatnonzero(np.diff(nodes) > 1)
-    return RowEdges(
+    return EdgeNodes(
         nodes=nodes,
         scattered=(int(gap_ends[0]), int(gap_ends[-1])),
         inner_nodes=(row * rows.stride + inner)[:open_count].astype(np.uintp),
         constants=np.array([r[column] - fee, r[inner] - fee, impact]),
         scratch=np.empty((3, len(row))),
+        pieces=np.zeros((2, len(row)), dtype=np.intp),
         power=cost.power,
         utility=model.utility.table,
         log_headroom=math.log(model.headroom) if model.headroom else -math.inf,
@@ -54,24 +57,21 @@ def make_row_edges(rows: Rows, gaps: Gaps | None) -> RowEdges:
 
 
 @inlined
-def _evaluate(table: Table, point: float) -> float:
-    """`table.evaluate` at one point."""
-    piece, last = 0, len(table.knots)
-    while piece < last:
-        middle = (piece + last) >> 1
-        if table.knots[middle] < point:
-            piece = middle + 1
-        else:
-            last = middle
+def _evaluate(table: Table, point: float, piece: int) -> tuple[float, int]:
+    """`table.evaluate` at one point, and the piece that holds it. The search starts at `piece`."""
+    while piece < len(table.knots) and table.knots[piece] < point:
+        piece += 1
+    while piece > 0 and table.knots[piece - 1] >= point:
+        piece -= 1
     local = (point - table.origins[piece]) * table.scales[piece]
     value = table.coefficients[piece, TERMS - 1]
     for term in range(TERMS - 2, -1, -1):
         value = value * local + table.coefficients[piece, term]
-    return value
+    return value, piece
 
 
 @subroutine
-def _steady_log_loss(edges: RowEdges, t: float, which: int) -> None:
+def _steady_log_loss(edges: EdgeNodes, t: float, which: int) -> None:
     """Put ψ̃ into a row of the scratch: 0 for the edge nodes, 1 for their neighbours."""
     table, constants, out = edges.utility, edges.constants, edges.scratch
     time_factor = 1 / t if edges.power == 2.0 else t ** (1 - edges.power)
@@ -82,11 +82,14 @@ def _steady_log_loss(edges: RowEdges, t: float, which: int) -> None:
             out[which, n] = value + slope * (revenue - origin)
     else:
         for n in range(out.shape[1]):
-            out[which, n] = _evaluate(table, constants[which, n] - time_factor * constants[2, n])
+            revenue = constants[which, n] - time_factor * constants[2, n]
+            out[which, n], edges.pieces[which, n] = _evaluate(
+                table, revenue, edges.pieces[which, n]
+            )
 
 
 @inlined
-def _add_gaps(edges: RowEdges, t: float) -> None:
+def _add_gaps(edges: EdgeNodes, t: float) -> None:
     gaps, out = edges.gaps.values, edges.scratch
     for point in range(GAP_POINTS):
         time, weight = gap_weight(edges.gaps, t, point)
@@ -95,13 +98,13 @@ def _add_gaps(edges: RowEdges, t: float) -> None:
 
 
 @kernel
-def apply_edges(edges: RowEdges, t: float, level: Array) -> None:
+def apply_boundary(edges: EdgeNodes, t: float, level: Array) -> None:
     """`complete_level`, for Python."""
     complete_level(edges, t, level)
 
 
 @subroutine
-def complete_level(edges: RowEdges, t: float, level: Array) -> None:
+def complete_level(edges: EdgeNodes, t: float, level: Array) -> None:
     """Set the edges of a level at time t, whose interior is already there."""
     flat, out, log_headroom = level.flat, edges.scratch, edges.log_headroom
     count, has_headroom = len(edges.nodes), log_headroom > -math.inf
@@ -132,21 +135,21 @@ def complete_level(edges: RowEdges, t: float, level: Array) -> None:
 
 
 @subroutine
-def continue_row(edges: RowEdges, level: Array, row: int) -> tuple[float, float]:
+def continue_row(edges: EdgeNodes, level: Array, row: int, last: int) -> tuple[float, float]:
     """Bring one row's open edges up to date, at the time of the last `complete_level`.
 
-    Returns how fast each moves with its neighbour, which is 0 if the edges are imposed.
+    `last` is the last column. Returns how fast each edge moves with its neighbour,
+    which is 0 if the edges are imposed.
     """
     if not len(edges.inner_nodes):
         return 0.0, 0.0
-    last = level.shape[1] - 1
     level[row, 0], low = _continued(edges, level[row, 1], 2 * row)
     level[row, last], high = _continued(edges, level[row, last - 1], 2 * row + 1)
     return low, high
 
 
 @subroutine
-def _continued(edges: RowEdges, inner: float, node: int) -> tuple[float, float]:
+def _continued(edges: EdgeNodes, inner: float, node: int) -> tuple[float, float]:
     difference = edges.scratch[2, node]
     if edges.log_headroom == -math.inf:
         return inner + difference, 1.0

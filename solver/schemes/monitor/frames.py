@@ -4,9 +4,9 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
-from solver.schemes.edges import Gaps
+from solver.schemes.boundary import Gaps
 from solver.schemes.levels import log_loss_of
-from solver.schemes.selling_rate import find_selling_rates
+from solver.schemes.monitor.selling_rate import find_selling_rates
 from solver.solution import History, Solution
 
 SAME_TIME = 1e-12  # relative
@@ -33,11 +33,14 @@ class KeptFrames:
 
     @property
     def due(self) -> float:
-        """The march has reached the next frame once it is here."""
+        """The run has reached the next frame once it is at this time."""
         return min(self.next_time * (1 - SAME_TIME), self._scenario.grid.horizon)
 
     def keep(self, level: Array, suspect: bool) -> bool:
-        """Make a level the next frame, if it is fit. It is `suspect` after an unstable step."""
+        """Make a level the next frame, unless it fails the check. A `suspect` one gets two checks.
+
+        A level is suspect if an unstable step came before it.
+        """
         frame, rates = self._log_loss[self._kept], self._rates[:, self._kept]
         frame[:] = log_loss_of(self._scenario.model, level)
         with np.errstate(all="ignore"):
@@ -48,7 +51,7 @@ class KeptFrames:
         return True
 
     def end_with(self, t: float, level: Array) -> bool:
-        """Give up the frames not reached, and keep the level at t instead if it is new and fit."""
+        """Give up the frames not reached, and try the level at t instead. Is any frame kept?"""
         if self._kept and self._times[self._kept - 1] >= t * (1 - SAME_TIME):
             return True
         self._times[self._kept] = t

@@ -1,0 +1,117 @@
+"""What the rest of the solver asks of the paper's schemes."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import ScenarioError
+from solver.model.scenario import Scenario
+from solver.schemes.integrate.run import Run
+from solver.schemes.integrate.steppers import is_compiled
+from solver.schemes.monitor.rounding import is_at_risk, runs_needed, solve_checked
+from solver.schemes.step_control import following_control, own_control, share_done
+from solver.solution import OnProgress, Progress, Solution, ignore_progress
+
+# Rough costs of updating one node, where the tuned kernel with quadratic cost takes 1.
+_BY_POWER, _ANY_POWER = {1.5: 1.5, 2.0: 1, 3.0: 2}, 4
+_IMPLICIT, _IMPLICIT_ANY_POWER = 53, 71
+_SHORTEST_ROW = 16  # a compiled row of fewer nodes costs as much as one of so many
+_PLAIN, _PLAIN_STEP = 50, 200_000  # NumPy's costs for a node, and for a step of any size
+_PLAIN_ITERATIONS = 100
+
+
+def solve_by_scheme(
+    scenario: Scenario, times: Array, on_progress: OnProgress = ignore_progress
+) -> Solution:
+    """Run the explicit or the implicit scheme.
+
+    Args:
+        scenario: what to solve, and by which of the two.
+        times: the frames to keep, in increasing order. The run ends at the last.
+        on_progress: called after each burst of steps.
+    """
+    return solve_with_shorter_steps(scenario, times, 1.0, on_progress)
+
+
+def solve_with_shorter_steps(
+    scenario: Scenario, times: Array, factor: float, on_progress: OnProgress = ignore_progress
+) -> Solution:
+    """`solve_by_scheme` with every step, fixed or automatic, divided by `factor`."""
+    if scenario.scheme.method == "precise":
+        problem = "must be explicit or implicit here: the precise method has no such steps."
+        raise ScenarioError("scheme.method", problem)
+    if not 0 < factor < np.inf:
+        raise ScenarioError("factor", f"must be a number above 0, not {factor:g}.")
+    solve = partial(_solve, np.asarray(times, dtype=float), factor)
+    if is_at_risk(scenario):
+        return solve_checked(solve, scenario, on_progress)
+    return solve(scenario, on_progress)
+
+
+def solve_in_step(
+    runs: Sequence[tuple[Scenario, bool]], times: Array, on_progress: OnProgress = ignore_progress
+) -> list[Solution]:
+    """Make several runs on the steps of the first, so that their errors in time cancel.
+
+    The others split an automatic step that would be unstable or unsolvable for them.
+
+    Args:
+        runs: each scenario, and whether it starts from the true solution instead of ũ.
+        times: the frames to keep, in increasing order.
+        on_progress: called after each burst of steps.
+    """
+    (scenario, from_truth), *others = runs
+    if is_at_risk(scenario):  # raises if rounding decides its result
+        solve_by_scheme(scenario, times, lambda _: on_progress(Progress(0.0)))
+    leader = Run(scenario, times, own_control(scenario), on_progress, from_truth)
+    followers = [Run(s, times, following_control(s), on_progress, true) for s, true in others]
+    for reached in leader.bursts():
+        on_progress(_progress(leader, times))
+        for follower in followers:
+            while not follower.frames.complete and follower.now < leader.now:
+                follower.advance(reached[reached > follower.now])
+                on_progress(_progress(leader, times))
+    return [run.solution() for run in (leader, *followers)]
+
+
+def work_per_step(scenario: Scenario) -> float:
+    """What a step costs on the path that will really run, in the tuned kernel's node updates."""
+    *positions, columns = scenario.shape
+    rows, power = scenario.assets * math.prod(positions), scenario.model.cost.power
+    is_implicit = scenario.scheme.method == "implicit"
+    if not is_compiled(scenario):
+        work = (_PLAIN * rows * columns + _PLAIN_STEP) * (_PLAIN_ITERATIONS if is_implicit else 1.0)
+    elif is_implicit:
+        work = (_IMPLICIT if power == 2 else _IMPLICIT_ANY_POWER) * rows * columns
+    else:
+        work = _BY_POWER.get(power, _ANY_POWER) * rows * max(columns, _SHORTEST_ROW)
+    return work * runs_needed(scenario)
+
+
+def warm_up(method: str) -> None:
+    """Compile every kernel of the "explicit" or "implicit" scheme, or load it from the cache."""
+    scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
+    solve_by_scheme(scenario, np.array([9.91]))
+
+
+def _solve(
+    times: Array,
+    factor: float,
+    scenario: Scenario,
+    on_progress: OnProgress,
+    always_iterate: bool = False,
+    lift: float = 0.0,
+) -> Solution:
+    control = own_control(scenario, factor)._replace(always_iterate=always_iterate)
+    run = Run(scenario, times, control, on_progress, lift=lift)
+    for _ in run.bursts(factor):
+        if on_progress is not ignore_progress:
+            on_progress(_progress(run, times))
+    return run.solution()
+
+
+def _progress(run: Run, times: Array) -> Progress:
+    return Progress(share_done(run.scenario, run.now, float(times[-1])), run.recorder.history())

@@ -1,0 +1,142 @@
+"""The explicit scheme on vector registers: the numbers of `explicit.py`, sooner.
+
+One pass over a level updates it and measures it. It needs `lanes.py`, which leans on Numba's
+internals. If either cannot be built, the plain scheme runs instead.
+"""
+
+import math
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.compiled.compiling import inlined, kernel, subroutine
+from solver.compiled.lanes import WIDTH, Lanes, filled, greater, lane, lesser, load, root, store
+from solver.schemes.simd.continuation import Setup
+from solver.schemes.simd.edge_values import complete_level
+from solver.schemes.simd.fixed_power import raised
+from solver.schemes.simd.rows import Stencil
+from solver.schemes.step_control import LEAST_LEAD, judge_explicit
+from solver.schemes.time_loop import NOW, Measures, StepControl, take_steps
+
+# How the trading term is found. The compiler makes a copy of the loop for each, and leaves out of
+# it what that case rules out. The paper's case is quadratic, with its stencil and no spread.
+_PAPERS_CASE, _QUADRATIC, _THREE_HALVES, _CUBIC, _ANY_POWER, _TWO_ASSETS = range(6)
+
+_Found = tuple[bool, float, float, float]  # the first four of `Measures`
+
+
+@kernel
+def step_explicitly(
+    setup: Setup,
+    control: StepControl,
+    levels: tuple[Array, Array],
+    clock: Array,
+    targets: Array,
+    pause: float,
+    log: Array,
+) -> tuple[int, int]:
+    """The time loop, compiled around the explicit step."""
+    return take_steps(_step, judge_explicit, setup, control, levels, clock, targets, pause, log)
+
+
+@inlined
+def _step(
+    setup: Setup, control: StepControl, clock: Array, end: float, old: Array, new: Array
+) -> Measures:
+    stencil, edges, _ = setup
+    valid, rate, least_drop, largest_jump = _advance(stencil, old, end - clock[NOW], new)
+    complete_level(edges, end, new)
+    outruns = False
+    if control.adaptive:
+        for i in range(len(stencil.marched)):
+            row = np.uintp(stencil.marched[i])  # unsigned, so that it is not checked for wrapping
+            outruns |= new[row, 0] - new[row, 1] < LEAST_LEAD * (old[row, 0] - old[row, 1])
+    return Measures(valid, rate, least_drop, largest_jump, outruns, 0, 0.0, 0.0)
+
+
+@subroutine
+def _advance(stencil: Stencil, old: Array, dt: float, new: Array) -> _Found:
+    if stencil.neighbours.shape[1] > 2:
+        return _advance_rows(stencil, old, dt, new, _TWO_ASSETS)
+    if stencil.exponent == 2.0:
+        return _advance_rows(stencil, old, dt, new, _THREE_HALVES)
+    if stencil.exponent == 0.5:
+        return _advance_rows(stencil, old, dt, new, _CUBIC)
+    if stencil.exponent != 1.0:
+        return _advance_rows(stencil, old, dt, new, _ANY_POWER)
+    if stencil.upwind or stencil.threshold:
+        return _advance_rows(stencil, old, dt, new, _QUADRATIC)
+    return _advance_rows(stencil, old, dt, new, _PAPERS_CASE)
+
+
+@inlined
+def _rise(old: Array, left: int, right: int, k: int, centre: Lanes) -> Lanes:
+    """The change of w to the lower neighbour in x. Where it is negative, it is −m."""
+    return lesser(load(old, left + k), load(old, right + k)) - centre
+
+
+@inlined
+def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int) -> _Found:
+    """Write old + Δt·H(old) into the interior of `new`, and measure `old`.
+
+    A row is covered by vectors from column 1 on, and the last one overlaps its neighbour. A row
+    shorter than a vector gets one, whose extra lanes spill into the padding and are not measured.
+    """
+    columns, is_bare = stencil.columns, case == _PAPERS_CASE
+    last = max(columns - 1 - WIDTH, 1)
+    upwind, threshold = (False, 0.0) if is_bare else (stencil.upwind, stencil.threshold)
+    # Speeds are held divided by `scale`, and Courant rates by `unit`. That saves two products.
+    scale = 1.0 if case == _ANY_POWER else stencil.gain**stencil.exponent
+    unit = (1 - stencil.share) * scale
+    on_trade, rate_on_speed = dt * stencil.share * scale, (1 + threshold) / (1 - stencil.share)
+    per_unit = -2 / unit
+    fastest, flattest, steepest = filled(0.0), filled(-math.inf), filled(0.0)
+    total = filled(0.0)  # keeps a NaN, which a maximum may drop
+    top_jump, valid = 0.0, True
+    for n in range(len(stencil.starts)):
+        starts, weights = stencil.starts[n], stencil.weights[n]
+        row, left, right = starts[0], starts[1], starts[2]
+        other_left, other_right = starts[-2], starts[-1]  # along the second asset's axis
+        on_square, on_fwd, on_back = dt * weights[0], dt * weights[1], dt * weights[2]
+        rate_on_g, row_fastest = per_unit * weights[0], filled(0.0)
+        k = last  # taking the overlapping vector first keeps a test out of the loop
+        for next_k in range(1, columns - 1, WIDTH):
+            centre = load(old, row + k)
+            back, fwd = centre - load(old, row + k - 1), load(old, row + k + 1) - centre
+            rise = _rise(old, left, right, k, centre)
+            excess = lesser(rise if is_bare else rise - threshold * back, 0.0)
+            if case == _TWO_ASSETS:
+                inverse = 1.0 / back
+                price = excess * inverse
+                other_price = lesser(_rise(old, other_left, other_right, k, centre), 0.0) * inverse
+                other_speed = stencil.gain_ratio * other_price
+                speed, trade = price + other_speed, price * price + other_speed * other_price
+            else:
+                speed = price = excess / back
+                if case == _THREE_HALVES:
+                    speed = price * price
+                elif case == _CUBIC:
+                    speed = root(price)
+                elif case == _ANY_POWER:
+                    speed = raised(stencil.gain * price, stencil.power_fit)
+                trade = speed * price
+
+            value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
+            per_back = on_back + on_square * back if upwind else filled(on_back)
+            store(new, row + k, value + back * (per_back + on_trade * trade))
+            rate = trade + rate_on_speed * speed + rate_on_g * (back if upwind else fwd)
+            row_fastest = greater(row_fastest, rate)
+            flattest, steepest = greater(flattest, back), lesser(steepest, back)
+            total = total + back
+            k = next_k
+        fastest = greater(fastest, unit * row_fastest + weights[3])
+        inner, outer = old.flat[row + columns - 2], old.flat[row + columns - 1]
+        top_jump = max(top_jump, abs(outer - inner))
+        valid &= (inner > stencil.floor) & (outer > stencil.floor)
+
+    most, least, jump = 0.0, math.inf, top_jump
+    for n in range(WIDTH):
+        if n < columns - 2:
+            most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
+            jump, valid = max(jump, -lane(steepest, n)), valid and abs(lane(total, n)) < math.inf
+    return valid and least > 0.0 and most + jump < math.inf, most, least, jump
