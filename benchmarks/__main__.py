@@ -10,6 +10,7 @@ PARTS = {
     "explicit": "a whole explicit solve against NumPy, JAX and Devito",
     "scaling": "the implicit scheme's time against nodes, and memory against steps",
     "two_assets": "two assets against one: time, scaling and memory",
+    "baskets": "plans for baskets against CVXPY, and their time and memory",
     "accuracy": "error against run time for the three methods",
     "compilation": "compiling the kernels and loading them from the cache",
     "dragging": "a held slider in Chromium, against a bare Plotly page",

@@ -21,7 +21,8 @@ from layouts.messages import (
 )
 from layouts.view import View, named_texts
 from solver import Scenario, ScenarioError
-from solver.formats.files import read_scenario
+from solver.formats.files import read_file
+from solver.formats.notation import write_value
 from solver.model.parameter import quoted
 from solver.presets import OPENING, presets
 
@@ -39,10 +40,11 @@ def load(order: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Set
         return _from_lesson(order.name, order.step, settings, lessons_dir), ""
     if isinstance(order, LoadFile):
         try:
-            scenario = read_scenario(base64.b64decode(order.content))
+            scenario, trade = read_file(base64.b64decode(order.content))
         except ValueError as error:  # a ScenarioError, or an upload cut short
             return settings, f"{quoted(order.name)} was not opened. {error}"
-        return _with_scenario(settings, scenario, {}), f"Opened {quoted(order.name)}."
+        options = {name: write_value(value) for name, value in trade.items()}
+        return _with_scenario(settings, scenario, options), f"Opened {quoted(order.name)}."
     if order.name not in presets():
         raise ScenarioError("", f"There is no preset {quoted(order.name)}.")
     preset = presets()[order.name]

@@ -19,13 +19,14 @@ from callbacks.tracks.desk import Desk
 from layouts.address import Address, read_query
 from layouts.messages import Fault, Reply, Request, Wish
 from layouts.report import report
-from layouts.view import VIEW_OF_PANEL, View
+from layouts.view import VIEW_OF_PANEL, View, named_texts
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, Results
 from solver import Scenario, ScenarioError
 from solver.formats.data import csv_chunks, describing_name, write_npz
 from solver.formats.files import write_scenario
 from solver.formats.nesting import DEEPEST, line_nested_too_deeply
+from solver.formats.trades import read_trade
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import quoted
 
@@ -87,7 +88,8 @@ def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> 
         address, scenario = _address()
         name = describing_name(scenario)
         if ending == "toml":
-            return _download(write_scenario(scenario), f"{name}-scenario.toml")
+            trade = read_trade(named_texts(address.view))
+            return _download(write_scenario(scenario, trade), f"{name}-scenario.toml")
         results, view = stored(address, scenario, _named(address.view, "surfaces"))
         name += "-diverged" if results.run.failure else ""
         if ending == "html":

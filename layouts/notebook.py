@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
+from layouts.figures.plans import as_text, frontier_chart, holdings_chart
 from layouts.figures.theme import TEMPLATES
-from layouts.messages import Drawn
+from layouts.messages import Drawn, TextTable
 from layouts.view import View, stored_view
 from layouts.views import VIEWS
 from layouts.views.declaration import Options, Results
@@ -17,22 +18,44 @@ from solver import Scenario, ScenarioError, Solution, SolveError
 from solver.analysis.accuracy import Run
 from solver.model.parameter import quoted, suggestion
 from solver.solution import ignore_progress
+from solver.trading import tables
+from solver.trading.efficient_frontier import Frontier
+from solver.trading.planning import Plan
 
 
-def to_plotly(solution: Solution, **options: Any) -> dict[str, Figure]:
-    """The plots that the page would show of this solution, by their names.
+def to_plotly(solution: Solution | Plan | Frontier, **options: Any) -> dict[str, Figure]:
+    """Plotly figures by their names: of a solution, those that the page would show.
 
-    `options` are a link's view options, such as view="strategy", axes="tx" or t=1. Whatever else
-    the view needs, such as the true solution, is computed here.
+    Args:
+        solution: what `solve`, `reference`, `plan` or `frontier` returned.
+        options: for a solution, a link's view options, such as view="strategy", axes="tx" or t=1.
+            Whatever else the view needs, such as the true solution, is computed here.
     """
+    if isinstance(solution, Plan | Frontier):
+        for name in options:
+            raise ScenarioError(name, "is an option for a solution. A plan or a frontier has none.")
+        if isinstance(solution, Plan):
+            return _of_plan(solution)
+        return {"frontier": _figure(Drawn(frontier_chart(solution)), "Efficient frontier")}
     if not isinstance(solution, Solution):
-        problem = f"must be what solver.solve returns, not {quoted(solution)}."
+        problem = f"must be what solver.solve, plan or frontier returns, not {quoted(solution)}."
         raise ScenarioError("solution", problem)
     view = _view(options, solution.scenario)
     in_order = solution.frames(np.unique(solution.t, return_index=True)[1])
     declared = VIEWS[view.view]
     panels = declared.draw(_results(Run(in_order), view), view).panels
     return {p.id: _figure(panels[p.id], p.title) for p in declared.panels if p.id in panels}
+
+
+def _of_plan(plan: Plan) -> dict[str, Figure]:
+    _, mean, deviation, _ = tables.figure_rows(plan, None)
+    note = f"Cost {mean[1]}, deviation {deviation[1]}. {tables.basis_sentence(plan)}"
+    head, *rows = ([as_text(cell) for cell in row] for row in tables.schedule_rows(plan))
+    table = Drawn(None, tables.sliced_sentence(plan), table=TextTable(head, rows))
+    return {
+        "holdings": _figure(Drawn(holdings_chart(plan), note), "Shares held"),
+        "schedule": _figure(table, "Schedule"),
+    }
 
 
 def _view(options: dict[str, Any], scenario: Scenario) -> Options:

@@ -31,7 +31,7 @@ def too_far_apart(
     if not suspect.any():
         return suspect
 
-    t, above, before, after = (each[suspect] for each in (t, above, before, after))
+    t, above, before, after = t[suspect], above[suspect], before[suspect], after[suspect]
     count = min(len(frames), 4)
     nodes = frames[np.clip(above - 2, 0, len(frames) - count) + np.arange(count)[:, None]]
     found = values_at(suspect, np.vstack([t, before, after, nodes]))

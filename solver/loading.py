@@ -1,48 +1,76 @@
-"""A scenario from a preset's name, a file or a link."""
+"""A scenario and its trade from a preset's name, a file or a link."""
 
 import os
 import re
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qsl
 
 from solver.errors import ScenarioError
-from solver.formats.files import LARGEST_FILE, plain_key, read_scenario
+from solver.formats.files import LARGEST_FILE, plain_key, read_document, read_file
 from solver.formats.links import from_pairs
-from solver.model.parameter import quoted, suggestion
-from solver.model.scenario import FORMAT_VERSION, Scenario
-from solver.presets import presets
-from solver.trading.trade import ARGUMENTS
+from solver.formats.trades import ARGUMENTS, STORED, plan_arguments, read_trade, trade_in_link
+from solver.model.parameter import Value, quoted, suggestion
+from solver.model.scenario import FORMAT_VERSION, Scenario, as_scenario
+from solver.presets import Preset, presets
+
+Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
 # What a link may hold beside a scenario and a pinned one. Any other name is a slip.
 PAGE_OPTIONS = {
     *("view", "plots", "t", "x", "x2", "r"),
     *("axes", "w", "error", "log", "direction", "refine", "trust", "rewind", "figure"),
-    *("show", "asset", "shares2", "price2", "permanent_impact2", *ARGUMENTS),
+    *("show", "asset", *STORED),
     *("pin", "lesson", "step", "focus", "embed", "sliders", "present"),
 }
 _LINK = re.compile(r"https?://|(localhost|[\w.-]+:\d+)(/|$)|[^?]*\?|\w+=|$", re.IGNORECASE)
 
 
 def load(source: str | os.PathLike[str]) -> Scenario:
-    """The scenario of a preset, a TOML or JSON file, or a link to the page or its query alone."""
-    return load_with_options(source)[0]
+    """Read a scenario. It warns if a file or a link holds a trade too, which only `plan` takes.
 
+    Args:
+        source: a preset's name, a TOML or JSON file, or a link to the page or its query alone.
 
-def load_with_options(source: str | os.PathLike[str]) -> tuple[Scenario, dict[str, str]]:
-    """Also the page's options, which a link or a preset may give."""
+    Raises:
+        ScenarioError: if it cannot be read whole.
+    """
     if not isinstance(source, str | os.PathLike):
         problem = f"must be a preset's name, a path or a link, not {quoted(source)}."
         raise ScenarioError("source", problem)
+    scenario, trade = load_with_trade(source)
+    own, usual = plan_arguments(scenario, trade), plan_arguments(scenario, {})
+    left = ", ".join(name for name in ARGUMENTS if name != "price" and own[name] != usual[name])
+    if left and not _preset(source):
+        advice = "To plan that trade, pass the link or the file itself to plan or frontier."
+        warnings.warn(f"A Scenario does not keep the trade's {left}. {advice}", stacklevel=2)
+    return scenario
+
+
+def load_with_trade(source: Source) -> tuple[Scenario, dict[str, Value]]:
+    """The scenario, and the trade that is stored with it."""
+    if isinstance(source, Mapping) and "trade" in source:
+        return read_document(source)
+    if not isinstance(source, str | os.PathLike):
+        return as_scenario(source), {}
+    if preset := _preset(source):
+        return preset.scenario, read_trade(preset.view)
     if isinstance(source, str) and not os.path.isfile(source):
         text = source.strip().strip("<>")
-        if text in presets():
-            return presets()[text].scenario, dict(presets()[text].view)
         if text and _LINK.match(text):
-            return _from_link(text)
-    return _from_file(os.fspath(source)), {}
+            scenario, options = _from_link(text)
+            return scenario, trade_in_link(scenario, options)
+    return _from_file(os.fspath(source))
 
 
-def _from_file(name: str) -> Scenario:
+def _preset(source: str | os.PathLike[str]) -> Preset | None:
+    is_name = isinstance(source, str) and not os.path.isfile(source)
+    return presets().get(str(source).strip().strip("<>")) if is_name else None
+
+
+def _from_file(name: str) -> tuple[Scenario, dict[str, Value]]:
     try:
         with Path(os.path.expanduser(name or "\0")).open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
@@ -51,7 +79,7 @@ def _from_file(name: str) -> Scenario:
         raise ScenarioError("", f"There is no file or preset {name!r}.{hint}") from None
     except OSError as error:
         raise ScenarioError("", f"Cannot read {name}: {error.strerror}.") from None
-    return read_scenario(content)
+    return read_file(content)
 
 
 def _from_link(link: str) -> tuple[Scenario, dict[str, str]]:

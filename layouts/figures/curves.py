@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from layouts.figures.encoding import packed
 from layouts.figures.theme import Figure
+from solver.arrays import Array
 
 
 def curve(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **style: Any) -> Figure:
@@ -35,3 +38,9 @@ def level(y: float, colour: str) -> dict[str, Any]:
     """A dotted horizontal line, as a layout shape."""
     line = {"color": colour, "dash": "dot", "width": 1.5}
     return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}
+
+
+def with_gaps(times: Array, values: Array) -> tuple[Array, Array]:
+    """Every column of `values` in one line, with a gap between them."""
+    heights = np.vstack([values, np.full(values.shape[1], np.nan)]).T.ravel()
+    return np.tile(np.append(times, np.nan), values.shape[1]), heights

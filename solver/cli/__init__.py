@@ -14,8 +14,8 @@ from solver.cli.commands import list_presets, solve_one, sweep
 from solver.cli.console import make_console_readable
 from solver.cli.planning import plan_trade
 from solver.errors import ScenarioError
+from solver.formats.trades import ARGUMENTS, BY_ASSET
 from solver.solution import SolveError
-from solver.trading.trade import ARGUMENTS
 from solver.version import VERSION
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -103,13 +103,16 @@ def _parser() -> argparse.ArgumentParser:
 
     trade = commands.add_parser("plan", parents=[shared], help="a schedule, its cost and its risk")
     for name, parameter in ARGUMENTS.items():
-        by_asset = name in ("shares", "permanent_impact", "price")
+        by_asset = name in BY_ASSET
         trade.add_argument(
             f"--{name.replace('_', '-')}",
             nargs="+" if by_asset else None,
             metavar="N",
             help=parameter.help + " With two assets, give two." * by_asset,
         )
+    trade.add_argument(
+        "--basket", metavar="FILE", help="a CSV file with a row for each asset, or 'example'"
+    )
     trade.add_argument("--out", type=Path, help="write the schedule to this CSV file")
     trade.add_argument("--frontier", type=Path, help="write the frontier to this CSV file")
     trade.set_defaults(run=plan_trade)

@@ -19,7 +19,7 @@ from solver.cli.summary import COLUMNS, describe, measure
 from solver.errors import ScenarioError
 from solver.formats.data import csv_chunks, replaced_whole, write_npz
 from solver.formats.notation import write_value
-from solver.loading import load
+from solver.loading import load_with_trade
 from solver.presets import presets
 from solver.solution import OnProgress
 from solver.solving import solve
@@ -33,7 +33,7 @@ def list_presets(options: Namespace) -> int:
 
 
 def solve_one(options: Namespace) -> int:
-    scenario = overridden(load(options.scenario), options.set)
+    scenario = overridden(load_with_trade(options.scenario)[0], options.set)
     times = read_times(options.times)
     ending = options.out.suffix.lower() if options.out else None
     if ending not in (None, ".npz", ".csv"):
@@ -55,7 +55,7 @@ def solve_one(options: Namespace) -> int:
 def sweep(options: Namespace) -> int:
     name, values = read_range(options.range)
     texts = [write_value(value) or "auto" for value in values]
-    base = load(options.scenario)
+    base = load_with_trade(options.scenario)[0]
     scenarios = [overridden(base, [*options.set, f"{name}={text}"]) for text in texts]
     table = io.StringIO()
     writer = csv.DictWriter(table, [name, *COLUMNS], lineterminator="\n")

@@ -3,80 +3,77 @@
 from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 from solver.cli.arguments import overridden
 from solver.cli.commands import progress_bar
 from solver.errors import ScenarioError
 from solver.formats.data import replaced_whole
 from solver.formats.notation import amount, number
-from solver.loading import load_with_options
-from solver.model.scenario import Scenario
+from solver.formats.trades import ARGUMENTS
+from solver.loading import load_with_trade
 from solver.trading import tables
-from solver.trading.study import StrategyStudy, study_strategy
-from solver.trading.trade import ARGUMENTS, Trade, argument
+from solver.trading.efficient_frontier import Frontier, telling_aversions, trace_frontier
+from solver.trading.planning import Plan, make_plan
+from solver.trading.trade import Trade, read_order
 
 _FRONTIER_STRIDE = 4
 
 
 def plan_trade(options: Namespace) -> int:
-    scenario, view = load_with_options(options.scenario)
-    scenario = overridden(scenario, options.set)
-    given = _defaults(scenario, view)
-    given |= {name: value for name in ARGUMENTS if (value := getattr(options, name)) is not None}
-    trade = Trade.checked(scenario, given["shares"], given["revenue"], given["permanent_impact"])
-    whole = tables.position_value(trade.shares, given["price"])
-    slices, seed = (argument(name, given[name]) for name in ("slices", "seed"))
+    scenario, stored = load_with_trade(options.scenario)
+    given = {name: getattr(options, name) for name in ARGUMENTS}
+    order = read_order(overridden(scenario, options.set), stored, options.basket, **given)
+    trade = order.trade
+    whole = tables.position_value(trade.shares, trade.basket.price)
     paths = {"--out": options.out, "--frontier": options.frontier}
     paths = {flag: path for flag, path in paths.items() if path}
     for flag, path in paths.items():
         if path.suffix.lower() != ".csv":
             raise ScenarioError(flag, f"must end in .csv, not {path.name!r}.")
+        if options.basket and path.resolve() == Path(options.basket).resolve():
+            raise ScenarioError(flag, "must be another file than --basket.")
     if len({path.resolve() for path in paths.values()}) < len(paths):
         raise ScenarioError("--frontier", "must be another file than --out.")
 
     with ExitStack() as stack:
         files = {flag: stack.enter_context(replaced_whole(path)) for flag, path in paths.items()}
         with progress_bar("planning") as on_progress:
-            study = study_strategy(trade, slices, seed, on_progress)
+            plan = make_plan(*order, on_progress)[0]
+        # Each point is a plan's work, so those that are neither printed nor written are left out.
+        stride = _FRONTIER_STRIDE if options.frontier else 1
+        frontier = trace_frontier(trade, telling_aversions(trade)[:: _FRONTIER_STRIDE // stride])
         columns = {
-            "--out": tables.schedule_columns(study.plan),
-            "--frontier": tables.frontier_columns(study.frontier, whole),
+            "--out": tables.schedule_columns(plan),
+            "--frontier": tables.frontier_columns(frontier, whole),
         }
         for flag, file in files.items():
-            file.write(tables.as_csv(columns[flag]).encode())
-    parts = [*_describe(study, whole), *(f"Wrote {path}" for path in paths.values())]
+            text = tables.as_csv(columns[flag])
+            # Without a byte-order mark, Excel would garble a name that is not ASCII.
+            file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    few = replace(frontier, **{name: values[::stride] for name, values in vars(frontier).items()})
+    parts = [*_describe(trade, plan, few, whole), *(f"Wrote {path}" for path in paths.values())]
     print("\n\n".join(parts).replace("−", "-"))
     return 0
 
 
-def _defaults(scenario: Scenario, view: dict[str, str]) -> dict[str, Any]:
-    """What a link or a preset shows on the page."""
-    given: dict[str, Any] = {name: view.get(name) or p.default for name, p in ARGUMENTS.items()}
-    grid = scenario.grid
-    given["shares"] = [given["shares"] or grid.x_max, view.get("shares2") or 0][: scenario.assets]
-    if view.get("view") == "strategy" and not view.get("revenue"):
-        given["revenue"] = (grid.r_min + grid.r_max) / 2
-    return given
-
-
-def _describe(study: StrategyStudy, whole: float | None) -> list[str]:
-    plan, trade = study.plan, study.trade
+def _describe(trade: Trade, plan: Plan, frontier: Frontier, whole: float | None) -> list[str]:
+    held = f"{' and '.join(map(amount, trade.shares))} shares"
     opening = (
-        f"From {' and '.join(map(amount, trade.shares))} shares and a revenue of "
-        f"{amount(trade.revenue)}, over {number(trade.horizon)} time units.\n"
+        f"From {held if trade.in_scenario else f'a basket of {len(trade.shares)}'} and a revenue "
+        f"of {amount(trade.revenue)}, over {number(trade.horizon)} time units.\n"
     )
     if trade.permanent_cost:
         opening += f"The costs include {amount(trade.permanent_cost)} of permanent impact.\n"
     opening += tables.basis_sentence(plan)
-    frontier = study.frontier
-    few = replace(frontier, **{k: v[::_FRONTIER_STRIDE] for k, v in vars(frontier).items()})
+    if sliced := tables.slicing_matters(plan):
+        opening += "\nThe optimal rate changes smoothly. As sliced, it is even between two times."
     return [
         opening,
-        _aligned(tables.figure_rows(plan, whole)),
+        _aligned(tables.figure_rows(plan, whole, sliced)),
         *([] if plan.hedge_value is None else [tables.hedge_sentence(plan)]),
         _aligned(tables.schedule_rows(plan)),
-        "Efficient frontier\n" + _aligned(tables.frontier_rows(few, whole)),
+        "Efficient frontier\n" + _aligned(tables.frontier_rows(frontier, whole)),
     ]
 
 

@@ -4,15 +4,17 @@ import codecs
 import json
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import tomli_w
 
 from solver.errors import ScenarioError
 from solver.formats.nesting import DEEPEST, line_nested_too_deeply
+from solver.formats.trades import STORED, read_trade
 from solver.model.catalogue import PARAMETERS, PATHS
-from solver.model.parameter import Parameter, quoted
+from solver.model.document import as_table
+from solver.model.parameter import Parameter, Value, quoted
 from solver.model.scenario import Scenario
 
 LARGEST_FILE = 64_000  # bytes; a scenario takes about 400
@@ -34,13 +36,17 @@ _BY_PATH = {PATHS[name]: parameter for name, parameter in PARAMETERS.items()} | 
 }
 
 
-def write_scenario(scenario: Scenario) -> str:
-    """TOML that spells out every parameter."""
-    return tomli_w.dumps(scenario.to_dict())
+def write_scenario(scenario: Scenario, trade: Mapping[str, Value] | None = None) -> str:
+    """TOML that spells out every parameter, and what the trade sets."""
+    return tomli_w.dumps(scenario.to_dict() | ({"trade": trade} if trade else {}))
 
 
 def read_scenario(content: bytes) -> Scenario:
-    """Read a file's bytes, whatever its name says, or raise ScenarioError."""
+    return read_file(content)[0]
+
+
+def read_file(content: bytes) -> tuple[Scenario, dict[str, Value]]:
+    """The scenario and the trade in a file's bytes, whatever its name. Raises ScenarioError."""
     if len(content) > LARGEST_FILE:
         raise ScenarioError(
             "", f"The file is over {LARGEST_FILE // 1000} kB, so it is no scenario."
@@ -51,7 +57,14 @@ def read_scenario(content: bytes) -> Scenario:
     document = _tidied(read_table(text), "")
     if not document:
         raise ScenarioError("", "The file is empty: it sets nothing.")
-    return Scenario.from_dict(document)
+    return read_document(document)
+
+
+def read_document(document: Any) -> tuple[Scenario, dict[str, Value]]:
+    if not isinstance(document, Mapping) or "trade" not in document:
+        return Scenario.from_dict(document), {}
+    scenario = Scenario.from_dict({k: table for k, table in document.items() if k != "trade"})
+    return scenario, read_trade(as_table("trade", document["trade"], list(STORED)), "trade.")
 
 
 def plain_key(key: str) -> str:

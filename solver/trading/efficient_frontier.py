@@ -1,5 +1,6 @@
 """The least expected cost for each amount of risk."""
 
+import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
+from solver.loading import Source, load_with_trade
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import LARGEST, SMALLEST
-from solver.model.scenario import Scenario
-from solver.trading.schedules import best_schedule, running_cost
-from solver.trading.trade import Trade
+from solver.trading.basket import Basket
+from solver.trading.schedules import best_schedule
+from solver.trading.trade import Trade, read_order
 
 _POINTS = 33
 
@@ -26,18 +28,26 @@ class Frontier:
 
 
 def frontier(
-    scenario: Scenario,
+    scenario: Source,
     shares: ArrayLike | None = None,
-    revenue: float = 0.0,
-    permanent_impact: ArrayLike = 0.0,
+    revenue: float | None = None,
+    permanent_impact: ArrayLike | None = None,
     *,
+    basket: Basket | str | os.PathLike[str] | None = None,
     risk_aversions: ArrayLike | None = None,
 ) -> Frontier:
-    """Almgren and Chriss's efficient frontier. It takes the trade as `plan` does.
+    """Almgren and Chriss's efficient frontier.
 
-    By default the risk aversion rises from nearly none to urgent, through the scenario's own.
+    Args:
+        scenario, shares, revenue, permanent_impact, basket: the trade, as `plan` takes it.
+        risk_aversions: those of the traders on it. By default they rise from nearly none to
+            urgent, through the scenario's own.
+
+    Raises:
+        ScenarioError: for bad input.
     """
-    trade = Trade.checked(scenario, shares, revenue, permanent_impact)
+    asked = {"shares": shares, "revenue": revenue, "permanent_impact": permanent_impact}
+    trade = read_order(*load_with_trade(scenario), basket, **asked, slices=1).trade
     if risk_aversions is None:
         return trace_frontier(trade, telling_aversions(trade))
     given = np.array(risk_aversions, dtype=object).ravel()
@@ -48,21 +58,20 @@ def frontier(
 
 
 def trace_frontier(trade: Trade, aversions: Array) -> Frontier:
-    schedules = [best_schedule(trade, aversion) for aversion in aversions]
+    schedules = (best_schedule(trade, aversion) for aversion in aversions)
     return Frontier(aversions, *np.array([(s.mean, s.deviation) for s in schedules]).T)
 
 
 def telling_aversions(trade: Trade) -> Array:
     """Around the aversion at which risk weighs as much as impact, and around the trader's."""
-    model, horizon = trade.scenario.model, trade.horizon
-    own = model.utility.aversion_limits
+    basket, horizon, own = trade.basket, trade.horizon, trade.utility.aversion_limits
     ends = [min(own) / 4, max(own) * 4]
     # With no shares at the start, the drift decides how many are held.
     size = trade.shares
     if not size.any():
         size = best_schedule(trade, min(own)).holdings(np.array([horizon / 2]))[0]
-    if risk := float(np.diag(model.covariance) @ size**2):
-        impact = running_cost(trade, size / horizon) - model.cost.spread * abs(size[0]) / horizon
+    if risk := float(np.diag(basket.covariance) @ size**2):
+        impact = basket.impact @ np.abs(size / horizon) ** basket.power
         balance = 3 * float(impact) / risk
         ends += [balance / 30, balance * 30]
     first, last = np.clip([min(ends), max(ends)], SMALLEST, LARGEST)

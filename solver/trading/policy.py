@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.asset_names import names_of
 from solver.model.scenario import Scenario
 from solver.solution import OnProgress
 from solver.solving import reference
@@ -13,12 +14,12 @@ from solver.trading.schedules import best_schedule
 from solver.trading.trade import Trade
 
 _TIMES = np.append(np.geomspace(1e-3, 0.25, 20), np.linspace(0.3, 1, 14))
-_NODES = {1: {"nx": 81, "nr": 161}, 2: {"nx": 17, "nx2": 17, "nr": 81}}
+_NODES = {1: (81, 161), 2: (17, 81)}  # along each position and along r, by the number of assets
 
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """ξ* − x/t, indexed [t, x, (x2,) r, asset]. Unlike ξ* it is smooth up to the deadline.
+    """ξ* − x/t, indexed [t, each position, r, asset]. Unlike ξ* it is smooth up to the deadline.
 
     It is 0 there, so adding x/t back sells everything in time.
     """
@@ -26,7 +27,7 @@ class Policy:
     t: Array
     axes: tuple[Array, ...]  # each position's nodes, then the revenue's
     excess: Array
-    doubt: float = 0.0  # the error of ψ, where the reference missed its tolerance
+    uncertainty: float = 0.0  # the error of ψ, where the reference missed its tolerance
 
     def thinned(self) -> "Policy":
         """With every second node, in every direction."""
@@ -56,14 +57,16 @@ class Policy:
 
 
 def tabulate_policy(trade: Trade, on_progress: OnProgress) -> Policy:
-    wide = fitted(trade).replace(**_NODES[len(trade.shares)], tolerance=1e-4)
+    nx, nr = _NODES[len(trade.shares)]
+    nodes = dict.fromkeys(names_of("nx", len(trade.shares)), nx)
+    wide = fitted(trade).replace(**nodes, nr=nr, tolerance=1e-4)
     best = reference(wide, trade.horizon * _TIMES, on_progress=on_progress)
     rates = np.stack(best.rates, axis=-1)
     positions = np.stack(np.meshgrid(*wide.positions, indexing="ij"), axis=-1)[..., None, :]
     excess = rates - np.multiply.outer(1 / best.t, positions)
     table = np.concatenate([np.zeros_like(excess[:1]), excess])
-    doubt = 0.0 if best.converged else best.error_estimate or 0.0
-    return Policy(np.append(0.0, best.t), (*wide.positions, best.r), table, doubt)
+    uncertainty = 0.0 if best.converged else best.error_estimate or 0.0
+    return Policy(np.append(0.0, best.t), (*wide.positions, best.r), table, uncertainty)
 
 
 def fitted(trade: Trade) -> Scenario:
@@ -79,7 +82,8 @@ def fitted(trade: Trade) -> Scenario:
     swing = 4 * max(end.deviation for end in ends) + 1e-6 * abs(start) + 1e-12
     window = {"r_min": start - max(costs) - swing, "r_max": start - min(costs) + swing}
     least = max(1e-3 * reach.max(), 1e-15)
-    window |= dict(zip(("x_max", "x2_max"), np.maximum(reach, least), strict=False))
+    for x, largest in zip(names_of("x", len(reach)), reach, strict=True):
+        window[f"{x}_max"] = max(largest, least)
     unset = {"dt": None, "t_start": None, "offset": None}
     return trade.scenario.replace(**window, **unset, method="precise", tolerance=1e-6)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -10,6 +10,9 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.utility import Utility
 from solver.references.optimal_path import best_paths
+from solver.trading.convex import Effort, best_path
+from solver.trading.convex.duality import Bounds
+from solver.trading.paths import Path
 from solver.trading.trade import Trade
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
@@ -20,36 +23,42 @@ class Schedule:
     holdings: Callable[[Array], Array]  # from times elapsed to shares [time, asset]
     mean: float  # of the cost, permanent impact included
     deviation: float
+    bounds: Bounds = field(default_factory=Bounds)  # 0 where a formula gives the best schedule
+
+
+def following(trade: Trade, path: Path) -> Schedule:
+    basket = trade.basket
+    mean = basket.permanent_cost + path.paid(basket) - path.earned(basket)
+    return Schedule(path.at, mean, math.sqrt(path.variance(basket.covariance)))
 
 
 def constant_rate(trade: Trade) -> Schedule:
-    model, shares, horizon = trade.scenario.model, trade.shares, trade.horizon
-    paid = horizon * float(running_cost(trade, shares / horizon))
-    return Schedule(
-        lambda elapsed: np.outer(1 - elapsed / horizon, shares),
-        trade.permanent_cost + paid - float(model.drifts @ shares) * horizon / 2,
-        math.sqrt(max(float(shares @ model.covariance @ shares), 0) * horizon / 3),
-    )
+    return following(trade, Path(np.array([0, trade.horizon]), np.outer([1, 0], trade.shares)))
 
 
-def best_schedule(trade: Trade, aversion: float, hedged: bool = True) -> Schedule:
+def best_schedule(
+    trade: Trade, aversion: float, hedged: bool = True, effort: Effort = "fine"
+) -> Schedule:
     """An exponential trader's. One who is not `hedged` plans each asset as if it were alone."""
-    model = trade.scenario.model
-    if not model.cost.is_quadratic:
+    basket = trade.basket
+    if basket.is_quadratic:
+        return _by_portfolios(trade, aversion, hedged)
+    if trade.in_scenario:  # which then has one asset
         return _by_first_integral(trade, aversion)
-    believed = model.covariance if hedged else np.diag(np.diag(model.covariance))
-    return _by_portfolios(trade, aversion, believed)
+    believed = basket.covariance if hedged else np.diag(np.diag(basket.covariance))
+    path, bounds = best_path(basket, believed, aversion, trade.horizon, effort)
+    return replace(following(trade, path), bounds=bounds)
 
 
 def running_cost(trade: Trade, rates: Array) -> Array:
     """f(ξ), for rates whose last axis is the asset."""
-    model = trade.scenario.model
-    return model.cost.of_rate(rates[..., 0]) if len(trade.shares) == 1 else rates**2 @ model.impacts
+    basket = trade.basket
+    return rates**2 @ basket.impact if basket.is_quadratic else basket.cost_of(rates).sum(axis=-1)
 
 
 def sure_revenue(trade: Trade, schedule: Schedule) -> float:
     """The schedule's certainty equivalent, by the trader's own utility."""
-    utility, mean = trade.scenario.model.utility, trade.revenue - schedule.mean
+    utility, mean = trade.utility, trade.revenue - schedule.mean
     poor, rich = utility.aversion_limits
     if poor == rich or not schedule.deviation:
         return mean - poor * schedule.deviation**2 / 2
@@ -61,21 +70,24 @@ def _log_loss(utility: Utility, mean: float, deviation: float) -> float:
     peaks = -deviation * np.array(utility.aversion_limits)
     first, last = peaks.min() - 12, peaks.max() + 12
     near_peaks = np.add.outer(peaks, np.linspace(-12, 12, 25)).ravel()
-    bends = np.clip((utility.knots() - mean) / deviation, first, last)
-    z, weights = _gauss(np.unique([*np.linspace(first, last, 401), *near_peaks, *bends]))
+    knots = np.clip((utility.knots() - mean) / deviation, first, last)
+    z, weights = _gauss(np.unique([*np.linspace(first, last, 401), *near_peaks, *knots]))
     terms = utility.log_loss(mean + deviation * z) - z**2 / 2
     top = float(terms.max())
     return top + math.log(weights @ np.exp(terms - top) / math.sqrt(2 * math.pi))
 
 
-def _by_portfolios(trade: Trade, aversion: float, believed: Array) -> Schedule:
+def _by_portfolios(trade: Trade, aversion: float, hedged: bool) -> Schedule:
     """Almgren and Chriss's curve with drift, for each of the independent portfolios."""
-    model, horizon = trade.scenario.model, trade.horizon
-    scale = np.sqrt(model.impacts)
-    variances, basis = np.linalg.eigh(believed / np.outer(scale, scale))
+    basket, horizon = trade.basket, trade.horizon
+    scale = np.sqrt(basket.impact)
+    if hedged:
+        variances, basis = basket.portfolios
+    else:
+        variances, basis = np.diag(basket.covariance) / basket.impact, np.eye(len(basket))
     # The floor keeps the formulas' limit at no risk, with no second set of formulas.
-    kappa = np.maximum(np.sqrt(aversion * np.maximum(variances, 0) / 2), 1e-30 / horizon)
-    start, drift = (scale * trade.shares) @ basis, (model.drifts / scale) @ basis
+    kappa = np.maximum(np.sqrt(aversion * variances / 2), 1e-30 / horizon)
+    start, drift = (scale * trade.shares) @ basis, (basket.drift / scale) @ basis
     target = drift / (2 * kappa**2 * (1 + np.exp(-kappa * horizon)))
 
     def state(elapsed: Array, to_go: Array) -> tuple[Array, Array]:
@@ -88,8 +100,8 @@ def _by_portfolios(trade: Trade, aversion: float, believed: Array) -> Schedule:
     near, weights = (horizon * part for part in _half_rule(math.frexp(kappa.max() * horizon)[1]))
     held, rate = state(np.append(near, horizon - near), np.append(horizon - near, near))
     weights = np.tile(weights, 2)
-    mean = weights @ (running_cost(trade, rate) - held @ model.drifts)
-    variance = weights @ ((held @ model.covariance) * held).sum(axis=1)
+    mean = weights @ (running_cost(trade, rate) - held @ basket.drift)
+    variance = weights @ ((held @ basket.covariance) * held).sum(axis=1)
     return Schedule(
         lambda elapsed: state(elapsed, horizon - elapsed)[0],
         trade.permanent_cost + float(mean),
@@ -114,14 +126,14 @@ def _by_first_integral(trade: Trade, aversion: float) -> Schedule:
     path = best_paths(model, aversion, horizon, trade.shares, step=1 / 32)
     risk = aversion * model.volatility**2 / 2
 
-    def pace(distance: Array) -> Array:
+    def slowness(distance: Array) -> Array:
         excess = path.surplus + distance * (path.slope + risk * distance)
         return (excess / ((cost.power - 1) * cost.impact)) ** (-1 / cost.power)
 
     def holdings(elapsed: Array) -> Array:
         turn = float(path.turn[0])
-        arriving = _offset(pace, float(trade.shares[0]) - turn, elapsed)
-        leaving = _offset(pace, -turn, horizon - elapsed)
+        arriving = _offset(slowness, float(trade.shares[0]) - turn, elapsed)
+        leaving = _offset(slowness, -turn, horizon - elapsed)
         return (turn + leaving + arriving)[:, None]
 
     exposure = max(float(path.exposure[0]), 0.0)
@@ -129,18 +141,18 @@ def _by_first_integral(trade: Trade, aversion: float) -> Schedule:
     return Schedule(holdings, mean, model.volatility * math.sqrt(exposure))
 
 
-def _offset(pace: Callable[[Array], Array], length: float, times: Array) -> Array:
+def _offset(slowness: Callable[[Array], Array], length: float, times: Array) -> Array:
     """How far from the turning point a leg is, `times` after it was `length` away.
 
-    `pace` is time per share. Measured from this end, a halt at the turning point is harmless.
+    `slowness` is time per share. Measured from this end, a halt at the turning point is harmless.
     """
     with np.errstate(divide="ignore", over="ignore"):
-        if not length or not np.isfinite(pace(np.array(abs(length) * 1e-18))).all():
+        if not length or not np.isfinite(slowness(np.array(abs(length) * 1e-18))).all():
             return np.where(times > 0, 0.0, length)
 
     def time_per_fold(folds: Array) -> Array:
         distance = abs(length) * np.exp(-folds)
-        return distance * pace(distance)
+        return distance * slowness(distance)
 
     def between(first: Array, last: Array) -> Array:
         half = (last - first) / 2

@@ -1,90 +1,98 @@
 """What is to be sold, checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
-
-import numpy as np
+from typing import Any, NamedTuple, Self
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
+from solver.formats.trades import ARGUMENTS, BY_ASSET, plan_arguments
 from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
-from solver.model.parameter import SMALLEST, Parameter, quoted
-from solver.model.scenario import Scenario, as_scenario
+from solver.model.parameter import Value
+from solver.model.scenario import Scenario
+from solver.model.utility import Utility
+from solver.trading.basket import Basket, by_asset
+from solver.trading.basket_file import load_basket
 
 PLANNING = Coverage("a trading plan", ONE_ASSET | ANY_COST | SECOND_ASSET)
-ARGUMENTS = {
-    "shares": Parameter(
-        label="Shares",
-        help="The position at the start; negative is short.",
-        default=None,
-        when_omitted="x max",
-    ),
-    "revenue": Parameter(label="Revenue", help="Revenue at the start.", default=0.0),
-    "permanent_impact": Parameter(
-        label="Permanent impact",
-        symbol="γ",
-        help="How far each share traded moves the price for good.",
-        default=0.0,
-        least=0,
-    ),
-    "slices": Parameter(
-        label="Slices",
-        help="The number of equal periods in the schedule.",
-        default=10,
-        least=1,
-        most=100_000,
-        integer=True,
-    ),
-    "price": Parameter(
-        label="Share price",
-        help="Gives costs in basis points too.",
-        default=None,
-        least=SMALLEST,
-        when_omitted="none",
-    ),
-    "seed": Parameter(
-        label="Seed", help="Picks the random prices.", default=0, least=0, most=1e9, integer=True
-    ),
-}
+_MOST_HOLDINGS = 10**7  # in a schedule; a plan keeps six arrays of that size
 
 
 def argument(name: str, given: object) -> Any:
     return ARGUMENTS[name].read(name, given)
 
 
-def by_asset(name: str, given: Any, assets: int, shared: bool = True) -> Array:
-    """One checked number for each asset. If `shared`, a single number stands for all."""
-    several = isinstance(given, list | tuple) or np.ndim(given) > 0
-    values = [argument(name, item) for item in (given if several else [given])]
-    if None in values or (len(values) != assets and not (shared and len(values) == 1)):
-        wanted = "one number" if assets == 1 else "a pair of numbers, one for each asset"
-        raise ScenarioError(name, f"must be {wanted}, not {quoted(given)}.")
-    return np.resize(np.array(values, dtype=float), assets)
-
-
 @dataclass(frozen=True, eq=False)
 class Trade:
-    scenario: Scenario
-    shares: Array  # by asset
+    scenario: Scenario  # gives the utility and the horizon
+    basket: Basket
     revenue: float
-    permanent_cost: float  # γX²/2, which every complete liquidation pays
+    in_scenario: bool  # the assets are the scenario's own, so its equation can be solved for them
 
     @classmethod
-    def checked(cls, scenario: Any, shares: Any, revenue: Any, permanent_impact: Any) -> Self:
-        scenario = as_scenario(scenario)
-        PLANNING.require(scenario.model)
-        assets = scenario.assets
-        if shares is None:
-            shares = [scenario.grid.x_max, 0.0][:assets]
-        held = by_asset("shares", shares, assets, shared=False)
-        lasting = by_asset("permanent_impact", permanent_impact, assets)
-        return cls(scenario, held, argument("revenue", revenue), float(lasting @ held**2 / 2))
+    def checked(
+        cls, scenario: Scenario, shares: Any, revenue: Any, permanent_impact: Any, price: Any = None
+    ) -> Self:
+        """A position in the scenario's own assets."""
+        PLANNING.require(model := scenario.model)
+        basket = Basket(
+            by_asset("shares", shares, model.assets, shared=False),
+            model.covariance,
+            impact=model.impacts,
+            drift=model.drifts,
+            power=[cost.power for cost in model.costs],
+            spread=[cost.spread for cost in model.costs],
+            permanent_impact=permanent_impact,
+            price=price,
+        )
+        return cls(scenario, basket, argument("revenue", revenue), in_scenario=True)
+
+    @property
+    def shares(self) -> Array:
+        return self.basket.shares
+
+    @property
+    def utility(self) -> Utility:
+        return self.scenario.model.utility
 
     @property
     def horizon(self) -> float:
         return self.scenario.grid.horizon
 
     @property
+    def permanent_cost(self) -> float:
+        return self.basket.permanent_cost
+
+    @property
     def net_revenue(self) -> float:
         """The revenue to start from, once the permanent impact is paid."""
         return self.revenue - self.permanent_cost
+
+
+class Order(NamedTuple):
+    """A trade, and how to plan it."""
+
+    trade: Trade
+    slices: int
+    seed: int
+
+
+def read_order(
+    scenario: Scenario, stored: Mapping[str, Value], basket: Any, /, **arguments: Any
+) -> Order:
+    """The `arguments` of `plan` that are not None take the place of the `stored` trade's."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    values = plan_arguments(scenario, stored) | given
+    slices, seed = (argument(name, values.pop(name)) for name in ("slices", "seed"))
+    if basket is None:
+        return Order(Trade.checked(scenario, **values), slices, seed)
+    for name in BY_ASSET:
+        if name in given:
+            raise ScenarioError(name, "cannot be given beside a basket, which holds its own.")
+    if not isinstance(basket, Basket):
+        basket = load_basket(basket)
+    if slices > (most := _MOST_HOLDINGS // len(basket)):
+        problem = f"must be at most {most} with {len(basket)} assets, not {slices}."
+        raise ScenarioError("slices", problem)
+    revenue = argument("revenue", values["revenue"])
+    return Order(Trade(scenario, basket, revenue, in_scenario=False), slices, seed)

@@ -2,20 +2,37 @@
 
 import numpy as np
 
+from solver.arrays import Array
+from solver.model.asset_names import names_of
 from solver.solution import OnProgress
 from solver.solving import reference
+from solver.trading.convex import Effort
 from solver.trading.policy import fitted
 from solver.trading.schedules import Schedule, best_schedule, sure_revenue
 from solver.trading.trade import Trade
 
 
-def best_fixed(trade: Trade, hedged: bool = True) -> Schedule:
+def best_fixed(trade: Trade, hedged: bool = True, effort: Effort = "fine") -> Schedule:
     """The exponential trader's schedule that suits this trader best."""
-    poor, rich = trade.scenario.model.utility.aversion_limits
+    poor, rich = trade.utility.aversion_limits
     if poor == rich:
-        return best_schedule(trade, poor, hedged)
-    schedules = (best_schedule(trade, each, hedged) for each in np.geomspace(poor, rich, 17))
-    return max(schedules, key=lambda schedule: sure_revenue(trade, schedule))
+        return best_schedule(trade, poor, hedged, effort)
+    aversions = np.geomspace(poor, rich, 17)
+    tried = (best_schedule(trade, aversion, hedged, "rough") for aversion in aversions)
+    worths = np.array([sure_revenue(trade, schedule) for schedule in tried])
+    # For the scenario's own assets this is only a floor, since their trader can react.
+    best = aversions[worths.argmax()] if trade.in_scenario else _peak(aversions, worths)
+    return best_schedule(trade, best, hedged, effort)
+
+
+def _peak(aversions: Array, worths: Array) -> float:
+    """Of the parabola in log A through the three best neighbours."""
+    middle = int(np.clip(worths.argmax(), 1, len(worths) - 2))
+    before, at, after = worths[middle - 1 : middle + 2]
+    if not (curvature := 2 * at - before - after) > 0:
+        return float(aversions[worths.argmax()])
+    shift = np.clip((after - before) / (2 * curvature), -1, 1)
+    return float(aversions[middle] * (aversions[1] / aversions[0]) ** shift)
 
 
 def ceiling(trade: Trade) -> float:
@@ -24,12 +41,13 @@ def ceiling(trade: Trade) -> float:
     A trader who is less averse everywhere values every strategy more. And where aversion falls,
     the log loss is convex, so the loss lies above the exponential that it tends to when poor.
     """
-    utility = trade.scenario.model.utility
+    utility = trade.utility
     poor, rich = utility.aversion_limits
 
     def exponential(aversion: float) -> float:
-        schedule = best_schedule(trade, aversion)
-        return trade.revenue - schedule.mean - aversion * schedule.deviation**2 / 2
+        schedule = best_schedule(trade, aversion, effort="proved")
+        least_cost = schedule.mean + aversion * schedule.deviation**2 / 2
+        return trade.revenue - least_cost + schedule.bounds.objective
 
     most = exponential(min(poor, rich))
     if poor > rich:
@@ -43,9 +61,9 @@ def by_reference(trade: Trade, on_progress: OnProgress) -> tuple[float, float, s
     """The worth, its margin and its source, from a grid that has the start as a node."""
     wide, start = fitted(trade), trade.net_revenue
     window = {"r_min": start, "r_max": start + 1e-3 * (wide.grid.r_max - start) + 1e-9 * abs(start)}
-    names = (("x_max", "nx"), ("x2_max", "nx2"))
-    for (reach, count), held in zip(names, trade.shares, strict=False):
-        window |= {reach: max(abs(held), 1e-15) if held else getattr(wide.grid, reach), count: 3}
+    names = names_of("x", len(trade.shares))
+    for x, axis, held in zip(names, wide.grid.axes, trade.shares, strict=True):
+        window |= {f"{x}_max": max(abs(held), 1e-15) if held else axis.largest, f"n{x}": 3}
     best = reference(wide.replace(**window, nr=3), [trade.horizon], on_progress=on_progress)
     log_loss = best.log_loss[(0, *(1 + np.sign(trade.shares).astype(int)), 0)]
     around = log_loss + (best.error_estimate or 0.0) * np.array([0, -1, 1])
@@ -53,7 +71,7 @@ def by_reference(trade: Trade, on_progress: OnProgress) -> tuple[float, float, s
     return float(worth[0]), float(np.abs(worth - worth[0]).max()), best.source
 
 
-def hedge_value(trade: Trade) -> float:
+def hedge_value(trade: Trade, hedged: Schedule) -> float:
     """Both schedules are fixed, so that reacting to prices is not counted as hedging."""
-    hedged, alone = (sure_revenue(trade, best_fixed(trade, hedged)) for hedged in (True, False))
-    return max(hedged - alone, 0.0)
+    alone = best_fixed(trade, hedged=False)
+    return max(sure_revenue(trade, hedged) - sure_revenue(trade, alone), 0.0)

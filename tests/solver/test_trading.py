@@ -1,14 +1,20 @@
 """Plans and frontiers, against known values and against direct minimisation."""
 
 import csv
+import tomllib
+import warnings
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from layouts.address import read_query
+from layouts.view import VIEW_OF_PANEL
 from solver import Scenario, ScenarioError, frontier, load, plan, reference
 from solver.cli import main
 from solver.formats.files import write_scenario
+from solver.loading import load_with_trade
+from solver.trading.tables import schedule_rows
 from tests.scenarios import DEFAULT, RISING
 from tests.solver.test_two_assets import PAIR
 
@@ -162,3 +168,62 @@ def test_the_command_prints_and_writes_the_same_plan(tmp_path, capsys):
     assert held == list(plan(BLOCK, 2e5, slices=5).shares)
     costs = [float(row["expected_cost"]) for row in csv.DictReader(line.read_text().splitlines())]
     assert costs == list(frontier(BLOCK, 2e5, permanent_impact=1e-6).expected_cost)
+
+
+@pytest.mark.parametrize(
+    ("link", "smooth", "sliced"),
+    [
+        (
+            "volatility=0.95&impact=2.5e-6&risk_aversion=4e-6&horizon=5&shares=1e6&slices=5",
+            (1_066_251, 727_627),
+            768_742,
+        ),
+        ("volatility=100&impact=2e-4&risk_aversion=2&horizon=1/250", (0.7071, 0.841), 1.192),
+    ],
+)
+def test_following_the_table_has_figures_of_its_own(link, smooth, sliced, capsys):
+    best = plan(link)
+    assert figures(best)[:2] == pytest.approx(smooth, rel=3e-4)
+    assert best.as_sliced.cost_deviation == pytest.approx(sliced, rel=1e-6, abs=5e-4)
+    own = figures_of_straight_pieces(load_with_trade(link)[0], best.shares)
+    assert figures(best.as_sliced) == pytest.approx(own, rel=1e-6)
+    assert main(["plan", link]) == 0 and "As sliced" in capsys.readouterr().out
+    assert main(["plan", link, "--slices=400"]) == 0 and "sliced" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("preset", ["block-trade", "hedge"])
+def test_the_printed_columns_add_up(preset):
+    for slices in range(1, 101):
+        _, *rows = schedule_rows(plan(preset, slices=slices))
+        cells = [[cell.replace(",", "").replace("−", "-") or 0 for cell in row] for row in rows]
+        table = np.array(cells, dtype=float)
+        sold, held = table[:, 1::2], table[:, 2::2]
+        np.testing.assert_allclose(held[0] - sold.cumsum(axis=0), held, atol=1e-9)
+        assert not held[-1].any()
+
+
+def test_a_preset_a_link_and_a_file_bring_their_trade(tmp_path):
+    link = "?v=1&volatility=0.6&impact=1e-5&risk_aversion=4e-6&shares=200000&permanent_impact=1e-6"
+    text = write_scenario(*load_with_trade(link))
+    (path := tmp_path / "trade.toml").write_text(text, "utf-8")
+    for source in ("block-trade", link, path, str(path), tomllib.loads(text)):
+        assert plan(source).expected_cost == pytest.approx(76_884.55)
+        assert plan(source, permanent_impact=0).expected_cost == pytest.approx(56_884.55)
+        assert frontier(source, risk_aversions=4e-6).expected_cost == pytest.approx([76_884.55])
+    for source in (link, path):
+        with pytest.warns(UserWarning, match="shares, permanent_impact"):
+            assert load(source) == BLOCK
+    with pytest.warns(UserWarning, match="trade"):
+        assert Scenario.from_dict(tomllib.loads(text)) == BLOCK
+    with warnings.catch_warnings(action="error"):
+        load("block-trade"), load("?v=1&view=strategy&shares=1&revenue=0&price=3")
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["view=Strategy", "view=strategy&revenue=0", "view=strategy&focus=w", "focus=holdings,w"]
+    + [f"embed={plot}" for plot in VIEW_OF_PANEL],
+)
+def test_a_link_starts_from_the_revenue_that_the_page_starts_from(options):
+    link = f"v=1&r_max=10&{options}"
+    assert load_with_trade(link)[1].get("revenue", 0) == (read_query(link).view.revenue or 0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from layouts.figures.curves import chart, curve, titled
+from layouts.figures.curves import chart, curve, titled, with_gaps
 from layouts.figures.encoding import thinned
 from layouts.figures.theme import BLUE, GREEN, GREY, ORANGE, Figure
 from layouts.messages import Drawn, TextTable
@@ -33,7 +33,7 @@ def holdings(study: StrategyStudy, whole: float | None) -> Drawn:
     if study.alone is None:
         data.append(curve(plan.t, plan.constant_rate.shares, "constant rate", ORANGE, "dash"))
     else:
-        data.append(curve(*_with_gaps(elapsed, study.alone), "each alone", GREY, "dot"))
+        data.append(curve(*with_gaps(elapsed, study.alone), "each alone", GREY, "dot"))
     figure = chart(data, titled(_ELAPSED), titled("shares held"))
     if plan.exact:
         return Drawn(figure)
@@ -74,12 +74,17 @@ def frontier(study: StrategyStudy, whole: float | None) -> Drawn:
 
 def schedule(study: StrategyStudy, whole: float | None) -> Drawn:
     head, *rows = tables.schedule_rows(study.plan)
-    return Drawn(None, tables.basis_sentence(study.plan), table=TextTable(head, rows))
+    note = tables.basis_sentence(study.plan)
+    if tables.slicing_matters(study.plan):
+        note = (
+            f"{tables.sliced_sentence(study.plan)} The other figures are for a smooth rate. {note}"
+        )
+    return Drawn(None, note, table=TextTable(head, rows))
 
 
 def paths(study: StrategyStudy, whole: float | None) -> Drawn:
     kept = thinned(len(study.elapsed), 121)
-    lines = _with_gaps(study.elapsed[kept], study.revenue[kept])
+    lines = with_gaps(study.elapsed[kept], study.revenue[kept])
     trace = curve(*lines, "optimal", BLUE, line={"color": BLUE, "width": 1.3}, opacity=0.8)
     lasting = study.trade.permanent_cost
     note = f"They start {amount(lasting)} lower, for the permanent impact." if lasting else ""
@@ -131,9 +136,3 @@ def _gaussian_shares(walls: Array, mean: float, deviation: float) -> Array:
     if not deviation:
         return np.histogram([mean], walls)[0].astype(float)
     return np.diff([math.erf(z / math.sqrt(2)) / 2 for z in (walls - mean) / deviation])
-
-
-def _with_gaps(times: Array, values: Array) -> tuple[Array, Array]:
-    """Every column of `values` in one line, with a gap between them."""
-    heights = np.vstack([values, np.full(values.shape[1], np.nan)]).T.ravel()
-    return np.tile(np.append(times, np.nan), values.shape[1]), heights
