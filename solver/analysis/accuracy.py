@@ -1,6 +1,6 @@
 """A run as far as it got, and the truth to measure it against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from solver.arrays import Array, Mask
 from solver.formats.notation import number
 from solver.model.scenario import Scenario
+from solver.model.scheme import Scheme
 from solver.model.utility import Mixture
 from solver.references.bracket import bracket
 from solver.solution import DivergenceError, OnProgress, Solution, SolveError, ignore_progress
@@ -113,7 +114,7 @@ def reference_scenario(scenario: Scenario) -> Scenario:
     # To measure a precise run, the reference must be far better than it.
     scheme = scenario.scheme
     tolerance = max(scheme.tolerance / 100, 1e-12) if scheme.method == "precise" else 1e-6
-    return Scenario(scenario.model, scenario.grid).replace(dt=None, tolerance=tolerance)
+    return Scenario(scenario.model, replace(scenario.grid, dt=None), Scheme(tolerance=tolerance))
 
 
 def find_truth(

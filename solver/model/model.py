@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -54,11 +55,12 @@ class Model(Section):
             )
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._as_tuple() == other._as_tuple()
+        return isinstance(other, Model) and self._as_tuple == other._as_tuple
 
     def __hash__(self) -> int:
-        return hash(self._as_tuple())
+        return hash(self._as_tuple)
 
+    @cached_property
     def _as_tuple(self) -> tuple[object, ...]:
         values = (getattr(self, entry.name) for entry in fields(self))
         return tuple(tuple(v.flat) if isinstance(v, np.ndarray) else v for v in values)

@@ -43,16 +43,28 @@ def optimum(model: Model, aversion: float, t: float, holdings: tuple[Array, ...]
 
 def exponential_solution(scenario: Scenario, times: Array, on_progress: OnProgress) -> Estimate:
     """ψ = A(J − r)."""
-    aversion, optima = scenario.model.utility.aversion_limits[0], []
-    holdings = scenario.holdings
-    for frame, t in enumerate(times):
-        optima.append(optimum(scenario.model, aversion, t, holdings))
-        on_progress(Progress((frame + 1) / len(times)))
-    cost, _, rates, cost_error, rate_error = map(np.array, zip(*optima, strict=True))
+    model, holdings = scenario.model, scenario.holdings
+    aversion = model.utility.aversion_limits[0]
+    if model.assets > 1 or CLOSED_FORM.covers(model):
+        # Every frame at once, since a held slider asks for this at each stop.
+        t = times.reshape(-1, *(1,) * len(scenario.shape))
+        cost, rates = _cost_and_rates(model, aversion, t, holdings)
+        cost_error, rate_error = (
+            np.array([rounding(frame) for frame in frames]).reshape(t.shape)
+            for frames in (cost, rates.swapaxes(0, 1))
+        )
+        on_progress(Progress(1.0))
+    else:
+        optima = []
+        for frame, time in enumerate(times):
+            optima.append(optimum(model, aversion, time, holdings))
+            on_progress(Progress((frame + 1) / len(times)))
+        cost, _, rates, cost_error, rate_error = map(np.array, zip(*optima, strict=True))
+        rates = rates.swapaxes(0, 1)
     log_loss = aversion * (cost - scenario.grid.r)
     return Estimate(
         log_loss,
-        np.repeat(rates.swapaxes(0, 1), scenario.grid.nr, axis=-1),
+        np.repeat(rates, scenario.grid.nr, axis=-1),
         np.broadcast_to(aversion * cost_error + rounding(log_loss), log_loss.shape),
         np.broadcast_to(rate_error, log_loss.shape),
     )
@@ -61,11 +73,20 @@ def exponential_solution(scenario: Scenario, times: Array, on_progress: OnProgre
 def _by_closed_form(
     model: Model, aversion: float, t: Array, holdings: tuple[Array, ...]
 ) -> Optimum:
+    cost, rates = _cost_and_rates(model, aversion, t, holdings)
+    exposures = (
+        part.volatility**2 * exposure(part, aversion, t, part.held(holdings))
+        for part in portfolios(model)
+    )
+    errors = (np.full(cost.shape, rounding(values)) for values in (cost, rates))
+    return Optimum(cost, np.sum(list(exposures), axis=0), rates, *errors)
+
+
+def _cost_and_rates(
+    model: Model, aversion: float, t: Array, holdings: tuple[Array, ...]
+) -> tuple[Array, Array]:
     CLOSED_FORM.require(model)
     parts = portfolios(model)
-    held = [(part, part.held(holdings)) for part in parts]
-    costs, own_rates = zip(*(least_cost(part, aversion, t, z) for part, z in held), strict=True)
-    variance = np.sum([p.volatility**2 * exposure(p, aversion, t, z) for p, z in held], axis=0)
-    cost, rates = np.sum(costs, axis=0), in_shares(parts, own_rates)
-    errors = (np.full(cost.shape, rounding(values)) for values in (cost, rates))
-    return Optimum(cost, variance, rates, *errors)
+    each = (least_cost(part, aversion, t, part.held(holdings)) for part in parts)
+    costs, own_rates = zip(*each, strict=True)
+    return np.sum(costs, axis=0), in_shares(parts, own_rates)
