@@ -1,8 +1,9 @@
 """What the rest of the solver asks of the paper's schemes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from time import monotonic
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from solver.schemes.integrate.steppers import is_compiled
 from solver.schemes.monitor.rounding import is_at_risk, runs_needed, solve_checked
 from solver.schemes.step_control import following_control, own_control, share_done
 from solver.solution import OnProgress, Progress, Solution, ignore_progress
+
+_REPORT_SECONDS = 0.02
 
 # Rough costs of updating one node, where the tuned kernel with quadratic cost takes 1.
 _BY_POWER, _ANY_POWER = {1.5: 1.5, 2.0: 1, 3.0: 2}, 4
@@ -31,7 +34,7 @@ def solve_by_scheme(
     Args:
         scenario: what to solve, and by which of the two.
         times: the frames to keep, in increasing order. The run ends at the last.
-        on_progress: called after each burst of steps.
+        on_progress: called at the start, at the end, and every few hundredths of a second.
     """
     return solve_with_shorter_steps(scenario, times, 1.0, on_progress)
 
@@ -61,19 +64,20 @@ def solve_in_step(
     Args:
         runs: each scenario, and whether it starts from the true solution instead of ũ.
         times: the frames to keep, in increasing order.
-        on_progress: called after each burst of steps.
+        on_progress: called at the start, at the end, and every few hundredths of a second.
     """
     (scenario, from_truth), *others = runs
     if is_at_risk(scenario):  # raises if rounding decides its result
         solve_by_scheme(scenario, times, lambda _: on_progress(Progress(0.0)))
     leader = Run(scenario, times, own_control(scenario), on_progress, from_truth)
     followers = [Run(s, times, following_control(s), on_progress, true) for s, true in others]
+    report = _reporter(leader, times, on_progress)
     for reached in leader.bursts():
-        on_progress(_progress(leader, times))
+        report()
         for follower in followers:
             while not follower.frames.complete and follower.now < leader.now:
                 follower.advance(reached[reached > follower.now])
-                on_progress(_progress(leader, times))
+                report()
     return [run.solution() for run in (leader, *followers)]
 
 
@@ -107,11 +111,21 @@ def _solve(
 ) -> Solution:
     control = own_control(scenario, factor)._replace(always_iterate=always_iterate)
     run = Run(scenario, times, control, on_progress, lift=lift)
+    report = _reporter(run, times, on_progress)
     for _ in run.bursts(factor):
-        if on_progress is not ignore_progress:
-            on_progress(_progress(run, times))
+        report()
     return run.solution()
 
 
-def _progress(run: Run, times: Array) -> Progress:
-    return Progress(share_done(run.scenario, run.now, float(times[-1])), run.recorder.history())
+def _reporter(run: Run, times: Array, on_progress: OnProgress) -> Callable[[], None]:
+    """What to call after each burst. A report costs as much as a short burst, so few are made."""
+    due = 0.0
+
+    def report() -> None:
+        nonlocal due
+        if on_progress is not ignore_progress and (run.frames.complete or monotonic() >= due):
+            done = share_done(run.scenario, run.now, float(times[-1]))
+            on_progress(Progress(done, run.recorder.history()))
+            due = monotonic() + _REPORT_SECONDS
+
+    return report

@@ -20,7 +20,7 @@ import numpy as np
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes.implicit import ROUNDING, TOLERANCE
-from solver.solution import OnProgress, Progress, Solution, SolveError
+from solver.solution import DivergenceError, OnProgress, Progress, Solution, SolveError
 
 _MOST_HARM = 2e-3  # as a share of the largest rate in a frame
 # Shrinking the window by this factor changes every rounding, and the true answer hardly at all.
@@ -72,12 +72,12 @@ def solve_checked(solve: Solve, scenario: Scenario, on_progress: OnProgress) -> 
     tested = replace(scenario, model=replace(model, offset=None)) if model.headroom else scenario
     outcome, always_iterate = attempt(tested, False), False
     largest = max(model.utility.log_loss(scenario.grid.r), key=abs)
-    check = attempt(_shrunk(tested), True, -largest).solution
-    harm = _disagreement(outcome.solution, check)
+    check = attempt(_shrunk(tested), True, -largest)
+    harm = _disagreement(outcome, check)
     if harm > _MOST_HARM and scenario.scheme.method == "implicit" and not _is_narrow(scenario):
         # Newton's tolerance grows with Δr. If it alone did the harm, iterating more is the cure.
         outcome, always_iterate = attempt(tested, True), True
-        harm = _disagreement(outcome.solution, check)
+        harm = _disagreement(outcome, check)
     if harm > _MOST_HARM:
         raise _refusal(scenario, harm)
     if model.headroom:
@@ -99,8 +99,11 @@ def _shrunk(scenario: Scenario) -> Scenario:
     return replace(scenario, grid=grid)
 
 
-def _disagreement(one: Solution, other: Solution) -> float:
+def _disagreement(first: _Outcome, second: _Outcome) -> float:
     """The largest difference of the rates, as a share. It is infinite if one run ended sooner."""
+    if all(isinstance(outcome.failure, DivergenceError) for outcome in (first, second)):
+        return 0.0  # unstable steps amplify any rounding, and they are what the user should mend
+    one, other = first.solution, second.solution
     if one.t.shape != other.t.shape or not np.allclose(one.t, other.t, rtol=_MOST_HARM, atol=0):
         return math.inf
     rates, others = (np.stack(s.rates, axis=1).reshape(len(s.t), -1) for s in (one, other))
@@ -112,7 +115,7 @@ def _disagreement(one: Solution, other: Solution) -> float:
 
 def _refusal(scenario: Scenario, harm: float) -> ScenarioError:
     grid, (narrow, _) = scenario.grid, _estimated_noise(scenario)
-    window = f"on r from {grid.r_min:g} to {grid.r_max:g}"
+    window = f"on r from {grid.r_min:.12g} to {grid.r_max:.12g}"
     effect = f"changed the rate by {100 * harm:.2g}%" if harm < 0.99 else "decided the outcome"
     if _is_narrow(scenario):
         width = 2 * (grid.r_max - grid.r_min) * math.sqrt(narrow / _MOST_HARM)
