@@ -10,6 +10,7 @@ from typing import Any
 
 from msgspec import structs
 
+from callbacks.curing import load_cure
 from callbacks.gathering import gather
 from callbacks.jobs.limits import check_limits
 from callbacks.jobs.storage import StorageError
@@ -20,7 +21,7 @@ from callbacks.supply import Supply
 from layouts.address import write_query
 from layouts.form import Form, read_form
 from layouts.indicator import indicator
-from layouts.messages import Controls, Fault, Job, Reply, Request, Settings
+from layouts.messages import Controls, Fault, Job, LoadCure, Reply, Request, Settings
 from layouts.scene import scene
 from layouts.view import View, named_view
 from layouts.views.declaration import Options
@@ -51,7 +52,11 @@ def answer(request: Request, supply: Supply, lessons_dir: Path | None = None) ->
 
 def _fill(reply: Reply, request: Request, supply: Supply, lessons_dir: Path | None) -> None:
     settings = request.settings
-    if request.load:
+    if isinstance(request.load, LoadCure):
+        form = read_form(settings.form)
+        if (view := _read_view(settings, form)) and form.scenario:
+            settings, reply.notice, reply.job = load_cure(settings, form.scenario, view, supply)
+    elif request.load:
         settings, reply.notice = load(request.load, settings, lessons_dir)
     form = read_form(settings.form, request.moved)
     view = _read_view(settings, form)
@@ -85,7 +90,7 @@ def _show(
         if request.lane == "forecast":
             return
         found = gather(supply, scenario, view, pinned)
-        if task := found.missing:
+        if (task := found.missing) and not reply.job:
             reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
         if found.results:
             reply.indicator = indicator(scenario, found.results.run, charts=request.charts)

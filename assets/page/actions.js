@@ -8,8 +8,12 @@ import { byId } from "./view/dom.js";
 /** @param {string} id */
 const dialog = (id) => /** @type {HTMLDialogElement} */ (byId(id));
 
-/** @param {{changes: Record<string, string>} | null | undefined} offer @returns {Event | undefined} */
-const accept = (offer) => (offer ? { type: "set", changes: offer.changes } : undefined);
+/** @param {{changes: Record<string, string>, searches?: boolean} | null | undefined} offer
+ * @returns {Event | undefined} */
+function accept(offer) {
+  if (offer?.searches) return { type: "load", load: { type: "cure" } };
+  return offer ? { type: "set", changes: offer.changes } : undefined;
+}
 
 /** Each gives the event that it stands for, or does its work itself. @type {Record<string, Action>} */
 const ACTIONS = {

@@ -142,3 +142,25 @@ test("a slider is scaled to reach real units, stays so while dragged, and comes 
   assert.deepEqual(answered(run(real, move(0, "impact"))).stops, real.stops);
   assert.deepEqual(stopsOf(typed(real, "0.3"), "impact"), ["0.01", "0.1", "1"]);
 });
+
+const CURE = { type: "load", load: { type: "cure" } };
+const searching = () => answered(run(opened(), CURE), { job: job("cure") });
+
+test("a cure is loaded once its search has ended", () => {
+  const state = searching();
+  assert.deepEqual(inFlight(run(state, outcome(state, "done"))).body.load, CURE.load);
+});
+
+test("a cure is dropped if the user has moved on", () => {
+  const state = answered(run(searching(), move(4)));
+  const ended = run(state, outcome(state, "done"));
+  assert.deepEqual([ended.hand.name, inFlight(ended)?.body.load ?? null], ["volatility", null]);
+});
+
+test("a cure that the store keeps losing is not searched for without end", () => {
+  let state = searching();
+  for (let tries = 0; tries < 3; tries++) {
+    state = answered(run(state, outcome(state, "done")), { job: job("cure") });
+  }
+  assert.deepEqual([state.job, state.status.phase], [null, "failed"]);
+});

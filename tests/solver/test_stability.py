@@ -116,3 +116,33 @@ def test_the_predicted_courant_number_is_the_one_measured_on_the_first_step(scen
 @pytest.mark.parametrize("scenario", [DEFAULT, EXAMPLE_3_AUTO, DEFAULT.replace(power=2.5)])
 def test_the_number_of_automatic_steps_is_roughly_foreseen(scenario):
     assert expected_steps(scenario) == pytest.approx(solve(scenario).history.steps, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"volatility": 1, "risk_aversion": 3, "dt": 1e-4},
+        {"volatility": 1, "risk_aversion": 5},
+        {"power": 3, "nx": 11, "t_start": 0.1, "horizon": 1, "dt": "near its limit"},
+    ],
+)
+def test_a_divergence_that_only_the_papers_edges_cause_is_foreseen(changes):
+    scenario = DEFAULT.replace(boundary="paper", **(changes | {"dt": None}))
+    if (dt := changes.get("dt")) == "near its limit":
+        dt = 0.9 * forecast(scenario.replace(boundary="open")).dt_limit
+    for boundary in ("paper", "open"):
+        variant = scenario.replace(boundary=boundary, dt=dt)
+        expected, diverges = forecast(variant), bool(attempt(variant).failure)
+        assert not expected.too_long and expected.may_diverge == diverges == (boundary == "paper")
+
+
+@pytest.mark.full
+def test_runs_with_the_papers_edges_that_are_called_stable_hardly_ever_diverge():
+    diverged = {False: 0, True: 0}
+    for seed in range(600):
+        rng = np.random.default_rng(seed)
+        scenario = random_scenario(rng, boundary="paper", nx=15, nr=21, r_min=-2, r_max=2)
+        if (limit := forecast(scenario).dt_limit) > 1e-4:
+            scenario = scenario.replace(dt=min(rng.uniform(0.1, 1) * limit, 0.04))
+            diverged[forecast(scenario).may_diverge] += bool(attempt(scenario).failure)
+    assert diverged[True] >= 10 and diverged[False] <= diverged[True] / 5

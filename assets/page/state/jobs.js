@@ -2,6 +2,7 @@
 /** @import { Job, News, Outcome, State } from "../types" */
 import { refresh, rest } from "./line.js";
 import { isStale } from "./reading.js";
+import { load } from "./settings.js";
 
 const MOST_TRIES = 3;
 const DROPPED = "The server loses this result before it can be shown. Its store may be too small.";
@@ -49,7 +50,10 @@ export function end(state, { serial, code, failure }) {
   if (code === "failed") return stop(state, failure);
   // A request lapses while the page or its machine sleeps, which is no fault of the job's.
   if (code === "lapsed") return { ...rest(refresh(state)), job: null };
-  return { ...refresh(tried(state, state.job.key)), job: null };
+  const next = { ...tried(state, state.job.key), job: null };
+  // A cure is for the settings that it was asked for, and the user may have moved on.
+  const isCure = state.job.task.kind === "cure" && !state.hand && !isStale(state);
+  return isCure ? { ...load(next, { type: "cure" }), tries: next.tries } : refresh(next);
 }
 
 /** Nothing has been heard of the job for too long. @param {State} state @returns {State} */
