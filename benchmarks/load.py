@@ -11,16 +11,21 @@ from benchmarks.timing import print_table
 from layouts.form import texts_of
 from solver.presets import presets
 from tests.harness.client import Client
-from tests.harness.lecture import lecture
+from tests.harness.lecture import Manner, lecture
 from tests.harness.servers import Server, cluster
 
-TARGET_SECONDS = 1.0  # for 95% of settled pictures, with a class of CLASS
 CLASS = 30
-_RUNS = ((1, 10), (5, 10), (CLASS, 60), (45, 15), (60, 15), (90, 15))  # clients and seconds
+_TOGETHER, _APART = "one slider, one lesson step", "no two alike"
+# For a class of CLASS: the least new pictures a second, and the time for 95% of settled ones.
+_TARGETS = {_TOGETHER: (15, 0.3), _APART: (2, 0.5)}
+# The kind of class, its size and its seconds. The first finds none of its pictures in the store.
+_RUNS = ((_TOGETHER, CLASS, 10), (_APART, 1, 6), (_APART, CLASS, 30), (_APART, 2 * CLASS, 10))
 _HEADER = (
+    "Class",
     "Clients",
-    "Previews/s each",
-    "Declined",
+    "Pictures/s each",
+    "In the first drag",
+    "Previews declined",
     "Settled",
     "Median",
     "95%",
@@ -44,29 +49,30 @@ def _slowest_refusal(url: str) -> float:
 
 
 def _measure(title: str, url: str) -> None:
-    lecture(url, 10, 8)  # until every process has loaded its kernels
+    lecture(url, 10, 6)  # until every process has loaded its kernels
     rows, notes = [], []
-    for clients, seconds in _RUNS:
-        record = lecture(url, clients, seconds, seed=clients)
-        asked = len(record.previews)
+    for kind, clients, seconds in _RUNS:
+        manner = Manner(together=kind == _TOGETHER)
+        record = lecture(url, clients, seconds, seed=clients, manner=manner)
         rows.append(
             [
+                kind,
                 str(clients),
-                f"{record.pictures_per_second():.2g}",
-                f"{sum(map(bool, record.previews)) / asked:.0%}",
+                *(f"{record.pictures_per_second(first):.1f}" for first in (False, True)),
+                f"{sum(map(bool, record.previews))} of {len(record.previews)}",
                 str(len(record.settled)),
                 *(f"{record.within(percent):.2f} s" for percent in (50, 95, 100)),
-                "{} of {}".format(*record.mismatches()),
+                "{} of {}".format(*record.mismatches(500)),
                 str(len(record.retried + record.lost)),
             ]
         )
-        late = not record.within(95) <= TARGET_SECONDS
         if clients == CLASS:
-            notes.append(f"95% within {TARGET_SECONDS:g} s: {'MISSED' if late else 'met'}.")
+            rate, wait = _TARGETS[kind]
+            met = record.pictures_per_second() >= rate and record.within(95) <= wait
+            verdict = "met" if met else "MISSED"
+            notes.append(f"With {kind}, {rate} a second and 95% within {wait:g} s: {verdict}.")
         if troubles := record.troubles():
-            notes.append(f"With {clients} clients: {troubles}")
-        if late and clients >= CLASS:
-            break
+            notes.append(f"With {kind} and {clients} clients: {troubles}")
     print_table(f"{title}: all drag at once; times are from release", _HEADER, rows)
     notes.append(f"Slowest refusal of an oversized request: {1e3 * _slowest_refusal(url):.0f} ms.")
     print("", *notes, sep="\n")
