@@ -9,12 +9,12 @@ from layouts.views.declaration import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import plain_key
 from solver.formats.links import from_pairs, to_pairs
+from solver.formats.trades import OMITTED
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import Value, quoted
 from solver.model.scenario import FORMAT_VERSION
 
 _PIN = "pin."
-_MID_WINDOW = {"", "middle", "auto", "automatic", "none", "null"}  # ways to name no revenue
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def read_query(query: str) -> Address:
 
 def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
     view = {}
-    if pairs.get("revenue", "").strip().lower() in _MID_WINDOW:
+    if pairs.get("revenue", "").strip().lower() in OMITTED:
         pairs.pop("revenue", None)
     for name, parameter in View.parameters().items():
         if name in pairs:

@@ -45,7 +45,7 @@ BY_ASSET = ("shares", "permanent_impact", "price")
 # As they are stored. The second asset's names end in 2.
 STORED = ARGUMENTS | {names_of(name, 2)[1]: ARGUMENTS[name] for name in BY_ASSET}
 
-_OMITTED = ("", "middle", "same", "auto", "automatic", "none", "null")
+OMITTED = ("", "middle", "same", "auto", "automatic", "none", "null")
 _STRATEGY_PLOTS = {
     *("flow", "holdings", "frontier", "schedule"),
     *("rate", "rate-error", "paths", "outcomes"),
@@ -72,7 +72,7 @@ def read_trade(given: Mapping[str, Any], prefix: str = "") -> dict[str, Value]:
         name: value
         for name, parameter in STORED.items()
         if name in given
-        and str(given[name]).strip().lower() not in _OMITTED
+        and str(given[name]).strip().lower() not in OMITTED
         and (value := parameter.read(prefix + name, given[name])) is not None
     }
 

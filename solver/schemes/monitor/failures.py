@@ -25,7 +25,7 @@ def explain(scenario: Scenario, verdict: int, history: History) -> tuple[str, st
     expected = forecast(scenario)
     if scheme.method == "explicit" and expected.edges_upset_stencil and not expected.too_long:
         return (
-            f"{symptom}, because the paper's edge values fell far below those inside. Its stencil "
+            f"{symptom}, because the paper's edge values are far from those inside. Its stencil "
             "is monotone only while w changes by at most ½ between nodes, however short the step.",
             "Use open edges or the upwind stencil.",
         )
