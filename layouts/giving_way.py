@@ -82,9 +82,17 @@ def _utility_in_same_units(values: Values, texts: Mapping[str, str]) -> Iterator
         if suits_window and _is_far("risk_aversion", aversion):
             for name, parameter in parameters.items():
                 if parameter.revenue_power and values[name]:
-                    scaled = float(f"{values[name] / aversion**parameter.revenue_power:.2g}")
-                    yield name, scaled, f"Moved to {scaled:g}, to suit the units of revenue."
+                    scaled = _divided(values[name], aversion**parameter.revenue_power)
+                    shown = f"{scaled:g}" if isinstance(scaled, float) else write_value(scaled)
+                    yield name, scaled, f"Moved to {shown}, to suit the units of revenue."
             return
+
+
+def _divided(value: Any, divisor: float) -> Any:
+    """A number, or each in a list, to two digits."""
+    if isinstance(value, tuple):
+        return tuple(_divided(each, divisor) for each in value)
+    return float(f"{value / divisor:.2g}")
 
 
 def _hidden_aversions(texts: Mapping[str, str]) -> Iterator[float]:

@@ -73,7 +73,7 @@ class Task:
         self.checked_options  # noqa: B018
 
     @cached_property
-    def checked_options(self) -> dict[str, Value]:
+    def checked_options(self) -> dict[str, Any]:
         """In their canonical types: a browser writes 2.0 as 2."""
         known = View.parameters()
         return {name: known[name].checked(name, value) for name, value in self.options.items()}

@@ -5,6 +5,7 @@ import numpy as np
 from solver.errors import ScenarioError
 from solver.formats.files import plain_key
 from solver.model.catalogue import PARAMETERS, PATHS
+from solver.model.number_list import NumberList
 from solver.model.parameter import Parameter, Value, quoted, suggestion
 from solver.model.scenario import Scenario
 
@@ -25,6 +26,8 @@ def read_times(texts: list[str] | None) -> list[Value] | None:
 def read_range(argument: str) -> tuple[str, list[Value]]:
     """NAME=a,b,c or NAME=first:last:count, which may end in :log."""
     name, text = _assignment(argument)
+    if isinstance(PARAMETERS[name], NumberList):
+        raise ScenarioError(PATHS[name], "is a list, so it cannot be swept. Give it with --set.")
     if ":" not in text:
         return name, [_value(name, item) for item in text.split(",")]
     parts = text.split(":")

@@ -42,6 +42,8 @@ def with_margin(value: float, margin: float, digits: int = 4) -> str:
 
 def write_value(value: Value) -> str:
     """The shortest text that `Parameter.read` reads back exactly."""
+    if isinstance(value, tuple):
+        return ",".join(map(write_value, value))
     if isinstance(value, float):
         return re.sub(r"e\+?(-?)0*", r"e\1", repr(value).removesuffix(".0"))
     return "" if value is None else str(value)

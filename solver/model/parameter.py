@@ -22,7 +22,7 @@ from solver.model.numerals import AmbiguousError, read_number
 LARGEST = 1e15
 SMALLEST = 1e-15
 
-Value = float | int | str | None
+Value = float | int | str | tuple[float, ...] | None
 Named = TypeVar("Named")
 
 _WORDS_FOR_OMITTED = {"", "auto", "automatic", "none", "null"}

@@ -98,7 +98,11 @@ class Scenario:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `from_dict` reads back exactly."""
-        given = {name: value for name, value in self.values().items() if value is not None}
+        given = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in self.values().items()
+            if value is not None
+        }
         return {"version": FORMAT_VERSION, **nested(given)}
 
     def replace(self, **changes: Any) -> Self:

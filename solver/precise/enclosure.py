@@ -18,10 +18,10 @@ from solver.precise.refinement import Refinement, spans
 
 def enclose(scenario: Scenario, times: Array, budget: Budget) -> Estimate:
     """The middle of the two bounds, and how far the truth can lie from it."""
-    utility, (poor, rich) = scenario.model.utility, scenario.model.utility.aversion_limits
-    one, other = (_exponential(scenario, aversion, times, budget) for aversion in (poor, rich))
-    bounds = utility.log_loss(-one.log_loss / poor), utility.log_loss(-other.log_loss / rich)
-    slack = max(poor, rich) * np.maximum(one.uncertainty / poor, other.uncertainty / rich)
+    utility, (least, most) = scenario.model.utility, scenario.model.utility.aversion_limits
+    one, other = (_exponential(scenario, aversion, times, budget) for aversion in (least, most))
+    bounds = utility.log_loss(-one.log_loss / least), utility.log_loss(-other.log_loss / most)
+    slack = most * np.maximum(one.uncertainty / least, other.uncertainty / most)
     rate_slack = np.maximum(one.rate_uncertainty, other.rate_uncertainty)
     return Estimate(
         log_loss=(bounds[0] + bounds[1]) / 2,

@@ -63,13 +63,7 @@ class Equation(NamedTuple):
 
 def discretise(utility: Utility, mesh: Mesh) -> Equation:
     revenues, sizes = mesh.revenues, [len(axis.x) for axis in mesh.positions]
-    steepness = -utility.slope(revenues.nodes)
-    columns = [
-        steepness,
-        steepness * (utility.aversion(revenues.nodes) - steepness),
-        1 / (revenues.core * revenues.step * np.cosh(revenues.angles)),
-        revenues.step * np.tanh(revenues.angles),
-    ]
+    columns = [*revenues.derivatives(utility), revenues.density, revenues.stretch]
     axes = [
         _axis(nodes, start=sum(sizes[:n]), stride=math.prod(sizes[n + 1 :]))
         for n, nodes in enumerate(mesh.positions)
@@ -87,7 +81,7 @@ def discretise(utility: Utility, mesh: Mesh) -> Equation:
 def _axis(nodes: PositionNodes, start: int, stride: int) -> Axis:
     portfolio, x, reach = nodes
     cost, drift = portfolio.cost, portfolio.drift
-    least, most = sorted(portfolio.utility.aversion_limits)
+    least, most = portfolio.utility.aversion_limits
     favoured = math.copysign(reach, drift)
     return Axis(
         Coefficients(

@@ -42,7 +42,7 @@ class Readout:
             _interpolate(h, first, second, revenues.index_of(shifted), rows, out)
             h_rho = out[3] / revenues.spacing_at(shifted)
             # As in the equation: on a mesh that resolves the front these limits are not reached.
-            least, most = sorted(utility.aversion_limits)
+            least, most = utility.aversion_limits
             steepness = np.clip(-utility.slope(shifted) - h_rho, least, most)
             log_loss, prices = log_loss + out[0], prices + out[1 : 1 + scenario.assets] / steepness
         own = [p.cost.best_rate(price) for p, price in zip(self._portfolios, prices, strict=True)]

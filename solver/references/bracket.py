@@ -39,7 +39,7 @@ def middle_of_bracket(scenario: Scenario, times: Array, on_progress: OnProgress)
     """The uncertainty of ψ is half the bracket's width. That of the rates is only an estimate."""
     model, r, utility = scenario.model, scenario.grid.r, scenario.model.utility
     BRACKET.require(model)
-    least, most = sorted(utility.aversion_limits)
+    least, most = utility.aversion_limits
     aversions, holdings = np.geomspace(least, most, _STRATEGIES), scenario.holdings
     log_loss, uncertainty, rate_uncertainty = (
         np.empty((len(times), *scenario.shape)) for _ in range(3)

@@ -59,9 +59,9 @@ def running_cost(trade: Trade, rates: Array) -> Array:
 def sure_revenue(trade: Trade, schedule: Schedule) -> float:
     """The schedule's certainty equivalent, by the trader's own utility."""
     utility, mean = trade.utility, trade.revenue - schedule.mean
-    poor, rich = utility.aversion_limits
-    if poor == rich or not schedule.deviation:
-        return mean - poor * schedule.deviation**2 / 2
+    least, most = utility.aversion_limits
+    if least == most or not schedule.deviation:
+        return mean - least * schedule.deviation**2 / 2
     return float(utility.certainty_equivalent(_log_loss(utility, mean, schedule.deviation)))
 
 

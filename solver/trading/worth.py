@@ -14,10 +14,10 @@ from solver.trading.trade import Trade
 
 def best_fixed(trade: Trade, hedged: bool = True, effort: Effort = "fine") -> Schedule:
     """The exponential trader's schedule that suits this trader best."""
-    poor, rich = trade.utility.aversion_limits
-    if poor == rich:
-        return best_schedule(trade, poor, hedged, effort)
-    aversions = np.geomspace(poor, rich, 17)
+    least, most = trade.utility.aversion_limits
+    if least == most:
+        return best_schedule(trade, least, hedged, effort)
+    aversions = np.geomspace(least, most, 17)
     tried = (best_schedule(trade, aversion, hedged, "rough") for aversion in aversions)
     worths = np.array([sure_revenue(trade, schedule) for schedule in tried])
     # For the scenario's own assets this is only a floor, since their trader can react.
@@ -38,23 +38,23 @@ def _peak(aversions: Array, worths: Array) -> float:
 def ceiling(trade: Trade) -> float:
     """No strategy is worth more.
 
-    A trader who is less averse everywhere values every strategy more. And where aversion falls,
-    the log loss is convex, so the loss lies above the exponential that it tends to when poor.
+    A trader who is less averse everywhere values every strategy more. And if aversion is
+    greatest when poor, the loss lies above the exponential that it tends to there.
     """
     utility = trade.utility
-    poor, rich = utility.aversion_limits
+    least, most = utility.aversion_limits
 
     def exponential(aversion: float) -> float:
         schedule = best_schedule(trade, aversion, effort="proved")
         least_cost = schedule.mean + aversion * schedule.deviation**2 / 2
         return trade.revenue - least_cost + schedule.bounds.objective
 
-    most = exponential(min(poor, rich))
-    if poor > rich:
+    worth = exponential(least)
+    if utility.aversion_ends[0] == most > least:
         far = utility.knots()[0]
-        log_loss = utility.log_loss(far) + poor * (far - exponential(poor))
-        most = min(most, float(utility.certainty_equivalent(log_loss)))
-    return most
+        log_loss = utility.log_loss(far) + most * (far - exponential(most))
+        worth = min(worth, float(utility.certainty_equivalent(log_loss)))
+    return worth
 
 
 def by_reference(trade: Trade, on_progress: OnProgress) -> tuple[float, float, str]:

@@ -28,6 +28,10 @@ def scenarios(draw):
             "centre": between(-1e15, 1e15),
             "width": between(0.1, 5),
         },
+        "curve": {
+            "revenues": [between(-1e3, -1), between(-0.5, 0.5), between(1, 1e3)],
+            "aversions": [between(1e-15, 5), between(0.1, 5), between(0.1, 5)],
+        },
     }[values["kind"]]
     values |= {
         "volatility": between(0, 1e15),

@@ -54,7 +54,7 @@ def test_gains_speed_up_selling_exactly_when_risk_aversion_rises(utility, sign, 
 def test_far_from_its_bend_a_utility_acts_like_an_exponential_one(cost):
     scenario = scenario_of(RISING, cost, r_min=-1e6, r_max=1e6, nr=3, nx=8, tolerance=1e-5)
     solution = solve(scenario, [3])
-    for end, aversion in zip((0, -1), scenario.model.utility.aversion_limits, strict=True):
+    for end, aversion in zip((0, -1), scenario.model.utility.aversion_ends, strict=True):
         limit = reference(scenario.replace(kind="exponential", risk_aversion=aversion), [3])
         offset = scenario.model.utility.log_loss(solution.r[end]) + aversion * solution.r[end]
         difference = solution.log_loss[..., end] - offset - limit.log_loss[..., end]

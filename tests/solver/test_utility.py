@@ -4,7 +4,7 @@ from scipy.integrate import quad
 
 from solver.model.cost import Cost
 from solver.model.table import evaluate
-from solver.model.utility import Exponential, Mixture, Transition
+from solver.model.utility import Curve, Exponential, Mixture, Transition
 
 UTILITIES = [
     Exponential(2.0),
@@ -13,6 +13,7 @@ UTILITIES = [
     Transition(0.5, 3.0, 1.0, 0.5),
     Transition(5.0, 0.1, -2.0, 0.25),
     Transition(0.1, 5.0, 5.0, 4.0),
+    Curve([-4, -1, 0, 2], [1.0, 0.5, 2.0, 1.0]),
 ]
 REVENUES = np.linspace(-30, 30, 241)
 
