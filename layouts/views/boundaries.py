@@ -96,6 +96,8 @@ def draw(results: Results, view: BoundariesOptions) -> Picture:
         edge_map.figure["data"].append(outline(cut.plane, trusted[cut.index], "trusted region"))
         edge_map.note += " The green line encloses those."
     edge_map.note = " ".join([edge_map.note, *_about_edges(study, scenario, frame)])
+    if parts.own_steps and _are_harmless(study, scenario, frame):
+        edge_map.title = "What the edges hide"
     steps = "" if parts.own_steps else "It includes all that the unstable Δt adds. "
     panels = {
         "edge-part": edge_map,
@@ -128,18 +130,26 @@ def _answer(study: EdgeStudy, scenario: Scenario, frame: int, when: str) -> str:
             f"w by up to {edges} at {when}, and the start values by {start}. "
             f"This run's own error is {whole}."
         )
-    rest = parts.start + study.grid_part
-    harmless = study.edges_cancel(frame) and whole_size <= 1.05 * np.abs(rest[frame]).max()
-    if sizes[0] > whole_size / 20 and (harmless or scenario.scheme.boundary == "reference"):
+    if _are_harmless(study, scenario, frame):
+        rest = _size(study, parts.start + study.grid_part, (frame,))
         return (
             f"The edges are not at fault: at {when} their part ({edges}) partly cancels the rest "
-            f"({_size(study, rest, (frame,))}), which leaves an error of {whole}."
+            f"({rest}), which leaves an error of {whole}."
         )
     cancel = " These partly cancel." * (max(sizes) > 1.1 * whole_size)
     return (
         f"Of an error of {whole} at {when}, the edges cause up to {edges}, "
         f"the start values {start} and the grid {grid}.{cancel}"
     )
+
+
+def _are_harmless(study: EdgeStudy, scenario: Scenario, frame: int) -> bool:
+    """Do the edges change w noticeably, but only by hiding other error?"""
+    edges, whole = study.parts.edges[frame], study.whole[frame]
+    if np.abs(edges).max() <= np.abs(whole).max() / 20:
+        return False
+    no_worse = np.abs(whole).max() <= 1.05 * np.abs(whole - edges).max()
+    return scenario.scheme.boundary == "reference" or (no_worse and study.edges_cancel(frame))
 
 
 def _about_edges(study: EdgeStudy, scenario: Scenario, frame: int) -> list[str]:

@@ -122,7 +122,7 @@ def _answer(cut: Cut, test: Concavity, direction: str) -> str:
         spans.append(f"|{SYMBOLS[name]}| {span}")
     count = int(test.fails.sum())
     failure = f"it fails at {count} node{'s' * (count > 1)}, with {' and '.join(spans)}"
-    if test.holds_up_to is None:
+    if not test.holds_up_to:
         return f"No: at {when} {failure}."
     return f"Only in part: {claim} up to |x| = {number(test.holds_up_to)}; {failure}."
 

@@ -73,8 +73,7 @@ def error_surface(
 def accuracy_sentence(cut: Cut, accuracy: CostAccuracy | None) -> str:
     if accuracy is None:
         return f"At {cut.where()} there is no cost to measure the error against."
-    noun = "cost" if accuracy.largest_cost > 0 else "gain"
-    where = cut.where()
+    noun, where = _noun(accuracy), cut.where()
     if accuracy.inaccurate:
         when = cut.describe({"t": accuracy.node["t"]})
         return f"Not accurate: {percent(accuracy.share)} off the true {noun} at {when}."
@@ -84,6 +83,10 @@ def accuracy_sentence(cut: Cut, accuracy: CostAccuracy | None) -> str:
         return f"Within {percent(_rounded_up(accuracy.at_most))} of the true {noun} at {where}."
     at_most = percent(_rounded_up(accuracy.at_most))
     return f"The accuracy is unknown: the reference leaves room for {at_most} of the {noun}."
+
+
+def _noun(accuracy: CostAccuracy) -> str:
+    return "cost" if accuracy.largest_cost > 0 else "gain"
 
 
 def _rounded_up(share: float) -> float:
@@ -102,8 +105,8 @@ def _worst_cost(cut: Cut, accuracy: CostAccuracy, marked: tuple[int, int]) -> st
     place = "There" if node == marked else f"At {cut.at(node)}"
     digits = min(max(2 - math.floor(math.log10(accuracy.share)), 3), 10)
     cost, true, most = (
-        amount(value, digits)
+        amount(value * np.sign(accuracy.largest_cost), digits)
         for value in (accuracy.cost, accuracy.true_cost, accuracy.largest_cost)
     )
     scale = "" if true == most else f"; the largest at that time is {most}"
-    return f"{place} the cost is {cost}, and truly {true}{scale}."
+    return f"{place} the {_noun(accuracy)} is {cost}, and truly {true}{scale}."

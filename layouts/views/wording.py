@@ -60,7 +60,8 @@ def change_list(before: Scenario, after: Scenario) -> list[str]:
         parameter = PARAMETERS[name]
         absent = "1" if name == "assets" else parameter.when_omitted or "unused"
         old, new = (write_value(value) or absent for value in values)
-        lines.append(f"{parameter.label} {parameter.symbol}".strip() + f": {old} → {new}")
+        symbol = f" ({parameter.symbol})" if parameter.symbol else ""
+        lines.append(f"{parameter.label}{symbol}: {old} → {new}")
     return lines
 
 

@@ -246,6 +246,19 @@ def test_no_view_vouches_for_a_run_that_diverged(view):
     assert answer == "The run diverged just after t = 0.04, so these are only its start values."
 
 
+def test_concave_at_no_position_but_zero_is_not_called_concave_in_part():
+    steep = DEFAULT.replace(nx=21, nr=15, boundary="paper", volatility=1, risk_aversion=5)
+    assert OfflinePage().show(steep, view="concavity")["scene"]["answer"].startswith("No:")
+
+
+def test_a_negative_cost_is_called_a_gain():
+    scenario = DEFAULT.replace(drift=0.1, volatility=0.05, impact=0.02, offset=None)
+    scene = OfflinePage().show(scenario)["scene"]
+    (gain,) = said("the gain is [^,]*, and truly #", scene["panels"]["error"]["note"])
+    assert gain == pytest.approx(-np.polyval(riccati(scenario)(5), 2), rel=5e-3)
+    assert "the true gain" in scene["answer"]
+
+
 def test_concave_start_values_are_no_finding():
     answer = OfflinePage().show(EXAMPLE_3_AUTO, view="concavity", t="0.04")["scene"]["answer"]
     assert "only the start values" in answer

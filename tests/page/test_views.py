@@ -147,7 +147,7 @@ def test_compare_lists_the_changes_and_subtracts_at_equal_times():
     page.state["pin"] = texts_of(DEFAULT)
     reply = page.show(changed, view="compare")
     listed = reply["scene"]["panels"]["changes"]["note"]
-    assert listed == "Volatility σ: 0.5 → 0.6\nHorizon T: 5 → 4"
+    assert listed == "Volatility (σ): 0.5 → 0.6\nHorizon (T): 5 → 4"
     expected = solve(changed, [4]).w[0] - solve(DEFAULT, [4]).w[0]
     np.testing.assert_allclose(heights(reply, "difference"), expected, atol=1e-7)
 
