@@ -5,6 +5,7 @@ from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_seconds, print_table
 from solver import Basket, Scenario, plan
@@ -14,6 +15,7 @@ _TRADER = Scenario.from_values({"horizon": 5, "risk_aversion": 1})
 _PEER_STEPS = 200, 400
 
 
+@threadpool_limits.wrap(1)
 def main() -> None:
     plan(_TRADER, basket=_basket(2, quadratic=False))  # loads the kernels
     if find_spec("cvxpy"):

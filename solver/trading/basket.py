@@ -1,5 +1,6 @@
 """Any number of assets: what is held of each, how their prices move, and what trading costs."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -173,6 +174,11 @@ def impossible_correlation(correlations: Array) -> tuple[int, int] | None:
     return row, min(int(np.searchsorted(explained, 1 + CORRELATION_ROUNDING)), row - 1)
 
 
+def is_name(text: str) -> bool:
+    """It is not empty, and has no control character, which a terminal would act on."""
+    return bool(re.fullmatch(r"[^\x00-\x1f\x7f-\x9f]+", text))
+
+
 def _items(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) or np.ndim(given) > 0 else [given]
 
@@ -181,7 +187,7 @@ def _checked_names(given: Any, assets: int) -> tuple[str, ...]:
     if given is None:
         return tuple(f"asset {number + 1}" for number in range(assets))
     names = tuple(" ".join(str(name).split()) for name in _items(given))
-    if len(names) != assets or not all(name and name.isprintable() for name in names):
+    if len(names) != assets or not all(is_name(name) for name in names):
         raise ScenarioError("names", f"must be {assets} printable names, not {quoted(given)}.")
     name, count = Counter(names).most_common(1)[0]
     if count > 1:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +24,7 @@ from solver.trading.basket import (
     Basket,
     check_size,
     impossible_correlation,
+    is_name,
 )
 
 EXAMPLE = Path(__file__).with_name("example-basket.csv")
@@ -70,7 +72,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _key(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
 
 
 @dataclass
@@ -80,6 +82,7 @@ class _Reader:
 
     def basket(self) -> Basket:
         terms, names = self._term_columns, self._names
+        self._refuse_a_total()
         correlated = self._correlation_columns()
         values: dict[str, Any] = {name: [] for name in terms if name != "name"}
         for row in self.sheet.rows():
@@ -115,7 +118,7 @@ class _Reader:
         seen: dict[str, int] = {}
         for row in self.sheet.rows():
             name = " ".join(self._cell(row, column).split())
-            if not name or not name.isprintable():
+            if not is_name(name):
                 raise self._refusal(row.number, column, "the name is missing or unprintable.")
             if (first := seen.setdefault(_key(name), row.number)) != row.number:
                 problem = f"{quoted(name)} is repeated from row {first}."
@@ -147,11 +150,25 @@ class _Reader:
                 columns[_key(heading)] = column
             elif _key(heading) in columns or plain_key(heading) in _COLUMNS:
                 raise self._refusal(self.header.number, column, "this heading is repeated.")
-            else:
+            elif not self._is_text(column):  # numbers under a misspelt heading must not be lost
                 hint = suggestion(heading, _COLUMNS | dict.fromkeys(self._names))
                 problem = f"this is no asset's name, nor one of {', '.join(_COLUMNS)}.{hint}"
                 raise self._refusal(self.header.number, column, problem)
         return list(columns.values()) if set(columns.values()) != {None} else []
+
+    def _is_text(self, column: int) -> bool:
+        """Such as remarks or a sector."""
+        cells = (self._cell(row, column) for row in self.sheet.rows())
+        return not any(re.fullmatch(r"[\d\W]*\d([eE][\d\W]+|[\d\W]*)", cell[:99]) for cell in cells)
+
+    def _refuse_a_total(self) -> None:
+        """With no correlations to give it away, it would pass for one more asset."""
+        *_, (name, number) = self._names.items()
+        if len(self._names) > 2 and _key(name).rstrip(":") in ("total", "totals", "sum"):
+            *others, own = (self._term(row, "shares") for row in self.sheet.rows())
+            if np.isclose(sum(others), own):
+                problem = "this row sums the others, and is no asset. Remove it."
+                raise self._refusal(number, self._term_columns["name"], problem)
 
     def _term(self, row: Row, name: str) -> float:
         column = self._term_columns[name]

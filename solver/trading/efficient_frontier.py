@@ -59,7 +59,8 @@ def frontier(
 
 def trace_frontier(trade: Trade, aversions: Array) -> Frontier:
     schedules = (best_schedule(trade, aversion) for aversion in aversions)
-    return Frontier(aversions, *np.array([(s.mean, s.deviation) for s in schedules]).T)
+    with trade.fitting_threads():
+        return Frontier(aversions, *np.array([(s.mean, s.deviation) for s in schedules]).T)
 
 
 def telling_aversions(trade: Trade) -> Array:

@@ -84,6 +84,13 @@ def make_plan(
     trade: Trade, slices: int, seed: int, on_progress: OnProgress
 ) -> tuple[Plan, Schedule | Simulation]:
     """The plan, and what its figures come from."""
+    with trade.fitting_threads():
+        return _best_known(trade, slices, seed, on_progress)
+
+
+def _best_known(
+    trade: Trade, slices: int, seed: int, on_progress: OnProgress
+) -> tuple[Plan, Schedule | Simulation]:
     t = np.linspace(0, trade.horizon, slices + 1)
     aversions, schedule = trade.utility.aversion_limits, best_fixed(trade, effort="proved")
     # A trader who meets no risk has nothing to react to.

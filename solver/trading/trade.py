@@ -1,8 +1,11 @@
 """What is to be sold, checked."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
+
+from threadpoolctl import threadpool_limits
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
@@ -16,6 +19,7 @@ from solver.trading.basket_file import load_basket
 
 PLANNING = Coverage("a trading plan", ONE_ASSET | ANY_COST | SECOND_ASSET)
 _MOST_HOLDINGS = 10**7  # in a schedule; a plan keeps six arrays of that size
+_MOST_FOR_ONE_THREAD = 1000  # assets
 
 
 def argument(name: str, given: object) -> Any:
@@ -67,6 +71,11 @@ class Trade:
     def net_revenue(self) -> float:
         """The revenue to start from, once the permanent impact is paid."""
         return self.revenue - self.permanent_cost
+
+    def fitting_threads(self) -> AbstractContextManager[object]:
+        """One thread for small matrices: on a busy machine, more are several times slower."""
+        is_small = not self.in_scenario and len(self.basket) <= _MOST_FOR_ONE_THREAD
+        return threadpool_limits(1, "blas") if is_small else nullcontext()
 
 
 class Order(NamedTuple):

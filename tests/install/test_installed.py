@@ -32,6 +32,7 @@ def test_an_installed_copy_is_whole(source, tmp_path):
         assert run(commands / command, "--version").split() == [command, VERSION]
     listed = [line.split()[0] for line in run(commands / "hjb-solve", "presets").splitlines()]
     assert listed == list(presets())
+    assert "Bank" in run(commands / "hjb-solve", "plan", "block-trade", "--basket", "example")
     run(commands / "hjb-solve", "solve", "default", "--out", "result.npz")
     np.testing.assert_allclose(np.load(tmp_path / "result.npz")["w"], solve(DEFAULT).w, rtol=1e-9)
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+import tomllib
 from urllib.parse import urljoin, urlsplit
 
 import numpy as np
@@ -47,6 +48,8 @@ def test_jobs_previews_tracks_and_exports_work(client):
     times = reply["scene"]["sliders"][0]["values"]
     frames = client.track(moving("t", scenario), times)
     assert len(set(frames.values())) == len(times)
+    stored = client.get("_export/toml?v=1&r_max=10&view=strategy&shares=2&price=40").text
+    assert tomllib.loads(stored)["trade"] == {"shares": 2, "revenue": 4, "price": 40}
     exported = np.load(io.BytesIO(client.get(f"_export/npz?{reply['query']}").content))
     np.testing.assert_array_equal(exported["w"], solve(scenario).w)
     for ending in ("toml", "csv", "html"):

@@ -46,9 +46,10 @@ def read(tmp_path):
         'My "book, March;;\n;;;\n\n' + GERMAN.replace("\nB", "\n;;;;;;\n\nB") + ";;;\n",
         '"Shares, by name"\n' + PLAIN.replace("\n", ",,\n"),
         "sep=;\n" + GERMAN,
+        PLAIN.replace("\n", ",Sold in Q3\n").replace("C,Sold in Q3", "C,Remarks"),
         PLAIN.replace("0.7", "70%").replace("C,-1", "C,(1)").replace("-0.2", "−2E-1"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_each_way_of_saving_gives_the_same_basket(read, content):
     basket, expected = read(content), Basket(**THREE)
@@ -90,12 +91,13 @@ def test_the_other_numbers_settle_what_a_separator_means(read, text, shares):
         (PLAIN.replace(",C\n", ",Shares\n"), r"row 1, column 7 .*repeated"),
         (PLAIN.replace("impact", "eta"), "no column 'impact'"),
         ("name;shares;volatility;impact\nA;1.500;1;1", "may mean 1500 or 1.5000"),
+        (PLAIN + "Total,0.5,1.2,0.8", r"row 5, column 1 .*sums the others"),
         (PLAIN.partition("\n")[0], "no rows"),
         ("", "needs a header"),
         (b"PK\x03\x04", "workbook"),
         ("name,shares,volatility,impact\n" + "".join(f"{n},1,1,1\n" for n in range(5001)), "5,000"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_fault_is_refused_with_its_place(read, text, message):
     with pytest.raises(ScenarioError, match=message):

@@ -1,5 +1,6 @@
 """Plans and frontiers, against known values and against direct minimisation."""
 
+import base64
 import csv
 import tomllib
 import warnings
@@ -8,7 +9,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from callbacks.loading import load as load_into_page
 from layouts.address import read_query
+from layouts.messages import LoadFile, Settings
 from layouts.view import VIEW_OF_PANEL
 from solver import Scenario, ScenarioError, frontier, load, plan, reference
 from solver.cli import main
@@ -227,3 +230,10 @@ def test_a_preset_a_link_and_a_file_bring_their_trade(tmp_path):
 def test_a_link_starts_from_the_revenue_that_the_page_starts_from(options):
     link = f"v=1&r_max=10&{options}"
     assert load_with_trade(link)[1].get("revenue", 0) == (read_query(link).view.revenue or 0)
+
+
+def test_the_page_opens_a_files_trade():
+    text = write_scenario(BLOCK, {"shares": 2e5, "permanent_impact": 1e-6})
+    order = LoadFile(name="mine.toml", content=base64.b64encode(text.encode()).decode())
+    settings, _ = load_into_page(order, Settings({}, {"shares": "7", "revenue": "3"}), None)
+    assert settings.view == {"shares": "200000", "permanent_impact": "1e-6"}
