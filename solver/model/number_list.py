@@ -42,8 +42,7 @@ class NumberList(Parameter):
             try:
                 numbers.append(check(path, item))
             except ScenarioError as error:
-                joint = " " if error.problem.startswith("must") else ": "
-                raise ScenarioError(path, f"item {place}{joint}{error.problem}") from None
+                raise ScenarioError(path, f"item {place}: {error.problem}") from None
         return tuple(numbers)
 
 
