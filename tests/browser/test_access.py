@@ -29,7 +29,7 @@ def test_axe_finds_nothing_serious(visit, theme):
     explorer.open("lesson=edges&plots=map")
     expect(explorer["#lesson math"].first).to_be_visible()
     explorer.type("nx", "many")
-    explorer.settle("invalid").press("History")
+    explorer.settle("invalid").press("Why?")
     explorer["#menu-presets summary"].click()
     explorer.until("() => !document.getAnimations().length")
     assert serious() == []
@@ -38,7 +38,7 @@ def test_axe_finds_nothing_serious(visit, theme):
 def test_a_keyboard_reaches_the_menus_and_the_theme_is_remembered(visit):
     explorer = visit("plots=map")
     keyboard = explorer.page.keyboard
-    for key in ("Tab", "Tab", "Enter", "Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Enter", "Tab", "Tab", "Tab", "Enter"):
         keyboard.press(key)
     expect(explorer["#gauge-cfl"]).to_have_text("162.002")
     expect(explorer["#menu-presets summary"]).to_be_focused()
@@ -50,11 +50,12 @@ def test_a_keyboard_reaches_the_menus_and_the_theme_is_remembered(visit):
 
 def test_on_a_phone_nothing_overflows_and_the_controls_are_in_a_drawer(visit):
     explorer = visit("plots=map", size=(360, 740))
-    expect(explorer["#box-volatility"]).to_be_hidden()
+    expect(explorer["#box-impact"]).to_be_hidden()
     explorer.press("Parameters")
-    explorer.type("volatility", "0.3")
+    expect(explorer["#box-dt"]).to_be_visible()
+    explorer.type("impact", "0.3")
     explorer.press("Show the plots")
-    explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.3)).w[-1])
+    explorer.expect_heights("w", solve(DEFAULT.replace(impact=0.3)).w[-1])
     assert explorer.page.evaluate("document.documentElement.scrollWidth") == 360
 
 

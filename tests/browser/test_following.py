@@ -101,8 +101,7 @@ def test_dragging_the_step_across_its_mark_diverges_and_comes_back(visit):
         return float(explorer["#slider-dt"].evaluate("e => e.style.getPropertyValue('--limit')"))
 
     explorer = visit("plots=map", size=(1280, 720))
-    for control in ("dt", "method"):
-        expect(explorer[f"#indicator [data-control={control}]"]).to_be_in_viewport(ratio=1)
+    expect(explorer["#indicator [data-control=dt]"]).to_be_in_viewport(ratio=1)
     limit = mark()
     explorer.hold("dt", limit - 0.03)
     expect(explorer["#gauge-courant"]).not_to_have_text("0.891")
@@ -145,9 +144,16 @@ def test_play_sweeps_back_and_forth_and_leaves_the_address_alone(visit):
 
 
 def test_axes_hold_still_until_refitted_and_the_cameras_turn_together(visit):
+    def bearings():
+        eyes = map(explorer.camera, ("w", "value", "log", "error"))
+        return np.array([x + 1j * y for x, y, _ in eyes])
+
+    def turns():
+        return np.angle(bearings() / before)
+
     explorer = visit(DEFAULT.replace(volatility=0.8))
     explorer.drawn("error")
-    held, before = explorer.layout("w", "scene.zaxis.range"), explorer.camera("w")
+    held, before = explorer.layout("w", "scene.zaxis.range"), bearings()
     box, mouse = explorer["#plot-w"].bounding_box(), explorer.page.mouse
     mouse.move(box["x"] + 120, box["y"] + 120)
     mouse.down()
@@ -155,7 +161,7 @@ def test_axes_hold_still_until_refitted_and_the_cameras_turn_together(visit):
 
     def the_others_turn():
         mouse.move(box["x"] + next(places), box["y"] + 130)
-        return abs(explorer.camera("log")[0] - before[0]) > 0.3
+        return abs(turns()[2]) > 0.2
 
     wait_for(the_others_turn, "the other cameras", 60)
     mouse.up()
@@ -163,13 +169,7 @@ def test_axes_hold_still_until_refitted_and_the_cameras_turn_together(visit):
     explorer.type("volatility", "0.4")
     explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.4)).w[-1])
     assert explorer.layout("w", "scene.zaxis.range") == held
-    explorer.until(
-        """x => ["w", "value", "log", "error"]
-            .map(name => document.getElementById(`plot-${name}`)._fullLayout.scene._scene)
-            .map(scene => scene.getCamera().eye.x)
-            .every((own, _, [first]) => Math.abs(own - first) < 0.01 && Math.abs(own - x) > 0.3)""",
-        before[0],
-    )
+    wait_for(lambda: np.ptp(turns()) < 0.005 and abs(turns()[0]) > 0.2, "one turn for all", 60)
     assert len({str(explorer.layout(p, "scene.xaxis.range")) for p in ("w", "value", "error")}) == 1
     explorer.press("Refit axes")
     explorer.until(

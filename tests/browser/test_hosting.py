@@ -32,7 +32,7 @@ def test_a_first_visit_is_light_and_says_that_it_loads_and_a_second_is_lighter(v
 
 def test_everything_works_under_a_sub_path(visit, tmp_path):
     with Server(tmp_path, HJB_WORKERS="1", DASH_URL_BASE_PATHNAME="/course/pde/") as server:
-        explorer = visit(url=server.ready().url, webgl=False)
+        explorer = visit(DEFAULT, url=server.ready().url, webgl=False)
         explorer.hold("volatility", 0.83)
         solution = solve(DEFAULT.replace(volatility=explorer.value("volatility")))
         explorer.expect_heights("w", solution.w[-1])
@@ -102,7 +102,7 @@ def test_the_main_path_in_firefox(server, tmp_path):
         page.until(f"Math.abs({drawn} - {corner}) < 1e-5")
 
     with firefox(tmp_path) as page:
-        page.open(server.url)
+        page.open(f"{server.url}?plots=3d")
         expect_w(DEFAULT)
         page.point("#slider-volatility input", 0.5, "pointerDown")
         page.point("#slider-volatility input", 0.999)

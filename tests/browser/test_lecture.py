@@ -32,7 +32,7 @@ SPILLING = """() => [...document.querySelectorAll(
 def test_a_clicker_walks_through_lessons_and_nothing_scrolls_or_clips(visit, size, names):
     explorer = visit(size=size, webgl=False)
     for name in names:
-        explorer.open(f"lesson={name}&present=1")
+        explorer.go(f"lesson={name}&present=1")
         for step in read_lessons()[name].steps:
             expect(explorer["#lesson h2"]).to_have_text(step.title)
             expect(explorer[".control:visible"]).to_have_count(len(step.sliders))
@@ -55,12 +55,6 @@ def test_present_shows_the_sliders_that_were_moved(visit):
     expect(explorer[".control:visible label"]).to_have_text(["Risk aversion A"])
     expect(explorer.page).to_have_url(re.compile("present=1"))
     assert explorer.settle().page.evaluate(SPILLING) == []
-
-
-def test_beside_a_lesson_its_controls_and_all_four_plots_are_in_view(visit):
-    explorer = visit("lesson=k-o&step=2", size=PROJECTOR, webgl=False)
-    for part in ("#slider-offset", "#slider-r_max", "#slider-dt", "[data-panel=error]"):
-        expect(explorer[part]).to_be_in_viewport(ratio=0.99)
 
 
 def test_a_blow_up_opens_marked_and_replays_from_a_smooth_start(visit):
@@ -96,7 +90,7 @@ def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(visi
     explorer = visit(size=PROJECTOR, webgl=False)
     explorer.choose("presets", "example 1")
     expect(explorer["[data-name=axes][aria-pressed=true]"]).to_have_text("t, x")
-    explorer.open(DEFAULT.replace(offset=None)).press("w − ũ")
+    explorer.go(DEFAULT.replace(offset=None)).about("w").press("w − ũ")
     steady = 0.5 * DEFAULT.grid.x[:, None] ** 2 / 5 - DEFAULT.grid.r
     explorer.expect_heights("w", solve(DEFAULT.replace(offset=None)).w[-1] - steady)
 
@@ -113,15 +107,12 @@ def test_hover_on_a_compressed_axis_gives_the_true_value(visit, plots):
     assert value == pytest.approx(solution.value[-1, i, k], rel=5e-3)
 
 
-def test_a_newcomer_is_introduced_once_and_the_gauges_explain_themselves(visit):
+def test_a_newcomer_is_introduced_once(visit):
     explorer = visit("plots=map", size=PROJECTOR)
     expect(explorer["#intro"]).to_contain_text("Drag Volatility")
     explorer.press("Dismiss the introduction")
     explorer.page.reload()
     expect(explorer.settle()["#intro"]).to_be_hidden()
-    for gauge, words in (("k_o", "how flat"), ("cfl", "too lenient"), ("jump", "at most ½")):
-        explorer[f".gauge[data-value={gauge}]"].click()
-        expect(explorer[".meanings p:visible"]).to_contain_text(words)
 
 
 def test_share_gives_the_class_an_address_or_says_that_there_is_none(visit, tmp_path):

@@ -15,7 +15,7 @@ def test_a_copied_link_gives_the_same_numbers_in_a_fresh_context(visit):
     explorer = visit("plots=map", permissions=["clipboard-read", "clipboard-write"])
     explorer.type("volatility", "1/3")
     explorer.press("t, r")
-    explorer.press("Absolute")
+    explorer.about("error").press("Absolute")
     explorer.settle().thumb("frame").press("End")
     expect(explorer["#answer"]).to_contain_text("x = 2")
     explorer.choose("share", "Copy link")
@@ -67,7 +67,7 @@ def test_every_download_reads_back(visit):
     rows = np.loadtxt(table.path(), delimiter=",", skiprows=1)
     np.testing.assert_array_equal(rows[:, 5], solution.rate.ravel())
 
-    png = explorer.download(explorer["[data-panel=w] [data-action=png]"].click)
+    png = explorer.download(explorer.about("w")["[data-panel=w] [data-action=png]"].click)
     assert re.fullmatch(r"hjb-exponential-explicit-41x41-\w{4}-w-t5\.png", png.suggested_filename)
     content = png.path().read_bytes()
     assert struct.unpack(">II", content[16:24]) == (1800, 1300)

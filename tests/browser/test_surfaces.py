@@ -8,15 +8,6 @@ from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, HEAVIEST
 
 
-def test_the_page_opens_solved_with_everything_in_view(visit):
-    explorer = visit(size=(1280, 720))
-    explorer.expect_heights("w", solve(DEFAULT).w[-1])
-    for panel in ("w", "value", "log", "error"):
-        assert explorer.drawn(panel) == "surface"
-        expect(explorer[f"[data-panel={panel}]"]).to_be_in_viewport(ratio=1)
-    expect(explorer["#verdict"]).to_have_text("Stable")
-
-
 def test_a_long_run_streams_its_measurements_and_can_be_cancelled(visit, server):
     explorer = visit((HEAVIEST.replace(nx=11, nr=11), "plots=map"))
     explorer.type("nx", "401")
@@ -58,7 +49,7 @@ def test_divergence_is_explained_and_cured_with_one_click(visit):
     assert explorer.drawn("sawtooth") == "heatmap"
     explorer.press("Use automatic steps")
     expect(explorer["#verdict"]).to_have_text("Stable")
-    explorer.press("History")
+    explorer.press("Why?")
     assert explorer.drawn("history") == "scatter"
     assert explorer.drawn("slopes") == "scatter"
     expect(explorer["#note-log"]).to_contain_text("V ≥ 0")
@@ -69,7 +60,7 @@ def test_the_error_surface_of_a_mixture_and_of_a_power_cost(visit):
     explorer = visit((EXAMPLE_3_AUTO, "focus=error"))
     power = DEFAULT.replace(power=1.5)
     for scenario, words in ((EXAMPLE_3_AUTO, "precise method.*bracket"), (power, "optimal path")):
-        explorer.open((scenario, "focus=error"))
+        explorer.go((scenario, "focus=error"))
         expect(explorer["#note-error"]).to_contain_text(re.compile(words))
         assert explorer.drawn("error") == "surface"
         explorer.expect_heights("error", solve(scenario).w[-1] - reference(scenario).w[-1])

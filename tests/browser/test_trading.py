@@ -12,7 +12,8 @@ def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(visit):
     explorer.choose("presets", "A block trade")
     expect(explorer["#note-frontier"]).to_contain_text("76,885 (96.1 bp)")
     expect(explorer["#table-schedule tr"].nth(3)).to_contain_text("115,884")
-    file = explorer.settle().download(explorer["[data-panel=schedule] [data-action=export]"].click)
+    explorer.settle().about("schedule")
+    file = explorer.download(explorer["[data-panel=schedule] [data-action=export]"].click)
     held = [float(row["shares"]) for row in csv.DictReader(file.path().read_text().splitlines())]
     assert held == list(plan(load("block-trade")).shares)
     explorer.thumb("risk_aversion").press("ArrowRight")
@@ -23,7 +24,7 @@ def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(visit):
 def test_the_hedge_appears_as_the_correlation_is_dragged(visit):
     explorer = visit(webgl=False)
     expect(explorer["#slider-correlation"]).to_be_hidden()
-    explorer.open((load("hedge").replace(correlation=0), "view=strategy"))
+    explorer.go((load("hedge").replace(correlation=0), "view=strategy"))
     expect(explorer["#answer"]).to_contain_text("Hedging gains nothing")
     explorer.hold("correlation", 0.5)
     explorer.drag("correlation", 0.9)
