@@ -137,7 +137,8 @@ def _map(trace: Figure, name: str, ticks: Figure, marks: Figure, count: int) -> 
     }
     data = [trace | {"type": "heatmap", "colorbar": bar | ticks, "hoverongaps": False}]
     if count:
-        style = {"symbol": "x", "size": 11 if count < 5 else 6, "color": VERMILION}
+        symbol = "diamond" if marks["name"] == LARGEST else "x"
+        style = {"symbol": symbol, "size": 11 if count < 5 else 6, "color": VERMILION}
         outline = {"line": {"color": "white", "width": 0.5}}
         data.append(marks | {"type": "scatter", "marker": {**style, **outline}})
     return data

@@ -1,4 +1,6 @@
-// Faults that a reader would see in the plots on screen. Evaluated in the page.
+// Measurements for test_layout.py, which evaluates them in the page.
+
+/** What a reader would find wrong with the plots on screen. */
 export function faults() {
   const TEXTS = `.labels > *, :is(.xtick, .ytick, .y2tick, .cbaxis, .cbtitle) text,
     :is(.g-xtitle, .g-ytitle, .g-y2title) text, .legendtext`;
@@ -38,4 +40,21 @@ export function faults() {
       say("a title is missing");
   }
   return found;
+}
+
+/** Pixels from where Plotly's own matrices put x = 1 on the floor's edge of w, to its label. */
+export function gapToTick() {
+  const plot = document.getElementById("plot-w");
+  const { glplot, dataScale } = plot._fullLayout.scene._scene;
+  const { model, view, projection } = glplot.cameraParams;
+  const { yaxis, zaxis } = plot.layout.scene;
+  const tick = [1, yaxis.range[1], zaxis.range[0]].map((value, n) => value * dataScale[n]);
+  const times = (point, matrix) =>
+    point.map((_, i) => point.reduce((sum, value, k) => sum + matrix[4 * k + i] * value, 0));
+  const [x, y, , w] = [model, view, projection].reduce(times, [...tick, 1]);
+  const [left, top] = [((1 + x / w) * plot.offsetWidth) / 2, ((1 - y / w) * plot.offsetHeight) / 2];
+  const gaps = [...document.querySelectorAll("#labels-w span")]
+    .filter((label) => label.textContent === "1")
+    .map((label) => Math.hypot(label.offsetLeft - left, label.offsetTop - top));
+  return Math.min(...gaps);
 }

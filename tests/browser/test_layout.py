@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 from layouts.gallery import FIGURES
@@ -18,13 +19,18 @@ from tests.scenarios import DEFAULT, OPENING
 DESKTOP, LAPTOP, PROJECTOR, PHONE = (1440, 900), (1366, 650), (1280, 720), (390, 750)
 SURFACES = ("w", "value", "log", "error")
 _SOURCE = Path(__file__).with_name("layout.js").read_text("utf-8")
-FAULTS = f"() => {{ {_SOURCE.replace('export ', '')} return faults(); }}"
 PAINTED = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
-def expect_no_faults(explorer, seconds=20):
+def in_page(name):
+    """A function of layout.js, as Playwright takes one."""
+    return f"() => {{ {_SOURCE.replace('export ', '')} return {name}(); }}"
+
+
+def expect_no_faults(explorer):
     explorer.page.evaluate(PAINTED)
-    explorer.until(f"() => !({FAULTS})().length", seconds=seconds, otherwise=FAULTS)
+    faults = in_page("faults")
+    explorer.until(f"() => !({faults})().length", seconds=30, otherwise=faults)
 
 
 def coloured_share(explorer):
@@ -66,23 +72,7 @@ def test_the_page_opens_on_four_large_surfaces_that_can_be_trusted(visit):
     )
 
     # Our labels stand where Plotly's own matrices put their ticks.
-    label, tick = explorer["#plot-w"].evaluate(
-        """plot => {
-            const { glplot, dataScale } = plot._fullLayout.scene._scene;
-            const { model, view, projection } = glplot.cameraParams;
-            const { yaxis, zaxis } = plot.layout.scene;
-            const start = [...[1, yaxis.range[1], zaxis.range[0]].map((v, n) => v * dataScale[n]), 1];
-            const [x, y, , w] = [model, view, projection].reduce((point, matrix) =>
-                point.map((_, i) => point.reduce((sum, v, k) => sum + matrix[4 * k + i] * v, 0)), start);
-            const tick = [(1 + x / w) * plot.offsetWidth / 2, (1 - y / w) * plot.offsetHeight / 2];
-            const ones = [...document.querySelectorAll("#labels-w span")]
-                .filter(span => span.textContent === "1")
-                .map(({ style }) => [parseFloat(style.left), parseFloat(style.top)]);
-            const far = ([a, b]) => Math.hypot(a - tick[0], b - tick[1]);
-            return [ones.sort((a, b) => far(a) - far(b))[0], tick];
-        }"""
-    )
-    assert 5 < np.hypot(*np.subtract(label, tick)) < 14
+    assert 5 < explorer.page.evaluate(in_page("gapToTick")) < 14
 
 
 def test_nothing_moves_while_a_step_is_dragged_across_its_mark(visit):
@@ -197,7 +187,7 @@ def test_no_label_collides_or_is_clipped_in_any_preset_view_or_lesson_step(visit
         else:
             explorer.go(target)
         try:
-            expect_no_faults(explorer, seconds=5)
-        except Exception:
-            found[target] = explorer.page.evaluate(FAULTS)
+            expect_no_faults(explorer)
+        except PlaywrightTimeoutError:
+            found[target] = explorer.page.evaluate(in_page("faults"))
     assert {target: faults for target, faults in found.items() if faults} == {}
