@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from callbacks.jobs.limits import check_limits
 from callbacks.jobs.tasks import Refusal, Task
 from callbacks.supply import Supply
 from layouts.scene import view_for
@@ -37,9 +38,8 @@ def gather(
             return Refusal("", f"This view needs a run that is too large: {error}")
         return fetch(task)
 
-    own = Task("run", scenario)
-    own.check()
-    run = fetch(own)
+    check_limits(scenario)
+    run = fetch(Task("run", scenario))
     if isinstance(run, Refusal):
         raise ScenarioError(run.field, run.problem)
     if run is None:

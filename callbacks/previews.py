@@ -12,6 +12,7 @@ from typing import Protocol
 
 from solver.kernels import warm_up
 
+WAIT_SECONDS = 0.05
 MOST_SECONDS = 0.25  # of processor time, for runs whose cost was not foreseen
 
 _log = logging.getLogger(__name__)
@@ -28,8 +29,8 @@ class Previews:
 
     def __init__(self, pool: Workers) -> None:
         self._pool = pool
-        self._turn, self._loading = threading.Lock(), threading.Lock()
-        self._settling: list[None] = []  # one entry for each such request under way
+        self._loading, self._change = threading.Lock(), threading.Condition()
+        self._solving, self._settling = False, 0
         self.ready = threading.Event()
 
     def prepare(self) -> None:
@@ -50,19 +51,28 @@ class Previews:
     @contextmanager
     def giving_way(self) -> Iterator[None]:
         """No preview starts during this block."""
-        self._settling.append(None)
+        with self._change:
+            self._settling += 1
         try:
             yield
         finally:
-            self._settling.pop()
+            with self._change:
+                self._settling -= 1
+                self._change.notify()
 
     @contextmanager
     def turn(self) -> Iterator[bool]:
-        """May this request solve? It never waits to find out."""
-        if self._settling or not self.ready.is_set() or not self._turn.acquire(blocking=False):
-            yield False
-            return
+        """May this request solve? It waits only a moment for its turn."""
+        with self._change:
+            is_mine = self.ready.is_set() and self._change.wait_for(self._is_free, WAIT_SECONDS)
+            self._solving |= is_mine
         try:
-            yield not self._pool.busy()
+            yield is_mine and not self._pool.busy()
         finally:
-            self._turn.release()
+            if is_mine:
+                with self._change:
+                    self._solving = False
+                    self._change.notify()
+
+    def _is_free(self) -> bool:
+        return not (self._solving or self._settling)

@@ -14,8 +14,11 @@ MOST_WAIT_SECONDS = 180.0
 LARGEST_REQUEST = 256_000  # bytes
 
 
-def check_limits(scenario: Scenario) -> None:
-    """Refuse, without allocating anything large, a run that would be too big."""
+def check_limits(scenario: Scenario, marches: bool = True) -> None:
+    """Refuse, without allocating anything large, a run that would be too big.
+
+    Only work that `marches` takes the scenario's steps.
+    """
     grid = scenario.grid
     names = ("nx", "nr") if scenario.assets == 1 else ("nx", "nx2", "nr")
     counts = dict(zip(names, scenario.shape, strict=True))
@@ -26,7 +29,7 @@ def check_limits(scenario: Scenario) -> None:
             f"the product {' × '.join(names)} may be at most {MOST_NODES} here, not {nodes}. "
             f"Reduce {', '.join(first)} or {last}.",
         )
-    if scenario.scheme.method == "precise":
+    if scenario.scheme.method == "precise" or not marches:
         return
     steps = expected_steps(scenario)
     allowed = min(MOST_SERVED_STEPS, MOST_WORK * steps / expected_work(scenario))

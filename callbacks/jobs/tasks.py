@@ -68,8 +68,7 @@ class Task:
 
     def check(self) -> None:
         """Refuse what is beyond the server's limits."""
-        marches = WORK[self.kind].marches
-        check_limits(self.scenario if marches else self.scenario.replace(method="precise"))
+        check_limits(self.scenario, WORK[self.kind].marches)
         self.checked_options  # noqa: B018
 
     @cached_property

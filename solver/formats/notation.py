@@ -45,5 +45,6 @@ def write_value(value: Value) -> str:
     if isinstance(value, tuple):
         return ",".join(map(write_value, value))
     if isinstance(value, float):
-        return re.sub(r"e\+?(-?)0*", r"e\1", repr(value).removesuffix(".0"))
+        text = repr(value).removesuffix(".0")
+        return re.sub(r"e\+?(-?)0*", r"e\1", text) if "e" in text else text
     return "" if value is None else str(value)

@@ -1,6 +1,7 @@
 """The window in (t, x, r) and its nodes."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from solver.arrays import Array
 from solver.model.parameter import Section, declare, even_stops, log_stops
 
 MOST_STEPS = 10**9
+
+_linspace = lru_cache(maxsize=8)(np.linspace)  # one picture asks for its nodes dozens of times
 
 _REVENUES = (*even_stops(-50, -10, 5), -8.0, *even_stops(-6, 6, 1), 8.0, *even_stops(10, 50, 5))
 
@@ -29,7 +32,7 @@ class Axis:
     @property
     def nodes(self) -> Array:
         """They are exactly symmetric, which those of linspace are not."""
-        return self.largest * ((2 * np.arange(self.count) - (self.count - 1)) / (self.count - 1))
+        return self.largest * (np.arange(1.0 - self.count, self.count, 2.0) / (self.count - 1))
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ class Grid(Section):
 
     @property
     def r(self) -> Array:
-        return np.linspace(self.r_min, self.r_max, self.nr)
+        return _linspace(self.r_min, self.r_max, self.nr).copy()
 
     # The first axis in the paper's symbols, for what is about one asset.
 

@@ -137,7 +137,8 @@ class Scenario:
     @property
     def holdings(self) -> tuple[Array, ...]:
         """`positions`, each shaped to broadcast against a frame."""
-        return tuple(x[..., None] for x in np.ix_(*self.positions))
+        ones = (1,) * self.assets
+        return tuple(x.reshape(*ones[:n], -1, *ones[n:]) for n, x in enumerate(self.positions))
 
     def _match_axes_to_assets(self) -> None:
         axes = self.grid.axes

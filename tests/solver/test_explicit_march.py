@@ -73,13 +73,14 @@ def test_shorter_steps_converge_in_time_at_order_one(method, dt):
 
 
 @both_methods
-def test_progress_rises_to_one_in_step_with_the_work(method):
+def test_progress_rises_to_one_in_step_with_the_work(method, monkeypatch):
+    monkeypatch.setattr("solver.schemes.integrate.solves._REPORT_SECONDS", 0)
     reports = []
     steps = solve(example("default", method=method), on_progress=reports.append).history.steps
     fractions = np.array([report.fraction for report in reports])
     done = np.array([report.history.steps / steps for report in reports])
     assert (np.diff(fractions) > 0).all()
-    assert fractions[-1] == 1
+    assert len(fractions) > 10 and fractions[-1] == 1
     assert np.abs(fractions - done).max() < 0.2
 
 

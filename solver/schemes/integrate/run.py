@@ -118,9 +118,11 @@ class Run:
         """Keep the frames that the step from `previous` passed. False if one fails its check."""
         suspect = self.scenario.scheme.method == "explicit" and self.recorder.worst_courant > 1
         while not self.frames.complete and self.frames.due <= self.now:
-            t, level = self.frames.next_time, self.level
-            if previous < t < self.now * (1 - SAME_TIME):
-                level = self._level_at(t, (t - previous) / (self.now - previous))
+            t, now = self.frames.next_time, self.now
+            is_between = previous < t < now * (1 - SAME_TIME)
+            level = (
+                self._level_at(t, (t - previous) / (now - previous)) if is_between else self.level
+            )
             if not self.frames.keep(level, suspect):
                 return False
         return True

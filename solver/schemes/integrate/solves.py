@@ -34,7 +34,7 @@ def solve_by_scheme(
     Args:
         scenario: what to solve, and by which of the two.
         times: the frames to keep, in increasing order. The run ends at the last.
-        on_progress: called at the start, at the end, and every few hundredths of a second.
+        on_progress: called every few hundredths of a second, and at the end.
     """
     return solve_with_shorter_steps(scenario, times, 1.0, on_progress)
 
@@ -64,7 +64,7 @@ def solve_in_step(
     Args:
         runs: each scenario, and whether it starts from the true solution instead of ũ.
         times: the frames to keep, in increasing order.
-        on_progress: called at the start, at the end, and every few hundredths of a second.
+        on_progress: called every few hundredths of a second, and at the end.
     """
     (scenario, from_truth), *others = runs
     if is_at_risk(scenario):  # raises if rounding decides its result
@@ -119,12 +119,14 @@ def _solve(
 
 def _reporter(run: Run, times: Array, on_progress: OnProgress) -> Callable[[], None]:
     """What to call after each burst. A report costs as much as a short burst, so few are made."""
-    due = 0.0
+    due = monotonic() + _REPORT_SECONDS
 
     def report() -> None:
         nonlocal due
         if on_progress is not ignore_progress and (run.frames.complete or monotonic() >= due):
-            done = share_done(run.scenario, run.now, float(times[-1]))
+            done = (
+                1.0 if run.frames.complete else share_done(run.scenario, run.now, float(times[-1]))
+            )
             on_progress(Progress(done, run.recorder.history()))
             due = monotonic() + _REPORT_SECONDS
 
