@@ -86,6 +86,18 @@ def lane(context: Any, lanes: Any, index: Any) -> Any:
 
 
 @intrinsic
+def exceeds(context: Any, lanes: Any, limit: Any) -> Any:
+    """Is any lane above the limit?"""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        above = builder.fcmp_ordered(">", arguments[0], _as_lanes(builder, arguments[1]))
+        mask = builder.bitcast(above, ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(_LANES, types.float64), generate
+
+
+@intrinsic
 def root(context: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind, name = ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.sqrt.v{WIDTH}f64"

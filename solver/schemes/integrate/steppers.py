@@ -13,9 +13,10 @@ from solver.model.scenario import Scenario
 from solver.schemes.boundary import BoundaryCondition
 from solver.schemes.equation import Equation
 from solver.schemes.integrate.plain_steps import explicit_step, implicit_step
-from solver.schemes.simd.continuation import step_implicitly, workspace
-from solver.schemes.simd.edge_values import apply_boundary, compile_boundary
-from solver.schemes.simd.rows import Rows, make_stencil
+from solver.schemes.simd.continuation import step_implicitly
+from solver.schemes.simd.edge_values import apply_boundary
+from solver.schemes.simd.inputs import set_up
+from solver.schemes.simd.rows import Rows
 from solver.schemes.step_control import judge_explicit, judge_implicit, own_control
 from solver.schemes.time_loop import (
     LOG_COLUMNS,
@@ -100,8 +101,8 @@ class CompiledStepper(Stepper):
         self, kernel: Loop, equation: Equation, boundary: BoundaryCondition, level: Array
     ) -> None:
         self._rows = rows = Rows(level.shape, equation.is_even)
-        self._edges = compile_boundary(boundary, rows)
-        setup = make_stencil(equation, boundary, rows), self._edges, workspace(rows)
+        setup = set_up(equation, boundary, rows)
+        self._edges = setup.edges
         super().__init__(partial(kernel, setup), rows.two_levels(level))
 
     def apply_boundary(self, t: float, level: Array) -> None:

@@ -1,5 +1,6 @@
 """Both schemes compiled. They compute the numbers of `explicit.py` and `implicit.py`, sooner.
 
-`rows` lays a level out, and `edge_values` applies the boundary condition. The explicit scheme is
-`tuned`, with `fixed_power`. The implicit one is `continuation`, around `newton`.
+rows, edge_values, inputs                a level, H and the boundary condition, laid out for them
+tuned, courant, fixed_power, power_fit   the explicit scheme
+continuation, newton                     the implicit scheme
 """

@@ -5,24 +5,15 @@ If the guess is too far off, a shorter step is solved first, and its solution is
 
 import math
 
-import numpy as np
-
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel
-from solver.schemes.simd.edge_values import EdgeNodes, complete_level
-from solver.schemes.simd.newton import WORK_ROWS, keep_falling, measure, solve_level
-from solver.schemes.simd.rows import Rows, Stencil
+from solver.schemes.simd.edge_values import complete_level
+from solver.schemes.simd.inputs import Setup
+from solver.schemes.simd.newton import keep_falling, measure, solve_level
 from solver.schemes.step_control import judge_implicit, relative_error
 from solver.schemes.time_loop import LAST_STEP, NOW, Measures, StepControl, take_steps
 
 _MOST_ATTEMPTS = 60  # at one fixed step. An automatic step gets one, and is then halved.
-
-Setup = tuple[Stencil, EdgeNodes, Array]  # the last is a `workspace`
-
-
-def workspace(rows: Rows) -> Array:
-    """Room for a guess at a level, and after it for Newton's work on one row."""
-    return np.empty((rows.count + WORK_ROWS, rows.stride))
 
 
 @kernel

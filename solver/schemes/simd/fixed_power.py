@@ -3,7 +3,6 @@
 from solver.compiled.compiling import inlined
 from solver.compiled.lanes import (
     Lanes,
-    filled,
     greater,
     lesser,
     masked,
@@ -36,9 +35,8 @@ def raised(base: Lanes, fit: PowerFit) -> Lanes:
 
 @inlined
 def _polynomial(terms: tuple[float, ...], s: Lanes) -> Lanes:
-    """Horner's rule in s⁴, over groups of four terms that need not wait for each other."""
-    s2, total = s * s, filled(0.0)
-    for n in range(len(terms) - 4, -1, -4):
-        group = (terms[n] + terms[n + 1] * s) + s2 * (terms[n + 2] + terms[n + 3] * s)
-        total = group if n == len(terms) - 4 else group + s2 * s2 * total
+    """Horner's rule in s², over pairs of terms that need not wait for each other."""
+    total = terms[-2] + terms[-1] * s
+    for n in range(len(terms) - 4, -1, -2):
+        total = (terms[n] + terms[n + 1] * s) + s * s * total
     return total

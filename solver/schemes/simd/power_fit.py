@@ -13,8 +13,8 @@ import numpy as np
 
 from solver.arrays import Array
 
-# With so many terms the power is good to about 1e-14. Both counts are multiples of four.
-_MANTISSA_TERMS, _FRACTION_TERMS = 16, 12
+# With so many terms the power is good to twelve digits. Both counts are even.
+_MANTISSA_TERMS, _FRACTION_TERMS = 14, 10
 # A larger exponent would need more terms. It is halved, and the result squared.
 _LARGEST = 2.0
 

@@ -39,12 +39,15 @@ class Rows:
         rows = rows[:, : self.columns]
         return (rows[self._row_of] if self.skipped else rows).reshape(self._shape)
 
-    def two_levels(self, level: Array) -> tuple[Array, Array]:
-        """Two padded copies. Column 1, where a row's work begins, starts a cache line."""
-        size = 2 * self.count * self.stride
-        room = np.zeros(size + _CACHE_LINE)
+    def blank(self, count: int) -> Array:
+        """So many padded rows. Column 1, where a row's work begins, starts a cache line."""
+        room = np.zeros(count * self.stride + _CACHE_LINE)
         first = (-1 - room.ctypes.data // room.itemsize) % _CACHE_LINE
-        both = room[first : first + size].reshape(2, self.count, self.stride)
+        return room[first : first + count * self.stride].reshape(count, self.stride)
+
+    def two_levels(self, level: Array) -> tuple[Array, Array]:
+        """Two padded copies of the rows that are held."""
+        both = self.blank(2 * self.count).reshape(2, self.count, self.stride)
         both[..., : self.columns] = self.held(level)
         return both[0], both[1]
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel, subroutine
-from solver.compiled.lanes import WIDTH, Lanes, filled, greater, lane, lesser, load, root, store
-from solver.schemes.simd.continuation import Setup
+from solver.compiled.lanes import WIDTH, filled, greater, lane, lesser, load, root, store
+from solver.schemes.simd.courant import largest_rate, rise_in_x
 from solver.schemes.simd.edge_values import complete_level
 from solver.schemes.simd.fixed_power import raised
+from solver.schemes.simd.inputs import Setup
 from solver.schemes.simd.rows import Stencil
 from solver.schemes.step_control import LEAST_LEAD, judge_explicit
 from solver.schemes.time_loop import NOW, Measures, StepControl, take_steps
@@ -43,8 +44,8 @@ def step_explicitly(
 def _step(
     setup: Setup, control: StepControl, clock: Array, end: float, old: Array, new: Array
 ) -> Measures:
-    stencil, edges, _ = setup
-    valid, rate, least_drop, largest_jump = _advance(stencil, old, end - clock[NOW], new)
+    stencil, edges, room = setup
+    valid, rate, least_drop, largest_jump = _advance(stencil, old, end - clock[NOW], new, room)
     complete_level(edges, end, new)
     outruns = False
     if control.adaptive:
@@ -55,34 +56,31 @@ def _step(
 
 
 @subroutine
-def _advance(stencil: Stencil, old: Array, dt: float, new: Array) -> _Found:
+def _advance(stencil: Stencil, old: Array, dt: float, new: Array, room: Array) -> _Found:
     if stencil.neighbours.shape[1] > 2:
-        return _advance_rows(stencil, old, dt, new, _TWO_ASSETS)
+        return _advance_rows(stencil, old, dt, new, room, _TWO_ASSETS)
     if stencil.exponent == 2.0:
-        return _advance_rows(stencil, old, dt, new, _THREE_HALVES)
+        return _advance_rows(stencil, old, dt, new, room, _THREE_HALVES)
     if stencil.exponent == 0.5:
-        return _advance_rows(stencil, old, dt, new, _CUBIC)
+        return _advance_rows(stencil, old, dt, new, room, _CUBIC)
     if stencil.exponent != 1.0:
-        return _advance_rows(stencil, old, dt, new, _ANY_POWER)
+        return _advance_rows(stencil, old, dt, new, room, _ANY_POWER)
     if stencil.upwind or stencil.threshold:
-        return _advance_rows(stencil, old, dt, new, _QUADRATIC)
-    return _advance_rows(stencil, old, dt, new, _PAPERS_CASE)
+        return _advance_rows(stencil, old, dt, new, room, _QUADRATIC)
+    return _advance_rows(stencil, old, dt, new, room, _PAPERS_CASE)
 
 
 @inlined
-def _rise(old: Array, left: int, right: int, k: int, centre: Lanes) -> Lanes:
-    """The change of w to the lower neighbour in x. Where it is negative, it is −m."""
-    return lesser(load(old, left + k), load(old, right + k)) - centre
-
-
-@inlined
-def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int) -> _Found:
+def _advance_rows(
+    stencil: Stencil, old: Array, dt: float, new: Array, room: Array, case: int
+) -> _Found:
     """Write old + Δt·H(old) into the interior of `new`, and measure `old`.
 
     A row is covered by vectors from column 1 on, and the last one overlaps its neighbour. A row
     shorter than a vector gets one, whose extra lanes spill into the padding and are not measured.
     """
     columns, is_bare = stencil.columns, case == _PAPERS_CASE
+    is_quadratic = is_bare or case == _QUADRATIC  # then `courant.py` finds the Courant rate
     last = max(columns - 1 - WIDTH, 1)
     upwind, threshold = (False, 0.0) if is_bare else (stencil.upwind, stencil.threshold)
     # Speeds are held divided by `scale`, and Courant rates by `unit`. That saves two products.
@@ -99,37 +97,52 @@ def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int
         other_left, other_right = starts[-2], starts[-1]  # along the second asset's axis
         on_square, on_fwd, on_back = dt * weights[0], dt * weights[1], dt * weights[2]
         rate_on_g, row_fastest = per_unit * weights[0], filled(0.0)
+        if case == _ANY_POWER:
+            # In one pass the power would wait for the division. So the prices are found first.
+            k = last
+            for next_k in range(1, columns - 1, WIDTH):
+                centre = load(old, row + k)
+                back = centre - load(old, row + k - 1)
+                excess = lesser(rise_in_x(old, left, right, k, centre) - threshold * back, 0.0)
+                store(room, next_k, excess / back)
+                k = next_k
         k = last  # taking the overlapping vector first keeps a test out of the loop
         for next_k in range(1, columns - 1, WIDTH):
             centre = load(old, row + k)
             back, fwd = centre - load(old, row + k - 1), load(old, row + k + 1) - centre
-            rise = _rise(old, left, right, k, centre)
+            rise = rise_in_x(old, left, right, k, centre)
             excess = lesser(rise if is_bare else rise - threshold * back, 0.0)
             if case == _TWO_ASSETS:
                 inverse = 1.0 / back
                 price = excess * inverse
-                other_price = lesser(_rise(old, other_left, other_right, k, centre), 0.0) * inverse
+                other_price = (
+                    lesser(rise_in_x(old, other_left, other_right, k, centre), 0.0) * inverse
+                )
                 other_speed = stencil.gain_ratio * other_price
                 speed, trade = price + other_speed, price * price + other_speed * other_price
+                trading = on_trade * back * trade
             else:
-                speed = price = excess / back
+                speed = price = load(room, next_k) if case == _ANY_POWER else excess / back
                 if case == _THREE_HALVES:
                     speed = price * price
                 elif case == _CUBIC:
                     speed = root(price)
                 elif case == _ANY_POWER:
                     speed = raised(stencil.gain * price, stencil.power_fit)
-                trade = speed * price
+                trade, trading = speed * price, on_trade * excess * speed
 
             value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
             per_back = on_back + on_square * back if upwind else filled(on_back)
-            store(new, row + k, value + back * (per_back + on_trade * trade))
+            store(new, row + k, value + back * per_back + trading)
             rate = trade + rate_on_speed * speed + rate_on_g * (back if upwind else fwd)
-            row_fastest = greater(row_fastest, rate)
+            row_fastest = greater(row_fastest, price if is_quadratic else rate)
             flattest, steepest = greater(flattest, back), lesser(steepest, back)
             total = total + back
             k = next_k
-        fastest = greater(fastest, unit * row_fastest + weights[3])
+        if is_quadratic:
+            store(room, 1 + n * WIDTH, row_fastest)
+        else:
+            fastest = greater(fastest, unit * row_fastest + weights[3])
         inner, outer = old.flat[row + columns - 2], old.flat[row + columns - 1]
         top_jump = max(top_jump, abs(outer - inner))
         valid &= (inner > stencil.floor) & (outer > stencil.floor)
@@ -139,4 +152,6 @@ def _advance_rows(stencil: Stencil, old: Array, dt: float, new: Array, case: int
         if n < columns - 2:
             most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
             jump, valid = max(jump, -lane(steepest, n)), valid and abs(lane(total, n)) < math.inf
+    if is_quadratic:
+        most = largest_rate(stencil, old, room, jump)
     return valid and least > 0.0 and most + jump < math.inf, most, least, jump
