@@ -7,9 +7,9 @@ from solver.estimate import Estimate
 from solver.model.model import Model
 from solver.model.scenario import Scenario
 from solver.model.utility import Exponential
-from solver.precise.blocks import block_maxima, on_nodes
-from solver.precise.budget import WORK_LIMIT, Budget
-from solver.precise.method import refine_to_tolerance
+from solver.precise.integration.budget import WORK_LIMIT, Budget
+from solver.precise.refinement.blocks import block_maxima, on_nodes
+from solver.precise.refinement.method import refine_to_tolerance
 from solver.references.bracket import middle_of_bracket
 from solver.references.closed_form import CLOSED_FORM
 from solver.references.exponential import exponential_solution

@@ -12,7 +12,7 @@ from solver import Basket, Scenario, ScenarioError, load, plan, reference, solve
 from solver.cli.arguments import overridden, read_range
 from solver.formats.files import read_scenario, write_scenario
 from solver.model.utility import Curve, Mixture, Transition
-from solver.precise.method import solve_precise
+from solver.precise.refinement.method import solve_precise
 from solver.references.bracket import bracket
 from solver.schemes.stability import forecast
 from solver.solution import ignore_progress

@@ -92,4 +92,6 @@ def test_the_key_of_each_kernel_covers_every_function_that_it_calls():
     assert max(len(files_used_by(kernel)) for kernel in kernels) > 2
     for kernel in kernels:
         assert files_used_by(kernel) <= source_files(Path(kernel.__code__.co_filename))
-    assert ROOT / "solver/precise/stencils.py" in source_files(ROOT / "solver/precise/equation.py")
+    assert ROOT / "solver/precise/mesh/stencils.py" in source_files(
+        ROOT / "solver/precise/equation.py"
+    )

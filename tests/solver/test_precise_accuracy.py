@@ -7,8 +7,8 @@ import pytest
 
 from solver import Scenario, SolveError, reference, solve
 from solver.precise import solve_precise
-from solver.precise.budget import Budget
 from solver.precise.integration import integrate
+from solver.precise.integration.budget import Budget
 from solver.precise.mesh import Resolution, build_mesh
 from solver.references.bracket import bracket
 from solver.solution import ignore_progress

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver import Scenario, reference, solve
-from solver.precise.stencils import WINDOW, interpolation, upwind_slopes
+from solver.precise.mesh.stencils import WINDOW, interpolation, upwind_slopes
 
 BASE = {"method": "precise", "volatility": 0.4, "impact": 0.2, "horizon": 3}
 FALLING = [{"kind": "mixture"}, {"kind": "transition", "poor": 3, "rich": 0.5}]

@@ -142,12 +142,12 @@ def test_the_bracket_closes_when_there_is_no_risk():
 
 
 def test_warming_up_leaves_each_kernel_with_the_only_signature_it_needs():
-    from solver.precise.readout import _interpolate
-    from solver.precise.singular_part import singular_part
-    from solver.precise.stepping import advance
+    from solver.precise.simd.resampling import resample
+    from solver.precise.simd.runge_kutta import advance
+    from solver.precise.simd.singular_part import singular_part
     from solver.references.optimal_path import _solve_all
 
-    kernels = (_solve_all, _interpolate, singular_part, advance)
+    kernels = (_solve_all, resample, singular_part, advance)
     warm_up()
     assert all(kernel.signatures for kernel in kernels)
     for seed in range(8):

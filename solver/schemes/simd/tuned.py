@@ -120,7 +120,6 @@ def _advance_rows(
                 )
                 other_speed = stencil.gain_ratio * other_price
                 speed, trade = price + other_speed, price * price + other_speed * other_price
-                trading = on_trade * back * trade
             else:
                 speed = price = load(room, next_k) if case == _ANY_POWER else excess / back
                 if case == _THREE_HALVES:
@@ -129,11 +128,11 @@ def _advance_rows(
                     speed = root(price)
                 elif case == _ANY_POWER:
                     speed = raised(stencil.gain * price, stencil.power_fit)
-                trade, trading = speed * price, on_trade * excess * speed
+                trade = speed * price
 
             value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
             per_back = on_back + on_square * back if upwind else filled(on_back)
-            store(new, row + k, value + back * per_back + trading)
+            store(new, row + k, value + back * (per_back + on_trade * trade))
             rate = trade + rate_on_speed * speed + rate_on_g * (back if upwind else fwd)
             row_fastest = greater(row_fastest, price if is_quadratic else rate)
             flattest, steepest = greater(flattest, back), lesser(steepest, back)

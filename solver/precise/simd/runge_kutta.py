@@ -4,8 +4,9 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel
-from solver.precise.equation import Equation, node_of, time_derivative
-from solver.precise.singular_part import VALUE
+from solver.precise.equation import ShiftedEquation
+from solver.precise.simd.derivative import node_of, time_derivative
+from solver.precise.simd.singular_part import VALUE
 
 STAGES = 6
 
@@ -27,7 +28,7 @@ _ROUNDING = 1e-13
 
 @kernel
 def advance(
-    equation: Equation, state: Array, slopes: Array, t: float, dt: float, end: float,
+    equation: ShiftedEquation, state: Array, slopes: Array, t: float, dt: float, end: float,
     step_error: float, longest_share: float, most_steps: int,
 ) -> tuple[float, float, int]:  # fmt: skip
     """Move `state` from t towards `end`, by steps of at most `longest_share`·t.
@@ -70,7 +71,7 @@ def advance(
 
 @inlined
 def _step_error(
-    equation: Equation, state: Array, slopes: Array, step: float, step_error: float
+    equation: ShiftedEquation, state: Array, slopes: Array, step: float, step_error: float
 ) -> float:
     """The largest error of a step, as a share of what is allowed."""
     aversion, count = equation.axes[0].terms.most_aversion, equation.columns.shape[1]

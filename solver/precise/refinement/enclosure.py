@@ -1,4 +1,4 @@
-"""The last resort, for frames that the work limit allows no mesh in ρ for.
+"""The last resort, for frames that the work limit allows no mesh in y for.
 
 A more risk-averse trader values every strategy less (Pratt's theorem), so the certainty equivalent
 lies between those of the two exponential utilities with the limits of risk aversion.
@@ -12,8 +12,8 @@ from solver.arrays import Array
 from solver.estimate import Estimate
 from solver.model.scenario import Scenario
 from solver.model.utility import Exponential
-from solver.precise.budget import Budget
-from solver.precise.refinement import Refinement, spans
+from solver.precise.integration.budget import Budget
+from solver.precise.refinement.sequence import Refinement, spans
 
 
 def enclose(scenario: Scenario, times: Array, budget: Budget) -> Estimate:

@@ -8,25 +8,11 @@ smoother remainder.
 """
 
 import math
-from typing import NamedTuple
 
 from solver.arrays import Array
 from solver.compiled.compiling import kernel
 from solver.compiled.elementary import power
-
-
-class Coefficients(NamedTuple):
-    """The numbers of one portfolio, for compiled code."""
-
-    variance: float  # σ²
-    drift: float
-    impact: float
-    power: float
-    spread: float
-    least_aversion: float
-    most_aversion: float
-    reach: float
-
+from solver.precise.equation import Coefficients
 
 # The rows that `singular_part` fills.
 VALUE, GROWTH, SLOPE = range(3)

@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Array
+from solver.interpolation import lagrange_weight
 
 Indices = NDArray[np.int64]
 
 POINTS = 8  # of one polynomial, so slopes are of order 7
 WINDOW = POINTS + 1  # holds the polynomials that lean left and right of a node
+_ROTATIONS = np.add.outer(np.arange(POINTS), np.arange(POINTS)) % POINTS
 
 
 class Slopes(NamedTuple):
@@ -54,14 +56,10 @@ def _polynomials(nodes: Array, mirrored: bool, first: Indices, points: Array) ->
     signed = np.clip(first, lowest, len(nodes) - POINTS)[:, None] + np.arange(POINTS)
     used = np.abs(signed)
     positions = np.where(signed < 0, -1, 1) * nodes[used]
-    values, slopes = np.ones(used.shape), np.zeros(used.shape)
-    for other in range(POINTS):
-        gaps = positions - positions[:, other, None]
-        gaps[:, other] = np.inf
-        factors = (points - positions[:, other])[:, None] / gaps
-        factors[:, other] = 1.0
-        values, slopes = values * factors, slopes * factors + values / gaps
-    return Interpolation(used, values, slopes)
+    # Each column lists the nodes starting from its own, so that one call weighs them all.
+    rotated = positions[:, _ROTATIONS].swapaxes(0, 1)
+    values, slopes = lagrange_weight(rotated, 0, points[:, None])
+    return Interpolation(used, np.ascontiguousarray(values), np.ascontiguousarray(slopes))
 
 
 def _gathered(columns: Indices, weights: Array) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from solver.arrays import Array
-from solver.precise.stencils import Indices
+from solver.precise.mesh.stencils import Indices
 
 _BLOCKS = 10  # along each axis of a frame
 _LEAST_SHARE = 0.1  # of a frame's largest error, which may have spread anywhere

@@ -10,11 +10,10 @@ from solver.arrays import Array, Numbers
 from solver.estimate import Estimate, rounding
 from solver.model.portfolios import portfolios
 from solver.model.scenario import Scenario
-from solver.precise import scales
-from solver.precise.blocks import block_maxima, on_nodes
-from solver.precise.budget import Budget, OutOfWork
 from solver.precise.integration import integrate
-from solver.precise.mesh import Resolution, build_mesh
+from solver.precise.integration.budget import Budget, OutOfWork
+from solver.precise.mesh import Resolution, build_mesh, scales
+from solver.precise.refinement.blocks import block_maxima, on_nodes
 
 _RATIO = 1.5  # of one resolution to the last
 _SMOOTH_ORDER, _ROUGH_ORDER = 7.0, 2.5
@@ -24,7 +23,7 @@ _FIRST_MESH_SHARE = 1 / 5
 
 
 def spans(scenario: Scenario, times: Array) -> list[Array]:
-    """Drift widens the domain as time grows, and early frames need a mesh of their own size."""
+    """Group the times by the mesh that they need: drift widens the domain as time grows."""
     growth = np.zeros(len(times))
     for part in portfolios(scenario.model):
         x_max = part.most_held(scenario.positions)
@@ -40,14 +39,14 @@ class _Direction:
 
     order: float
     work_growth: float  # more nodes, and shorter steps for them
-    level: int = 0
+    refinements: int = 0
     error: Numbers = 0.0  # of ψ, by block
     rate_error: Numbers = 0.0
     scaled_error: float = 0.0  # the largest, in units of max(1, |ψ|)
 
     @property
     def best_gain(self) -> float:
-        """The most that one level can be trusted to divide the error by."""
+        """The most that one refinement can be trusted to divide the error by."""
         return float(_RATIO**self.order)
 
     def record(self, change: Array, rate_change: Array, log_loss: Array) -> None:
@@ -58,7 +57,7 @@ class _Direction:
         # A slope converges one order more slowly.
         remembered = self.rate_error * _RATIO / self.best_gain
         self.rate_error = np.maximum(block_maxima(rate_change), remembered)
-        self.level += 1
+        self.refinements += 1
 
 
 class Refinement:
@@ -95,15 +94,15 @@ class Refinement:
         return self._last_work * self._worst.work_growth
 
     def work_to_reach(self, tolerance: float) -> float:
-        """A hopeful forecast."""
+        """The work that the tolerance would take, if every refinement gained all that it can."""
         if self.scaled_error <= tolerance:
             return 0.0
-        levels = sum(
+        needed = sum(
             math.ceil(math.log(max(direction.scaled_error / tolerance, 1.0), direction.best_gain))
             for direction in self._directions
         )
         growth = _RATIO**2
-        return self.next_work * (growth ** min(max(levels, 1), 99) - 1) / (growth - 1)
+        return self.next_work * (growth ** min(max(needed, 1), 99) - 1) / (growth - 1)
 
     def refine(self) -> None:
         self._refine(self._worst)
@@ -129,8 +128,8 @@ class Refinement:
         direction.record(change, rate_change.max(axis=0), log_loss)
 
     def _integrate(self, finer: _Direction | None) -> tuple[Array, Array]:
-        levels = (direction.level + (direction is finer) for direction in self._directions)
-        resolution = Resolution(*(self._coarsest * _RATIO**level for level in levels))
+        counts = (direction.refinements + (direction is finer) for direction in self._directions)
+        resolution = Resolution(*(self._coarsest * _RATIO**count for count in counts))
         mesh, before = build_mesh(self._scenario, self._times, resolution), self._budget.spent
         frames = integrate(self._scenario, self._times, mesh, self._budget)
         self._last_work = self._budget.spent - before

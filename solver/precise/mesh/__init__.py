@@ -5,9 +5,9 @@ from typing import NamedTuple
 from solver.arrays import Array
 from solver.model.portfolios import Portfolio, portfolios
 from solver.model.scenario import Scenario
-from solver.precise import scales
-from solver.precise.positions import place_positions
-from solver.precise.revenues import RevenueNodes, place_revenues
+from solver.precise.mesh import scales
+from solver.precise.mesh.positions import place_positions
+from solver.precise.mesh.revenues import RevenueNodes, place_revenues
 
 _BEST_ACCURACY = 1e-14
 
@@ -29,7 +29,7 @@ class Resolution(NamedTuple):
     """Two factors, 1 at the coarsest. Every source of error shrinks with one of them."""
 
     x: float = 1.0
-    rest: float = 1.0  # the nodes and ends in ρ, the start and the time steps
+    rest: float = 1.0  # the nodes and ends in y, the start and the time steps
 
 
 def build_mesh(scenario: Scenario, times: Array, resolution: Resolution) -> Mesh:

@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.portfolios import Portfolio
-from solver.precise import scales
-from solver.precise.stencils import WINDOW
+from solver.precise.mesh import scales
+from solver.precise.mesh.stencils import WINDOW
 
 # The constants were tuned on random scenarios. Halving or doubling one changes the work little.
 _SMOOTH_STEP, _ROUGH_STEP = 0.28, 0.42

@@ -7,10 +7,10 @@ from solver.errors import ScenarioError
 from solver.estimate import Estimate
 from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
-from solver.precise import scales
-from solver.precise.budget import WORK_LIMIT, Budget, OutOfWork
-from solver.precise.enclosure import enclose
-from solver.precise.refinement import Refinement, spans
+from solver.precise.integration.budget import WORK_LIMIT, Budget, OutOfWork
+from solver.precise.mesh import scales
+from solver.precise.refinement.enclosure import enclose
+from solver.precise.refinement.sequence import Refinement, spans
 from solver.solution import OnProgress, Solution, SolveError
 
 PRECISE_METHOD = Coverage("the precise method", ONE_ASSET | ANY_COST | SECOND_ASSET)

@@ -6,19 +6,19 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.scenario import Scenario
-from solver.precise.budget import Budget, OutOfWork
 from solver.precise.equation import discretise
+from solver.precise.integration.budget import Budget, OutOfWork
+from solver.precise.integration.readout import Readout
 from solver.precise.mesh import Mesh
-from solver.precise.readout import Readout
-from solver.precise.stepping import STAGES, advance
+from solver.precise.simd.runge_kutta import STAGES, advance
 
-# What a row of nodes adds to their work, and what one costs without ρ nodes.
+# Each row costs as much as so many nodes more. The second figure is for a mesh with no y nodes.
 _ROW_WORK = 30
 _BARE_ROW_WORK = 7
 _POWER_WORK = _PAIR_WORK = 1.6  # the factors for p ≠ 2 and for a second asset
 _WORK_BETWEEN_REPORTS = 5e6
 _FEWEST_STEPS = 500  # on any mesh large enough to matter
-_HAIR = 1e-14
+_MARGIN = 1e-14  # as a share of a time that steps must keep clear of
 
 
 def integrate(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> tuple[Array, Array]:
@@ -43,9 +43,9 @@ def integrate(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> t
     t = dt = mesh.start
     for frame, end in enumerate(times.tolist()):
         while t < end:
-            if closing * (1 - _HAIR) <= t < closing * (1 + _HAIR):
-                t = closing * (1 + _HAIR)
-            stop = min(end, closing * (1 - _HAIR)) if t < closing else end
+            if closing * (1 - _MARGIN) <= t < closing * (1 + _MARGIN):
+                t = closing * (1 + _MARGIN)
+            stop = min(end, closing * (1 - _MARGIN)) if t < closing else end
             t, dt, tried = advance(
                 equation, state, slopes, t, dt, stop, mesh.step_error, longest_share, batch
             )
