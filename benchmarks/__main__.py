@@ -13,9 +13,10 @@ PARTS = {
     "baskets": "plans for baskets against CVXPY, and their time and memory",
     "accuracy": "error against run time for the three methods",
     "compilation": "compiling the kernels and loading them from the cache",
+    "tracks": "the cost of a picture, and the size and delay of a whole track",
     "dragging": "a held slider in Chromium, against a bare Plotly page",
     "visits": "start-up, payloads and a slow link in Chromium",
-    "load": "a class of 30, on one machine and on Celery",
+    "load": "two kinds of class, on one machine and on Celery",
     "soak": "ten minutes of dragging, with workers killed now and then",
 }
 

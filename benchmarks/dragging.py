@@ -20,8 +20,9 @@ from tests.harness.servers import Server
 
 _CHANGES, _ROUNDS, _DRAG_MILLISECONDS = 9, 3, 5000
 _PROBES = Path(__file__).with_name("probes.js").read_text("utf-8")
+_BUSY = '{"stops": [], "sizes": [], "busy": true}\n'
 _CASES = {
-    "default, 3D": ("", "volatility"),
+    "default, 3D": (write_query(load("default")), "volatility"),
     "default, maps": ("plots=map", "impact"),
     "hedge": (f"{write_query(load('hedge'))}&view=strategy", "correlation"),
 }
@@ -45,8 +46,13 @@ def _measure(browser: Browser, url: str, query: str, slider: str) -> list[str]:
         page.goto(f"{url}?{query}")
         page.wait_for_function("document.body.dataset.phase === 'done'", polling=100)
         page.wait_for_timeout(3000)
-        shares = (0.06 + 0.099 * n for n in range(_CHANGES))
-        changes = [_probe(page, "oneChange", slider, share) for share in shares]
+        shares = [0.06 + 0.099 * n for n in range(_CHANGES)]
+        page.route("**/_track", lambda route: route.fulfill(body=_BUSY))
+        previewed = [_probe(page, "oneChange", slider, share) for share in shares]
+        page.unroute("**/_track")
+        page.focus(f"#slider-{slider} input")
+        page.wait_for_timeout(12_000)  # the page's longest rest, and then the whole track
+        held = [_probe(page, "oneChange", slider, share + 0.04) for share in shares]
         rates = []
         for _ in range(_ROUNDS):
             ours = _probe(page, "drag", slider, _DRAG_MILLISECONDS)
@@ -54,7 +60,8 @@ def _measure(browser: Browser, url: str, query: str, slider: str) -> list[str]:
             others = (_bare_rate(browser, url, ours["figures"], light) for light in (True, False))
             rates.append([ours["rate"], *others])
     rate, *bare = map(statistics.median, zip(*rates, strict=True))
-    times = (statistics.median(each[key] for each in changes) for key in ("move", "release"))
+    wanted = ((held, "move"), (previewed, "move"), (held, "release"))
+    times = (statistics.median(each[key] for each in changes) for changes, key in wanted)
     return [
         *(f"{time:.0f} ms" for time in times),
         f"{rate:.1f}",
@@ -68,10 +75,11 @@ def main() -> None:
         with chromium() as browser:
             print_table(
                 f"A held slider in Chromium {browser.version}, medians. Targets on the default "
-                "scenario: 100 ms, 200 ms and 0.7×.",
+                "scenario: 16 ms, 100 ms, 200 ms and 0.7×.",
                 [
                     "Page",
-                    "Move to data",
+                    "Move to data, from a track",
+                    "From a preview",
                     "Release to settled",
                     "Updates/s",
                     "Of bare Plotly, resampled alike",

@@ -8,7 +8,8 @@ import numpy as np
 import redis
 
 from benchmarks.timing import print_table
-from tests.harness.lecture import DRAG_SECONDS, Manner, lecture
+from solver.arrays import Array
+from tests.harness.lecture import DRAG_SECONDS, Lecture, Manner, lecture
 from tests.harness.servers import Cluster, Service
 
 PERIOD = 10.0  # seconds between one student's changes
@@ -20,66 +21,77 @@ _REDIS_MARGIN = 2  # the store keeps to half of maxmemory
 
 
 class Cost(NamedTuple):
-    """Of one change, from release to the prefetch of its frames. Times are processor seconds."""
+    """Of one change, from release to the settled picture. Times are processor seconds."""
 
     web: float
     worker: float
     redis: float
     stored: float  # bytes
     traffic: float  # bytes to and from Redis
-    preview: float  # the web process's time for one
 
 
-def measure(running: Cluster, seconds: float) -> Cost:
+class Costs(NamedTuple):
+    click: Cost
+    preview: Cost  # of one more picture, while a slider is held
+    together: Cost  # of a whole drag, in a class that is on one track
+
+
+def measure(running: Cluster, seconds: float) -> Costs:
     web, admin = running.webs[0], redis.Redis.from_url(running.url)
 
-    def meters() -> list[float]:
+    def meters() -> Array:
         stats = admin.info("stats")
         traffic = stats["total_net_input_bytes"] + stats["total_net_output_bytes"]
-        return [*map(_processor_seconds, (web, running.celery, running.redis)), traffic]
+        times = map(_processor_seconds, (web, running.celery, running.redis))
+        return np.array([*times, 0, traffic])
 
-    before = meters()
-    changes = len(
-        lecture(
-            web.url,
-            30,
-            seconds,
-            PERIOD / 2,
-            seed=1,
-            manner=Manner(drags=False, fetches_ahead=False),
-        ).settled
-    )
-    web_time, worker_time, redis_time, traffic = np.subtract(meters(), before) / changes
+    def spent(clients: int, period: float, manner: Manner) -> tuple[Array, Lecture]:
+        before = meters()
+        record = lecture(web.url, clients, seconds / 2, period, manner=manner)
+        return meters() - before, record
+
+    total, record = spent(30, PERIOD / 3, Manner(drags=False, fetches_ahead=False))
+    click = total / len(record.settled)
+    total, record = spent(1, 0, Manner(fetches_ahead=False))
+    preview = (total - click * len(record.settled)) / len(record.previews)
     stored = float(np.mean([int(size) for size in admin.hvals("hjb:sizes")]))
-
-    began = _processor_seconds(web)
-    alone = lecture(web.url, 1, seconds / 2, seed=2, manner=Manner(fetches_ahead=False))
-    dragging = _processor_seconds(web) - began - web_time * len(alone.settled)
-    return Cost(web_time, worker_time, redis_time, stored, traffic, dragging / len(alone.previews))
+    total, record = spent(30, PERIOD / 3, Manner(together=True))
+    together = total / len(record.settled)
+    return Costs(Cost(*click)._replace(stored=stored), Cost(*preview), Cost(*together))
 
 
 def _processor_seconds(service: Service) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in service.family())
 
 
-def print_sizes(cost: Cost) -> None:
+def print_sizes(costs: Costs) -> None:
+    cost, preview, together = costs
+
     def processes(seconds: float) -> Callable[[float], str]:
         return lambda rate: str(math.ceil(rate * seconds / _LOAD))
 
     def milliseconds(seconds: float) -> str:
         return f"{1e3 * seconds:.3g} ms"
 
-    previews = cost.preview * _PREVIEWS_PER_SECOND * float(np.mean(DRAG_SECONDS))
+    previews = _PREVIEWS_PER_SECOND * float(np.mean(DRAG_SECONDS))
+    redis_time = cost.redis + previews * preview.redis
+    traffic = cost.traffic + previews * preview.traffic
+    shared = together.web + together.worker
     memory = cost.stored * _KEPT_SECONDS * _REDIS_MARGIN
     lines: list[tuple[str, str, Callable[[float], str]]] = [
         ("web processes", milliseconds(cost.web), processes(cost.web)),
         (
             f"more of them, for {_PREVIEWS_PER_SECOND} previews a second",
-            f"{milliseconds(cost.preview)} a preview",
-            processes(previews),
+            f"{milliseconds(preview.web)} a preview",
+            processes(previews * preview.web),
         ),
         ("worker processes", milliseconds(cost.worker), processes(cost.worker)),
-        ("Redis's one core", milliseconds(cost.redis), lambda rate: f"{rate * cost.redis:.0%}"),
+        (
+            "all processes, if instead the class is on one track",
+            milliseconds(shared),
+            processes(shared),
+        ),
+        ("Redis's one core", milliseconds(redis_time), lambda rate: f"{rate * redis_time:.0%}"),
         (
             "Redis's maxmemory",
             f"{cost.stored / 1e6:.2g} MB stored",
@@ -87,8 +99,8 @@ def print_sizes(cost: Cost) -> None:
         ),
         (
             "Redis's network",
-            f"{cost.traffic / 1e6:.2g} MB",
-            lambda rate: f"{rate * cost.traffic * 8 / 1e9:.2g} Gbit/s",
+            f"{traffic / 1e6:.2g} MB",
+            lambda rate: f"{rate * traffic * 8 / 1e9:.2g} Gbit/s",
         ),
     ]
     print_table(
@@ -100,5 +112,5 @@ def print_sizes(cost: Cost) -> None:
     print(
         f"\nThe first bottleneck is the {first} processes: each carries about "
         f"{PERIOD * _LOAD / max(cost.web, cost.worker):.0f} students.\nRedis's one core, which "
-        f"cannot be multiplied, is full at about {PERIOD / cost.redis:,.0f} students."
+        f"cannot be multiplied, is full at about {PERIOD / redis_time:,.0f} students."
     )
