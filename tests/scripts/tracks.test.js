@@ -129,7 +129,7 @@ test("a value that gives way to a held stop comes back with it, and stays on rel
 });
 
 test("the tracks' memory is bounded, and the oldest go first", () => {
-  const changes = { notice: "x".repeat(MOST_BYTES / 16) };
+  const changes = { notice: "x".repeat(MOST_BYTES / 24) };
   let state = run(opened(), point("volatility"));
   for (const impact of "234567") {
     state = delivered(state, { changes });
@@ -137,7 +137,7 @@ test("the tracks' memory is bounded, and the oldest go first", () => {
     state = answered(run(state, typed({ impact })));
   }
   const replies = state.tracks.map((track) => [...track.replies.values()]);
-  const bytes = JSON.stringify(replies).length;
+  const bytes = 1.5 * JSON.stringify(replies).length;
   assert.ok(0.8 * MOST_BYTES < bytes && bytes <= MOST_BYTES);
   assert.deepEqual(
     ["6", "0.1"].map((impact) =>

@@ -5,7 +5,8 @@ import { isLoading, isQuiet, requestOf } from "./line.js";
 import { isStale, optionOf, positionOf, sceneSlider, stopsOf } from "./reading.js";
 
 export const MOST_BYTES = 64e6;
-const MOST_WANTED = 4; // tracks at once. Each has its share of the bytes, so none drives another out.
+const MOST_WANTED = 3; // tracks at once. Each has its share of the bytes, so none drives another out.
+const BYTES_PER_LETTER = 1.5; // of its JSON, that a reply takes in memory; measured, 1.2 to 1.8
 const NEAR_STOPS = 16; // all that a slow link fetches
 
 /** @param {Texts} texts @param {string} name */
@@ -56,7 +57,7 @@ function keep(state, key, pictures) {
     if (track.replies.get(stop)) continue;
     // During an upgrade, a server may run other code than the one that last settled the page.
     const reply = sent?.version === state.version ? sent : null;
-    const bytes = JSON.stringify(reply).length;
+    const bytes = BYTES_PER_LETTER * JSON.stringify(reply).length;
     track.full ||= track.bytes + bytes > MOST_BYTES / MOST_WANTED;
     if (track.full) break;
     track.replies.set(stop, reply);
