@@ -37,13 +37,11 @@ PANELS = (
         "reach",
         "How far the edges reach",
         "How much of the window is lost because the edges change it by more than the tolerance.",
-        fixed=True,
     ),
     Panel(
         "edges",
         "Other edges, wider window",
         "The largest error on this window's nodes. Lower is better.",
-        fixed=True,
     ),
 )
 STUDY = Work(

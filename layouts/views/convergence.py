@@ -25,13 +25,11 @@ PANELS = (
         "order",
         "Error against step size",
         "Steps halve to the right. At order 1 the error halves too; a flat line is a floor.",
-        fixed=True,
     ),
     Panel(
         "cost",
         "Error against run time",
         "Each method at ever finer settings. Lower left is better.",
-        fixed=True,
     ),
     Panel(
         "residual",

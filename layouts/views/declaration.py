@@ -110,7 +110,6 @@ class Panel(NamedTuple):
     title: str
     caption: str
     option: str = ""  # a choice whose buttons stand in this panel
-    fixed: bool = False  # the first slider does not change it
     large: bool = False  # it takes the height of two panels
     download: Download | None = None
 
@@ -133,7 +132,7 @@ class Declaration:
     more_tools: tuple[str, ...] = ()  # those that wait behind a click
     work: tuple[Work, ...] = ()
     needs: Callable[[Run, Any, Scenario | None], Needs] = lambda run, options, pinned: {}
-    # The first can be played, and needs no server. There may be none, and at most three.
+    # The first can be played. There may be none, and at most three.
     sliders: Callable[[Results, Any], list[Scrub]] = over_time
     # Tools that do not apply, as "option" or "option=choice".
     hidden: Callable[[Results, Any], Iterable[str]] = lambda results, options: ()

@@ -1,6 +1,7 @@
 """Pictures made ahead: true, made once, and never in the way."""
 
 import itertools
+import json
 import sqlite3
 from types import SimpleNamespace
 
@@ -12,10 +13,13 @@ from callbacks.jobs.board import Board, JobRequest
 from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.tracks import ahead, pictures, roster
 from callbacks.tracks.desk import Desk
+from layouts.form import texts_of
 from layouts.messages import Request, Wish
+from layouts.views import VIEWS
 from solver import reference, solve
 from tests.harness.client import Client, moving, opened, readable
 from tests.harness.lecture import Manner, lecture
+from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, unpacked
 from tests.server.steps import assert_shows, fresh, preview
 
@@ -142,6 +146,20 @@ def test_a_picture_made_ahead_has_the_results_that_a_preview_lacks(shop, monkeyp
     (picture,) = shop.track(request, [request["settings"]["form"]["impact"]]).values()
     error = solve(scenario).w[-1] - reference(scenario).w[-1]
     np.testing.assert_allclose(surface(picture, "error"), error, rtol=1e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize("view", [name for name in VIEWS if name != "paper"])
+def test_in_every_view_a_picture_made_with_no_store_is_the_settled_one(view):
+    scenario, page = DEFAULT.replace(nx=11, nr=11), OfflinePage()
+    page.state["pin"] = texts_of(scenario.replace(impact=0.2))
+    scenario = scenario.replace(nx=41, nr=41, dt=0.004) if view == "instability" else scenario
+    slider = page.show(scenario, view=view)["scene"]["sliders"][0]
+    request = msgspec.convert({"settings": page.state, "charts": True}, Request)
+    made = pictures.picture_of(pictures.at_stop(request, slider["name"], slider["values"][0]))
+    settled = page.show(scenario, view=view, **{slider["name"]: slider["values"][0]})
+    if view == "convergence":  # this panel shows measured run times
+        del made.scene.panels["cost"], settled["scene"]["panels"]["cost"]
+    assert pictures.is_final(made) and json.loads(msgspec.json.encode(made)) == settled
 
 
 def test_the_frames_of_a_costly_run_come_from_the_store_and_its_other_tracks_are_skipped(server):

@@ -22,18 +22,16 @@ def _schedule_file(results: Results, view: StrategyOptions) -> str:
 
 PANELS = (
     Panel("flow", "Optimal flow", "Arrows show how to trade from each pair. Click to start there."),
-    Panel("holdings", "Shares held", "The best known schedule.", fixed=True),
+    Panel("holdings", "Shares held", "The best known schedule."),
     Panel(
         "frontier",
         "Efficient frontier",
         "The least expected cost of a fixed schedule, for each amount of risk.",
-        fixed=True,
     ),
     Panel(
         "schedule",
         "Schedule",
         "What to sell in each period. Negative means buying.",
-        fixed=True,
         download=Download("CSV", "schedule.csv", _schedule_file),
     ),
     Panel(
@@ -43,13 +41,11 @@ PANELS = (
         option="asset",
     ),
     Panel("rate-error", "Error of the rate", "This run's rate minus the true one."),
-    Panel("paths", "Revenue so far", "Twenty simulated traders follow the plan.", fixed=True),
-    Panel(
-        "outcomes", "Final revenue", "The plan's outcomes, beside a constant rate's.", fixed=True
-    ),
+    Panel("paths", "Revenue so far", "Twenty simulated traders follow the plan."),
+    Panel("outcomes", "Final revenue", "The plan's outcomes, beside a constant rate's."),
 )
 _OF_RUN = {"flow": rate_panels.flow, "rate": rate_panels.rate, "rate-error": rate_panels.rate_error}
-_OF_PLAN = {panel.id: getattr(plan_panels, panel.id) for panel in PANELS if panel.fixed}
+_OF_PLAN = {p.id: getattr(plan_panels, p.id) for p in PANELS if p.id not in _OF_RUN}
 
 
 def needs(run: Run, view: StrategyOptions, pinned: Scenario | None) -> Needs:
