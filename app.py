@@ -187,18 +187,27 @@ def _make_console_readable() -> None:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="hjb-explorer", description="Serve the dashboard.")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser = argparse.ArgumentParser(
+        prog="hjb-explorer",
+        description="Serve the dashboard.",
+        epilog="hjb-explorer export --help tells how to write a copy that needs no server.",
+    )
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets a whole class in")
     parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
     parser.add_argument(
         "--debug", action="store_true", help="Dash's developer tools and reloading; loopback only"
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
-    options = parser.parse_args(arguments)
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     logging.getLogger("waitress").setLevel(logging.ERROR)  # it warns whenever it is busy
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if arguments[:1] == ["export"]:
+            from callbacks.copies.command import export
+
+            return export(arguments[1:], Settings.from_environment().lessons_dir)
+        options = parser.parse_args(arguments)
         run = _debug if options.debug else _serve
         run(Settings.from_environment(), options.host, options.port)
     except StartError as error:

@@ -38,6 +38,10 @@ def plotly_path() -> str:
     return f"_plotly/{plotly.__version__}.js"
 
 
+def plotly_source() -> bytes:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+
 def script_routes(current: str) -> flask.Blueprint:
     routes = flask.Blueprint("scripts", __name__)
     sources = {
@@ -54,7 +58,7 @@ def script_routes(current: str) -> flask.Blueprint:
 
     @routes.get(f"/{plotly_path()}")
     def plotly_script() -> flask.Response:
-        return script((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+        return script(plotly_source())
 
     return routes
 

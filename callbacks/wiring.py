@@ -6,6 +6,7 @@ from pathlib import Path
 from dash import Dash, Input, Output
 
 from callbacks import delivery
+from callbacks.copies.route import copy_route
 from callbacks.jobs.manager import BoardManager
 from callbacks.jobs.tasks import perform
 from callbacks.lessons import lesson_route
@@ -28,7 +29,7 @@ def make_dash(
         title="HJB Explorer",
         update_title=None,
         assets_folder=str(delivery.SCRIPTS.parent),
-        assets_path_ignore=[f"^{delivery.SCRIPTS.name}$"],
+        assets_path_ignore=[f"^{delivery.SCRIPTS.name}$", "^copy$"],
         background_callback_manager=manager,
         add_log_handler=False,
     )
@@ -45,6 +46,7 @@ def make_dash(
     server.register_blueprint(delivery.script_routes(build), url_prefix=prefix)
     server.register_blueprint(page_routes(manager, lessons_dir, build), url_prefix=prefix)
     server.register_blueprint(lesson_route(lessons_dir), url_prefix=prefix)
+    server.register_blueprint(copy_route(manager, lessons_dir), url_prefix=prefix)
     server.register_blueprint(health_route(manager))
     if prefix:
         server.register_blueprint(health_route(manager), name="our-health", url_prefix=prefix)

@@ -157,6 +157,7 @@ class Controls(Message):
     shown: list[str] = []
     barred: Texts = {}  # why a "parameter" or a "parameter=choice" is not available
     numbers: Texts = {}  # for the sliders, since a box may say "1/4"
+    stops: dict[str, list[str]] | None = None  # in a live copy, the only ones with a picture
 
 
 class LessonPlace(Message):
@@ -249,3 +250,24 @@ class Config(Message):
     largest_file: int
     public_hosts: list[str]
     schema: dict[str, Any]
+    is_copy: bool = False
+
+
+class CopiedSetUp(Message):
+    """A link's pictures in a live copy, or a step's."""
+
+    settings: Settings  # at the start
+    stops: dict[str, list[str]]
+    frames: Slider | None  # the view's own slider, at the starting values
+    # Packed, in base 64: each combination of stops, the last slider's fastest, then the frames.
+    pictures: list[str]
+
+
+class Copy(Message):
+    """What a live copy holds in a server's place."""
+
+    config: Config
+    page: Texts
+    set_ups: list[CopiedSetUp]
+    steps: list[str]  # a lesson's, as HTML
+    set_up_of_step: list[int]

@@ -6,9 +6,9 @@ from typing import Any
 
 import msgspec
 
-from layouts.messages import Config, News, Order, Outcome, Parcel, Reply, Request, Wish
+from layouts.messages import Config, Copy, News, Order, Outcome, Parcel, Reply, Request, Wish
 
-_MESSAGES = (Config, Request, Reply, Wish, Parcel, Order, News, Outcome)
+_MESSAGES = (Config, Request, Reply, Wish, Parcel, Order, News, Outcome, Copy)
 
 
 @cache

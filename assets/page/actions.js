@@ -1,5 +1,6 @@
 // What each button does, by its data-action.
 /** @import { Dispatch, Event, State } from "./types" */
+import { cancelCopy, makeCopy } from "./copying.js";
 import { copyEmbed, copyLink, download, openFile, savePicture, showJoin } from "./sharing.js";
 import { byId } from "./view/dom.js";
 
@@ -33,10 +34,10 @@ const ACTIONS = {
   "link-cameras": () => ({ type: "toggle", what: "linked" }),
   dismiss: () => ({ type: "notify", text: "" }),
   lesson: (name) => ({ type: "lesson", name }),
-  step: (step, { settings }) => ({
+  step: (step, { settings, config }) => ({
     type: "turn",
     step: Number(step),
-    setUp: "present" in settings.page,
+    setUp: "present" in settings.page || config.isCopy,
   }),
   "set-up": (step) => ({ type: "turn", step: Number(step), setUp: true }),
   open: (id) => void dialog(id).showModal(),
@@ -45,6 +46,8 @@ const ACTIONS = {
   embed: (_, state, dispatch) => copyEmbed(state, dispatch),
   join: (_, state) => void showJoin(state),
   export: download,
+  copy: (_, state, dispatch) => makeCopy(state, dispatch),
+  "cancel-copy": () => void cancelCopy(),
   png: savePicture,
   upload: (_, state, dispatch) => void openFile(state, dispatch),
 

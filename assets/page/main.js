@@ -46,7 +46,8 @@ export function start(config, source) {
   dispatch({ type: "load", load: { type: "link", query: location.search.slice(0, 8000) } });
 }
 
-window.hjbStarted({
+// A live copy has no Dash, and calls `start` itself.
+window.hjbStarted?.({
   config: (/** @type {Loose} */ config) => start(config, server(config)),
   progress: (/** @type {Loose} */ news) => {
     if (news) dispatch({ type: "news", news: checked(state.config, "News", news) });

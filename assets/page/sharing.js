@@ -82,21 +82,31 @@ function save(href, download) {
   Object.assign(document.createElement("a"), { href, download }).click();
 }
 
+/** @param {Response} response @param {string} otherwise its name, if the server gives none */
+export async function saveResponse(response, otherwise) {
+  const name = response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1];
+  const href = URL.createObjectURL(await response.blob());
+  save(href, name ?? otherwise);
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** @param {State} state */
+export function whyNoExport(state, needsPicture = true) {
+  if (state.hand) return "Stop the slider first.";
+  return (needsPicture ? isStale(state) : state.status.phase === "invalid") ? STALE : "";
+}
+
 /** @param {string} ending @param {State} state @param {Dispatch} dispatch */
 export async function download(ending, state, dispatch) {
-  const isUsable = ending === "toml" ? state.status.phase !== "invalid" : !isStale(state);
-  if (state.hand) return notify(dispatch, "Stop the slider first.");
-  if (!isUsable) return notify(dispatch, STALE);
+  const obstacle = whyNoExport(state, ending !== "toml");
+  if (obstacle) return notify(dispatch, obstacle);
   try {
     const parts = ending.startsWith("panel/")
       ? routeQuery(state)
       : query(state, { page: state.flat ? { plots: "map" } : {} });
     const response = await fetch(`${state.config.base}_export/${ending}?${parts}`);
     if (!response.ok) return notify(dispatch, await response.text());
-    const name = response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1];
-    const href = URL.createObjectURL(await response.blob());
-    save(href, name ?? state.address.fileName);
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    await saveResponse(response, state.address.fileName);
   } catch {
     notify(dispatch, "The export failed, because the server is not answering.");
   }

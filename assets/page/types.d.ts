@@ -163,6 +163,6 @@ declare global {
   interface Window {
     Plotly: Loose;
     dash_clientside: { set_props(id: string, props: object): void };
-    hjbStarted(page: Record<string, (data: unknown) => void>): void;
+    hjbStarted?(page: Record<string, (data: unknown) => void>): void;
   }
 }

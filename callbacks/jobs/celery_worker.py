@@ -20,7 +20,7 @@ from callbacks.jobs.tasks import perform
 from callbacks.jobs.worker import CODE_VERSION, Assignment, attend
 from solver.kernels import warm_up
 
-JOB, TURN = "hjb.job", "hjb.turn"
+JOB, TURN, COPY = "hjb.job", "hjb.turn", "hjb.copy"
 
 
 @cache
@@ -36,7 +36,7 @@ def _job(task: Any, *assignment: Any) -> None:
 @signals.task_failure.connect
 def _report_loss(sender: Any, args: list[Any], **_: Any) -> None:
     """`attend` raises nothing, so its process was lost, perhaps before it had claimed the job."""
-    if sender.name != JOB:
+    if sender.name == TURN:
         return  # a lost turn falls silent, and the next wish starts another
     assignment = Assignment(*args)
     with suppress(StorageError):

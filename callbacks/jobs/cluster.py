@@ -14,7 +14,7 @@ from callbacks.jobs.manager import NO_WORKER, BoardManager
 from callbacks.jobs.redis_connection import TIMEOUTS, explained, split_url
 from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import Record, StorageError
-from callbacks.jobs.worker import CODE_VERSION, Assignment
+from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, Assignment
 
 _OTHER_VERSION = (
     "The workers run another version than this web server, so nothing can be solved until the "
@@ -31,7 +31,11 @@ class ClusterManager(BoardManager, CeleryManager):
         self.celery = Celery("hjb-explorer", broker=broker, backend="cache+memory://")
         self.celery.conf.update(
             hjb_storage=(url, size_limit),
-            imports=[celery_worker.__name__, "callbacks.tracks.celery_task"],
+            imports=[
+                celery_worker.__name__,
+                "callbacks.tracks.celery_task",
+                "callbacks.copies.celery_task",
+            ],
             # A queue for each version, so that no worker on other code takes a job.
             task_default_queue=f"hjb-{CODE_VERSION[:16]}",
             broker_use_ssl=tls or None,
@@ -66,7 +70,8 @@ class ClusterManager(BoardManager, CeleryManager):
 
     @explained()
     def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
-        self.celery.send_task(celery_worker.JOB, list(assignment), ignore_result=True)
+        name = celery_worker.COPY if assignment.key.startswith(COPY_KEY) else celery_worker.JOB
+        self.celery.send_task(name, list(assignment), ignore_result=True)
 
     @explained()
     def dispatch_turn(self, take_turn: Any, turn: Any) -> None:

@@ -98,13 +98,13 @@ class BoardManager:
                 assignment = Assignment(
                     task.key, CODE_VERSION, ticket, asked, self.job_seconds, task.is_plain_run
                 )
-                self._send(job_fn, assignment)
+                self.send(job_fn, assignment)
         except (ScenarioError, QueueFullError, StorageError) as error:
             # The storage may be what failed, so the message travels in the job's handle.
             return _REFUSED + str(error).encode(errors="replace").hex()
         return key
 
-    def _send(self, job_fn: Any, assignment: Assignment) -> None:
+    def send(self, job_fn: Any, assignment: Assignment) -> None:
         try:
             self.dispatch(job_fn, assignment)
         except StorageError:

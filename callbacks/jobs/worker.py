@@ -14,6 +14,7 @@ from callbacks.jobs.tasks import solver_version
 
 # Taken as the code is imported: later, the files may be those of an upgrade.
 CODE_VERSION = solver_version()
+COPY_KEY = "copy"  # begins the key of a job that makes a live copy
 
 _BEAT_SECONDS = 0.1
 _OTHER_CODE = "The program was changed while it ran. Ask whoever runs this server to restart it."

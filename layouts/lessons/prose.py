@@ -28,6 +28,8 @@ class Prose:
         self._markdown = markdown()
         rules = self._markdown.renderer.rules  # type: ignore[attr-defined]
         rules |= {"formula": self._formula, "image": self._image}
+        if offline:
+            rules["link_open"] = _link_without_server
 
     def learn_commands(self, earlier: str) -> None:
         """Those that an earlier step defines."""
@@ -69,6 +71,12 @@ class Prose:
             self._room -= len(address) * 3 // 4
         title = f' title="{escape(str(image.attrs["title"]))}"' if "title" in image.attrs else ""
         return f'<img src="{escape(address)}" alt="{words}"{title}>'
+
+
+def _link_without_server(tokens: Sequence[Token], index: int, *_: Any) -> str:
+    """A link to other settings of the page leads nowhere in a copy, so it is left as words."""
+    address = str(tokens[index].attrs["href"])
+    return "<a>" if address.lstrip("./").startswith("?") else f'<a href="{escape(address)}">'
 
 
 def _flaw(words: str) -> str:

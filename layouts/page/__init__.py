@@ -14,7 +14,7 @@ from layouts.lessons import read_lessons
 from layouts.messages import Config, Control
 from layouts.page.controls import controls
 from layouts.page.dialogs import dialogs
-from layouts.page.header import header, notice
+from layouts.page.header import copying, header, notice
 from layouts.page.lesson_pane import lesson_pane
 from layouts.page.stage import stage
 from layouts.schema import schema
@@ -45,6 +45,7 @@ def page(lessons_dir: Path | None, settings: Config) -> html.Div:
             html.A("Skip to the plots", href="#main", className="skip"),
             header(read_lessons(lessons_dir)),
             notice(),
+            copying(),
             html.Div([controls(), stage(), lesson_pane()], className="body"),
             *dialogs(),
             dcc.Store(id=ids.CONFIG, data=msgspec.to_builtins(settings)),

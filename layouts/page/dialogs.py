@@ -12,8 +12,8 @@ def dialogs() -> list[Any]:
     join = [slot("join-code", html.Div), slot("join-link", html.P), slot("join-note", html.P)]
     figures = html.Div([_figure(figure) for figure in FIGURES], className="figures")
     return [
-        _dialog("gallery", "The paper's figures", [figures]),
-        _dialog("join", "Join on your own device", join),
+        dialog("gallery", "The paper's figures", [figures]),
+        dialog("join", "Join on your own device", join),
     ]
 
 
@@ -27,7 +27,7 @@ def _figure(figure: PaperFigure) -> html.Button:
     return button(parts, "figure", figure.query)
 
 
-def _dialog(name: str, title: str, parts: list[Any]) -> html.Dialog:
+def dialog(name: str, title: str, parts: list[Any]) -> html.Dialog:
     close = button("✕", "close", name, "Close", className="icon")
     return html.Dialog(
         [close, html.H2(title), *parts],

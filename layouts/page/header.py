@@ -23,6 +23,8 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
     claims = "All eight, each with its claim beside our measurement."
     topics.append(button(_entry("The paper's figures…", claims), "open", "gallery"))
     exports = [button(_entry(*words), "export", ending) for ending, words in _EXPORTS.items()]
+    live = "One file that needs no server: the lesson, or this view with the sliders you moved."
+    exports.append(button(_entry("Live copy (HTML)", live), "copy"))
     sharing = [
         button(_entry("Copy link", "This scenario and view, as they are now."), "share"),
         button(_entry("Let the class join", "The link, large and as a QR code."), "join"),
@@ -36,11 +38,17 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
         menu("Lessons", topics, "menu-lessons"),
         menu("Share", sharing, "menu-share"),
         menu("Export", exports, "menu-export"),
-        button("Present", "present", title="Large type, for a projector. Escape leaves."),
-        button("◐", "theme", name="Switch between light and dark", className="icon"),
+        *presenting_and_theme(),
     ]
     navigation = html.Nav(menus, **attributes(aria_label="Menus"))
     return html.Header([html.H1("HJB Explorer"), _introduction(), _equation(), navigation])
+
+
+def presenting_and_theme() -> list[html.Button]:
+    return [
+        button("Present", "present", title="Large type, for a projector. Escape leaves."),
+        button("◐", "theme", name="Switch between light and dark", className="icon"),
+    ]
 
 
 def _introduction() -> html.Div:
@@ -64,6 +72,15 @@ def notice() -> html.Div:
         button("✕", "dismiss", name="Dismiss this notice", className="icon"),
     ]
     return html.Div(parts, id="notice", className="notice", hidden=True, disable_n_clicks=True)
+
+
+def copying() -> html.Div:
+    parts = [
+        html.Span("Making a live copy…", role="status"),
+        slot("copying-bar", html.Progress, max="1", **attributes(aria_label="The live copy")),
+        button("Cancel", "cancel-copy", name="Cancel the live copy"),
+    ]
+    return slot("copying", html.Div, children=parts, className="notice", hidden=True)
 
 
 def _entry(title: str, summary: str) -> list[Any]:

@@ -2,13 +2,9 @@
 
 import csv
 import io
-import multiprocessing
-import os
-import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
 
 import numpy as np
@@ -16,6 +12,7 @@ from tqdm import tqdm
 
 from solver.cli.arguments import overridden, read_range, read_times
 from solver.cli.summary import COLUMNS, describe, measure
+from solver.cli.workers import all_cores
 from solver.errors import ScenarioError
 from solver.formats.data import csv_chunks, replaced_whole, write_npz
 from solver.formats.notation import write_value
@@ -61,7 +58,7 @@ def sweep(options: Namespace) -> int:
     writer = csv.DictWriter(table, [name, *COLUMNS], lineterminator="\n")
     writer.writeheader()
     with replaced_whole(options.out) if options.out else nullcontext() as file:
-        with _all_cores() as pool:
+        with all_cores() as pool:
             rows = list(tqdm(pool.map(measure, scenarios), total=len(texts), disable=None))
         writer.writerows({name: text} | row for text, row in zip(texts, rows, strict=True))
         if file:
@@ -79,24 +76,3 @@ def progress_bar(label: str) -> Iterator[OnProgress]:
     layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}"
     with tqdm(total=100, desc=label, bar_format=layout, leave=False, disable=None) as bar:
         yield lambda progress: bar.update(int(100 * progress.fraction) - bar.n)
-
-
-@contextmanager
-def _all_cores() -> Iterator[ProcessPoolExecutor]:
-    pool = ProcessPoolExecutor(
-        # Before Python 3.13 the default is every core, even those that this process may not use.
-        max_workers=len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None,
-        mp_context=multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
-    try:
-        yield pool
-    except BrokenExecutor:
-        raise OSError("a worker process was killed, perhaps for lack of memory") from None
-    except BaseException:
-        for worker in multiprocessing.active_children():
-            worker.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)

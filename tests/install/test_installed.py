@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from layouts.lessons import read_lessons
 from solver import solve
 from solver.presets import presets
 from solver.version import VERSION
@@ -35,6 +36,14 @@ def test_an_installed_copy_is_whole(source, tmp_path):
     assert "Bank" in run(commands / "hjb-solve", "plan", "block-trade", "--basket", "example")
     run(commands / "hjb-solve", "solve", "default", "--out", "result.npz")
     np.testing.assert_allclose(np.load(tmp_path / "result.npz")["w"], solve(DEFAULT).w, rtol=1e-9)
+
+    if source == "wheel":
+        run(commands / "hjb-explorer", "export", "--lessons", "--out", "site")
+        (library,) = (tmp_path / "site/library").glob("*.js")
+        for name in read_lessons():
+            page = tmp_path / f"site/{name}.html"
+            assert page.name in (tmp_path / "site/index.html").read_text()
+            assert page.stat().st_size + library.stat().st_size < 25e6
 
     serve = [str(commands / "hjb-explorer"), "--port", "{port}"]
     with Server(tmp_path / "server", serve, tmp_path) as server:

@@ -86,3 +86,14 @@ def preview(client, scenario, **view):
 def with_open_files(limit):
     """The server's command, under this option of `ulimit`."""
     return ["sh", "-c", f'ulimit {limit} && exec "$0" app.py --port {{port}}', sys.executable]
+
+
+def copy_of(url, query):
+    """The last response about a live copy: its file, or a refusal."""
+    client = Client(url)
+
+    def ended():
+        response = client.http.post(f"{url}_copy/{client.page}?{query}")
+        return response.status_code != 202 and [response]
+
+    return wait_for(ended, "a live copy")[0]

@@ -15,7 +15,15 @@ from tests.harness.client import Client
 from tests.harness.lecture import lecture
 from tests.harness.servers import Service, celery_command, cluster, wait_for
 from tests.harness.tls import tls_in_front_of
-from tests.server.steps import assert_shows, fresh, preview, run_task, start_heavy, wait_until_idle
+from tests.server.steps import (
+    assert_shows,
+    copy_of,
+    fresh,
+    preview,
+    run_task,
+    start_heavy,
+    wait_until_idle,
+)
 
 pytestmark = pytest.mark.full
 
@@ -79,6 +87,11 @@ def test_results_in_redis_are_bounded_by_dropping_the_least_recently_used(runnin
     storage.load("a")
     storage.save("c", b"c" * 10)
     assert [storage.load(key) for key in "abc"] == [b"a" * 10, None, b"c" * 10]
+
+
+def test_a_live_copy_is_made_by_a_worker(running):
+    copy = copy_of(running.webs[0].url, "v=1&nx=11&nr=11&embed=w&sliders=boundary")
+    assert '"stops":{"boundary":["open","paper","reference"]}' in copy.text
 
 
 def test_a_large_body_is_refused(running):

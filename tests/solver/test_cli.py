@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from solver import solve
-from solver.cli import commands, main
+from solver.cli import main
+from solver.cli.workers import all_cores
 from solver.formats.files import read_scenario, write_scenario
 from solver.presets import presets
 from tests.harness.servers import ROOT, Service, wait_for
@@ -118,5 +119,5 @@ def test_an_interrupt_inside_a_c_callback_is_not_lost(monkeypatch, capsys):
 def test_a_sweep_starts_no_more_workers_than_the_cores_it_may_use(monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {5}, raising=False)
-    with commands._all_cores() as pool:
+    with all_cores() as pool:
         assert pool._max_workers == 1

@@ -31,7 +31,7 @@ export function initial(config, { page, ...browser }) {
     lagging: false,
     indicator: null,
     predicted: null,
-    controls: { errors: {}, notes: {}, shown: [], barred: {}, numbers: {} },
+    controls: { errors: {}, notes: {}, shown: [], barred: {}, numbers: {}, stops: null },
     lesson: null,
     address: { scenarios: "", fileName: "hjb", search: "", steps: 0, step: false },
     status: { phase: "working", text: "Loading…" },

@@ -60,7 +60,8 @@ function show(state, { revision, body }, reply) {
     // A note that a value was moved stays until the user's next change.
     const earlier = body.lane === "settle" ? state.controls.notes : {};
     next.controls = { ...reply.controls, notes: { ...earlier, ...reply.controls.notes } };
-    next.stops = reaching(state.config, body.load ? {} : state.stops, reply.controls.numbers);
+    const { stops, numbers } = reply.controls;
+    next.stops = stops ?? reaching(state.config, body.load ? {} : state.stops, numbers);
   }
   if (reply.scene) {
     const asked = body.settings.view.view ?? state.config.viewDefaults.view;

@@ -69,7 +69,7 @@ function showSlider(state, name, input) {
   const [last, position] = [stopsOf(state, name).length - 1, positionOf(state, name)];
   if (!control) reveal(input.closest(".scrubber") ?? input, scrubbed);
   if (!control && !scrubbed) return;
-  mark(input, "max", Math.max(last, 1));
+  mark(input, "max", Math.max(last, 0));
   if (position >= 0 && Number(input.value) !== position) input.value = String(position);
   input.style.setProperty("--share", String(Number(input.value) / Math.max(last, 1)));
   input.disabled = isBarred(state, name);

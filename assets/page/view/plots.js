@@ -31,6 +31,7 @@ const turnOf = (state, name) => state?.cameras[name] ?? state?.cameras[""] ?? UN
 
 /** However long it takes. @param {string} src @param {Dispatch} dispatch */
 function loadPlotly(src, dispatch) {
+  if (window.Plotly) return Promise.resolve(); // a live copy brings its own
   return new Promise((onload) => {
     const onerror = () => {
       dispatch({ type: "notify", text: "The plotting library did not load. Trying again…" });

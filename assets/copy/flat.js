@@ -1,0 +1,23 @@
+// With no WebGL the server draws maps. A copy has only its surfaces, so it lays those flat.
+/** @import { Loose, Reply } from "../page/types" */
+
+/** @param {Reply} reply @returns {Reply} */
+export function flattened(reply) {
+  for (const drawn of Object.values(reply.scene?.panels ?? {})) {
+    if (drawn.figure?.layout.scene) drawn.figure = mapOf(drawn.figure);
+  }
+  return reply;
+}
+
+/** @param {Loose} figure */
+function mapOf({ data: [surface, ...others], layout: { scene } }) {
+  const { x, y, z, text, colorscale, hovertemplate, cmin: zmin, cmax: zmax } = surface;
+  const { title, tickvals, ticktext } = scene.zaxis;
+  const colorbar = { title: { ...title, side: "right" }, tickvals, ticktext, thickness: 10 };
+  const map = { type: "heatmap", x, y, z, text, colorscale, hovertemplate, zmin, zmax, colorbar };
+  const marks = others
+    .filter((/** @type {Loose} */ trace) => trace.mode === "markers")
+    .map((/** @type {Loose} */ { z: _, ...trace }) => ({ ...trace, type: "scatter" }));
+  const margin = { l: 8, r: 8, t: 26, b: 8 };
+  return { data: [map, ...marks], layout: { xaxis: scene.xaxis, yaxis: scene.yaxis, margin } };
+}

@@ -1,0 +1,171 @@
+"""Live copies, opened from files with no server, and made on the page."""
+
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from solver import Scenario, solve
+from solver.version import VERSION
+from tests.browser.explorer import Explorer
+from tests.harness.servers import ROOT
+from tests.scenarios import DEFAULT
+from tests.server.steps import wait_until_idle
+
+SMALL = DEFAULT.replace(nx=11, nr=11)
+PLOT = "?v=1&volatility=0.5&embed=w&sliders=volatility"
+LESSON = r"""# Mine </script><b>x</b>
+## One
+It costs $5 and $\xi$. <script>alert(1)</script> <!--
+![A dot](dot.svg) ![Far](https://example.org/far.png)
+```toml
+nx = 11
+nr = 11
+focus = "w"
+sliders = "impact"
+```
+### Question
+Why?
+### Answer
+Because.
+## Two
+```toml
+nx = 21
+nr = 21
+dt = 0.1
+sliders = "method"
+```
+## Only words
+"""
+
+
+def export(link, out, **settings):
+    command = [sys.executable, "app.py", "export", link, "--out", out]
+    subprocess.run(command, cwd=ROOT, env=os.environ | settings, check=True)
+    return out
+
+
+@pytest.fixture
+def offline(browser):
+    """Opens a file. Any error fails the test, and so does any request but for files opened."""
+    opened = []
+
+    def opening(path, query="", **options):
+        opened.append(Explorer(browser, path.as_uri(), offline=True, **options))
+        return opened[-1].open(query)
+
+    yield opening
+    for explorer in opened:
+        explorer.page.context.close()
+        assert explorer.problems == [] and len(explorer.requests) == 1
+
+
+@pytest.fixture(scope="module")
+def plot(tmp_path_factory):
+    return export(PLOT, tmp_path_factory.mktemp("copy") / "plot.html")
+
+
+def test_a_plot_follows_its_slider_plays_and_turns(offline, plot):
+    assert plot.stat().st_size < 10**7
+    explorer, start = offline(plot, size=(800, 560)), Scenario.from_values({"volatility": 0.5})
+    explorer.expect_heights("w", solve(start).w[-1])
+    explorer.thumb("frame").press("Home")
+    explorer.expect_heights("w", solve(start).w[0])
+    expect(explorer.thumb("volatility")).to_have_attribute("max", "100")
+    explorer.hold("volatility", 0.8)
+    explorer.expect_heights("w", solve(start.replace(volatility=0.8)).w[-1])
+    explorer.page.mouse.up()
+    expect(explorer.settle()["#verdict"]).to_have_text("Stable")
+    expect(explorer.thumb("frame")).to_be_hidden()
+
+    explorer.press("Play volatility")
+    explorer.until("() => Number(document.getElementById('box-volatility').value) > 0.82")
+    explorer.press("Play volatility")
+    stopped = start.replace(volatility=explorer.settle().value("volatility"))
+    explorer.expect_heights("w", solve(stopped).w[-1])
+
+    eye = explorer.camera("w")
+    explorer.page.mouse.move(400, 300)
+    explorer.page.mouse.down()
+    explorer.page.mouse.move(480, 300, steps=4)
+    explorer.page.mouse.up()
+    assert not np.allclose(explorer.camera("w"), eye, atol=0.05)
+    buttons = explorer["button:visible:not(.gauge)"].all_text_contents()
+    assert sorted(buttons) == sorted(["Why?", "Refit", "▶", "About"])
+    explorer.press("About")
+    for words in (VERSION, "volatility = 0.5", "Plotly, Inc.", "Permission is hereby granted"):
+        expect(explorer["#about"]).to_contain_text(words)
+
+
+def test_a_plot_works_in_a_frame_that_allows_only_scripts(browser, plot):
+    host = plot.with_name("course.html")
+    host.write_text('<iframe src="plot.html" sandbox="allow-scripts" width=800 height=560>')
+    explorer = Explorer(browser, plot.parent.as_uri(), webgl=False)
+    explorer.page.goto(host.as_uri())
+    frame = explorer.page.frame_locator("iframe")
+    frame.locator("#slider-volatility input").press("End")
+    expect(frame.locator("#box-volatility")).to_have_value("1")
+    expect(frame.locator("#plot-w .hm")).to_be_visible()
+    explorer.page.context.close()
+    assert explorer.problems == []
+
+
+def test_a_teachers_lesson_is_whole(offline, tmp_path):
+    (tmp_path / "mine.md").write_text(LESSON)
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
+    (tmp_path / "dot.svg").write_text(svg)
+    copy = export("?lesson=mine", tmp_path / "mine.html", HJB_LESSONS_DIR=str(tmp_path))
+    explorer = offline(copy, webgl=False, color_scheme="dark")
+    expect(explorer["html"]).to_have_attribute("data-theme", "dark")
+    expect(explorer["h1"]).to_have_text("Mine </script><b>x</b>")
+    expect(explorer["#lesson"]).to_contain_text("It costs $5 and ξ. <script>alert(1)</script>")
+    expect(explorer["#lesson img"]).to_have_js_property("naturalWidth", 7)
+    expect(explorer.page.get_by_text("Because.")).to_be_hidden()
+    explorer.thumb("impact").press("End")
+    explorer.settle().expect_heights("w", solve(SMALL.replace(impact=1)).w[-1])
+
+    explorer.press("Next →")
+    expect(explorer.settle()["#verdict"]).to_have_text("Diverged")
+    expect(explorer["#plot-sawtooth"]).to_be_visible()
+    expect(explorer.thumb("impact")).to_be_hidden()
+    explorer.press("Implicit")
+    implicit = DEFAULT.replace(nx=21, nr=21, dt=0.1, method="implicit")
+    explorer.expect_heights("w", solve(implicit).w[-1])
+
+    explorer.press("Present")
+    explorer.page.keyboard.press("PageDown")
+    expect(explorer["#lesson h2"]).to_have_text("Only words")
+    for title in ("Two", "One"):
+        explorer.page.keyboard.press("PageUp")
+        expect(explorer["#lesson h2"]).to_have_text(title)
+    explorer.expect_heights("w", solve(SMALL).w[-1])
+
+    phone = offline(copy, "step=2", webgl=False, size=(390, 760))
+    expect(phone.page.get_by_role("button", name="Implicit")).to_be_in_viewport()
+    assert phone.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_page_copies_the_sliders_that_were_moved_and_can_cancel(visit, offline, server):
+    explorer = visit((DEFAULT, "focus=w"), webgl=False)
+    for name in ("nr", "nx"):
+        explorer.thumb(name).press("ArrowRight")
+    explorer.settle().choose("export", "Live copy")
+    expect(explorer["#copying-bar"]).to_have_attribute("value", re.compile("."))
+    explorer.press("Cancel the live copy")
+    expect(explorer["#copying"]).to_be_hidden()
+    wait_until_idle(server)
+
+    explorer.open((SMALL, "focus=w"))
+    explorer.thumb("impact").press("ArrowRight")
+    moved = SMALL.replace(impact=explorer.settle().value("impact"))
+    download = explorer.download(lambda: explorer.choose("export", "Live copy"))
+    download.save_as(path := download.path().with_name(download.suggested_filename))
+    copy = offline(path, webgl=False)
+    copy.expect_heights("w", solve(moved).w[-1])
+    expect(copy[".control:visible"]).to_have_count(1)
+    copy.thumb("impact").press("End")
+    copy.expect_heights("w", solve(moved.replace(impact=1)).w[-1])

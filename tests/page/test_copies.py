@@ -1,0 +1,150 @@
+"""What goes into a live copy, and what is refused. tests/browser/test_copies.py opens them."""
+
+import base64
+import json
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import msgspec
+import numpy as np
+import pytest
+
+from callbacks.copies import command
+from callbacks.copies.making import collect, orders_of, packed
+from callbacks.copies.outline import CopyError, outline_of
+from callbacks.copies.pictures import picture_at
+from callbacks.copies.planning import Cost, plan, total
+from callbacks.copies.stops import all_stops, spread
+from callbacks.supply import Supply
+from callbacks.tracks.packing import unpack_picture
+from callbacks.tracks.pictures import at_stop, picture_of
+from layouts.form import slider_stops
+from layouts.messages import Request
+from solver import Scenario, solve
+from solver.model.catalogue import PARAMETERS
+from tests.scenarios import unpacked
+
+SMALL = "?v=1&nx=11&nr=11&embed=w"
+ROOMY = Cost(1e7, 1e3)
+
+
+def planned(link, limit=ROOMY):
+    return plan(outline_of(link).set_ups, limit)
+
+
+@pytest.fixture
+def export(monkeypatch, capsys):
+    """The command, with a thread for its workers. Gives its status and all that it printed."""
+    monkeypatch.setattr(command, "all_cores", lambda: ThreadPoolExecutor(1))
+
+    def run(*arguments, lessons=None):
+        status = command.export(list(map(str, arguments)), lessons)
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_one_slider_keeps_every_stop_and_gains_its_starting_value():
+    (only,) = planned(f"https://example.org/pde/{SMALL}&volatility=0.123&sliders=volatility#main")
+    assert set(only.stops["volatility"]) == {*slider_stops(PARAMETERS["volatility"]), "0.123"}
+
+
+def test_a_slider_in_real_units_is_scaled_to_reach_its_value():
+    stops = [float(stop) for stop in all_stops("impact", "2.5e-6")]
+    assert stops == sorted(stops) and stops[0] < 2.5e-6 < stops[-1] < 1e-3
+
+
+@pytest.mark.parametrize("count", [2, 3, 7])
+def test_thinning_keeps_the_start_and_the_ends(count):
+    stops = list("abcdefghijklmnopqrst")
+    for start in stops:
+        kept = spread(stops, count, start)
+        assert start in kept and kept == sorted(set(kept)) and len(kept) == count
+        assert count == 2 or {"a", "t"} <= set(kept)
+
+
+def test_every_combination_of_three_sliders_is_the_real_run_and_fits_its_room():
+    plans = planned(f"{SMALL}&drift=0.013&sliders=volatility,drift,impact", Cost(8e5, 100))
+    pictures = list(map(packed, orders_of(plans)))
+    room = 0.8 * sum(map(len, pictures))  # as if they had come out larger than foreseen
+    (copied,) = collect(plans, pictures, room)
+    blobs = [base64.b64decode(text) for text in copied.pictures]
+    assert sum(map(len, blobs)) <= room
+    assert all(copied.settings.form[name] in stops for name, stops in copied.stops.items())
+    for moves, blob in zip(plans[0].moves(), blobs, strict=True):
+        if "t" not in moves:
+            values = {name: float(stop) for name, stop in moves.items()}
+            w = json.loads(unpack_picture(blob))["scene"]["panels"]["w"]["figure"]["data"][0]["z"]
+            direct = solve(Scenario.from_values({"nx": 11, "nr": 11} | values)).w[-1]
+            np.testing.assert_allclose(unpacked(w).T, direct, rtol=1e-5, atol=1e-7)
+
+
+def test_a_diverged_picture_is_the_servers_without_its_remedy():
+    (set_up,) = outline_of("?lesson=cfl&step=1").set_ups[1:2]
+    ours = picture_at(set_up, {"dt": "0.01"}, Supply(solves="all"))
+    theirs = picture_of(at_stop(Request(set_up.settings, charts=True), "dt", "0.01"))
+    assert ours.scene.view == "instability" and ours.scene.panels == theirs.scene.panels
+    assert theirs.indicator.remedy
+    assert ours.indicator == msgspec.structs.replace(theirs.indicator, remedy=None)
+
+
+def test_a_message_about_an_absent_control_stands_by_the_slider_that_was_moved():
+    (set_up,) = outline_of(f"{SMALL}&r_min=-2&r_max=2&sliders=r_max").set_ups
+    reply = picture_at(set_up, {"r_max": "-10"}, Supply(solves="all"))
+    assert float(reply.settings.form["r_min"]) < -10
+    assert reply.controls.notes["r_max"].startswith(PARAMETERS["r_min"].label)
+
+
+def test_the_step_that_diverges_can_still_be_dragged_back_to_stability():
+    set_ups = outline_of("?lesson=cfl").set_ups
+    (diverging,) = plans = plan(set_ups[1:2], ROOMY)
+    assert min(float(stop) for stop in diverging.stops["dt"] if stop) <= 0.0004
+    assert total(plans).size < 6e6
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("?lesson=cfll", "Did you mean 'cfl'"),
+        ("?v=1&volatility=much", "volatility: must be"),
+        ("?v=1&nx=999&nr=999", "Reduce nx or nr"),
+        ("?sliders=nx,nr,dt,drift,impact", "at most 4 sliders"),
+        ("?v=1&nx=101&nr=101&method=implicit&dt=0.1&embed=w&sliders=dt", "s of processor time"),
+    ],
+)
+def test_a_refusal_says_why_and_leaves_the_old_file(export, monkeypatch, tmp_path, link, words):
+    monkeypatch.setattr(command, "MOST_SECONDS", 20)
+    (out := tmp_path / "copy.html").write_text("old")
+    status, said = export(link, "--out", out)
+    assert status == 1 and words in said
+    assert list(tmp_path.iterdir()) == [out] and out.read_text() == "old"
+
+
+def test_too_large_a_copy_is_refused_before_its_pictures_are_made():
+    with pytest.raises(CopyError, match=r"room for 0\.1 MB\. Reduce nx and nr"):
+        planned(f"{SMALL}&sliders=volatility", Cost(1e5, 100))
+
+
+def test_a_wrong_path_gets_one_line(export, tmp_path):
+    assert "is a folder" in export(SMALL, "--out", tmp_path)[1]
+    assert "No such file" in export(SMALL, "--out", tmp_path / "no" / "copy.html")[1]
+
+
+def test_a_site_shares_its_library_and_a_bad_lesson_harms_only_itself(
+    export, monkeypatch, tmp_path
+):
+    block = '\n## One\n```toml\nnx = 11\nnr = 11\nsliders = "boundary"\n```'
+    for name, text in {"index": "# <A>" + block, "b c": "# B" + block, "bad": ""}.items():
+        (tmp_path / f"{name}.md").write_text(text)
+    own = {n: x for n, x in command.read_lessons(tmp_path).items() if x.folder in (tmp_path, None)}
+    monkeypatch.setattr(command, "read_lessons", lambda _: own)
+    status, said = export("--lessons", "--out", site := tmp_path / "site", lessons=tmp_path)
+    assert status == 1 and "'bad' is left out" in said
+    index = (site / "index.html").read_text()
+    pages = re.findall(r'<a href="([^"]*)"', index)
+    assert pages == ["b-c.html", "lesson-index.html"] and "&lt;A&gt;" in index
+    (script,) = site.glob("library/*.js")
+    assert "Plotly, Inc." in script.read_text()
+    for page in pages:
+        text = (site / page).read_text()
+        assert f'src="library/{script.name}"' in text and len(text) < script.stat().st_size / 4
