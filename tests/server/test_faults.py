@@ -17,6 +17,7 @@ from tests.scenarios import HEAVIEST
 from tests.server.steps import assert_shows, fresh, outcome_of, start_heavy
 
 
+@pytest.mark.full
 def test_a_killed_job_is_tried_once_more_and_then_says_so(start):
     server, heavy, scenario = start(), fresh(HEAVIEST), fresh()
     client, outcomes = Client(server.url), []
@@ -30,6 +31,7 @@ def test_a_killed_job_is_tried_once_more_and_then_says_so(start):
     assert_shows(client.show(scenario), scenario)
 
 
+@pytest.mark.full
 def test_a_deleted_store_is_made_again_and_health_says_when_it_cannot_be(start, tmp_path):
     server, store = start(), tmp_path / "store"
     client = Client(server.url)
@@ -49,6 +51,7 @@ def test_a_deleted_store_is_made_again_and_health_says_when_it_cannot_be(start, 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs Linux's prlimit")
 @pytest.mark.parametrize("room", [0, 400_000], ids=["no room at all", "no room for a result"])
+@pytest.mark.full
 def test_a_full_disk_says_so_and_a_retry_works_once_there_is_room(start, room):
     server, scenario = start(), fresh()
     client = Client(server.url)
@@ -60,6 +63,7 @@ def test_a_full_disk_says_so_and_a_retry_works_once_there_is_room(start, room):
     assert_shows(client.show(scenario), scenario)
 
 
+@pytest.mark.full
 def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
     server, scenario = start(), fresh()
     client = Client(server.url)
@@ -73,6 +77,7 @@ def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
     assert_shows(client.show(scenario), scenario)
 
 
+@pytest.mark.full
 def test_a_corrupt_database_is_rebuilt_at_the_start(start, tmp_path):
     (tmp_path / "store" / "results").mkdir(parents=True)
     (tmp_path / "store" / "results" / "cache.db").write_text("not a database" * 100)
@@ -81,6 +86,7 @@ def test_a_corrupt_database_is_rebuilt_at_the_start(start, tmp_path):
 
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill", "kill -9"])
+@pytest.mark.full
 def test_stopping_the_server_leaves_no_process_behind(start, how):
     server = start()
     if how != "kill -9":

@@ -5,8 +5,10 @@ import stat
 import subprocess
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 
+import pytest
+
+from callbacks.jobs.board import ABANDONED_SECONDS
 from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
 from layouts.form import texts_of
@@ -27,6 +29,17 @@ from tests.server.steps import (
 )
 
 
+def store_of(server):
+    return DiskStorage(server.log.parent / "store", 10**9)
+
+
+def let_pages_sleep(server):
+    """As if none had polled for longer than the server waits."""
+    storage = store_of(server)
+    for name, record in storage.read_all("requests").items():
+        storage.write("requests", name, record | {"beat": record["beat"] - ABANDONED_SECONDS})
+
+
 def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
     first, second, scenario = Client(server.url), Client(server.url), fresh()
     assert_shows(first.show(scenario), scenario)
@@ -37,7 +50,7 @@ def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
 def test_a_request_is_forgotten_once_it_has_its_outcome(server):
     client = Client(server.url)
     client.show(fresh())
-    requests = DiskStorage(server.log.parent / "store", 10**9).read_all("requests")
+    requests = store_of(server).read_all("requests")
     assert not [name for name in requests if name.startswith(client.page)]
 
 
@@ -74,7 +87,9 @@ def test_a_job_stops_when_its_page_sleeps_and_the_page_is_told_to_ask_again(serv
     finished = Client(server.url)
     quick = finished.start(run_task(fresh()))
     handles, _ = start_heavy(client, scenario)
-    wait_until_idle(server)
+    wait_for(lambda: store_of(server).has(quick["job"].split("-")[1]), "the quick job")
+    let_pages_sleep(server)
+    wait_until_idle(server, seconds=5)
     assert outcome_of(client, handles) == {"serial": 1, "code": "lapsed", "failure": ""}
     assert outcome_of(finished, quick) == {"serial": 1, "code": "done", "failure": ""}
     start_heavy(client, scenario)
@@ -82,17 +97,16 @@ def test_a_job_stops_when_its_page_sleeps_and_the_page_is_told_to_ask_again(serv
     wait_until_idle(server)
 
 
-def test_the_queue_shows_each_place_and_is_bounded(start):
-    server = start()
-    client, waiting = Client(server.url), []
-    with one_worker_taken(server):
-        for number in range(MOST_WAITING + 1):
-            client.page = f"{number:016x}"
-            waiting.append(client.start(run_task(fresh())))
-        assert next(client.follow(waiting[3]))["ahead"] == 3
-        assert "The server is busy" in client.finish(waiting[-1])
+def test_the_queue_shows_each_place_and_is_bounded(stalled):
+    client, waiting = Client(stalled.url), []
+    for number in range(MOST_WAITING + 1):
+        client.page = f"{number:016x}"
+        waiting.append(client.start(run_task(fresh())))
+    assert next(client.follow(waiting[3]))["ahead"] == 3
+    assert "The server is busy" in client.finish(waiting[-1])
 
 
+@pytest.mark.full
 def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_runs(start):
     assert expected_work(HEAVIEST) > 0.95 * MOST_WORK
     server = start(with_open_files("-n 256"), HJB_WORKERS="3")
@@ -110,13 +124,13 @@ def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_ru
     assert "Too many open files" not in server.log.read_text()
 
 
-def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(start, tmp_path):
-    server, first = start(HJB_CACHE_MB="3"), fresh()
+def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(small):
+    server, first = small, fresh()
     client = Client(server.url)
     query = client.show(first)["query"]
     for _ in range(12):
         client.show(fresh())
-    store = Path(tmp_path, "store")
+    store = server.log.parent / "store"
     assert stat.S_IMODE(store.stat().st_mode) == 0o700
     assert sum(path.stat().st_size for path in store.rglob("*.val")) < 3e6
     assert client.http.get(f"{server.url}_export/npz?{query}").status_code == 409
@@ -124,6 +138,7 @@ def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(
     assert client.jobs_started == 14
 
 
+@pytest.mark.full
 def test_the_first_start_says_that_it_compiles_and_solves_before_it_is_done(tmp_path):
     with Server(tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "kernels"), HJB_WORKERS="1") as server:
         client, scenario = wait_for(lambda: Client(server.url), "the server"), fresh()
@@ -133,6 +148,7 @@ def test_the_first_start_says_that_it_compiles_and_solves_before_it_is_done(tmp_
         assert_shows(client.update(texts_of(scenario)), scenario)
 
 
+@pytest.mark.full
 def test_no_job_compiles_or_loads_a_kernel():
     script = """
 from numba.core.event import install_recorder

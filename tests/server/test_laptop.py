@@ -108,20 +108,13 @@ def test_others_are_given_an_address_on_a_real_network():
     assert announcement("::1", 80, []) == "HJB Explorer is at http://[::1]:80/"
 
 
-@pytest.mark.slow
-def test_the_command_gives_the_page_the_addresses_that_it_prints(tmp_path):
-    # It listens on loopback all the same.
-    script = (
-        "import app; app.addresses.public_addresses = lambda bound: ['192.0.2.7'];"
-        "app.main(['--port', '{port}'])"
-    )
-    with Server(tmp_path, [sys.executable, "-c", script], HJB_WORKERS="1") as server:
-        layout = wait_for(lambda: requests.get(server.url + "_dash-layout").text, "the page")
-        assert f'"publicHosts":["192.0.2.7:{server.port}"]' in layout
-        assert f"Others can join at http://192.0.2.7:{server.port}/" in server.log.read_text()
+def test_the_command_gives_the_page_the_addresses_that_it_prints(small):
+    layout = requests.get(small.url + "_dash-layout").text
+    assert f'"publicHosts":["192.0.2.7:{small.port}"]' in layout
+    assert f"Others can join at http://192.0.2.7:{small.port}/" in small.log.read_text()
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_debugging_has_the_tools_and_reloads_with_one_pool_at_a_time(tmp_path):
     copy = tmp_path / "source"
     for package in ("callbacks", "layouts", "assets"):

@@ -17,8 +17,8 @@ from callbacks.jobs.results import DamagedResultError, unpack
 from layouts.form import texts_of
 from solver import ScenarioError
 from tests.harness.client import Client
-from tests.scenarios import DEFAULT
-from tests.server.steps import assert_shows, fresh, run_task, start_heavy
+from tests.scenarios import DEFAULT, HEAVIEST
+from tests.server.steps import assert_shows, fresh, run_task
 
 
 def task_with(**grid):
@@ -27,15 +27,21 @@ def task_with(**grid):
     return task
 
 
-@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_AS"), reason="needs Linux's prlimit")
-def test_oversized_requests_are_refused_under_a_memory_cap(start):
-    server = start()
-    client = Client(server.url)
-    client.show(fresh())
-    for process in server.family():
-        cap = process.memory_info().vms + 400 * 10**6
-        process.rlimit(psutil.RLIMIT_AS, (cap, cap))
+@pytest.fixture
+def capped(small):
+    """The small server, while each of its processes may take only 400 MB more."""
+    Client(small.url).show(fresh())
+    before = {process: process.rlimit(psutil.RLIMIT_AS) for process in small.family()}
+    for process, (_, hard) in before.items():
+        process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 400 * 10**6, hard))
+    yield small
+    for process, limits in before.items():
+        process.rlimit(psutil.RLIMIT_AS, limits)
 
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_AS"), reason="needs Linux's prlimit")
+def test_oversized_requests_are_refused_under_a_memory_cap(capped):
+    server, client = capped, Client(capped.url)
     oversized = [
         ({"nx": 1e7}, "from 3 to 5001"),
         ({"dt": 1e-15}, "at least 4.9e-09"),
@@ -51,7 +57,7 @@ def test_oversized_requests_are_refused_under_a_memory_cap(start):
         (outcome,) = client.follow(client.start(task_with(**grid)))  # at the very first poll
         assert advice in outcome["failure"]
 
-    for route in ("_update", "_dash-update-component"):
+    for route in ("_update", "_track", "_dash-update-component"):
         for body in ("[" * 200_000, '{"a":' * 40_000, '{"a":"\\"","b":' + "[" * 600 + "]" * 600):
             for encoding, words in (("utf-8", "at most 20 levels"), ("utf-16", "UTF-8")):
                 sent = body[:100_000].encode(encoding)
@@ -137,10 +143,10 @@ def test_routes_refuse_a_bad_or_oversized_scenario(server):
         assert response.status_code == 400 and words in response.text
 
 
-def test_a_job_ends_at_the_time_limit_and_says_what_to_reduce(start):
-    client = Client(start(HJB_JOB_SECONDS="1").url)
-    handles, _ = start_heavy(client)
-    assert "limit of 1 s. Reduce nx and nr" in client.finish(handles, seconds=15)
+def test_a_job_ends_at_the_time_limit_and_says_what_to_reduce(small):
+    client = Client(small.url)
+    handles = client.start(run_task(fresh(HEAVIEST)))
+    assert "limit of 2 s. Reduce nx and nr" in client.finish(handles, seconds=15)
 
 
 def test_the_store_loads_nothing_but_results():

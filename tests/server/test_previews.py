@@ -8,16 +8,10 @@ from callbacks.jobs.tasks import Task
 from layouts.form import texts_of
 from tests.harness.client import Client
 from tests.harness.lecture import lecture
-from tests.harness.servers import Server, wait_for
+from tests.harness.servers import wait_for
 from tests.page.offline import IdleWorkers, OfflinePage
 from tests.scenarios import DEFAULT
-from tests.server.steps import assert_shows, fresh, one_worker_taken, preview, run_task
-
-
-@pytest.fixture(scope="module")
-def alone(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("previews"), HJB_WORKERS="1") as server:
-        yield server.ready()
+from tests.server.steps import assert_shows, fresh, preview, run_task
 
 
 def stored(server):
@@ -26,20 +20,20 @@ def stored(server):
 
 
 @pytest.mark.parametrize("method", ["explicit", "implicit", "precise"])
-def test_a_preview_is_the_settled_picture_and_its_run_is_not_stored(alone, method):
-    client, scenario, before = Client(alone.url), fresh().replace(method=method), stored(alone)
+def test_a_preview_is_the_settled_picture_and_its_run_is_not_stored(server, method):
+    client, scenario, before = Client(server.url), fresh().replace(method=method), stored(server)
     held = preview(client, scenario)
     assert_shows(held, scenario)
     assert (
-        stored(alone) == before
+        stored(server) == before
         and client.update(texts_of(scenario))["job"]["task"]["kind"] == "run"
     )
     settled = client.show(scenario)
     assert (held["scene"], held["indicator"]) == (settled["scene"], settled["indicator"])
 
 
-def test_the_limits_apply_and_a_costly_run_is_declined(alone):
-    client = Client(alone.url)
+def test_the_limits_apply_and_a_costly_run_is_declined(server):
+    client = Client(server.url)
     for changes, name in [({"nx": "2001", "nr": "2001"}, "nx"), ({"dt": "1e-8"}, "dt")]:
         reply = client.update(texts_of(DEFAULT) | changes, "preview")
         assert name in reply["controls"]["errors"] and not reply["scene"]
@@ -49,26 +43,27 @@ def test_the_limits_apply_and_a_costly_run_is_declined(alone):
         assert reply["indicator"]
 
 
-def test_previews_stop_while_a_job_waits_for_a_worker(alone):
-    waiting, client = Client(alone.url), Client(alone.url)
-    with one_worker_taken(alone):
-        assert preview(client, fresh())["scene"]
-        handles = waiting.start(run_task(fresh()))
-        form = texts_of(fresh())
-        wait_for(lambda: client.update(form, "preview")["declined"] == "busy", "a refusal")
+def test_previews_stop_while_a_job_waits_for_a_worker(stalled):
+    waiting, client = Client(stalled.url), Client(stalled.url)
+    assert preview(client, fresh())["scene"]
+    handles = waiting.start(run_task(fresh()))
+    stalled.seconds += 1
+    form = texts_of(fresh())
+    wait_for(lambda: client.update(form, "preview")["declined"] == "busy", "a refusal")
+    stalled.work()
     assert waiting.finish(handles) == ""
     assert preview(client, fresh())["scene"]
 
 
-@pytest.mark.slow
-def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong(alone):
-    preview(Client(alone.url), fresh())
-    before = stored(alone)
-    record = lecture(alone.url, clients=30, seconds=1)
+@pytest.mark.full
+def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong(server):
+    preview(Client(server.url), fresh())
+    before = stored(server)
+    record = lecture(server.url, clients=30, seconds=1)
     assert not record.troubles() and len(record.settled) >= 30
     assert record.seen and set(record.previews) == {"", "busy"}
     assert record.mismatches(100)[0] == 0
-    assert stored(alone) - before == len(record.settled)
+    assert stored(server) - before == len(record.settled)
     first, second = record.settled[:2]
     assert first._replace(form=second.form).is_wrong()
 

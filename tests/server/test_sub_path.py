@@ -12,21 +12,20 @@ from layouts.form import texts_of
 from solver import solve
 from tests.harness.client import Client, moving
 from tests.harness.nginx import behind_the_manuals_proxy
-from tests.harness.servers import Server
 from tests.server.steps import assert_shows, fresh, preview
 
 PREFIX = "/course/pde/"
 
 
-@pytest.fixture(scope="module", params=["served there", "behind a proxy"])
+@pytest.fixture(
+    scope="module", params=["served there", pytest.param("behind a proxy", marks=pytest.mark.full)]
+)
 def client(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("sub-path")
     if request.param == "behind a proxy":
-        with behind_the_manuals_proxy(folder) as url:
+        with behind_the_manuals_proxy(tmp_path_factory.mktemp("proxy")) as url:
             yield Client(url)
     else:
-        with Server(folder, HJB_WORKERS="1", DASH_URL_BASE_PATHNAME=PREFIX) as server:
-            yield Client(server.ready().url)
+        yield Client(request.getfixturevalue("small").url)
 
 
 def test_all_that_the_page_loads_lies_under_the_prefix(client):
