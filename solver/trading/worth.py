@@ -18,11 +18,17 @@ def best_fixed(trade: Trade, hedged: bool = True, effort: Effort = "fine") -> Sc
     if least == most:
         return best_schedule(trade, least, hedged, effort)
     aversions = np.geomspace(least, most, 17)
-    tried = (best_schedule(trade, aversion, hedged, "rough") for aversion in aversions)
-    worths = np.array([sure_revenue(trade, schedule) for schedule in tried])
-    # For the scenario's own assets this is only a floor, since their trader can react.
-    best = aversions[worths.argmax()] if trade.in_scenario else _peak(aversions, worths)
-    return best_schedule(trade, best, hedged, effort)
+    while True:
+        tried = (best_schedule(trade, aversion, hedged, "rough") for aversion in aversions)
+        worths = np.array([sure_revenue(trade, schedule) for schedule in tried])
+        best = int(worths.argmax())
+        # For the scenario's own assets this is only a floor, since their trader can react.
+        if trade.in_scenario:
+            return best_schedule(trade, aversions[best], hedged, effort)
+        if aversions[1] < 1.12 * aversions[0]:
+            return best_schedule(trade, _peak(aversions, worths), hedged, effort)
+        around = aversions[max(best - 1, 0) : best + 2]
+        aversions = np.geomspace(around[0], around[-1], 9)
 
 
 def _peak(aversions: Array, worths: Array) -> float:

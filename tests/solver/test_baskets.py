@@ -77,10 +77,25 @@ def test_the_mesh_agrees_with_the_closed_form_even_if_correlations_are_singular(
     assert best.hedge_value == pytest.approx(true.hedge_value, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("shares", "aversion", "costs"),
+    [
+        (2.55, 1, {"impact": 0.1, "drift": 0.04}),
+        (-0.05123, 1.24, {"impact": 0.07566, "drift": -0.0147114, "spread": 0.01}),
+    ],
+    ids=["the drift nearly cancels the cost", "a short trade comes before a long pause"],
+)
+def test_delicate_figures_keep_their_digits(shares, aversion, costs):
+    scenario = TRADER.replace(volatility=0.4, power=3, risk_aversion=aversion, **costs)
+    best = plan(scenario, basket=Basket(shares, 0.16, power=3, **costs))
+    assert_within_its_bounds(best, plan(scenario, shares))
+
+
 def test_the_bounds_hold_for_a_poor_path(monkeypatch):
     true = plan(TRADER, basket=Basket(**COSTLY))
     monkeypatch.setattr(convex, "_ROUGH_STEPS", 3)
     monkeypatch.setattr(convex, "_MOST_STEPS", 4)
+    monkeypatch.setattr(convex, "_MOST_HOLDINGS", 0)
     poor = plan(TRADER, basket=Basket(**COSTLY))
     misses = np.abs(np.subtract(figures(poor), figures(true)))
     assert (misses > 1e-6).all() and (misses < figures(poor.uncertainty)).all()
@@ -112,16 +127,19 @@ def test_nothing_is_traded_when_the_spread_outweighs_the_drift():
     assert figures(best) == (0, 0, 0) and not best.shares.any()
 
 
-def test_another_utility_gets_the_best_fixed_schedule_and_a_bound_on_reacting():
-    trader, basket = TRADER.replace(kind="mixture"), Basket(**THREE)
+@pytest.mark.parametrize("low", [0.5, 1e-6])
+def test_another_utility_gets_the_best_fixed_schedule(low):
+    trader, basket = TRADER.replace(kind="mixture", low=low), Basket(**THREE)
     best = plan(trader, basket=basket)
     line = frontier(trader, basket=basket, risk_aversions=np.geomspace(0.5, 2, 400))
     mean, variance = line.expected_cost, line.cost_deviation**2
-    terms = ((0.25, 0.5), (0.75, 2))
+    terms = ((0.25, low), (0.75, 2))
     losses = sum(weight * np.exp(a * mean + a**2 * variance / 2) for weight, a in terms)
     own = sum(weight * np.exp(-a * best.certainty_equivalent) for weight, a in terms)
     assert own == pytest.approx(losses.min(), rel=1e-6) and best.source == "best fixed schedule"
 
+
+def test_what_reacting_adds_is_within_the_bound():
     model = RISING.model
     alone = plan(RISING, basket=Basket(1, model.covariance, model.impacts, power=2 + 1e-12))
     gain = plan(RISING, 1).certainty_equivalent - alone.certainty_equivalent

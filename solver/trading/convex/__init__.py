@@ -11,17 +11,18 @@ import numpy as np
 from solver.arrays import Array
 from solver.solution import SolveError
 from solver.trading.basket import Basket
-from solver.trading.convex.duality import Bounds, certified
+from solver.trading.convex.duality import Bounds, best_rates, certified
 from solver.trading.convex.newton import minimise
 from solver.trading.paths import Path
 
 # Good to about 1e-3; good to about 1e-6; or that, with proved bounds.
 Effort = Literal["rough", "fine", "proved"]
 
-# The error of J that the mesh aims at, as a share of the smaller of its cost and its risk.
+# The error of J that the mesh aims at, as a share of the smallest figure that it is part of.
 _TOLERANCE = 1e-6
 _ROUGH_STEPS = 48
 _MOST_STEPS = 2500
+_MOST_HOLDINGS = 20_000  # but a basket of a few assets may take more steps, up to this many in all
 
 
 def best_path(
@@ -45,13 +46,7 @@ def best_path(
             path = _remeshed(path, needs, _ROUGH_STEPS)
         bounds = Bounds()
         if effort != "rough" and np.isfinite(size):
-            for most in (4 * _ROUGH_STEPS, _MOST_STEPS):
-                count = min(_steps_needed(basket, risk, path), most)
-                path = _remeshed(path, _needs(basket, risk, path), count)
-                last = count < most or most == _MOST_STEPS
-                path = minimise(basket, risk, path, size, (1e-4, 1e-9 if last else 1e-5))
-                if last:
-                    break
+            path = _refined(basket, risk, path, size)
             if effort == "proved":
                 path, bounds = certified(basket, risk, aversion, path)
     if not np.isfinite([size, bounds.objective]).all():
@@ -60,31 +55,53 @@ def best_path(
     return path, bounds
 
 
+def _refined(basket: Basket, risk: Array, path: Path, size: float) -> Path:
+    """On ever better meshes, until no step has far more than its share of the error."""
+    path = _remeshed(path, _needs(basket, risk, path), 3 * _ROUGH_STEPS)
+    path = minimise(basket, risk, path, size, (1e-4, 1e-5))
+    needs = _needs(basket, risk, path, settled=True)
+    for _ in range(4):
+        path = _remeshed(path, needs, _steps_needed(basket, risk, path, needs))
+        path = minimise(basket, risk, path, size, (1e-4, 1e-9))
+        needs = _needs(basket, risk, path, settled=True)
+        if not needs.max() > 3 * needs.mean():
+            break
+    return path
+
+
 def _windfall(basket: Basket, risk: Array, horizon: float) -> float:
     """The most that riding each drift alone could gain, held back by costs or else by risk."""
     by_cost = basket.conjugate(basket.drift * horizon / 2)
     return horizon * float(np.fmin(by_cost, basket.drift**2 / (2 * np.diag(risk))).sum())
 
 
-def _needs(basket: Basket, risk: Array, path: Path) -> Array:
+def _needs(basket: Basket, risk: Array, path: Path, settled: bool = False) -> Array:
     """The cube root of each step's error in J, which is about Δt·Δq·Δξ/24.
 
     Times that share this out equally make the whole error least.
     """
     jumps = np.pad(np.abs(np.diff(path.rates, axis=0)), ((1, 1), (0, 0)), mode="edge")
-    slopes = np.abs(basket.drift - path.held @ risk)
-    products = (slopes[:-1] + slopes[1:]) * (jumps[:-1] + jumps[1:]) / 4
+    changes, slopes = (jumps[:-1] + jumps[1:]) / 2, np.abs(basket.drift - path.held @ risk)
+    if settled:
+        # A short trade within a long pause shows in the marginal cost, and not in the path.
+        unseen = np.abs(np.diff(best_rates(basket, risk, path), axis=0))
+        changes = np.maximum(changes, np.fmin(unseen, np.abs(path.rates).max(axis=0)))
+        # Where q hardly changes, J is flat, but the cost and the risk that it trades off are not.
+        slopes = np.maximum(slopes, np.abs(basket.drift))
+    products = (slopes[:-1] + slopes[1:]) / 2 * changes
     needs = np.cbrt(path.steps**2 * products.sum(axis=1) / 24)
     return needs + 0.1 * (needs.sum() or 1e-100) * path.steps / path.times[-1]
 
 
-def _steps_needed(basket: Basket, risk: Array, path: Path) -> int:
-    paid = path.paid(basket)
-    smaller = np.clip(path.variance(risk) / 2, 1e-6 * paid, paid)
+def _steps_needed(basket: Basket, risk: Array, path: Path, needs: Array) -> int:
+    paid, for_risk = path.paid(basket), path.variance(risk) / 2
+    mean = paid - path.earned(basket)
+    smallest = max(min(paid, for_risk, abs(mean), abs(mean + for_risk)), 1e-6 * paid)
     # At a high power the rate all but jumps as trading stops, which the estimate underrates.
-    tolerance = _TOLERANCE * smaller / max(basket.power.max() - 1, 1)
-    count = np.sqrt(_needs(basket, risk, path).sum() ** 3 / tolerance)
-    return int(np.fmin(np.fmax(count, 2 * _ROUGH_STEPS), _MOST_STEPS))
+    tolerance = _TOLERANCE * smallest / max(basket.power.max() - 1, 1)
+    count = np.sqrt(needs.sum() ** 3 / tolerance)
+    most = max(_MOST_STEPS, _MOST_HOLDINGS // len(basket))
+    return int(np.fmin(np.fmax(count, 2 * _ROUGH_STEPS), most))
 
 
 def _remeshed(path: Path, needs: Array, count: int) -> Path:

@@ -69,7 +69,15 @@ def certified(basket: Basket, risk: Array, aversion: float, path: Path) -> tuple
     deviation, guides = (math.sqrt(x.variance(risk) / aversion) for x in (best, guide))
     apart = abs(deviation - guides) + math.sqrt(2 * gap / aversion) if risk.any() else 0.0
     mean = gap + aversion * apart * (deviation + apart / 2)
-    return best, Bounds(_shares_bound(basket, costs, best, conjugates, gap), mean, apart, gap)
+    return best, Bounds(
+        _shares_bound(basket, costs, best, conjugates, gap), float(mean), apart, float(gap)
+    )
+
+
+def best_rates(basket: Basket, risk: Array, path: Path) -> Array:
+    """At the times of the path, those that its marginal costs call for."""
+    first = _first_marginal_cost(basket, risk, path, halvings=24)
+    return basket.best_rate(_marginal_costs(basket, risk, path, first).ends)
 
 
 def _marginal_costs(basket: Basket, risk: Array, path: Path, first: Array) -> _MarginalCosts:
@@ -78,12 +86,12 @@ def _marginal_costs(basket: Basket, risk: Array, path: Path, first: Array) -> _M
     return _MarginalCosts(path.steps, ends, ends[:-1] + steps * slopes[:-1] / 2)
 
 
-def _first_marginal_cost(basket: Basket, risk: Array, path: Path) -> Array:
+def _first_marginal_cost(basket: Basket, risk: Array, path: Path, halvings: int = 45) -> Array:
     """The q(0) at which the best rates sell just the position, which makes D greatest."""
     changes = _marginal_costs(basket, risk, path, np.zeros(len(basket))).means
     steady = basket.marginal_cost(basket.shares / path.times[-1])
     low, high = steady - changes.max(axis=0), steady - changes.min(axis=0)
-    for _ in range(45):
+    for _ in range(halvings):
         middle = (low + high) / 2
         too_high = path.steps @ basket.best_rate(middle + changes) > basket.shares
         low, high = np.where(too_high, low, middle), np.where(too_high, middle, high)
