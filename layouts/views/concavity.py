@@ -23,9 +23,9 @@ PANELS = (
     Panel(
         "concavity",
         "Where V is concave",
-        "Blue is concave, darker where V bends more. A cross fails. Click to move the slices.",
+        "Blue is concave, darker where V curves more. A cross fails. Click to move the slices.",
     ),
-    Panel("dents", "V and its dents", "The true V is a dome. Marked nodes bend the other way."),
+    Panel("dents", "V and its dents", "The true V is a dome. Marked nodes curve the other way."),
     Panel("slice-x", "V along x", "A concave curve lies above each of its chords."),
     Panel("slice-r", "V along r", "Its slope should fall from left to right."),
 )
@@ -57,19 +57,19 @@ def draw(results: Results, view: ConcavityOptions) -> Picture:
     cut = replace(cut, node=cut.node | free)
 
     with np.errstate(invalid="ignore"):
-        bend = np.where(fails, np.nan, np.log10(np.maximum(margin, 1e-16)))
+        curvature = np.where(fails, np.nan, np.log10(np.maximum(margin, 1e-16)))
     if direction == "joint":
-        # The border has no diagonals, and the least bend of fewer directions would look larger.
-        bend[[0, -1], :] = bend[:, [0, -1]] = np.nan
+        # The border has no diagonals, and the least of fewer curvatures would look larger.
+        curvature[[0, -1], :] = curvature[:, [0, -1]] = np.nan
     value = value_axis(solution.log_loss[cut.index], solution.scenario.model.utility.supremum)
-    bends, dome = (
+    curvatures, dome = (
         replace(shown, marks=fails, mark_name="not concave")
         for shown in (
-            Field(cut.plane, bend, "log₁₀ of the bend", theme.BLUES),
+            Field(cut.plane, curvature, "log₁₀ of the curvature", theme.BLUES),
             value.over(cut.plane, theme.OCEAN),
         )
     )
-    chart = field_figure(bends, True)
+    chart = field_figure(curvatures, True)
     chart["data"].append(_crosshair(cut))
     untested = "Blank edge nodes lack the neighbours for the whole test."
     panels = {

@@ -72,12 +72,14 @@ def trace_blow_up(scenario: Scenario, on_progress: OnProgress = ignore_progress)
 
 
 def sawtooth(level: Array, axis: int) -> Array:
-    """By node, the height of a zigzag: where the bend along an axis flips from node to node."""
+    """By node, the height of a zigzag: where the curvature along an axis alternates in sign."""
     heights = np.zeros(level.shape)
     with np.errstate(all="ignore"):
-        bends = np.diff(level.swapaxes(0, axis), 2, axis=0)
-        flips = np.isfinite(bends[1:] + bends[:-1]) & ((bends[1:] > 0) != (bends[:-1] > 0))
-        lesser = np.minimum(np.abs(bends[1:]), np.abs(bends[:-1]))
+        curvatures = np.diff(level.swapaxes(0, axis), 2, axis=0)
+        flips = np.isfinite(curvatures[1:] + curvatures[:-1]) & (
+            (curvatures[1:] > 0) != (curvatures[:-1] > 0)
+        )
+        lesser = np.minimum(np.abs(curvatures[1:]), np.abs(curvatures[:-1]))
     heights.swapaxes(0, axis)[1:-2] = np.where(flips, lesser / 2, 0.0)
     return heights
 

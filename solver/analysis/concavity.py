@@ -15,7 +15,7 @@ from solver.solution import Solution
 class Concavity:
     """One frame's test, on all of its nodes."""
 
-    margin: Array  # negative where V bends upward; NaN where a neighbour is missing
+    margin: Array  # negative where V curves upward; NaN where a neighbour is missing
     fails: Mask
     holds_up_to: float | None  # the largest |x| with no failure at or inside it
 
@@ -45,8 +45,8 @@ def concavity(solution: Solution, frame: int, direction: str) -> Concavity:
 
     distance = np.abs(solution.x)
     failing = fails.reshape(len(distance), -1).any(axis=1)
-    sound = distance[distance < distance[failing].min(initial=np.inf)]
-    return Concavity(margin, fails, float(sound.max()) if sound.size else None)
+    passing = distance[distance < distance[failing].min(initial=np.inf)]
+    return Concavity(margin, fails, float(passing.max()) if passing.size else None)
 
 
 def _steps(names: list[str], direction: str) -> Array:

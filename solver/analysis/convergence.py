@@ -181,5 +181,5 @@ def consistency(scenario: Scenario, on_progress: OnProgress = ignore_progress) -
     steps = ends - starts
     levels = zip(*np.split(truth.log_loss, 2), steps, strict=True)
     defect = np.array([dt * residual(scenario, before, after, dt) for before, after, dt in levels])
-    doubts = worst_by_frame(uncertainty_of(truth, "w"))
-    return Consistency(starts, steps, defect, np.add(*np.split(doubts, 2)))
+    uncertainties = worst_by_frame(uncertainty_of(truth, "w"))
+    return Consistency(starts, steps, defect, np.add(*np.split(uncertainties, 2)))

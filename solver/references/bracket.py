@@ -54,8 +54,8 @@ def middle_of_bracket(scenario: Scenario, times: Array, on_progress: OnProgress)
         gap = np.abs(upper - lower)
         slack = most * np.max([o.cost_error for o in optima], axis=0) + rounding(upper)
         log_loss[frame], uncertainty[frame] = (lower + upper) / 2, gap / 2 + slack
-        doubt = np.minimum(1.0, gap * most / least)
-        rates[:, frame], rate_uncertainty[frame] = _rates(aversions, optima, acting, doubt)
+        looseness = np.minimum(1.0, gap * most / least)
+        rates[:, frame], rate_uncertainty[frame] = _rates(aversions, optima, acting, looseness)
         on_progress(Progress((frame + 1) / len(times)))
     return Estimate(log_loss, rates, uncertainty, rate_uncertainty)
 
@@ -83,11 +83,11 @@ def _pratt_bounds(utility: Utility, optima: list[Optimum], r: Array) -> _Bounds:
 
 
 def _rates(
-    aversions: Array, optima: list[Optimum], acting: Array, doubt: Array
+    aversions: Array, optima: list[Optimum], acting: Array, looseness: Array
 ) -> tuple[Array, Array]:
     """The rates of a trader with the acting risk aversion, and how far off they may be.
 
-    That is their distance from the nearer extreme, and a share `doubt` of their whole range.
+    That is their distance from the nearer extreme, and a share `looseness` of their whole range.
     """
     place = np.interp(acting, aversions, np.arange(len(aversions)))
     own = np.array([path.rates for path in optima])
@@ -95,4 +95,4 @@ def _rates(
     width = np.ptp(own, axis=0).max(axis=0)
     distance = np.minimum(np.abs(rates - own[0]), np.abs(rates - own[-1])).max(axis=0)
     slack = np.max([path.rate_error for path in optima], axis=0)
-    return np.asarray(rates), np.minimum(distance + doubt * width, width) + slack
+    return np.asarray(rates), np.minimum(distance + looseness * width, width) + slack

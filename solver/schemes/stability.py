@@ -4,6 +4,7 @@ K_O reaches 1e-108 in the paper's own example, so it and the CFL values are kept
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,9 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.cost import Cost
 from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
+from solver.model.model import Model
 from solver.model.scenario import Scenario
-from solver.schemes.step_control import automatic_step, expected_speed
+from solver.schemes.step_control import automatic_step, expected_courant_rate
 from solver.solution import Solution
 
 PROOF = Coverage("the paper's proof", ONE_ASSET | ANY_COST | SECOND_ASSET)
@@ -46,11 +48,11 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Forecast:
-    log_k_o: float  # a lower bound of the true |w_r| on the window
-    log_cfl: float  # of the value as the paper prints it
+    log_k_o: float  # a lower bound of the true |w_r| on the window, as in the paper's (4.8)
+    log_cfl: float  # of the value as the paper prints it, in (4.9)
     conditions: Conditions  # from bounds of the true solution's slopes
     guaranteed: bool
-    courant: float  # the largest Δt·ρ expected
+    courant: float  # the largest Courant number expected
     dt: float  # the longest step expected
     dt_limit: float  # the fixed step at which the Courant number reaches 1
     edges_upset_stencil: bool  # w jumps so far at imposed edges that no step may be short enough
@@ -68,11 +70,11 @@ class Forecast:
 def forecast(scenario: Scenario) -> Forecast:
     model, grid = scenario.model, scenario.grid
     times = np.geomspace(grid.start, grid.horizon, 80)
-    speeds = expected_speed(scenario, times)
-    fastest = max(_first_speed(scenario), float(speeds[-1]))
+    courant_rates = expected_courant_rate(scenario, times)
+    fastest = max(_first_courant_rate(scenario), float(courant_rates[-1]))
     if grid.dt is None:
         step_sizes = automatic_step(scenario, times)
-        dt, courant = float(step_sizes.max()), float((step_sizes * speeds).max())
+        dt, courant = float(step_sizes.max()), float((step_sizes * courant_rates).max())
     else:
         dt = min(grid.dt, grid.horizon - grid.start)
         courant = dt * fastest
@@ -203,12 +205,18 @@ def _largest_positions(scenario: Scenario) -> Array:
 
 
 def _largest_variance(scenario: Scenario) -> float:
-    most = _largest_positions(scenario)
-    return float(most @ np.abs(scenario.model.covariance) @ most)
+    return _variance_and_drift(scenario.model, _largest_positions(scenario))[0]
 
 
 def _largest_drift(scenario: Scenario) -> float:
-    return float(np.abs(scenario.model.drifts) @ _largest_positions(scenario))
+    return _variance_and_drift(scenario.model, _largest_positions(scenario))[1]
+
+
+def _variance_and_drift(model: Model, largest: Iterable[float]) -> tuple[float, float]:
+    """The largest size of each, for revenue, at the corners of a window this wide."""
+    corners = np.ix_(*([-x, x] for x in largest))
+    variance, drift = model.revenue_variance(corners), model.revenue_drift(corners)
+    return float(variance.max()), float(np.abs(drift).max())
 
 
 def _largest_cost_step(scenario: Scenario) -> float:
@@ -224,8 +232,8 @@ def _largest_cost_step(scenario: Scenario) -> float:
     return float(((prices + np.abs(model.drifts) * grid.horizon) * scenario.spacings).max())
 
 
-def _first_speed(scenario: Scenario) -> float:
-    """ρ on the first step, from the start values at the outermost positions that are marched."""
+def _first_courant_rate(scenario: Scenario) -> float:
+    """The Courant rate of the first step, from ũ at the outermost positions that are marched."""
     model, grid, scheme = scenario.model, scenario.grid, scenario.scheme
 
     def start(held: list[float]) -> Array:
@@ -238,13 +246,13 @@ def _first_speed(scenario: Scenario) -> float:
     drops = -np.diff(w)
     back = drops[:-1]
     jump = back if scheme.stencil == "upwind" else drops[1:]
-    variance = outer @ np.abs(model.covariance) @ outer
-    speed = variance / grid.dr**2 * (1 + jump) + np.abs(model.drifts) @ outer / grid.dr
+    variance, drift = _variance_and_drift(model, outer)
+    total = variance / grid.dr**2 * (1 + jump) + drift / grid.dr
     for asset, (cost, dx) in enumerate(zip(model.costs, scenario.spacings, strict=True)):
         inner = [*outer[:asset], scenario.positions[asset][last - 1], *outer[asset + 1 :]]
         gain = np.maximum(w - start(inner), 0)[1:-1]
         with np.errstate(over="ignore", invalid="ignore"):
             price = np.divide(gain * grid.dr, back * dx, out=np.zeros_like(gain), where=back > 0)
             rate = cost.best_rate(price)
-            speed = speed + rate / dx + cost.of_rate(rate) / grid.dr
-    return max(float(np.nan_to_num(speed, nan=np.inf).max()), 1e-300)
+            total = total + rate / dx + cost.of_rate(rate) / grid.dr
+    return max(float(np.nan_to_num(total, nan=np.inf).max()), 1e-300)

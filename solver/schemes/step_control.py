@@ -156,10 +156,10 @@ def automatic_steps(scenario: Scenario, t: float) -> float:
 def automatic_step(scenario: Scenario, times: Array) -> Array:
     """The step that the explicit scheme is expected to choose at these times."""
     cap = scenario.grid.horizon / FEWEST_STEPS["explicit"]
-    return np.minimum(COURANT_LIMIT / expected_speed(scenario, times), cap)
+    return np.minimum(COURANT_LIMIT / expected_courant_rate(scenario, times), cap)
 
 
-def expected_speed(scenario: Scenario, times: Array) -> Array:
+def expected_courant_rate(scenario: Scenario, times: Array) -> Array:
     """The Courant number per unit of Δt that is expected at the window's corner.
 
     The trader there sells at the rate x/t, or as if there were no deadline if that is faster.
@@ -169,9 +169,9 @@ def expected_speed(scenario: Scenario, times: Array) -> Array:
     variance = float(model.revenue_variance(scenario.holdings).max())
     drift = float(np.abs(model.revenue_drift(scenario.holdings)).max())
     holding = aversion * variance / 2 + drift
-    speed = np.full(times.shape, variance / dr**2 * (1 + aversion * dr) + drift / dr)
+    total = np.full(times.shape, variance / dr**2 * (1 + aversion * dr) + drift / dr)
     for cost, x, dx in zip(model.costs, scenario.positions, scenario.spacings, strict=True):
         unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
         rate = np.maximum(x[-1] / times, unhurried)
-        speed += rate / dx + cost.of_rate(rate) / dr
-    return speed
+        total += rate / dx + cost.of_rate(rate) / dr
+    return total

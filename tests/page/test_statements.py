@@ -67,19 +67,19 @@ def test_the_stability_verdict(seed):
     factor = np.random.default_rng(seed).choice([1e-3, 0.02, 0.5, 1.5, 4, 20])
     dt = min(factor * forecast(scenario).dt_limit, 0.05)
     scenario = scenario.replace(dt=dt, horizon=0.5 + 40 * dt)
-    w, courant, steepest, sound = textbook.steady_w(scenario, 0.5), 0.0, 0.0, True
+    w, courant, steepest, valid = textbook.steady_w(scenario, 0.5), 0.0, 0.0, True
     marched = slice(None) if scenario.scheme.boundary == "open" else slice(1, -1)
     for step in range(40):
         with np.errstate(all="ignore"):
             courant = max(courant, dt * textbook.courant_rate(scenario, w)[marched].max())
             steepest = max(steepest, *(np.abs(np.diff(w, axis=axis)).max() for axis in (0, 1)))
             w = textbook.explicit_step(scenario, w, 0.5 + step * dt, dt)
-        if not (sound := np.isfinite(w).all() and (np.diff(w[:, :-1]) < 0).all()):
+        if not (valid := np.isfinite(w).all() and (np.diff(w[:, :-1]) < 0).all()):
             break
     if np.abs(np.diff(textbook.steady_w(scenario, 0.5))).min() < 1e-9:
         pytest.skip("the textbook version rounds this slope away")
     verdict = OfflinePage().show(scenario, view="compare")["indicator"]["verdict"]
-    if not sound:
+    if not valid:
         assert verdict == "Diverged"
     elif courant > 1:
         assert verdict in ("Unstable steps, but it survived", "Diverged")

@@ -3,11 +3,11 @@
     python -m tests.solver.spectral      # writes spectral_values.json anew, in about a minute
 
 It takes quadratic costs. With holdings z in which the assets are independent and have impact 1,
-and with ρ = r − |z|²/t, the equation for ψ = log(sup u − V) is regular in log t:
+and with y = r − |z|²/t, the equation for ψ = log(sup u − V) is regular in log t:
 
-    ψ_t = Σ [ −(z/t) ψ_z + ½vz² (ψ_ρρ + ψ_ρ²) + bz ψ_ρ + ψ_z² / (4ψ_ρ) ]
+    ψ_t = Σ [ −(z/t) ψ_z + ½vz² (ψ_yy + ψ_y²) + bz ψ_y + ψ_z² / (4ψ_y) ]
 
-h = ψ − ψ₀(ρ) is marched from 0, on Chebyshev nodes in z and evenly spaced ones in ρ.
+h = ψ − ψ₀(y) is marched from 0, on Chebyshev nodes in z and evenly spaced ones in y.
 """
 
 import json
@@ -49,7 +49,7 @@ def log_loss_of_utility(case, revenues):
     """ψ₀, ψ₀′ and ψ₀″, from the definition of u."""
     if case["kind"] == "mixture":
         terms = (case["weight"], case["low"]), (1 - case["weight"], case["high"])
-        loss, marginal, bend = (
+        loss, marginal, concavity = (
             sum(weight * a**n * np.exp(-a * revenues) for weight, a in terms) for n in range(3)
         )
     else:
@@ -62,12 +62,12 @@ def log_loss_of_utility(case, revenues):
             return quad(slope, r, r + 100, epsabs=0, epsrel=1e-13, limit=200)[0]
 
         loss, marginal = np.vectorize(tail)(revenues) / tail(0), slope(revenues) / tail(0)
-        bend = marginal * (poor + (rich - poor) / (1 + np.exp((centre - revenues) / width)))
-    return np.log(loss), -marginal / loss, bend / loss - (marginal / loss) ** 2
+        concavity = marginal * (poor + (rich - poor) / (1 + np.exp((centre - revenues) / width)))
+    return np.log(loss), -marginal / loss, concavity / loss - (marginal / loss) ** 2
 
 
 def solve_case(case, count, step):
-    """Rows of t, the point, ψ and each rate, with `count` nodes in each z and this step in ρ."""
+    """Rows of t, the point, ψ and each rate, with `count` nodes in each z and this step in y."""
     assets = case.get("assets", 1)
     volatility, drift, impact = (
         np.array([case.get(name, 0), case.get(f"{name}2", 0)][:assets], dtype=float)
@@ -82,11 +82,11 @@ def solve_case(case, count, step):
     nodes = np.outer(np.abs(places).max(axis=0), np.cos(np.linspace(0, np.pi, count)))
     bases = [BarycentricInterpolator(z, np.eye(count), rng=0) for z in nodes]
     derivatives = [basis.derivative(z) for basis, z in zip(bases, nodes, strict=True)]
-    *holdings, rho = np.ix_(*nodes, np.arange(-30, 18, step))
+    *holdings, y = np.ix_(*nodes, np.arange(-30, 18, step))
     diffusion = sum(v * z**2 / 2 for v, z in zip(variances, holdings, strict=True))
     earning = sum(b * z for b, z in zip(shares.T @ drift, holdings, strict=True))
-    _, slope, curvature = log_loss_of_utility(case, rho)
-    shape = (count,) * assets + (rho.size,)
+    _, slope, curvature = log_loss_of_utility(case, y)
+    shape = (count,) * assets + (y.size,)
 
     def along(axis, h):
         return np.moveaxis(np.tensordot(derivatives[axis], h, (1, axis)), 0, axis)
@@ -104,7 +104,7 @@ def solve_case(case, count, step):
     def read(h, place, shifted):
         for basis, z in zip(bases, place, strict=True):
             h = np.tensordot(basis(z), h, (0, 0))
-        spline = make_interp_spline(rho.ravel(), h, 9)
+        spline = make_interp_spline(y.ravel(), h, 9)
         return spline(shifted), spline(shifted, 1)
 
     logs, start = np.log(TIMES[assets]), np.zeros(shape).ravel()

@@ -76,8 +76,8 @@ def test_refining_example_1_stalls_with_paper_edges_only():
 def test_paper_edges_cost_example_3_its_concavity_from_1_5_outward():
     solution = final(example("example-3-auto"))
     psi = solution.log_loss[0]
-    bend = np.exp(psi[2:] - psi[1:-1]) + np.exp(psi[:-2] - psi[1:-1]) - 2
-    failing = np.abs(solution.x[1:-1][(bend < -1e-12).any(axis=1)])
+    curvature = np.exp(psi[2:] - psi[1:-1]) + np.exp(psi[:-2] - psi[1:-1]) - 2
+    failing = np.abs(solution.x[1:-1][(curvature < -1e-12).any(axis=1)])
     assert np.unique(failing) == pytest.approx([1.5, 1.6, 1.7, 1.8, 1.9])
 
 

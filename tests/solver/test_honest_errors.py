@@ -54,7 +54,7 @@ def test_the_reference_never_leaves_the_bracket(seed):
 
 def test_an_error_is_unknown_where_the_reference_is_as_uncertain():
     signed = np.array([0.1, -0.3])
-    told = [str(Errors(signed, np.full(2, doubt)).largest()) for doubt in (1e-9, 0.02, 0.4)]
+    told = [str(Errors(signed, np.full(2, size)).largest()) for size in (1e-9, 0.02, 0.4)]
     assert told == ["0.3", "0.3 ± 0.02", "unknown (at most 0.7)"]
 
 

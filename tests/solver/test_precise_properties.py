@@ -51,7 +51,7 @@ def test_gains_speed_up_selling_exactly_when_risk_aversion_rises(utility, sign, 
 
 
 @pytest.mark.parametrize("cost", [{}, {"power": 2.5, "spread": 0.02, "drift": -0.04}], ids=str)
-def test_far_from_its_bend_a_utility_acts_like_an_exponential_one(cost):
+def test_far_from_its_turn_a_utility_acts_like_an_exponential_one(cost):
     scenario = scenario_of(RISING, cost, r_min=-1e6, r_max=1e6, nr=3, nx=8, tolerance=1e-5)
     solution = solve(scenario, [3])
     for end, aversion in zip((0, -1), scenario.model.utility.aversion_ends, strict=True):

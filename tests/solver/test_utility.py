@@ -23,9 +23,11 @@ def test_slope_and_aversion_are_the_derivatives_of_the_log_loss(utility):
     step = 1e-4
     below, above = REVENUES - step, REVENUES + step
     slope = (utility.log_loss(above) - utility.log_loss(below)) / (2 * step)
-    bend = (utility.slope(above) - utility.slope(below)) / (2 * step)
+    curvature = (utility.slope(above) - utility.slope(below)) / (2 * step)
     np.testing.assert_allclose(utility.slope(REVENUES), slope, rtol=1e-6)
-    np.testing.assert_allclose(utility.aversion(REVENUES), -(bend + slope**2) / slope, rtol=1e-5)
+    np.testing.assert_allclose(
+        utility.aversion(REVENUES), -(curvature + slope**2) / slope, rtol=1e-5
+    )
 
 
 @pytest.mark.parametrize("utility", UTILITIES, ids=repr)

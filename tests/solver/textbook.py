@@ -41,7 +41,7 @@ def hamiltonian(scenario, w):
 
 
 def courant_rate(scenario, w):
-    """ρ on every row and the interior columns."""
+    """The Courant number per unit of Δt, on every row and the interior columns."""
     model, grid = scenario.model, scenario.grid
     x = grid.x[:, None]
     _, _, g, _, speed = differences(scenario, w)

@@ -117,7 +117,7 @@ def outcomes(study: StrategyStudy, whole: float | None) -> Drawn:
 
 
 def _comparison(study: StrategyStudy) -> str:
-    plan, steady, doubt = study.plan, study.plan.constant_rate, study.plan.uncertainty
+    plan, steady, uncertainty = study.plan, study.plan.constant_rate, study.plan.uncertainty
     rounding = 1e-4 * max(abs(steady.expected_cost), steady.cost_deviation)
 
     def word(excess: float, margin: float, more: str, less: str) -> str:
@@ -127,8 +127,8 @@ def _comparison(study: StrategyStudy) -> str:
 
     costlier = plan.expected_cost - steady.expected_cost
     riskier = plan.cost_deviation - steady.cost_deviation
-    mean = word(costlier, doubt.expected_cost, "a lower", "a higher")
-    spread = word(riskier, doubt.cost_deviation, "a wider", "a narrower")
+    mean = word(costlier, uncertainty.expected_cost, "a lower", "a higher")
+    spread = word(riskier, uncertainty.cost_deviation, "a wider", "a narrower")
     return f"The optimal plan has {mean} mean and {spread} spread, beside a constant rate."
 
 

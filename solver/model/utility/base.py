@@ -56,7 +56,7 @@ class Utility(Section, ABC):
 
     @abstractmethod
     def knots(self) -> Array:
-        """Revenues that resolve every bend of ψ₀. Beyond them it is straight to rounding."""
+        """Revenues that resolve ψ₀ where it curves. Beyond them it is straight to rounding."""
 
     @cached_property
     def table(self) -> Table:
@@ -68,7 +68,7 @@ class Utility(Section, ABC):
         """The sure revenue whose log loss is the one given."""
         finite = np.isfinite(log_loss)
         target = np.where(finite, log_loss, 0.0)
-        # Start between the right knots: where ψ₀ bends both ways, Newton's method could cycle.
+        # Start between the right knots: where ψ₀ curves both ways, Newton's method could cycle.
         knots = self.table.knots
         revenue = np.asarray(np.interp(-target, -self.log_loss(knots), knots))
         for _ in range(100):

@@ -62,5 +62,5 @@ class Transition(Integrated):
 
     def _log_marginal(self, revenue: Array) -> Array:
         offset = revenue - self.centre
-        bend = self.width * np.logaddexp(0.0, offset / self.width)
-        return -self.poor * offset - (self.rich - self.poor) * bend
+        past_turn = self.width * np.logaddexp(0.0, offset / self.width)
+        return -self.poor * offset - (self.rich - self.poor) * past_turn
