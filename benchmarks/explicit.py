@@ -20,6 +20,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "quadratic cost, fixed steps, `paper` edges": {},
     "automatic steps": {"dt": None},
     "`open` edges": {"boundary": "open"},
+    "automatic steps, `open` edges": {"dt": None, "boundary": "open"},
     "`reference` edges": {"boundary": "reference"},
     "`upwind` stencil and a spread": {"stencil": "upwind", "spread": 0.01},
     "B above sup u, `open` edges": {"offset": 1, "boundary": "open"},

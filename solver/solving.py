@@ -23,9 +23,18 @@ def solve(
     *,
     on_progress: OnProgress = ignore_progress,
 ) -> Solution:
-    """Solve the scenario by its own method, and keep the frames at `times` (time to go).
+    """Solve the scenario by its own method, never from a formula.
 
-    Raises ScenarioError for bad input and SolveError if the run diverges.
+    Args:
+        scenario: a Scenario, its document, or parameters by name.
+        times: the times to go at which to keep frames, in any order, up to the horizon. The
+            paper's schemes have nothing before `t_start`. The default is about 20 frames.
+        on_progress: called often with an object whose `fraction` runs from 0 to 1. Raise from it
+            to cancel.
+
+    Raises:
+        ScenarioError: for bad input.
+        SolveError: if the run diverges. It holds the frames reached.
     """
     scenario = as_scenario(scenario)
     method = scenario.scheme.method
@@ -43,6 +52,14 @@ def reference(
     """The best known solution on the scenario's nodes, whatever its scheme.
 
     Its `source` says what that is, and its `error_estimate` how good.
+
+    Args:
+        scenario: as for `solve`.
+        times: as for `solve`, but any time above 0 will do.
+        on_progress: as for `solve`.
+
+    Raises:
+        ScenarioError: for bad input, or a model with a term that no reference knows.
     """
     scenario = as_scenario(scenario)
     asked = _checked_times(scenario, times, 0.0)

@@ -129,7 +129,7 @@ def _on_a_plane(
     axes, last = axes_of(scenario), steps[-1].level
     by_axis = {name: sawtooth(last, side) for side, name in enumerate(axes)}
     along = max(by_axis, key=lambda name: by_axis[name].max())
-    names = ("x2" if along == "x2" else "x", "r")
+    names = ("x" if along == "r" else along, "r")
     plane = tuple(slice(None) if name in names else n for name, n in zip(axes, node, strict=True))
     marked = [n for name, n in zip(axes, node, strict=True) if name in names]
     tallest = largest(by_axis[along][plane])

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 
 from solver.arrays import Array
+from solver.model.asset_names import names_of
 from solver.model.parameter import Value
 from solver.model.scenario import Scenario
 
 
 def axes_of(scenario: Scenario) -> dict[str, Array]:
     """The nodes of one frame, in the order of its indices."""
-    return dict(zip(("x", "x2"), scenario.positions, strict=False)) | {"r": scenario.grid.r}
+    names = (*names_of("x", scenario.assets), "r")
+    return dict(zip(names, (*scenario.positions, scenario.grid.r), strict=True))
 
 
 def widening(scenario: Scenario, margins: Mapping[str, int]) -> dict[str, Value]:

@@ -5,7 +5,7 @@ import argparse
 import re
 import signal
 import sys
-import threading
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -67,9 +67,13 @@ def _repeat_lost_interrupt(lost: Any) -> None:
     """Python drops an exception raised in a C callback, and LLVM makes many as kernels load."""
     if not issubclass(lost.exc_type, KeyboardInterrupt):
         return sys.__unraisablehook__(lost)
-    again = threading.Timer(0.01, _thread.interrupt_main, [signal.SIGTERM])
-    again.daemon = True
-    again.start()
+    # Thread.start would wait here, and on a busy machine the new interrupt would be lost here too.
+    _thread.start_new_thread(_interrupt_soon, ())
+
+
+def _interrupt_soon() -> None:
+    time.sleep(0.01)
+    _thread.interrupt_main(signal.SIGTERM)
 
 
 def _complain(message: str, status: int) -> int:

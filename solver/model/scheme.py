@@ -18,8 +18,8 @@ class Scheme(Section):
         choices=("explicit", "implicit", "precise"),
     )
     boundary: str = declare(
-        label="Edges",
-        help="Open lets values out; paper imposes ũ; reference imposes the truth.",
+        label="Boundary",
+        help="On the edges, open lets values out; paper imposes ũ; reference imposes the truth.",
         default="open",
         choices=("open", "paper", "reference"),
     )

@@ -8,7 +8,7 @@ def test_one_button_makes_the_picture_accurate_and_back_undoes_it(visit):
     expect(explorer["#answer"]).to_contain_text("Not accurate: 56%")
     explorer.press("Make it accurate")
     expect(explorer["#answer"]).to_contain_text("Within", timeout=60_000)
-    expect(explorer["#notice"]).to_contain_text("Edges: paper → open")
+    expect(explorer["#notice"]).to_contain_text("Boundary: paper → open")
     assert "boundary=paper" not in explorer.settle().page.url
     explorer.page.go_back()
     expect(explorer["#answer"]).to_contain_text("Not accurate: 56%")

@@ -98,7 +98,7 @@ def test_what_a_study_offers_lowers_the_error(view, preset, seed):
     ("scenario", "changed", "said"),
     [
         (DEFAULT.replace(volatility=0.4), {"nx"}, "Nodes in x (nx): 41 → "),
-        (EXAMPLE_1.replace(dt=None), {"boundary"}, "Edges: paper → open"),
+        (EXAMPLE_1.replace(dt=None), {"boundary"}, "Boundary: paper → open"),
         (DEFAULT.replace(nx=121, horizon=2.5, t_start=2), {"t_start"}, "Start time (t₀): 2 → "),
         (DEFAULT.replace(kind="transition", r_min=-1, r_max=1, nr=11), {"nx", "r_max"}, "r max"),
         (load("example-3-auto").replace(nr=13, x_max=1.2), {"method"}, "No affordable grid"),

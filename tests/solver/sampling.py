@@ -3,6 +3,7 @@
 import zlib
 
 import numpy as np
+import pytest
 
 from solver import Scenario
 from solver.model.catalogue import PARAMETERS, applicable, restrictions
@@ -13,6 +14,14 @@ ALWAYS = """volatility impact horizon x_max r_min r_max nx nr risk_aversion low 
 poor rich centre width volatility2 impact2 correlation x2_max nx2""".split()  # noqa: SIM905
 # These are what most users leave alone, so each keeps its default half of the time.
 HALF_THE_TIME = ("power", "spread", "drift", "drift2", "offset", "t_start")
+
+
+def sweep(cases, every):
+    """For `parametrize`: one case in `every` runs in `make test`, and the rest are marked full."""
+    return [
+        pytest.param(case, marks=pytest.mark.full if n % every else ())
+        for n, case in enumerate(cases)
+    ]
 
 
 def random_scenario(rng, **fixed):

@@ -55,6 +55,7 @@ def test_an_edit_to_an_imported_file_is_seen(package):
 
 
 @pytest.mark.slow
+@pytest.mark.full
 def test_a_file_cut_short_is_rebuilt(package):
     run(package)
     (entry,) = package.rglob("*.kernel")

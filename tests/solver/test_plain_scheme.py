@@ -170,7 +170,7 @@ print(json.dumps([solve(s, [1.2]).log_loss.tolist() for s in json.load(sys.stdin
     return done.stderr
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_all_three_methods_run_with_the_compiler_off():
     scenario = small(nx=5, nr=11, kind="mixture", offset=1, drift=0.02, tolerance=1e-3)
     methods = [scenario.replace(method=name) for name in ("explicit", "implicit", "precise")]

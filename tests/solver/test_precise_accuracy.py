@@ -12,7 +12,7 @@ from solver.precise.integration.budget import Budget
 from solver.precise.mesh import Resolution, build_mesh
 from solver.references.bracket import bracket
 from solver.solution import ignore_progress
-from tests.solver.sampling import random_scenario
+from tests.solver.sampling import random_scenario, sweep
 
 WIDE = {"method": "precise", "x_max": 2, "horizon": 10}
 HARD = WIDE | {"kind": "mixture", "high": 5, "volatility": 1, "impact": 1, "r_max": 20}
@@ -47,7 +47,9 @@ def test_quadratic_cost_is_solved_to_six_digits(values):
 
 @pytest.mark.parametrize("cost", [(1.5, 0), (3, 0), (2, 0.05), (1.5, 0.02), (3, 0.1)], ids=str)
 @pytest.mark.parametrize(
-    "values", corners(volatility=(0, 0.2, 0.5), impact=(0.05, 0.5), drift=(0, 0.05)), ids=str
+    "values",
+    sweep(corners(volatility=(0, 0.2, 0.5), impact=(0.05, 0.5), drift=(0, 0.05)), every=5),
+    ids=str,
 )
 @pytest.mark.slow
 def test_other_costs_are_solved_to_four_digits(values, cost):
@@ -58,7 +60,7 @@ def test_other_costs_are_solved_to_four_digits(values, cost):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep(range(60), every=3))
 @pytest.mark.slow
 def test_the_estimate_is_honest_against_exact_solutions(seed):
     scenario = random_scenario(np.random.default_rng(seed), kind="exponential", method="precise")
@@ -66,7 +68,7 @@ def test_the_estimate_is_honest_against_exact_solutions(seed):
     assert_honest(solve(scenario), truth.log_loss, truth.error_estimate)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", sweep(range(12), every=3))
 @pytest.mark.parametrize("kind", ["mixture", "transition"])
 @pytest.mark.slow
 def test_the_estimate_is_honest_against_a_finer_run(kind, seed):
@@ -76,7 +78,7 @@ def test_the_estimate_is_honest_against_a_finer_run(kind, seed):
     assert_honest(solve(scenario, times), finer(scenario, times, Resolution(5.0, 3.0)))
 
 
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.parametrize("seed", sweep(range(100, 125), every=4))
 @pytest.mark.slow
 def test_mixtures_lie_in_their_bracket(seed):
     rng = np.random.default_rng(seed)

@@ -84,6 +84,7 @@ def directly_minimised(model, t, start, pieces=50):
         ({"spread": 0.02, "drift": 0.05, "volatility": 0}, 0.0),
     ],
 )
+@pytest.mark.full
 def test_no_straight_pieces_beat_the_optimal_path_and_many_come_close(values, start):
     model = Scenario.from_values({"volatility": 0.3, "risk_aversion": 2} | values).model
     exact = best_paths(model, 2.0, 4.0, np.array([start])).cost[0]
