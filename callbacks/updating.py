@@ -19,7 +19,8 @@ from callbacks.jobs.worker import CODE_VERSION
 from callbacks.loading import lesson_place, load
 from callbacks.supply import Supply
 from layouts.address import write_query
-from layouts.form import Form, read_form
+from layouts.aversion_plot import aversion_plot
+from layouts.form import AVERSION_PLOT, Form, read_form
 from layouts.indicator import indicator
 from layouts.messages import Controls, Fault, Job, LoadCure, Reply, Request, Settings
 from layouts.scene import scene
@@ -73,7 +74,9 @@ def _fill(reply: Reply, request: Request, supply: Supply, lessons_dir: Path | No
         form.refuse(error)
     finally:
         numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
-        reply.controls = Controls(form.errors, form.notes, form.shown(), form.barred(), numbers)
+        names = list(dict.fromkeys([*form.shown(), AVERSION_PLOT]))
+        reply.controls = Controls(form.errors, form.notes, names, form.barred(), numbers)
+        reply.controls.aversion = aversion_plot(scenario) if scenario else None
 
 
 def _show(

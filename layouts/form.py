@@ -10,6 +10,7 @@ from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS, applicable, restrictions
 from solver.model.parameter import Parameter
 
+AVERSION_PLOT = "aversions"  # the control of a curve, which shows any other utility too
 _PRECISE_ONLY = {"tolerance"}
 _PAPER_ONLY = {"boundary", "stencil", "dt"}
 

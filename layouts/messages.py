@@ -149,6 +149,29 @@ class Job(Message):
     label: str
 
 
+class Point(Message):
+    revenue: float
+    aversion: float
+
+
+class PlotAxis(Message):
+    first: float
+    last: float
+    ticks: dict[str, float]
+
+
+class AversionPlot(Message):
+    """The small plot of risk aversion, on a logarithmic axis, against revenue."""
+
+    revenue: PlotAxis
+    aversion: PlotAxis
+    window: list[float]  # the revenues that the surfaces show
+    line: list[list[float]]  # as shares of the plot's width and height
+    points: list[Point]  # a curve's own, or those of a curve that follows this utility
+    revenue_step: float  # of a point that is moved
+    point_counts: list[int]  # the fewest and the most
+
+
 class Controls(Message):
     """What to show by each control."""
 
@@ -157,6 +180,7 @@ class Controls(Message):
     shown: list[str] = []
     barred: Texts = {}  # why a "parameter" or a "parameter=choice" is not available
     numbers: Texts = {}  # for the sliders, since a box may say "1/4"
+    aversion: AversionPlot | None = None
     stops: dict[str, list[str]] | None = None  # in a live copy, the only ones with a picture
 
 

@@ -1,6 +1,7 @@
 // The source of replies in a live copy, which looks them up.
 /** @import { CopiedSetUp, Copy, Reply, Request, Source, Texts } from "../page/types" */
 import { unpackPicture } from "../page/packing.js";
+import { PLOT } from "../page/state/curve.js";
 import { showStep } from "../page/view/lesson.js";
 import { flattened } from "./flat.js";
 
@@ -85,10 +86,11 @@ function offerFrames({ scene }, frames) {
 /** With what all pictures of a set-up share.
  * @param {Reply} reply @param {CopiedSetUp} setUp @param {Texts} page @param {number} steps */
 function completed(reply, { settings, stops }, page, steps) {
-  const sliders = Object.keys(stops);
+  const plots = reply.controls?.aversion ? [PLOT] : [];
+  const sliders = [...Object.keys(stops), ...plots];
   // An empty list would leave the last step's controls in sight.
   if (reply.controls)
-    Object.assign(reply.controls, { stops, shown: ["", ...reply.controls.shown] });
+    Object.assign(reply.controls, { stops, shown: ["", ...plots, ...reply.controls.shown] });
   if (reply.settings) reply.settings.page = { ...page, ...settings.page, sliders: sliders.join() };
   return { ...reply, lesson: steps ? { steps, sliders } : null };
 }

@@ -1,6 +1,7 @@
 // Turning what the user does into events.
 /** @import { Dispatch, State } from "./types" */
 import { act } from "./actions.js";
+import { listenToCurve } from "./drawing.js";
 import { textOf } from "./state/reading.js";
 import { all, byId } from "./view/dom.js";
 
@@ -96,6 +97,7 @@ function pressKey(state, event, dispatch) {
 /** @param {() => State} current @param {Dispatch} dispatch */
 export function listen(current, dispatch) {
   listenToSliders(dispatch);
+  listenToCurve(current, dispatch);
   listenForAttention(dispatch);
   addEventListener("change", ({ target }) => {
     const box = inputOf(target, "box");

@@ -85,6 +85,7 @@ export interface State {
   moved: string;
   hand: Hand | null;
   stops: Record<string, string[]>; // of the sliders that were scaled to reach their value
+  point: number; // of the curve, which its tools act on
   sweep: { name: string; direction: number } | null;
 
   line: Line;
@@ -126,6 +127,8 @@ export type Event =
   | { type: "load"; load: Load }
   | { type: "set"; changes: Texts; typed?: boolean }
   | { type: "move"; name: string; position: number }
+  | { type: "draw"; points: Wire.Point[] }
+  | { type: "mark"; point: number }
   | { type: "release" }
   | { type: "play"; name: string }
   | { type: "tick" }

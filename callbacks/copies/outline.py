@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec import Struct, structs
 
 from callbacks.loading import load
-from layouts.form import read_form
+from layouts.form import AVERSION_PLOT, read_form
 from layouts.lessons import find_lesson
 from layouts.lessons.lesson import Lesson
 from layouts.messages import LoadLesson, LoadLink, Settings
@@ -29,6 +29,7 @@ class SetUp(Struct):
     settings: Settings
     sliders: list[str]
     place: str = ""  # such as "Step 2: ", to begin a message with
+    shows_aversion: bool = False  # the small plot, with no points to drag
 
     @property
     def scenario(self) -> Scenario:
@@ -54,13 +55,15 @@ def outline_of(link: str, lessons_dir: Path | None = None) -> Outline:
     if notice:
         raise CopyError(notice.replace(" It loaded without:", " Correct or remove:"))
     page = settings.page
-    sliders = _movable(page["sliders"].split(",") if "sliders" in page else [])
+    named = page["sliders"].split(",") if "sliders" in page else []
     if "lesson" in page and "embed" not in page:
-        return _of_lesson(settings, sliders, lessons_dir)
+        return _of_lesson(settings, named, lessons_dir)
+    sliders = _movable(named)
     if len(sliders) > MOST_SLIDERS:
         problem = f"A copy has at most {MOST_SLIDERS} sliders, and this link names {len(sliders)}."
         raise CopyError(f"{problem} Name fewer.")
-    return Outline([SetUp(_only(settings, "embed", "focus"), sliders)], _some(page, "present"))
+    set_up = SetUp(_only(settings, "embed", "focus"), sliders, "", AVERSION_PLOT in named)
+    return Outline([set_up], _some(page, "present"))
 
 
 def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -> Outline:
@@ -73,8 +76,9 @@ def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -
     for number, step in enumerate(lesson.steps, 1):
         if step.scenario or not set_ups:  # otherwise it goes on with the last one
             settings, _ = load(LoadLesson(name, number), _only(linked), lessons_dir)
-            named = _movable(step.sliders or sliders)[:MOST_SLIDERS]
-            set_ups.append(SetUp(settings, named, f"Step {number}: "))
+            named = step.sliders or sliders
+            movable = _movable(named)[:MOST_SLIDERS]
+            set_ups.append(SetUp(settings, movable, f"Step {number}: ", AVERSION_PLOT in named))
         set_up_of_step.append(len(set_ups) - 1)
     page = _some(linked.page, "lesson", "step", "present")
     return Outline(set_ups, page, lesson, tuple(set_up_of_step))

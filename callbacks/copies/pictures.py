@@ -37,6 +37,8 @@ def picture_at(set_up: SetUp, moves: Mapping[str, str], supply: Supply) -> Reply
     for name in (moved or controls.shown)[-1:]:
         controls.errors = _by_controls(controls.errors, controls.shown, name)
         controls.notes = _by_controls(notes, controls.shown, name)
+    if not set_up.shows_aversion:
+        controls.aversion = None
     reply.query = ""  # so the page leaves its address alone
     if reply.indicator:
         reply.indicator.remedy = None

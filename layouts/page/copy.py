@@ -8,6 +8,7 @@ from urllib.parse import quote
 from dash import html
 
 from layouts.address import write_query
+from layouts.form import AVERSION_PLOT
 from layouts.lessons.lesson import Lesson
 from layouts.page.controls import BY_THE_INDICATOR, controls
 from layouts.page.dialogs import dialog
@@ -43,7 +44,8 @@ def copy_page(
     def is_left_out(properties: dict[str, Any]) -> bool:
         control = properties.get("data-control", BY_THE_INDICATOR)
         is_dead = "data-option" in properties or properties.get("data-action") in _NEED_A_SERVER
-        return is_dead or control not in (BY_THE_INDICATOR, *sliders)
+        is_dead = is_dead or properties.get("id") == "curve-editing"
+        return is_dead or control not in (BY_THE_INDICATOR, AVERSION_PLOT, *sliders)
 
     back = [html.A("All lessons", href="index.html")] if in_site else []
     menus = html.Nav([*back, *presenting_and_theme()], **attributes(aria_label="Menus"))

@@ -111,9 +111,11 @@ def attempt(
 
 def reference_scenario(scenario: Scenario) -> Scenario:
     """The scenario to take the reference of. Scenarios with the same truth give the same one."""
-    # To measure a precise run, the reference must be far better than it.
     scheme = scenario.scheme
-    tolerance = max(scheme.tolerance / 100, 1e-12) if scheme.method == "precise" else 1e-6
+    # A curve's sixth digit takes several times the work, and no first-order scheme needs it.
+    tolerance = 1e-5 if scenario.model.utility.joints.size else 1e-6
+    if scheme.method == "precise":  # to measure it, the reference must be far better
+        tolerance = max(scheme.tolerance / 100, 1e-12)
     return Scenario(scenario.model, replace(scenario.grid, dt=None), Scheme(tolerance=tolerance))
 
 

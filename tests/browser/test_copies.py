@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from solver import Scenario, solve
+from solver import Scenario, load, solve
 from solver.version import VERSION
 from tests.browser.explorer import Explorer
 from tests.harness.servers import ROOT
@@ -67,6 +67,18 @@ def offline(browser):
 @pytest.fixture(scope="module")
 def plot(tmp_path_factory):
     return export(PLOT, tmp_path_factory.mktemp("copy") / "plot.html")
+
+
+def test_a_curve_is_shown_with_nothing_to_edit_it_by(offline, tmp_path):
+    link = "?v=1&kind=curve&nx=11&nr=11&embed=w&plots=map&sliders=aversions,kind"
+    explorer, start = offline(export(link, tmp_path / "curve.html")), load(link)
+    explorer.expect_heights("w", solve(start).w[-1])
+    expect(explorer["#aversion-plot"]).to_be_visible()
+    expect(explorer[".point, #add-point, #box-aversions"]).to_have_count(0)
+    explorer.press("Exponential")
+    expect(explorer["#aversion-plot"]).to_have_attribute("aria-label", re.compile("1 throughout"))
+    explorer.press("Curve")
+    explorer.expect_heights("w", solve(start).w[-1])
 
 
 def test_a_plot_follows_its_slider_plays_and_turns(offline, plot):

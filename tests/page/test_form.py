@@ -14,7 +14,8 @@ def test_no_sequence_of_slider_moves_makes_an_invalid_model():
     texts = texts_of(DEFAULT)
     for _ in range(3000):
         name = rng.choice(read_form(texts).shown())
-        options = PARAMETERS[name].choices or slider_stops(PARAMETERS[name]) or ("1", "2")
+        if not (options := PARAMETERS[name].choices or slider_stops(PARAMETERS[name])):
+            continue  # a curve's lists
         form = read_form(texts | {name: rng.choice(options)}, moved=name)
         assert not form.errors
         texts = form.texts

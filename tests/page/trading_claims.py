@@ -46,8 +46,28 @@ def narrow(s):
     ]
 
 
+def drawn_hump(s):
+    flat, humped = (
+        reference(s.replace(aversions=[0.5, 0.5, top, 0.5, 0.5]), [5]).rate[0, -1]
+        for top in (0.5, 4)
+    )
+    assert np.ptp(flat) < 1e-6
+    rising, falling = np.split(np.diff(humped), [humped.argmax()])
+    assert rising.min() > -1e-4 and falling.max() < 1e-4
+    return [flat[0], humped[0], humped.max(), humped[-1]]
+
+
+def fastest_revenues(s):
+    def fastest(shares):
+        return s.grid.r[reference(s.replace(x_max=shares), [5]).rate[0, -1].argmax()]
+
+    assert s.model.utility.aversion(fastest(3)) == min(s.model.utility.aversions)
+    return [fastest(1), fastest(3), fastest(0.1)]
+
+
 TRADING_CLAIMS = {
     "risk-aversion": [paying, first_rates, first_rates],
     "block-trade": [block, urgent],
     "hedge": [lambda s: [-plan(s).certainty_equivalent], hedged, narrow],
+    "hump": [drawn_hump, fastest_revenues],
 }

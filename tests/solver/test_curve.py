@@ -173,7 +173,8 @@ def test_the_estimate_is_honest_on_random_curves(seed):
     truth = reference(scenario.replace(tolerance=1e-7), [0.3, 2])
     for tolerance in (1e-2, 1e-4):
         solution = solve(scenario.replace(tolerance=tolerance), [0.3, 2])
-        assert np.abs(solution.log_loss - truth.log_loss).max() <= 3 * solution.error_estimate
+        error = np.abs(solution.log_loss - truth.log_loss).max()
+        assert error <= 3 * solution.error_estimate + truth.error_estimate
 
 
 @pytest.mark.parametrize("curve", [HUMP, DIP], ids=repr)

@@ -59,7 +59,10 @@ function show(state, { revision, body }, reply) {
   if (reply.controls) {
     // A note that a value was moved stays until the user's next change.
     const earlier = body.lane === "settle" ? state.controls.notes : {};
-    next.controls = { ...reply.controls, notes: { ...earlier, ...reply.controls.notes } };
+    const notes = { ...earlier, ...reply.controls.notes };
+    // The last usable curve stays, to be dragged back into order.
+    const aversion = reply.controls.aversion ?? state.controls.aversion;
+    next.controls = { ...reply.controls, notes, aversion };
     const { stops, numbers } = reply.controls;
     next.stops = stops ?? reaching(state.config, body.load ? {} : state.stops, numbers);
   }

@@ -1,5 +1,6 @@
 // Moving, releasing and playing sliders, and setting values by other means.
-/** @import { Hand, Patch, State, Texts } from "../types" */
+/** @import { Hand, Patch, Point, State, Texts } from "../types" */
+import { PLOT, textsOf, withFirstPoints } from "./curve.js";
 import { isQuiet } from "./line.js";
 import { optionOf, positionOf, sceneSlider, stopsOf, textOf } from "./reading.js";
 import { letGo } from "./replies.js";
@@ -10,11 +11,11 @@ import { readdress, revise } from "./settings.js";
 export function set(state, changes, typed = false) {
   /** @type {Required<Pick<Patch, "form" | "view">>} */
   const patch = { form: {}, view: {} };
-  for (const [name, text] of Object.entries(changes)) {
+  for (const [name, text] of Object.entries(withFirstPoints(state, changes))) {
     patch[name in state.config.viewDefaults ? "view" : "form"][name] = text;
   }
   const names = Object.keys(patch.form);
-  const sliders = names.filter((name) => state.config.controls[name].stops.length);
+  const sliders = names.filter((name) => state.config.controls[name].stops.length || name === PLOT);
   return {
     ...revise(state, patch),
     moved: typed ? "" : (names[0] ?? state.moved),
@@ -33,10 +34,20 @@ export function move(state, name, position) {
   const next = sceneSlider(state, name)
     ? revise(state, { view: { [option]: text } }, false)
     : set(state, { [name]: text });
-  /** @type {Hand} */
-  const hand = state.hand?.name === name ? state.hand : { name, lane: "preview", pushed: {} };
-  return { ...next, moved: option, hand };
+  return { ...next, moved: option, hand: holding(state, name) };
 }
+
+/** A curve's points are held like a slider. @param {State} state @param {Point[]} points
+ * @returns {State} */
+export function drawCurve(state, points) {
+  const texts = textsOf(points);
+  if (Object.entries(texts).every(([name, text]) => text === textOf(state, name))) return state;
+  return { ...set(state, texts), moved: PLOT, hand: holding(state, PLOT) };
+}
+
+/** @param {State} state @param {string} name @returns {Hand} */
+const holding = ({ hand }, name) =>
+  hand?.name === name ? hand : { name, lane: "preview", pushed: {} };
 
 /** @param {State} state @returns {State} */
 export const release = (state) => (state.hand && !state.sweep ? letGo(state) : state);

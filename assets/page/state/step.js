@@ -5,7 +5,7 @@ import { endRest, refresh, sendIfDue } from "./line.js";
 import { askedView, shownView } from "./reading.js";
 import { lagged, receive, retry, showIfHeld, unanswered } from "./replies.js";
 import { amend, load, readdress, revise } from "./settings.js";
-import { move, play, release, set, stopSweep, tick } from "./sliders.js";
+import { drawCurve, move, play, release, set, stopSweep, tick } from "./sliders.js";
 import { deliver, wishIfDue } from "./tracks.js";
 
 /** @param {State} state @param {Event} event @returns {State} */
@@ -20,6 +20,10 @@ function apply(state, event) {
       return awake(set(state, event.changes, event.typed));
     case "move":
       return awake(move(stopSweep(state), event.name, event.position));
+    case "draw":
+      return awake(drawCurve(stopSweep(state), event.points));
+    case "mark":
+      return event.point === state.point ? state : { ...state, point: event.point };
     case "release":
       return release(state);
     case "play":

@@ -1,6 +1,7 @@
 // Bringing the screen up to date with the state.
 /** @import { Config, Dispatch, State } from "../types" */
 import { isStale, shownView } from "../state/reading.js";
+import { aversionView } from "./aversion.js";
 import { controlsView } from "./controls.js";
 import { all, byId, mark, reveal, write } from "./dom.js";
 import { showIndicator } from "./indicator.js";
@@ -11,12 +12,14 @@ import { painter } from "./plots.js";
 /** @param {Config} config @param {Dispatch} dispatch */
 export function renderer(config, dispatch) {
   const [showControls, paint] = [controlsView(config), painter(config, dispatch)];
+  const showAversion = aversionView();
   keepLessonInSight();
   return (/** @type {State} */ state) => {
     showFrame(state);
     showTools(state);
     showStatus(state);
     showControls(state);
+    showAversion(state);
     showIndicator(state);
     const panels = Object.entries(showPanels(state));
     const charts = Object.entries((state.history && state.indicator?.charts) || {});

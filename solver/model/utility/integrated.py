@@ -54,7 +54,9 @@ class Integrated(Utility):
         halves = np.minimum(np.diff(revenues), felt) / 2
         nodes, weights = gauss(6 + math.ceil(min(-np.diff(at_starts).min(), E_FOLDINGS)))
         inside = self._log_marginal(starts[:, None] + halves[:, None] * (1 + nodes))
-        panels = at_starts[:-1] + np.log(halves * (np.exp(inside - at_starts[:-1, None]) @ weights))
+        shares = halves * (np.exp(inside - at_starts[:-1, None]) @ weights)
+        with np.errstate(divide="ignore"):  # far from 0, close revenues round to the same
+            panels = at_starts[:-1] + np.log(shares)
         beyond = at_starts[-1:] - math.log(self.aversion_ends[1])
         return np.logaddexp.accumulate(np.concatenate([beyond, panels[::-1]]))[::-1]
 
@@ -70,7 +72,7 @@ def gauss(count: int) -> tuple[Array, Array]:
 def _scaled_table(utility: Integrated) -> tuple[Table, float]:
     """ψ₀, and the constant that was taken off to make ψ₀(0) = 0."""
     poor, rich = utility.aversion_ends
-    table = tabulate_closely(utility._log_tail, utility._first_knots(), (-poor, -rich))
+    table = tabulate_closely(utility._log_tail, np.unique(utility._first_knots()), (-poor, -rich))
     log_scale = float(evaluate(table, 0.0))
     table.coefficients[:, 0] -= log_scale
     return table, log_scale

@@ -117,6 +117,7 @@ def _over_pieces(utility: Utility, travel: float, deviation: float) -> tuple[flo
     weights = (spacings.min() / spacings) ** 2
     centre = float(np.average(middles, weights=weights))
     core = math.sqrt(np.average((middles - centre) ** 2 + gaps**2, weights=weights)) + travel
+    core = max(core, float(spacings.min()) / _STEP)
     return centre, core, min(_STEP, float((spacings / np.hypot(core, middles - centre)).min()))
 
 
