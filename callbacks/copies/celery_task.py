@@ -4,11 +4,11 @@ from typing import Any
 
 from celery import shared_task
 
-from callbacks.copies.job import make_pictures
+from callbacks.copies.job import perform_copy
 from callbacks.jobs.celery_worker import COPY, board_of
 from callbacks.jobs.worker import Assignment, attend
 
 
 @shared_task(name=COPY, bind=True)
 def _copy(task: Any, *assignment: Any) -> None:
-    attend(board_of(task.app), make_pictures, Assignment(*assignment))
+    attend(board_of(task.app), perform_copy, Assignment(*assignment))

@@ -14,7 +14,7 @@ from callbacks.supply import Supply
 from callbacks.tracks.packing import pack_picture
 from layouts.figures.encoding import MOST_SHOWN
 from layouts.form import read_form
-from layouts.messages import Reply
+from layouts.messages import Controls, Slider
 from solver import Scenario, ScenarioError
 from solver.analysis.effort import expected_work
 
@@ -35,7 +35,8 @@ class Sample:
     """The picture at the starting values."""
 
     set_up: SetUp
-    reply: Reply
+    sliders: list[str]  # those that apply to it
+    frames: Slider | None  # its view's first slider
     size: int  # bytes
     fixed_seconds: float
     marching_seconds: float  # the part that grows with nodes and steps
@@ -56,17 +57,22 @@ class Sample:
 def sample_of(set_up: SetUp, must_stop: Callable[[], bool]) -> Sample:
     supply = _TimedSupply(must_stop)
     reply = picture_at(set_up, {}, supply)
+    controls = reply.controls or Controls()
     if reply.scene is None:
-        errors = reply.controls.errors.values() if reply.controls else ()
-        raise CopyError(set_up.place + " ".join(errors))
+        raise CopyError(set_up.place + " ".join(controls.errors.values()))
     fixed, marching = supply.fixed, supply.marching
     if fixed + marching < _SURELY_LOADED:  # the first time may have loaded kernels
         again = _TimedSupply(must_stop)
         picture_at(set_up, {}, again)
         fixed, marching = min(fixed, again.fixed), min(marching, again.marching)
-    run_seconds = _work(set_up.scenario) / _WORK_A_SECOND
-    size = len(pack_picture(reply))
-    return Sample(set_up, reply, size, _DRAWING_SECONDS + fixed, run_seconds + marching)
+    return Sample(
+        set_up,
+        sliders=[name for name in controls.shown if name not in controls.barred],
+        frames=next(iter(reply.scene.sliders), None),
+        size=len(pack_picture(reply)),
+        fixed_seconds=fixed + _DRAWING_SECONDS,
+        marching_seconds=marching + _work(set_up.scenario) / _WORK_A_SECOND,
+    )
 
 
 class _TimedSupply(Supply):

@@ -39,8 +39,7 @@ class Plan:
 
     @property
     def frames(self) -> Slider | None:
-        scene = self.sample.reply.scene
-        return scene.sliders[0] if scene and scene.sliders else None
+        return self.sample.frames
 
     def moves(self) -> list[Texts]:
         """The last slider varies fastest. The frames come after all combinations."""
@@ -154,9 +153,6 @@ def refuse_beyond(limit: Cost, cost: Cost, plans: list[Plan]) -> None:
 
 
 def _with_every_stop(sample: Sample) -> Plan:
-    """A slider that does not apply to the scenario is left out."""
-    controls, form = sample.reply.controls, sample.set_up.settings.form
-    names = [name for name in controls.shown if name not in controls.barred] if controls else []
-    stops = {name: all_stops(name, form[name]) for name in names}
+    stops = {name: all_stops(name, sample.set_up.settings.form[name]) for name in sample.sliders}
     growths = {n: {stop: sample.growth(n, stop) for stop in each} for n, each in stops.items()}
     return Plan(sample, growths, stops)

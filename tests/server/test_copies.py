@@ -1,13 +1,23 @@
 """A live copy keeps within the server's limits."""
 
+import json
+import re
+from base64 import b64decode
+
+from callbacks.tracks.packing import unpack_picture
 from tests.harness.client import Client
 from tests.server.steps import copy_of, wait_until_idle
 
 
-def test_too_much_work_is_refused_with_what_to_reduce(server):
-    response = copy_of(server.url, "v=1&nx=101&nr=101&method=implicit&dt=0.1&embed=w&sliders=dt")
-    assert response.status_code == 409
-    assert all(words in response.text for words in ("limit is 54 s", "Reduce nx", "hjb-explorer"))
+def test_work_is_split_into_short_jobs_and_too_much_of_it_is_refused(start):
+    server = start(HJB_JOB_SECONDS="10")  # so a batch holds 1 s of work
+    refused = copy_of(server.url, "v=1&method=implicit&dt=0.1&embed=w&sliders=dt")
+    assert refused.status_code == 409
+    assert all(words in refused.text for words in ("limit is 40 s", "Reduce nx", "hjb-explorer"))
+    html = copy_of(server.url, "v=1&nx=11&nr=11&embed=w&sliders=volatility").text
+    (set_up,) = json.loads(re.search(r'id="copy">(.*?)</script>', html)[1])["setUps"]
+    replies = [json.loads(unpack_picture(b64decode(text))) for text in set_up["pictures"][:101]]
+    assert [r["settings"]["form"]["volatility"] for r in replies] == set_up["stops"]["volatility"]
 
 
 def test_one_copy_is_made_at_a_time_and_a_cancelled_one_makes_way(server):
