@@ -6,6 +6,7 @@ import {
   moved,
   nudged,
   placeOf,
+  plotAfter,
   pointAt,
   pointsOf,
   withFirstPoints,
@@ -48,6 +49,14 @@ test("the line goes through a point that the server has yet to hear of", () => {
   const [x, y] = placeOf(PLOT, target);
   assert.ok(line.some((place) => Math.hypot(place[0] - x, place[1] - y) < 1e-12));
   assert.ok(Math.abs(line[0][1] - y) < 1e-12);
+});
+
+test("the axes hold still while a point is held, and only then", () => {
+  const sent = { ...PLOT, revenue: { first: 0, last: 2e5 }, line: [[0.5, 1]], points: [] };
+  const held = plotAfter({ ...stateOf({}), hand: { name: "aversions" } }, sent);
+  assert.deepEqual(held, { ...PLOT, line: [[0.75, 1]], points: [] });
+  assert.equal(plotAfter(stateOf({}), sent), sent);
+  assert.equal(plotAfter(stateOf({}), null), PLOT);
 });
 
 test("only plain lists that make a curve are read without the server", () => {

@@ -45,13 +45,29 @@ export const placeOf = ({ revenue: across, aversion: up }, { revenue, aversion }
   within(Math.log(aversion / up.first) / Math.log(up.last / up.first), 0, 1),
 ];
 
+/** @param {AversionPlot} plot @param {number[]} place @returns {Point} */
+const exactlyAt = ({ revenue: across, aversion: up }, [x, y]) => ({
+  revenue: across.first + x * (across.last - across.first),
+  aversion: up.first * (up.last / up.first) ** y,
+});
+
+/** The last usable plot stays, so that a typed mistake can be dragged away. And while a point is
+ * held the axes stay, though an outer point would take them along.
+ * @param {State} state @param {AversionPlot | null | undefined} sent */
+export function plotAfter({ controls: { aversion: shown }, hand }, sent) {
+  if (!sent || !shown || hand?.name !== PLOT) return sent ?? shown;
+  const line = sent.line.map((place) => placeOf(shown, exactlyAt(sent, place)));
+  return { ...shown, points: sent.points, line };
+}
+
 /** The round point nearest to a place. @param {AversionPlot} plot @param {number[]} place
  * @returns {Point} */
-export function pointAt({ revenue: across, aversion: up, revenueStep }, [x, y]) {
-  const steps = Math.round((across.first + x * (across.last - across.first)) / revenueStep);
+export function pointAt(plot, [x, y]) {
+  const { revenue, aversion } = exactlyAt(plot, [x, within(y, 0, 1)]);
+  const round = rounded(Math.round(revenue / plot.revenueStep) * plot.revenueStep);
   return {
-    revenue: within(rounded(steps * revenueStep), across.first, across.last),
-    aversion: rounded(up.first * (up.last / up.first) ** within(y, 0, 1), 2),
+    revenue: within(round, plot.revenue.first, plot.revenue.last),
+    aversion: rounded(aversion, 2),
   };
 }
 

@@ -1,5 +1,6 @@
 // What the server's replies do to the state.
 /** @import { Asked, Fault, Hand, Reply, State } from "../types" */
+import { plotAfter } from "./curve.js";
 import { order } from "./jobs.js";
 import { endRest, FREE, inFlight, isLoading, RESTING, refresh, requestOf, rest } from "./line.js";
 import { isStale } from "./reading.js";
@@ -60,8 +61,7 @@ function show(state, { revision, body }, reply) {
     // A note that a value was moved stays until the user's next change.
     const earlier = body.lane === "settle" ? state.controls.notes : {};
     const notes = { ...earlier, ...reply.controls.notes };
-    // The last usable curve stays, to be dragged back into order.
-    const aversion = reply.controls.aversion ?? state.controls.aversion;
+    const aversion = plotAfter(state, reply.controls.aversion);
     next.controls = { ...reply.controls, notes, aversion };
     const { stops, numbers } = reply.controls;
     next.stops = stops ?? reaching(state.config, body.load ? {} : state.stops, numbers);
