@@ -15,6 +15,7 @@ from solver.model.utility.sampling import as_curve, multiples, round_step
 
 _SAMPLES, _SAMPLES_PER_PIECE = 41, 7
 _REVENUE_STEPS = 40
+_MOST_CHARACTERS = 24  # along the axis of revenue
 _SLIDER = PARAMETERS["risk_aversion"].stops
 
 
@@ -37,10 +38,11 @@ def _plot(utility: Utility, window: tuple[float, float]) -> AversionPlot:
     revenues = np.union1d(np.linspace(first, last, _SAMPLES), in_pieces)
     across = (revenues - first) / (last - first)
     up = np.log(utility.aversion(revenues) / least) / math.log(most / least)
-    ticks = multiples(round_step(last - first, 2), first, last)
     return AversionPlot(
-        revenue=PlotAxis(first, last, {number(tick, 6): float(tick) for tick in ticks}),
-        aversion=PlotAxis(least, most, {number(tick): tick for tick in _ticks(least, most)}),
+        revenue=PlotAxis(first, last, _revenue_ticks(first, last)),
+        aversion=PlotAxis(
+            least, most, {number(tick): tick for tick in _aversion_ticks(least, most)}
+        ),
         window=list(window),
         line=np.column_stack([across, up]).round(3).tolist(),
         points=points,
@@ -60,6 +62,19 @@ def _aversion_range(least: float, most: float, window: float) -> tuple[float, fl
     return min(low, float(f"1e{decades[0]}")), max(high, float(f"1e{decades[1]}"))
 
 
-def _ticks(least: float, most: float) -> list[float]:
+def _revenue_ticks(first: float, last: float) -> dict[str, float]:
+    """Up to six, or only the outer two if their labels would run together."""
+    ticks = multiples(round_step(last - first, 2), first, last).tolist()
+    labels = [min(number(tick, 12), _with_exponent(tick), key=len) for tick in ticks]
+    pairs = list(zip(labels, ticks, strict=True))
+    return dict(pairs if len("".join(labels)) <= _MOST_CHARACTERS else pairs[:1] + pairs[-1:])
+
+
+def _with_exponent(value: float) -> str:
+    text = np.format_float_scientific(value, precision=11, trim="-", exp_digits=1)
+    return text.replace("+", "").replace("-", "−")
+
+
+def _aversion_ticks(least: float, most: float) -> list[float]:
     """The ends, and a power of ten near the middle."""
     return [least, float(f"1e{round(math.log10(least * most) / 2)}"), most]

@@ -47,7 +47,7 @@ def test_the_line_is_the_risk_aversion_and_the_points_follow_it(values):
     true /= np.log(plot.aversion.last / plot.aversion.first)
     assert (true.min(axis=0) - 1e-3 <= up).all() and (up <= true.max(axis=0) + 1e-3).all()
     for axis in (plot.revenue, plot.aversion):
-        assert len(axis.ticks) >= 2
+        assert len(axis.ticks) >= 2 and len("".join(axis.ticks)) <= 24
         for text, tick in axis.ticks.items():
             assert axis.first <= tick <= axis.last
             assert float(text.replace("−", "-")) == pytest.approx(tick, rel=1e-9)

@@ -12,7 +12,7 @@ const SKELETON = `
 /** @param {number} value */
 const brief = (value) => {
   const [size, short] = [Math.abs(value), Number(value.toPrecision(4))];
-  return String(size && (size < 1e-3 || size >= 1e7) ? short.toExponential() : short)
+  return String(size && (size < 1e-3 || size >= 1e5) ? short.toExponential() : short)
     .replace("e+", "e")
     .replaceAll("-", "−");
 };
