@@ -17,7 +17,7 @@ NOW, NEXT_STEP, LAST_STEP = range(3)
 TIME, STEP, COURANT, LEAST_DROP, LARGEST_JUMP, ITERATIONS, RESIDUAL = range(7)
 LOG_COLUMNS = 7
 
-# What a judge can say of a step. The last three end the run.
+# The statuses that a judge can give a step. The last three end the run.
 ACCEPTED, RETRY, DIVERGED, STALLED, UNCONVERGED = range(5)
 
 
@@ -47,7 +47,7 @@ class Measures(NamedTuple):
 
 # step(setup, control, clock, end, old, new) writes `new`, at the time `end`, from `old`.
 Step = Callable[[Any, StepControl, Array, float, Array, Array], Measures]
-# judge(control, clock, dt, measures) gives its verdict, and sets the clock's next step.
+# judge(control, clock, dt, measures) returns a status, and sets the clock's next step.
 Judge = Callable[[StepControl, Array, float, Measures], int]
 
 
@@ -63,7 +63,7 @@ def take_steps(
     pause: float,
     log: Array,
 ) -> tuple[int, int]:
-    """Move `levels[0]` forward in time. Return the number of steps taken and the last verdict.
+    """Move `levels[0]` forward in time. Return the number of steps taken and the last status.
 
     Args:
         step: the scheme.
@@ -84,11 +84,11 @@ def take_steps(
             end = _step_end(clock[NOW], clock[NEXT_STEP], end)
         dt = end - clock[NOW]
         measures = step(setup, control, clock, end, old, new)
-        verdict = judge(control, clock, dt, measures)
-        if verdict == RETRY:
+        status = judge(control, clock, dt, measures)
+        if status == RETRY:
             continue
-        if verdict != ACCEPTED:
-            return steps, verdict
+        if status != ACCEPTED:
+            return steps, status
         old, new = new, old
         clock[NOW] = log[steps, TIME] = end
         clock[LAST_STEP] = log[steps, STEP] = dt

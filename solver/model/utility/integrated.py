@@ -26,7 +26,7 @@ class Integrated(Utility):
 
     @property
     def _memory(self) -> float:
-        """The loss sums everything to the right, so on the left it forgets a bend slowly."""
+        """The loss sums everything to the right, so on the left it forgets a turn slowly."""
         least, most = self.aversion_limits
         return (E_FOLDINGS + math.log(most / least)) / self.aversion_ends[0]
 

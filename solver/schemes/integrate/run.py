@@ -84,7 +84,7 @@ class Run:
         stepper, control, pause = self._stepper, self._control, self.frames.due
         before, clock = stepper.levels[0].copy(), self._clock.copy()
         began = time.perf_counter()
-        log, verdict = stepper.advance(control, self._clock, targets, pause, self._burst)
+        log, status = stepper.advance(control, self._clock, targets, pause, self._burst)
         seconds = time.perf_counter() - began
         if len(log) == self._burst or seconds > _BURST_SECONDS:
             affordable = int(len(log) * _BURST_SECONDS / max(seconds, 1e-6))
@@ -92,20 +92,20 @@ class Run:
         self.recorder.add(log)
 
         if not is_valid(self.scenario.model, self.level):
-            verdict = DIVERGED
+            status = DIVERGED
         elif self.recorder.steps > control.most_steps:
-            verdict = STALLED
-        elif verdict == ACCEPTED:
+            status = STALLED
+        elif status == ACCEPTED:
             if self._keep_frames(self.now - log[-1, STEP]):
                 return log[:, TIME]
-            verdict = DIVERGED
+            status = DIVERGED
 
         failed_at = self.now
-        if verdict == DIVERGED:
+        if status == DIVERGED:
             # The last valid level may have been overwritten, so go over the burst again up to it.
             stepper.levels[0][:], self._clock = before, clock
             stepper.advance(control, clock, targets, pause, max(len(log) - 1, 0))
-        raise self._failure(verdict, failed_at)
+        raise self._failure(status, failed_at)
 
     def solution(self) -> Solution:
         return self.frames.solution(self.recorder.history())
@@ -138,11 +138,11 @@ class Run:
         # After a very long step, values on a straight line in t may not suit the true edges.
         return level if is_valid(self.scenario.model, level) else stepper.whole(between)
 
-    def _failure(self, verdict: int, failed_at: float) -> SolveError:
+    def _failure(self, status: int, failed_at: float) -> SolveError:
         if not self.frames.end_with(self.now, self.level):
             self.frames.end_with(self.scenario.grid.start, self._start)
-        cause, remedy = explain(self.scenario, verdict, self.recorder.history())
+        cause, remedy = explain(self.scenario, status, self.recorder.history())
         is_explicit = self.scenario.scheme.method == "explicit"
-        blew_up = is_explicit and verdict == DIVERGED and self.recorder.steps > 0
+        blew_up = is_explicit and status == DIVERGED and self.recorder.steps > 0
         error = DivergenceError if blew_up else SolveError
         return error(failed_at, cause, remedy, self.solution())

@@ -37,12 +37,12 @@ class Stepper(ABC):
     def advance(
         self, control: StepControl, clock: Array, targets: Array, pause: float, most: int
     ) -> tuple[Array, int]:
-        """Take up to `most` steps, as `take_steps` describes. Return their log and the verdict."""
+        """Take up to `most` steps, as `take_steps` describes. Return their log and the status."""
         log = np.zeros((most, LOG_COLUMNS))
-        steps, verdict = self._loop(control, self.levels, clock, targets, pause, log)
+        steps, status = self._loop(control, self.levels, clock, targets, pause, log)
         if steps % 2:
             self.levels = self.levels[::-1]
-        return log[:steps], verdict
+        return log[:steps], status
 
     @abstractmethod
     def apply_boundary(self, t: float, level: Array) -> None:

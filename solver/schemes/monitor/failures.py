@@ -15,9 +15,9 @@ _SYMPTOMS = {
 }
 
 
-def explain(scenario: Scenario, verdict: int, history: History) -> tuple[str, str]:
+def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str]:
     """The cause and the remedy."""
-    grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[verdict]
+    grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[status]
     is_risky = scenario.model.covariance.any()
     has_implicit = "method" not in restrictions({"assets": scenario.assets})
     courant = history.courant.max(initial=0.0)
@@ -40,7 +40,7 @@ def explain(scenario: Scenario, verdict: int, history: History) -> tuple[str, st
             else "Use automatic steps.",
         )
     needed = automatic_steps(scenario, grid.horizon)
-    if verdict == time_loop.STALLED and (needed > MOST_STEPS or not history.steps):
+    if status == time_loop.STALLED and (needed > MOST_STEPS or not history.steps):
         return (
             f"{symptom}: to stay stable on this grid they would number about {needed:.1g}.",
             f"Use {'the implicit scheme or ' * has_implicit}the precise method, "
