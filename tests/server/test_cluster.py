@@ -11,7 +11,7 @@ from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import Task
 from layouts.form import texts_of
-from tests.harness.client import Client
+from tests.harness.client import Client, moving, readable
 from tests.harness.lecture import lecture
 from tests.harness.servers import Service, celery_command, cluster, wait_for
 from tests.harness.tls import tls_in_front_of
@@ -68,6 +68,26 @@ def test_a_class_that_drags_gets_true_pictures_and_stores_only_settled_results(r
     assert record.seen and set(record.previews) == {"", "busy"}
     assert record.mismatches(100)[0] == 0
     assert admin.hlen("hjb:results") - before == len(record.settled)
+
+
+def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
+    request, stops = moving("volatility", scenario := fresh()), ["0.1", "0.2", "0.3"]
+    track = Client(running.webs[0].url).track(request, stops)
+    for stop in stops:
+        assert_shows(readable(track[stop]), scenario.replace(volatility=stop))
+    admin = redis.Redis.from_url(running.url)
+    written = admin.hget("hjb:pictures", "bytes")
+    assert Client(running.webs[1].url).wish(request, stops) == (track, False)
+    assert admin.hget("hjb:pictures", "bytes") == written
+
+
+def test_pictures_in_redis_are_bounded_and_drive_out_no_result(running):
+    storage = RedisStorage(running.url.removesuffix("0") + "2", size_limit=10**6)
+    storage.save("result", bytes(900_000))
+    keys = [str(number) for number in range(303)]
+    for key in keys:
+        storage.save_picture(key, bytes(10_000))
+    assert storage.has("result") and list(storage.load_pictures(keys)) == keys[-8:]
 
 
 def test_a_killed_process_of_the_worker_is_replaced_and_its_job_asked_for_again(running):
