@@ -19,7 +19,7 @@ _TOGETHER, _APART = "one slider, one lesson step", "no two alike"
 # For a class of CLASS: the least new pictures a second, and the time for 95% of settled ones.
 _TARGETS = {_TOGETHER: (15, 0.3), _APART: (2, 0.5)}
 # The kind of class, its size and its seconds. The first finds none of its pictures in the store.
-_RUNS = ((_TOGETHER, CLASS, 10), (_APART, 1, 6), (_APART, CLASS, 30), (_APART, 2 * CLASS, 10))
+_RUNS = ((_TOGETHER, CLASS, 60), (_APART, 1, 6), (_APART, CLASS, 60), (_APART, 2 * CLASS, 10))
 _HEADER = (
     "Class",
     "Clients",

@@ -39,7 +39,8 @@ class Pool:
 
     @property
     def capacity(self) -> int:
-        return min(self._size, self._cores) if self.state == "ready" else 0
+        """One core is left to the web process."""
+        return min(self._size, max(self._cores - 1, 1)) if self.state == "ready" else 0
 
     def submit(self, callback: Any, order: Any) -> None:
         self._orders.put((callback, order))

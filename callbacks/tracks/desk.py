@@ -17,9 +17,10 @@ from callbacks.tracks.roster import NoSpareWorkerError, Roster
 from callbacks.tracks.store import load_pictures, save_picture
 from callbacks.updating import answer
 from layouts.messages import Parcel, Reply, Request, Wish
+from layouts.view import View
 
 PARCEL_STOPS = 16
-_WAIT_SECONDS, _LOOK_SECONDS = 0.1, 0.02
+_WAIT_SECONDS, _LOOK_SECONDS = 0.1, 0.05
 
 
 class Workers(previews.Workers, Protocol):
@@ -49,6 +50,9 @@ class Desk:
                 if stored := load_pictures(self._storage, [key]).get(key):
                     return stored
         with self.previews.turn() as may_solve:
+            is_crowded = not may_solve and self.previews.ready.is_set()
+            if is_crowded and request.moved not in View.parameters():  # frames need no solving
+                return Reply(declined="busy")  # even a forecast would take a third of a picture
             supply = Supply(
                 self._storage, "runs" if may_solve else "nothing", previews.MOST_SECONDS
             )

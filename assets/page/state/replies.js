@@ -29,6 +29,7 @@ export function receive(state, asked, reply) {
   // A held slider is always ahead of its previews, and each is newer than what is on screen.
   if (lane === "settle" && asked.revision !== state.revision) return next;
 
+  if (reply.declined === "busy" && !reply.indicator) return next.hand ? rest(refresh(next)) : next;
   next = show(next, asked, reply);
   if (reply.fault) return fail(next, reply.fault);
   if (lane === "settle") return conclude(next, reply);
