@@ -13,7 +13,8 @@ export function flattened(reply) {
 function mapOf({ data: [surface, ...others], layout: { scene } }) {
   const { x, y, z, text, colorscale, hovertemplate, cmin: zmin, cmax: zmax } = surface;
   const { title, tickvals, ticktext } = scene.zaxis;
-  const colorbar = { title: { ...title, side: "right" }, tickvals, ticktext, thickness: 10 };
+  const bar = { nticks: 5, thickness: 10, outlinewidth: 0, exponentformat: "e" };
+  const colorbar = { ...bar, title: { ...title, side: "right" }, tickvals, ticktext };
   const map = { type: "heatmap", x, y, z, text, colorscale, hovertemplate, zmin, zmax, colorbar };
   const marks = others
     .filter((/** @type {Loose} */ trace) => trace.mode === "markers")
