@@ -39,8 +39,7 @@ class Pool:
 
     @property
     def capacity(self) -> int:
-        """One core is left to the web process."""
-        return min(self._size, max(self._cores - 1, 1)) if self.state == "ready" else 0
+        return min(self._size, self._cores) if self.state == "ready" else 0
 
     def submit(self, callback: Any, order: Any) -> None:
         self._orders.put((callback, order))
