@@ -15,7 +15,7 @@ function editor(area, current, dispatch) {
   /** @param {number} index */
   function choose(index) {
     dispatch({ type: "mark", point: index });
-    all(".point", area)[index]?.focus({ preventScroll: true });
+    all(".curve-point", area)[index]?.focus({ preventScroll: true });
   }
   return {
     plot,
@@ -73,7 +73,7 @@ function listenToPointers(area, curve, dispatch) {
 
   area.addEventListener("pointerdown", (press) => {
     if (press.button || !press.isPrimary || !curve.points().length) return;
-    const isOnPoint = press.target instanceof Element && press.target.matches(".point");
+    const isOnPoint = press.target instanceof Element && press.target.matches(".curve-point");
     isTap = press.pointerType !== "mouse" && !isOnPoint;
     if (isTap) return;
     const found = pointUnder(press, isOnPoint ? Infinity : MOUSE_REACH);
@@ -112,7 +112,7 @@ export function listenToCurve(current, dispatch) {
   const area = byId("aversion-plot");
   const curve = editor(area, current, dispatch);
   /** @param {EventTarget | null} target */
-  const indexOf = (target) => all(".point", area).indexOf(/** @type {HTMLElement} */ (target));
+  const indexOf = (target) => all(".curve-point", area).indexOf(/** @type {HTMLElement} */ (target));
   /** @param {number} index */
   const addBeside = (index) => curve.add(beside(curve.plot(), curve.points(), Math.max(index, 0)));
 

@@ -64,7 +64,7 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     }
     if shown.true_values or name != shown.name:
         true_name, spell = shown.true_values or (shown.name, spelled)
-        trace["text"] = [spell(row) for row in shown.values[rows][:, columns].T]
+        trace["text"] = hover_texts(shown.values[rows][:, columns], flat, spell)
         trace["hovertemplate"] = f"{place}<br>{true_name} = %{{text}}<extra></extra>"
     if shown.centred:
         reach = float(np.nanmax(np.abs(z), initial=0)) or 1.0
@@ -116,6 +116,13 @@ def axis(name: str, solid: bool = False, log_time: bool = True) -> dict[str, Any
 
 def spelled(values: Array) -> list[str]:
     return [f"{value:.10g}" for value in values.tolist()]
+
+
+def hover_texts(
+    values: Array, flat: bool, spell: Callable[[Array], list[str]] = spelled
+) -> list[list[str]]:
+    """Plotly's hover template reads a map's texts as [y][x], but a surface's as [x][y]."""
+    return [spell(row) for row in (values.T if flat else values)]
 
 
 def _window(shape: dict[str, Any], nodes: Array) -> dict[str, Any]:

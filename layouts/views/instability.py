@@ -7,7 +7,7 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
-from layouts.figures.field import SYMBOLS, Field, Plane, axis, field_figure, spelled
+from layouts.figures.field import SYMBOLS, Field, Plane, axis, field_figure, hover_texts, spelled
 from layouts.messages import Drawn, Picture
 from layouts.views.declaration import (
     Declaration,
@@ -101,7 +101,7 @@ def _surface(study: BlowUp, w: Array, true_w: Array, flat: bool) -> theme.Figure
     if not np.array_equal(w, true_w, equal_nan=True):
         first = SYMBOLS[plane.names[0]]
         hover = f"{first} = %{{x:.4g}}<br>r = %{{y:.4g}}<br>w = %{{text}}<extra></extra>"
-        figure["data"][0] |= {"text": [spelled(row) for row in true_w.T], "hovertemplate": hover}
+        figure["data"][0] |= {"text": hover_texts(true_w, flat), "hovertemplate": hover}
     return figure
 
 

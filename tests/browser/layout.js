@@ -29,6 +29,9 @@ export function faults() {
         if (overlap(box, other.box, 2)) say(`"${text}" runs into "${other.text}"`);
       }
     }
+    for (const marker of plot.querySelectorAll(".scatterlayer .point")) {
+      if (getComputedStyle(marker).translate !== "none") say("a style displaces a marker");
+    }
     const picture = plot.querySelector("canvas, .nsewdrag").getBoundingClientRect();
     for (const words of panel.querySelectorAll("h2, .legendtext")) {
       if (overlap(words.getBoundingClientRect(), picture, 2))

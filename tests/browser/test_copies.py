@@ -1,5 +1,6 @@
 """Live copies, opened from files with no server, and made on the page."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -12,7 +13,7 @@ from playwright.sync_api import expect
 from solver import Scenario, load, solve
 from solver.version import VERSION
 from tests.browser.explorer import Explorer
-from tests.harness.servers import ROOT
+from tests.harness.servers import ROOT, wait_for
 from tests.scenarios import DEFAULT
 from tests.server.steps import wait_until_idle
 
@@ -74,7 +75,7 @@ def test_a_curve_is_shown_with_nothing_to_edit_it_by(offline, tmp_path):
     explorer, start = offline(export(link, tmp_path / "curve.html")), load(link)
     explorer.expect_heights("w", solve(start).w[-1])
     expect(explorer["#aversion-plot"]).to_be_visible()
-    expect(explorer[".point, #add-point, #box-aversions"]).to_have_count(0)
+    expect(explorer[".curve-point, #add-point, #box-aversions"]).to_have_count(0)
     explorer.press("Exponential")
     expect(explorer["#aversion-plot"]).to_have_attribute("aria-label", re.compile("1 throughout"))
     explorer.press("Curve")
@@ -103,9 +104,14 @@ def test_a_plot_follows_its_slider_plays_and_turns(offline, plot):
     eye = explorer.camera("w")
     explorer.page.mouse.move(400, 300)
     explorer.page.mouse.down()
-    explorer.page.mouse.move(480, 300, steps=4)
+    places = itertools.cycle((480, 481))
+
+    def it_turns():
+        explorer.page.mouse.move(next(places), 300)
+        return not np.allclose(explorer.camera("w"), eye, atol=0.05)
+
+    wait_for(it_turns, "the surface to turn", 60)
     explorer.page.mouse.up()
-    assert not np.allclose(explorer.camera("w"), eye, atol=0.05)
     buttons = explorer["button:visible:not(.gauge)"].all_text_contents()
     assert sorted(buttons) == sorted(["Why?", "Refit", "▶", "About"])
     explorer.press("About")

@@ -39,12 +39,12 @@ def test_it_shows_every_utility_and_a_curve_starts_from_the_one_on_screen(visit)
     explorer.type("width", "0.25")
     r, aversion = drawn_line(explorer.settle())
     np.testing.assert_allclose(aversion, 0.5 + 1.5 / (1 + np.exp(-4 * r)), rtol=0.01)
-    expect(explorer[".point"]).to_have_count(0)
+    expect(explorer[".curve-point"]).to_have_count(0)
 
     explorer.press("Curve")
     r, aversion = drawn_line(explorer.settle())
     np.testing.assert_allclose(aversion, 0.5 + 1.5 / (1 + np.exp(-4 * r)), rtol=0.025)
-    assert explorer[".point"].count() >= 5
+    assert explorer[".curve-point"].count() >= 5
 
 
 def test_a_mouse_drags_adds_and_removes_points(visit):
@@ -72,22 +72,22 @@ def test_a_mouse_drags_adds_and_removes_points(visit):
 
 def test_keys_do_the_same_and_a_typed_mistake_can_be_dragged_away(visit):
     explorer = visit((FLAT.replace(revenues=[-1, 1], aversions=[1, 1]), W_ALONE))
-    explorer[".point"].first.focus()
+    explorer[".curve-point"].first.focus()
     for key in ("Delete", "Enter", "ArrowUp", "ArrowUp", "ArrowLeft", "Tab", "ArrowDown"):
         explorer.page.keyboard.press(key)
     expect_curve(explorer, "-1,-0.1,1", "1,1.5,0.8")
     spoken = "Risk aversion 0.8 at revenue 1"
-    expect(explorer[".point:focus"]).to_have_attribute("aria-valuetext", spoken)
+    expect(explorer[".curve-point:focus"]).to_have_attribute("aria-valuetext", spoken)
     explorer.page.keyboard.press("Delete")
     expect_curve(explorer.settle(), "-1,-0.1", "1,1.5")
-    expect(explorer[".point"].last).to_be_focused()
+    expect(explorer[".curve-point"].last).to_be_focused()
 
     explorer["#curve-editing summary"].click()
     explorer.type("revenues", "-1,5; 0,5")
     expect(explorer.settle()["#point-readout"]).to_have_text("r = 0.5, A = 1.5")
     explorer.type("revenues", "1, 0")
     expect(explorer["#message-revenues"]).to_contain_text("0 comes after 1")
-    explorer[".point"].last.press("ArrowUp")
+    explorer[".curve-point"].last.press("ArrowUp")
     expect_curve(explorer.settle(), "-1.5,0.5", "1,2")
 
 

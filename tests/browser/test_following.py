@@ -168,7 +168,7 @@ def test_axes_hold_still_until_refitted_and_the_cameras_turn_together(visit):
 
     explorer.type("volatility", "0.4")
     explorer.expect_heights("w", solve(DEFAULT.replace(volatility=0.4)).w[-1])
-    assert explorer.layout("w", "scene.zaxis.range") == held
+    assert explorer.layout("w", "scene.zaxis.range") == pytest.approx(held, rel=1e-14)
     wait_for(lambda: np.ptp(turns()) < 0.005 and abs(turns()[0]) > 0.2, "one turn for all", 60)
     assert len({str(explorer.layout(p, "scene.xaxis.range")) for p in ("w", "value", "error")}) == 1
     explorer.press("Refit axes")

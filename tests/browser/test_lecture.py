@@ -97,12 +97,13 @@ def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(visi
 
 @pytest.mark.parametrize("plots", ["3d", "map"])
 def test_hover_on_a_compressed_axis_gives_the_true_value(visit, plots):
-    explorer = visit((EXAMPLE_1, f"focus=value&plots={plots}"), size=PROJECTOR)
+    oblong = EXAMPLE_1.replace(nx=21, dt=None)  # so that rows cannot pass for columns
+    explorer = visit((oblong, f"focus=value&plots={plots}"), size=PROJECTOR)
     expect(explorer["#note-value"]).to_contain_text("logarithmic")
     explorer.drawn("value")
     label = explorer.hover("value")
     x, r, value = map(float, re.findall(r"= (-?[\d.]+(?:e[-+]?\d+)?)", label))
-    solution = solve(EXAMPLE_1)
+    solution = solve(oblong)
     i, k = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()
     assert value == pytest.approx(solution.value[-1, i, k], rel=5e-3)
 

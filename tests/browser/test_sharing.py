@@ -17,7 +17,7 @@ def test_a_copied_link_gives_the_same_numbers_in_a_fresh_context(visit):
     explorer.press("t, r")
     explorer.about("error").press("Absolute")
     explorer.settle().thumb("frame").press("End")
-    expect(explorer["#answer"]).to_contain_text("x = 2")
+    expect(explorer["#frame-label"]).to_have_text("x = 2")
     explorer.choose("share", "Copy link")
     expect(explorer["#notice"]).to_contain_text("Copied the link")
     link = explorer.page.evaluate("navigator.clipboard.readText()")
@@ -90,7 +90,7 @@ def test_uploading_a_file(visit, tmp_path):
 def test_the_report_opens_with_the_server_stopped(visit, browser, tmp_path):
     with Server(tmp_path, HJB_WORKERS="1") as server:
         explorer = visit("focus=w", url=server.ready().url)
-        explorer.download(lambda: explorer.choose("export", "(HTML)")).save_as(tmp_path / "r.html")
+        explorer.download(lambda: explorer.choose("export", "Report")).save_as(tmp_path / "r.html")
         explorer.settle()
     report = Explorer(browser, (tmp_path / "r.html").as_uri(), offline=True)
     report.page.goto(report.url)

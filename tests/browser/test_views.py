@@ -40,7 +40,7 @@ def test_pinning_a_run_and_moving_a_slider_compares_them(visit):
     explorer.choose("more", "Pin run")
     expect(explorer["#empty-changes"]).to_contain_text("Nothing yet")
     explorer.type("impact", "0.25")
-    expect(explorer["#empty-changes"]).to_have_text("Price impact λ: 0.5 → 0.25")
+    expect(explorer["#empty-changes"]).to_have_text("Price impact (λ): 0.5 → 0.25")
     difference = solve(DEFAULT.replace(impact=0.25)).w[-1] - solve(DEFAULT).w[-1]
     explorer.expect_heights("difference", difference)
     expect(explorer["#plot-both-x .legendtext"]).to_have_text(["this run", "pinned"])

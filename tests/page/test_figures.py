@@ -18,11 +18,12 @@ def test_hover_gives_v_itself_on_a_compressed_or_scaled_axis(least, most, suprem
     log_loss = np.linspace(least, most, 20).reshape(4, 5)
     trace = field_figure(value_axis(log_loss, supremum).over(PLANE, theme.OCEAN), flat)["data"][0]
     assert "V = %{text}" in trace["hovertemplate"]
-    for text, loss in zip(np.array(trace["text"]).T.ravel(), log_loss.ravel(), strict=True):
+    texts = np.array(trace["text"]).T if flat else np.array(trace["text"])
+    for text, loss in zip(texts.ravel(), log_loss.ravel(), strict=True):
         assert abs(Decimal(str(text)) / (Decimal(supremum) - Decimal(loss).exp()) - 1) < 1e-4
 
 
 def test_hover_puts_back_an_offset_that_the_axis_takes_out():
     values = 1e8 + np.arange(20.0).reshape(4, 5)
     trace = field_figure(Field(PLANE, values, "w", theme.OCEAN), False)["data"][0]
-    np.testing.assert_array_equal(np.array(trace["text"], dtype=float).T, values)
+    np.testing.assert_array_equal(np.array(trace["text"], dtype=float), values)

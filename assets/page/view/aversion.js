@@ -83,12 +83,12 @@ function described({ line, revenue, aversion: { first, last } }) {
  * @param {HTMLElement} area @param {AversionPlot} plot @param {Point[]} points
  * @param {number} marked */
 function showPoints(area, plot, points, marked) {
-  const handles = all(".point", area);
+  const handles = all(".curve-point", area);
   for (const spare of handles.slice(points.length)) spare.remove();
   for (const [n, point] of points.entries()) {
     const handle = handles[n] ?? area.appendChild(document.createElement("div"));
     const attributes = {
-      class: n === marked ? "point marked" : "point",
+      class: n === marked ? "curve-point marked" : "curve-point",
       role: "slider",
       tabindex: 0,
       "aria-label": `Point ${n + 1} of ${points.length}`,
