@@ -52,12 +52,22 @@ class Explorer:
         """As `open`, but like the browser's Forward button, which is far quicker than loading."""
         self.page.evaluate(
             """query => {
-                history.pushState(null, "", `?${query}`);
+                history.pushState(null, "", `?${query}&`); // never the address that it has
                 dispatchEvent(new PopStateEvent("popstate"));
             }""",
             _query(target),
         )
         return self.settle()
+
+    def let_go(self):
+        """Hands off: nothing stays held, pointed at, in focus or open."""
+        self.page.mouse.up()
+        self.page.mouse.move(0, 0)
+        for _ in range(2):
+            self.page.keyboard.press("Escape")
+        self.page.evaluate("document.activeElement.blur()")
+        self.requests.clear()
+        return self
 
     def resize(self, size):
         self.page.set_viewport_size({"width": size[0], "height": size[1]})

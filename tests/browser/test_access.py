@@ -11,7 +11,7 @@ from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, HEAVIEST
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=pytest.mark.full)])
 def test_axe_finds_nothing_serious(visit, theme):
     def serious():
         found = Axe().run(explorer.page).response["violations"]
@@ -48,8 +48,8 @@ def test_a_keyboard_reaches_the_menus_and_the_theme_is_remembered(visit):
     expect(explorer.settle()["html"]).to_have_attribute("data-theme", "dark")
 
 
-def test_on_a_phone_nothing_overflows_and_the_controls_are_in_a_drawer(visit):
-    explorer = visit("plots=map", size=(360, 740))
+def test_on_a_phone_nothing_overflows_and_the_controls_are_in_a_drawer(revisit):
+    explorer = revisit(DEFAULT, size=(360, 740))
     expect(explorer["#box-impact"]).to_be_hidden()
     explorer.press("Parameters")
     expect(explorer["#box-dt"]).to_be_visible()
@@ -59,12 +59,13 @@ def test_on_a_phone_nothing_overflows_and_the_controls_are_in_a_drawer(visit):
     assert explorer.page.evaluate("document.documentElement.scrollWidth") == 360
 
 
-def test_a_browser_without_webgl_gets_heat_maps_and_a_message(visit):
-    explorer = visit(webgl=False)
+def test_a_browser_without_webgl_gets_heat_maps_and_a_message(revisit):
+    explorer = revisit(DEFAULT)
     assert [explorer.drawn(panel) for panel in ("w", "value", "log", "error")] == ["heatmap"] * 4
     expect(explorer["#no-webgl"]).to_be_visible()
 
 
+@pytest.mark.full
 def test_a_restarted_server_gives_a_message_a_retry_and_the_same_parameters(visit, tmp_path):
     with Server(tmp_path, HJB_WORKERS="1") as server:
         explorer = visit((HEAVIEST.replace(nx=11, nr=11), "plots=map"), url=server.ready().url)

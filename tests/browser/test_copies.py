@@ -70,6 +70,7 @@ def plot(tmp_path_factory):
     return export(PLOT, tmp_path_factory.mktemp("copy") / "plot.html")
 
 
+@pytest.mark.full
 def test_a_curve_is_shown_with_nothing_to_edit_it_by(offline, tmp_path):
     link = "?v=1&kind=curve&nx=11&nr=11&embed=w&plots=map&sliders=aversions,kind"
     explorer, start = offline(export(link, tmp_path / "curve.html")), load(link)
@@ -132,6 +133,7 @@ def test_a_plot_works_in_a_frame_that_allows_only_scripts(browser, plot):
     assert explorer.problems == []
 
 
+@pytest.mark.full
 def test_a_teachers_lesson_is_whole(offline, tmp_path):
     (tmp_path / "mine.md").write_text(LESSON)
     svg = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
@@ -167,6 +169,7 @@ def test_a_teachers_lesson_is_whole(offline, tmp_path):
     assert phone.page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+@pytest.mark.full
 def test_the_page_copies_the_sliders_that_were_moved_and_can_cancel(visit, offline, server):
     explorer = visit((DEFAULT, "focus=w"), webgl=False)
     for name in ("nr", "nx"):

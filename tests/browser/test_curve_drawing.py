@@ -1,6 +1,7 @@
 """The small plot of risk aversion, and drawing a curve on it."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from solver import solve
@@ -32,8 +33,8 @@ def drawn_line(explorer):
     return 4 * across - 2, 0.1 * 50 ** (1 - down)
 
 
-def test_it_shows_every_utility_and_a_curve_starts_from_the_one_on_screen(visit):
-    explorer = visit((DEFAULT, W_ALONE))
+def test_it_shows_every_utility_and_a_curve_starts_from_the_one_on_screen(revisit):
+    explorer = revisit((DEFAULT, W_ALONE))
     np.testing.assert_allclose(drawn_line(explorer)[1], 1, rtol=0.01)
     explorer.press("Transition")
     explorer.type("width", "0.25")
@@ -47,8 +48,8 @@ def test_it_shows_every_utility_and_a_curve_starts_from_the_one_on_screen(visit)
     assert explorer[".curve-point"].count() >= 5
 
 
-def test_a_mouse_drags_adds_and_removes_points(visit):
-    explorer = visit((FLAT, W_ALONE))
+def test_a_mouse_drags_adds_and_removes_points(revisit):
+    explorer = revisit((FLAT, W_ALONE))
     mouse, jobs = explorer.page.mouse, explorer.jobs_started()
     mouse.move(*place(explorer, 0, 1))
     box = explorer["#aversion-plot"].bounding_box()
@@ -70,8 +71,8 @@ def test_a_mouse_drags_adds_and_removes_points(visit):
     expect_curve(explorer, "-2,-1,1,2", "1,1,1,1")
 
 
-def test_keys_do_the_same_and_a_typed_mistake_can_be_dragged_away(visit):
-    explorer = visit((FLAT.replace(revenues=[-1, 1], aversions=[1, 1]), W_ALONE))
+def test_keys_do_the_same_and_a_typed_mistake_can_be_dragged_away(revisit):
+    explorer = revisit((FLAT.replace(revenues=[-1, 1], aversions=[1, 1]), W_ALONE))
     explorer[".curve-point"].first.focus()
     for key in ("Delete", "Enter", "ArrowUp", "ArrowUp", "ArrowLeft", "Tab", "ArrowDown"):
         explorer.page.keyboard.press(key)
@@ -91,6 +92,7 @@ def test_keys_do_the_same_and_a_typed_mistake_can_be_dragged_away(visit):
     expect_curve(explorer.settle(), "-1.5,0.5", "1,2")
 
 
+@pytest.mark.full
 def test_a_finger_does_the_same_on_a_phone(visit):
     phone = {"size": (390, 750), "has_touch": True, "is_mobile": True}
     explorer = visit((FLAT, f"{W_ALONE}&sliders=aversions"), **phone)

@@ -21,7 +21,7 @@ def expect_all_four(explorer, scenario):
     expect(explorer["#note-error"]).to_contain_text(f"{np.abs(error).max():.3g} at x")
 
 
-@pytest.mark.parametrize("plots", ["3d", "map"])
+@pytest.mark.parametrize("plots", [pytest.param("3d", marks=pytest.mark.full), "map"])
 def test_everything_follows_a_held_slider_and_ends_as_a_fresh_link(visit, plots):
     explorer = visit(f"plots={plots}")
     jobs, cfl = explorer.jobs_started(), explorer["#gauge-cfl"].inner_text()
@@ -63,8 +63,8 @@ def test_they_follow_a_held_key_and_a_finger(visit):
     explorer.settle()
 
 
-def test_concavity_follows_too(visit):
-    explorer = visit((DEFAULT.replace(boundary="paper", volatility=0), "view=concavity&plots=map"))
+def test_concavity_follows_too(revisit):
+    explorer = revisit((DEFAULT.replace(boundary="paper", volatility=0), "view=concavity"))
     explorer.hold("volatility", 0)
     explorer.drag("volatility", 0.8)
     held = DEFAULT.replace(boundary="paper", volatility=explorer.value("volatility"))
@@ -84,9 +84,9 @@ def test_a_slow_reply_marks_the_picture_and_the_newest_position_wins(visit):
     expect_all_four(explorer.settle(), DEFAULT.replace(volatility=0.1))
 
 
-def test_a_costly_scenario_keeps_its_picture_while_the_indicator_follows(visit):
+def test_a_costly_scenario_keeps_its_picture_while_the_indicator_follows(revisit):
     scenario = DEFAULT.replace(nx=61, nr=301, t_start=4.9)
-    explorer = visit((scenario, "plots=map"))
+    explorer = revisit(scenario)
     before = explorer.heights("w")
     explorer.hold("impact", 0.2)
     expect(explorer["#gauge-courant-status"]).to_have_text("predicted")
@@ -96,11 +96,11 @@ def test_a_costly_scenario_keeps_its_picture_while_the_indicator_follows(visit):
     expect(explorer.settle()["#gauge-courant-status"]).to_have_text("measured")
 
 
-def test_dragging_the_step_across_its_mark_diverges_and_comes_back(visit):
+def test_dragging_the_step_across_its_mark_diverges_and_comes_back(revisit):
     def mark():
         return float(explorer["#slider-dt"].evaluate("e => e.style.getPropertyValue('--limit')"))
 
-    explorer = visit("plots=map", size=(1280, 720))
+    explorer = revisit(DEFAULT, size=(1280, 720))
     expect(explorer["#indicator [data-control=dt]"]).to_be_in_viewport(ratio=1)
     limit = mark()
     explorer.hold("dt", limit - 0.03)
@@ -119,6 +119,7 @@ def test_dragging_the_step_across_its_mark_diverges_and_comes_back(visit):
     assert mark() < limit
 
 
+@pytest.mark.full
 def test_play_sweeps_back_and_forth_and_leaves_the_address_alone(visit):
     explorer = visit((DEFAULT.replace(impact=0.7), "plots=map"))
     explorer.page.evaluate(

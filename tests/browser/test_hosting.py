@@ -30,6 +30,7 @@ def test_a_first_visit_is_light_and_says_that_it_loads_and_a_second_is_lighter(v
     explorer.expect_heights("w", solve(DEFAULT).w[-1])
 
 
+@pytest.mark.full
 def test_everything_works_under_a_sub_path(visit, tmp_path):
     with Server(tmp_path, HJB_WORKERS="1", DASH_URL_BASE_PATHNAME="/course/pde/") as server:
         explorer = visit(DEFAULT, url=server.ready().url, webgl=False)
@@ -49,6 +50,7 @@ def test_everything_works_under_a_sub_path(visit, tmp_path):
         explorer.page.goto("about:blank")
 
 
+@pytest.mark.full
 def test_a_sandboxed_frame_works_with_the_named_flags_and_asks_for_them_otherwise(visit):
     explorer = visit("plots=map")
     explorer.page.goto(explorer.url + "health")
@@ -67,6 +69,7 @@ def test_a_sandboxed_frame_works_with_the_named_flags_and_asks_for_them_otherwis
     explorer.problems.clear()  # the browser rightly logs what it denies the bare frame
 
 
+@pytest.mark.full
 def test_denied_storage_history_and_clipboard_do_not_stop_the_page(visit):
     explorer = visit("plots=map")
     explorer.page.add_init_script(
@@ -85,6 +88,7 @@ def test_denied_storage_history_and_clipboard_do_not_stop_the_page(visit):
     expect(explorer["#notice"]).to_contain_text("volatility=0.3")
 
 
+@pytest.mark.full
 def test_a_page_that_lost_its_network_picks_up_when_it_is_back(visit):
     explorer = visit("plots=map")
     explorer.page.context.set_offline(True)

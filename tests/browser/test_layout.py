@@ -75,11 +75,11 @@ def test_the_page_opens_on_four_large_surfaces_that_can_be_trusted(visit):
     assert 5 < explorer.page.evaluate(in_page("gapToTick")) < 14
 
 
-def test_nothing_moves_while_a_step_is_dragged_across_its_mark(visit):
+def test_nothing_moves_while_a_step_is_dragged_across_its_mark(revisit):
     def places(*parts):
         return [explorer[part].bounding_box() for part in ("#indicator", "#slider-dt", *parts)]
 
-    explorer = visit((DEFAULT.replace(dt=0.0002), "view=surfaces&plots=map"), size=LAPTOP)
+    explorer = revisit((DEFAULT.replace(dt=0.0002), "view=surfaces"), size=LAPTOP)
     before, verdicts = places("#plot-w", "#plot-error"), set()
     for dt in ("0.0002", "0.0007", "0.004", "nonsense"):
         explorer.type("dt", dt)
@@ -94,8 +94,8 @@ def test_nothing_moves_while_a_step_is_dragged_across_its_mark(visit):
     explorer.page.mouse.up()
 
 
-def test_what_does_not_fit_its_line_is_one_click_away(visit):
-    explorer = visit("plots=map", size=PROJECTOR)
+def test_what_does_not_fit_its_line_is_one_click_away(revisit):
+    explorer = revisit(DEFAULT, size=PROJECTOR)
     for part in ("#gauge-corrected", "#gauge-jump", "#gauge-slope", "#reason", "#caption-error"):
         expect(explorer[part]).to_be_hidden()
     before = explorer["#plot-error"].bounding_box()
@@ -151,8 +151,8 @@ def test_on_a_phone_the_first_screen_has_a_plot_and_its_slider_and_a_finger_does
         expect_first_screen(panel, slider)
 
 
-def test_on_a_projector_a_step_has_its_own_plots_large_and_its_sliders_in_view(visit):
-    explorer = visit("lesson=k-o&step=2", size=PROJECTOR, webgl=False)
+def test_on_a_projector_a_step_has_its_own_plots_large_and_its_sliders_in_view(revisit):
+    explorer = revisit("lesson=k-o&step=2", size=PROJECTOR)
     for part in ("#slider-offset", "#slider-r_max", "#slider-dt", "#plot-w"):
         expect(explorer[part]).to_be_in_viewport(ratio=0.99)
     explorer.go("lesson=edges")

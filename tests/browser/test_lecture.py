@@ -29,8 +29,9 @@ SPILLING = """() => [...document.querySelectorAll(
     ("size", "names"),
     [(PROJECTOR, ["singularity", "block-trade"]), ((1024, 768), ["cfl", "k-o", "hedge"])],
 )
-def test_a_clicker_walks_through_lessons_and_nothing_scrolls_or_clips(visit, size, names):
-    explorer = visit(size=size, webgl=False)
+@pytest.mark.full
+def test_a_clicker_walks_through_lessons_and_nothing_scrolls_or_clips(revisit, size, names):
+    explorer = revisit(size=size)
     for name in names:
         explorer.go(f"lesson={name}&present=1")
         for step in read_lessons()[name].steps:
@@ -57,6 +58,7 @@ def test_present_shows_the_sliders_that_were_moved(visit):
     assert explorer.settle().page.evaluate(SPILLING) == []
 
 
+@pytest.mark.full
 def test_a_blow_up_opens_marked_and_replays_from_a_smooth_start(visit):
     def teeth():
         return np.nanmax(np.abs(np.diff(explorer.heights("sawtooth"), 2, axis=1)))
@@ -74,8 +76,9 @@ def test_a_blow_up_opens_marked_and_replays_from_a_smooth_start(visit):
     explorer.expect_heights("sawtooth", solve(DEFAULT, [0.1]).w[0])
 
 
-def test_the_gallery_opens_each_of_the_papers_figures(visit):
-    explorer = visit(size=PROJECTOR, webgl=False)
+@pytest.mark.full
+def test_the_gallery_opens_each_of_the_papers_figures(revisit):
+    explorer = revisit(size=PROJECTOR)
     for figure in FIGURES:
         explorer.choose("lessons", "The paper's figures")
         entry = explorer["#gallery .figures button"].nth(figure.number - 1)
@@ -86,8 +89,8 @@ def test_the_gallery_opens_each_of_the_papers_figures(visit):
         assert explorer.drawn("paper-figure") == "heatmap"
 
 
-def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(visit):
-    explorer = visit(size=PROJECTOR, webgl=False)
+def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(revisit):
+    explorer = revisit(size=PROJECTOR)
     explorer.choose("presets", "example 1")
     expect(explorer["[data-name=axes][aria-pressed=true]"]).to_have_text("t, x")
     explorer.go(DEFAULT.replace(offset=None)).about("w").press("w − ũ")
@@ -108,6 +111,7 @@ def test_hover_on_a_compressed_axis_gives_the_true_value(visit, plots):
     assert value == pytest.approx(solution.value[-1, i, k], rel=5e-3)
 
 
+@pytest.mark.full
 def test_a_newcomer_is_introduced_once(visit):
     explorer = visit("plots=map", size=PROJECTOR)
     expect(explorer["#intro"]).to_contain_text("Drag Volatility")
@@ -116,6 +120,7 @@ def test_a_newcomer_is_introduced_once(visit):
     expect(explorer.settle()["#intro"]).to_be_hidden()
 
 
+@pytest.mark.full
 def test_share_gives_the_class_an_address_or_says_that_there_is_none(visit, tmp_path):
     explorer = visit("plots=map", size=PROJECTOR)
     explorer.choose("share", "Let the class join")

@@ -2,6 +2,7 @@ import re
 import struct
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from solver import solve
@@ -11,6 +12,7 @@ from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO
 
 
+@pytest.mark.full
 def test_a_copied_link_gives_the_same_numbers_in_a_fresh_context(visit):
     explorer = visit("plots=map", permissions=["clipboard-read", "clipboard-write"])
     explorer.type("volatility", "1/3")
@@ -27,8 +29,8 @@ def test_a_copied_link_gives_the_same_numbers_in_a_fresh_context(visit):
     np.testing.assert_array_equal(other.heights("error"), explorer.heights("error"))
 
 
-def test_back_forward_and_reload(visit):
-    explorer = visit("plots=map")
+def test_back_forward_and_reload(revisit):
+    explorer = revisit(DEFAULT)
     explorer.type("nx", "21")
     expect(explorer.page).to_have_url(re.compile("nx=21"))
     explorer.page.go_back()
@@ -39,8 +41,8 @@ def test_back_forward_and_reload(visit):
     explorer.settle().expect_heights("w", solve(DEFAULT.replace(nx=21)).w[-1])
 
 
-def test_a_damaged_link_loads_and_its_text_stays_text(visit):
-    explorer = visit("v=1&plots=map&nx=21&nr=<img src=x>&lesson=<i>a")
+def test_a_damaged_link_loads_and_its_text_stays_text(revisit):
+    explorer = revisit("v=1&nx=21&nr=<img src=x>&lesson=<i>a")
     expect(explorer["#notice"]).to_contain_text("nr: must be a whole number")
     expect(explorer["#notice"]).to_contain_text("'<img src=x>'")
     expect(explorer["#lesson"]).to_contain_text("There is no lesson '<i>a'")
@@ -74,8 +76,8 @@ def test_every_download_reads_back(visit):
     assert len(content) > 100_000  # a blank picture of this size packs to under half of that
 
 
-def test_uploading_a_file(visit, tmp_path):
-    explorer = visit("plots=map")
+def test_uploading_a_file(revisit, tmp_path):
+    explorer = revisit(DEFAULT)
     good, bad = tmp_path / "<b>mine.toml", tmp_path / "bad.json"
     good.write_text(write_scenario(EXAMPLE_3_AUTO).upper(), encoding="utf-16", newline="\r\n")
     bad.write_text('{"grid": {"horzion": 3}}')
@@ -87,6 +89,7 @@ def test_uploading_a_file(visit, tmp_path):
     expect(explorer["#box-nr"]).to_have_value("26")
 
 
+@pytest.mark.full
 def test_the_report_opens_with_the_server_stopped(visit, browser, tmp_path):
     with Server(tmp_path, HJB_WORKERS="1") as server:
         explorer = visit("focus=w", url=server.ready().url)

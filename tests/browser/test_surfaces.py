@@ -8,8 +8,8 @@ from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, HEAVIEST
 
 
-def test_a_long_run_streams_its_measurements_and_can_be_cancelled(visit, server):
-    explorer = visit((HEAVIEST.replace(nx=11, nr=11), "plots=map"))
+def test_a_long_run_streams_its_measurements_and_can_be_cancelled(revisit, server):
+    explorer = revisit(HEAVIEST.replace(nx=11, nr=11))
     explorer.type("nx", "401")
     explorer.type("nr", "401")
     expect(explorer["#progress-bar"]).to_have_attribute("value", re.compile(r"0\.\d+"))
@@ -24,8 +24,8 @@ def test_a_long_run_streams_its_measurements_and_can_be_cancelled(visit, server)
     explorer.settle().expect_heights("w", solve(DEFAULT).w[-1])
 
 
-def test_a_bad_value_gets_a_message_and_the_old_picture_stays_marked_stale(visit):
-    explorer = visit("plots=map")
+def test_a_bad_value_gets_a_message_and_the_old_picture_stays_marked_stale(revisit):
+    explorer = revisit(DEFAULT)
     explorer.type("volatility", "<b>−1</b>")
     expect(explorer["#message-volatility"]).to_contain_text("from 0 to 1e+15, not '<b>−1</b>'")
     expect(explorer["body"]).to_have_attribute("data-stale", "true")
@@ -36,15 +36,15 @@ def test_a_bad_value_gets_a_message_and_the_old_picture_stays_marked_stale(visit
     expect(explorer.thumb("volatility")).to_have_value("25")
 
 
-def test_a_slider_moves_the_offset_out_of_its_way_visibly(visit):
-    explorer = visit((EXAMPLE_3_AUTO, "plots=map"))
+def test_a_slider_moves_the_offset_out_of_its_way_visibly(revisit):
+    explorer = revisit(EXAMPLE_3_AUTO)
     explorer.thumb("low").press("Home")
     expect(explorer["#box-offset"]).to_have_value("2.5")
     expect(explorer.settle()["#message-offset"]).to_contain_text("to keep B ≥ sup u")
 
 
-def test_divergence_is_explained_and_cured_with_one_click(visit):
-    explorer = visit((EXAMPLE_3, "plots=map"))
+def test_divergence_is_explained_and_cured_with_one_click(revisit):
+    explorer = revisit(EXAMPLE_3)
     expect(explorer["#reason"]).to_contain_text("t = 0.053")
     assert explorer.drawn("sawtooth") == "heatmap"
     explorer.press("Use automatic steps")

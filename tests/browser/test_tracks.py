@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from solver import reference, solve
@@ -103,6 +104,7 @@ def test_the_time_slider_is_a_track_and_works_too_when_the_server_declines_it(vi
     assert explorer.jobs_started() == jobs
 
 
+@pytest.mark.full
 def test_a_lesson_fetches_the_sliders_that_its_step_names_and_a_slow_link_their_near_stops(visit):
     explorer = visit("lesson=singularity", webgl=False)
     assert [held_stops(explorer, name) for name in ("volatility", "impact")] == [101, 27]

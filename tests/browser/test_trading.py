@@ -5,10 +5,11 @@ import pytest
 from playwright.sync_api import expect
 
 from solver import load, plan
+from tests.scenarios import DEFAULT
 
 
-def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(visit):
-    explorer = visit(webgl=False)
+def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(revisit):
+    explorer = revisit(DEFAULT)
     explorer.choose("presets", "A block trade")
     expect(explorer["#note-frontier"]).to_contain_text("76,885 (96.1 bp)")
     expect(explorer["#table-schedule tr"].nth(3)).to_contain_text("115,884")
@@ -21,8 +22,8 @@ def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(visit):
     expect(explorer["#note-frontier"]).not_to_contain_text("76,885")
 
 
-def test_the_hedge_appears_as_the_correlation_is_dragged(visit):
-    explorer = visit(webgl=False)
+def test_the_hedge_appears_as_the_correlation_is_dragged(revisit):
+    explorer = revisit(DEFAULT)
     expect(explorer["#slider-correlation"]).to_be_hidden()
     explorer.go((load("hedge").replace(correlation=0), "view=strategy"))
     expect(explorer["#answer"]).to_contain_text("Hedging gains nothing")
@@ -44,8 +45,8 @@ def test_the_hedge_appears_as_the_correlation_is_dragged(visit):
     assert start[0] == pytest.approx(-0.75, abs=0.06)
 
 
-def test_a_second_asset_is_one_click_away_and_what_it_rules_out_gives_way(visit):
-    explorer = visit("v=1&nx=11&nr=11&method=implicit&plots=map")
+def test_a_second_asset_is_one_click_away_and_what_it_rules_out_gives_way(revisit):
+    explorer = revisit("v=1&nx=11&nr=11&method=implicit")
     explorer["summary:text-is('Assets')"].click()
     explorer.press("Two")
     expect(explorer["#status"]).to_contain_text("Explicit scheme · 11 × 21 × 11")

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from layouts.lessons import read_lessons
@@ -9,8 +10,9 @@ from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
 
 
-def test_each_view_answers_its_question_and_works_only_when_opened(visit):
-    explorer = visit(EXAMPLE_3_AUTO.replace(nx=21, weight=0.3), webgl=False)
+@pytest.mark.full
+def test_each_view_answers_its_question_and_works_only_when_opened(revisit):
+    explorer = revisit(EXAMPLE_3_AUTO.replace(nx=21, weight=0.3))
     answers = {
         "concavity": "V is concave",
         "boundaries": "the edges cause up to",
@@ -26,8 +28,8 @@ def test_each_view_answers_its_question_and_works_only_when_opened(visit):
         assert explorer.jobs_started() - jobs == (name != "concavity")
 
 
-def test_a_click_on_the_concavity_map_moves_the_slices(visit):
-    explorer = visit((EXAMPLE_3_AUTO, "view=concavity&direction=x&plots=map"))
+def test_a_click_on_the_concavity_map_moves_the_slices(revisit):
+    explorer = revisit((EXAMPLE_3_AUTO, "view=concavity&direction=x"))
     expect(explorer["#answer"]).to_contain_text("up to |x| = 1.4")
     explorer.drawn("concavity")
     explorer["#plot-concavity .nsewdrag"].click(force=True)
@@ -35,8 +37,8 @@ def test_a_click_on_the_concavity_map_moves_the_slices(visit):
     expect(explorer["#box-x"]).to_have_value("0")
 
 
-def test_pinning_a_run_and_moving_a_slider_compares_them(visit):
-    explorer = visit("plots=map")
+def test_pinning_a_run_and_moving_a_slider_compares_them(revisit):
+    explorer = revisit(DEFAULT)
     explorer.choose("more", "Pin run")
     expect(explorer["#empty-changes"]).to_contain_text("Nothing yet")
     explorer.type("impact", "0.25")
@@ -48,8 +50,8 @@ def test_pinning_a_run_and_moving_a_slider_compares_them(visit):
     explorer.settle().expect_heights("difference", difference)
 
 
-def test_walking_through_a_lesson(visit):
-    explorer = visit(webgl=False)
+def test_walking_through_a_lesson(revisit):
+    explorer = revisit(DEFAULT)
     explorer.choose("lessons", "The paper's example 1")
     expect(explorer["#gauge-cfl"]).to_have_text("162.002")
     steps = read_lessons()["example-1"].steps
@@ -72,8 +74,8 @@ def test_walking_through_a_lesson(visit):
     expect(explorer["#box-nr"]).to_have_value(str(EXAMPLE_1.grid.nr))
 
 
-def test_each_step_of_a_lesson_shows_its_own_formulas(visit):
-    explorer = visit("lesson=cfl", webgl=False)
+def test_each_step_of_a_lesson_shows_its_own_formulas(revisit):
+    explorer = revisit("lesson=cfl")
     formula = explorer["#lesson math"].first
     expect(formula).to_contain_text("H(w)")
     explorer.press("Next →")
@@ -82,6 +84,7 @@ def test_each_step_of_a_lesson_shows_its_own_formulas(visit):
     expect(formula).to_contain_text("H(w)")
 
 
+@pytest.mark.full
 def test_a_lecturers_lesson_shows_markup_as_text(visit, tmp_path):
     text = "# Mine <i>x</i>\n\nShort.\n\n## One\n\nA <b>tag</b> and <script>alert(1)</script>.\n"
     (tmp_path / "mine.md").write_text(text, encoding="utf-8")
