@@ -34,7 +34,11 @@ export function showPanels(state) {
     if (scene || !byId(`title-${name}`).textContent) showWords(panel, name, drawn, hasStopped);
     if (drawn?.figure && !panel.hidden) figures[name] = drawn;
   }
-  mark(grid, "data-count", panels.filter((panel) => !panel.hidden).length);
+  const shown = panels.filter((panel) => !panel.hidden);
+  mark(grid, "data-count", shown.length);
+  // Not by :has() in CSS, which would restyle every plot each time that Plotly adds an element.
+  const leavesGap = shown.length % 2 === 1 && !shown.some((panel) => panel.matches(".large"));
+  for (const panel of panels) mark(panel, "data-wide", leavesGap && panel === shown.at(-1));
   return figures;
 }
 

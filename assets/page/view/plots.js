@@ -45,7 +45,7 @@ function loadPlotly(src, dispatch) {
 export function painter(config, dispatch) {
   /** @type {{state: State, items: Item[]} | null} */
   let wanted = null;
-  let isDue = true; // until Plotly is there
+  let [isLoading, isDue, isFrameUsed] = [true, false, false];
   const options = {
     ...config.graph,
     responsive: false,
@@ -59,33 +59,43 @@ export function painter(config, dispatch) {
   });
 
   function schedule() {
-    if (!isDue) requestAnimationFrame(paint);
+    if (!isDue) requestAnimationFrame(beginFrame);
     isDue = true;
   }
 
+  function beginFrame() {
+    [isDue, isFrameUsed] = [false, false];
+    if (!isLoading) paint();
+  }
+
   function paint() {
-    isDue = false;
     if (!wanted) return;
     for (const item of wanted.items) {
-      const [isNew, element] = [!graphs.has(item.name), elementOf(item.name)];
-      if (isNew) sizes.set(element, element.getBoundingClientRect());
+      const [before, element] = [graphs.get(item.name), elementOf(item.name)];
+      if (!before) sizes.set(element, element.getBoundingClientRect());
       draw(wanted.state, item, options);
-      if (!isNew) continue;
+      isFrameUsed ||= graphs.get(item.name) !== before;
+      if (isFrameUsed) schedule();
+      if (before) continue;
       watch(item.name, dispatch, () => turnOf(wanted?.state, item.name));
       resizing.observe(element);
       // Setting up a 3D scene blocks the page, so each is shown before the next is begun.
-      if (item.figure.layout.scene) return void setTimeout(schedule);
+      if (item.figure.layout.scene) return;
     }
   }
 
   loadPlotly(config.plotly, dispatch).then(() => {
     mark(document.body, "data-plotly", true);
-    paint();
+    isLoading = false;
+    schedule();
   });
   /** @param {State} state @param {Item[]} items */
   return (state, items) => {
+    const isNewStop = state.hand && state.shown !== wanted?.state.shown;
     wanted = { state, items };
-    schedule();
+    // The hand does not wait for the next frame, unless this one has been drawn already.
+    if (isNewStop && !isFrameUsed && !isLoading) paint();
+    else schedule();
   };
 }
 
