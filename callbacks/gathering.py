@@ -10,6 +10,9 @@ from layouts.scene import view_for
 from layouts.views import VIEWS
 from layouts.views.declaration import Need, Options, Results
 from solver import Scenario, ScenarioError
+from solver.analysis.accuracy import Run
+from solver.schemes.monitor.rounding import is_at_risk
+from solver.schemes.stability import forecast
 
 
 @dataclass
@@ -20,9 +23,16 @@ class Gathered:
 
 
 def gather(
-    supply: Supply, scenario: Scenario, view: Options, pinned: Scenario | None = None
+    supply: Supply,
+    scenario: Scenario,
+    view: Options,
+    pinned: Scenario | None = None,
+    in_passing: bool = False,
 ) -> Gathered:
-    """Raises ScenarioError if the run is refused, and StorageError if the store is down."""
+    """Raises ScenarioError if the run is refused, and StorageError if the store is down.
+
+    A scenario that a held slider shows `in_passing` is solved for this one picture.
+    """
     found = Gathered(view)
 
     def fetch(task: Task) -> Any:
@@ -39,7 +49,8 @@ def gather(
         return fetch(task)
 
     check_limits(scenario)
-    run = fetch(Task("run", scenario))
+    run = in_passing and _run_for_one_frame(supply, scenario, view)
+    run = run or fetch(Task("run", scenario))
     if isinstance(run, Refusal):
         raise ScenarioError(run.field, run.problem)
     if run is None:
@@ -57,3 +68,21 @@ def gather(
             results = replace(results, lacking=f"{need.work.label}…", pending=True)
     found.results = results
     return found
+
+
+def _run_for_one_frame(supply: Supply, scenario: Scenario, view: Options) -> Run | None:
+    """The same steps as the whole run takes, keeping only the frame on screen and the last.
+
+    None wherever the other frames could matter. They are checked for rounding and after an
+    unstable step, a guarantee rests on them, and a failed run shows them.
+    """
+    if scenario.scheme.method != "explicit" or is_at_risk(scenario):
+        return None
+    if (expected := forecast(scenario)).conditions.cfl_holds or expected.may_diverge:
+        return None
+    if (frame := VIEWS[view.view].only_frame(scenario, view)) is None:
+        return None
+    run = supply.solve(Task("run", scenario, tuple(sorted({frame, scenario.grid.horizon}))))
+    if not isinstance(run, Run) or run.failure or not (history := run.solution.history):
+        return None
+    return run if history.courant.max() <= 1 else None

@@ -56,7 +56,7 @@ class Supply:
             result = known[1]
         elif WORK[task.kind].instant(task.scenario):
             result = task.compute(ignore_progress)
-        elif (result := self._stored(task)) is None and (result := self._solved(task)) is None:
+        elif (result := self._stored(task)) is None and (result := self.solve(task)) is None:
             return None
         self._recent.append((task, result))
         return result
@@ -69,7 +69,8 @@ class Supply:
             self.met_damage = True  # its job will overwrite it
             return None
 
-    def _solved(self, task: Task) -> Any:
+    def solve(self, task: Task) -> Any:
+        """Its result, or None if it may not be computed now. The store is not asked."""
         is_run = WORK[task.kind].previewed
         if self.declined or (self._solves == "runs" and not is_run):
             return None

@@ -87,16 +87,21 @@ def _show(
     view: Options,
     pinned: Scenario | None,
 ) -> None:
-    reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
+    if request.lane == "settle":
+        reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
     try:
         check_limits(scenario)
         if request.lane == "forecast":
             return
-        found = gather(supply, scenario, view, pinned)
+        is_held = request.lane == "preview" and request.moved not in View.parameters()
+        in_passing = is_held and not request.charts
+        found = gather(supply, scenario, view, pinned, in_passing)
         if (task := found.missing) and not reply.job:
             reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
         if found.results:
             reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
+            if not request.charts:  # it is out of sight, and is measured on every frame
+                del reply.indicator.gauges["jump"]
             reply.scene = scene(found.results, found.view, pinned)
         if request.lane == "preview" and (not found.results or supply.declined == "slow"):
             reply.declined = supply.declined

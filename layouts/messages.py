@@ -130,7 +130,7 @@ class Request(Message):
     load: Load | None = None
     moved: str = ""  # the control just used, to which other values give way
     flat: bool = False  # the browser has no WebGL
-    charts: bool = False  # History is open
+    charts: bool = False  # "Why?" is open
     build: str = ""  # of the page's scripts
 
 

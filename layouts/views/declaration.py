@@ -132,6 +132,8 @@ class Declaration:
     more_tools: tuple[str, ...] = ()  # those that wait behind a click
     work: tuple[Work, ...] = ()
     needs: Callable[[Run, Any, Scenario | None], Needs] = lambda run, options, pinned: {}
+    # The one frame that it draws, if it needs no other. A held slider's run then keeps no more.
+    only_frame: Callable[[Scenario, Any], float | None] = lambda scenario, options: None
     # The first can be played. There may be none, and at most three.
     sliders: Callable[[Results, Any], list[Scrub]] = over_time
     # Tools that do not apply, as "option" or "option=choice".

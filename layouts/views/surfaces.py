@@ -10,10 +10,10 @@ from layouts.figures.field import Field, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.messages import Drawn, Picture, Texts
 from layouts.views import cure
-from layouts.views.declaration import Declaration, Needs, Panel, Results, choice
+from layouts.views.declaration import Declaration, Needs, Panel, Results, Scrub, choice
 from layouts.views.error_surface import accuracy_sentence, error_surface
-from layouts.views.picture import lacking, truth_of
-from layouts.views.planes import ANY_PLANE, Cut, PlaneOptions
+from layouts.views.picture import lacking, nearest, truth_of
+from layouts.views.planes import ANY_PLANE, PLANES, Cut, PlaneOptions
 from layouts.views.wording import after_divergence, offer, out_of_scale
 from solver import Scenario, Solution
 from solver.analysis.accuracy import Run
@@ -21,6 +21,7 @@ from solver.analysis.cost_accuracy import cost_accuracy
 from solver.analysis.revenue import misfit
 from solver.arrays import Array, Mask
 from solver.formats.notation import number
+from solver.references import has_closed_form
 
 PANELS = (
     Panel("w", "w = log(B − V)", "What the scheme computes. Lower is better for the trader.", "w"),
@@ -42,6 +43,20 @@ class SurfacesOptions(PlaneOptions):
 
 def needs(run: Run, view: SurfacesOptions, pinned: Scenario | None) -> Needs:
     return {"truth": truth_of(run)}
+
+
+def only_frame(scenario: Scenario, view: SurfacesOptions) -> float | None:
+    """A true solution with no closed form is stored for all frames at once."""
+    if "t" in PLANES[ANY_PLANE.shown(scenario, view)] or not has_closed_form(scenario.model):
+        return None
+    times = scenario.grid.frame_times()
+    return float(times[nearest(times, view.t)])
+
+
+def sliders(results: Results, view: SurfacesOptions) -> list[Scrub]:
+    solution = results.run.solution
+    reached = solution.t if results.run.failure else solution.scenario.grid.frame_times()
+    return ANY_PLANE.cut(results, view, t=reached).sliders
 
 
 def draw(results: Results, view: SurfacesOptions) -> Picture:
@@ -149,7 +164,8 @@ VIEW = Declaration(
     needs=needs,
     work=(cure.SEARCH,),
     tools=("axes", "plots"),
-    sliders=ANY_PLANE.sliders,
+    only_frame=only_frame,
+    sliders=sliders,
     hidden=hidden,
     chosen=chosen,
 )

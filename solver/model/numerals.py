@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"⁄": "/"})
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")  # as sliders write them
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' _’]*?) ?(?:(?:e|[x×*·] ?10\^)([+-]?[0-9]+))?")
 
 
@@ -14,6 +15,8 @@ class AmbiguousError(ValueError):
 
 def read_number(text: str) -> float:
     """Read 2.5e-6, 1/1250, 0,5, −3 or 1 000 000; raise ValueError for anything doubtful."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
     # NFKC would turn 10² into 102.
     if any(unicodedata.decomposition(c).startswith(("<super>", "<fraction>")) for c in text):
         raise ValueError(text)

@@ -105,6 +105,8 @@ class Parameter:
 
     def _as_float(self, value: object) -> float:
         """NaN for what is no number."""
+        if type(value) is float:  # as most are
+            return value
         if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
             return math.nan
         if isinstance(value, np.float32 | np.float16) and float(str(value)) in (

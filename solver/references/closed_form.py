@@ -28,7 +28,7 @@ def least_cost(
     z = t * model.volatility * math.sqrt(aversion / (2 * impact))
     curvature = impact / (t * _tanh_ratio(z))  # λκ coth κt
     lean = drift * t / 2 * _tanh_ratio(z / 2)  # b tanh(κt/2) / κ
-    windfall = drift**2 * t**3 / (16 * impact) * _tanh_remainder(z / 2)
+    windfall = drift**2 * t**3 / (16 * impact) * _tanh_remainder(z / 2) if drift else 0.0
     return curvature * x**2 - lean * x - windfall, (2 * curvature * x - lean) / (2 * impact)
 
 

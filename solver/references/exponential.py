@@ -49,10 +49,7 @@ def exponential_solution(scenario: Scenario, times: Array, on_progress: OnProgre
         # Every frame at once, since a held slider asks for this at each stop.
         t = times.reshape(-1, *(1,) * len(scenario.shape))
         cost, rates = _cost_and_rates(model, aversion, t, holdings)
-        cost_error, rate_error = (
-            np.array([rounding(frame) for frame in frames]).reshape(t.shape)
-            for frames in (cost, rates.swapaxes(0, 1))
-        )
+        cost_error, rate_error = _by_frame(cost), _by_frame(np.abs(rates).max(axis=0))
         on_progress(Progress(1.0))
     else:
         optima = []
@@ -65,9 +62,14 @@ def exponential_solution(scenario: Scenario, times: Array, on_progress: OnProgre
     return Estimate(
         log_loss,
         np.repeat(rates, scenario.grid.nr, axis=-1),
-        np.broadcast_to(aversion * cost_error + rounding(log_loss), log_loss.shape),
+        np.broadcast_to(aversion * cost_error + _by_frame(log_loss), log_loss.shape),
         np.broadcast_to(rate_error, log_loss.shape),
     )
+
+
+def _by_frame(frames: Array) -> Array:
+    """The rounding of each, so that it does not depend on which others were asked for."""
+    return np.array([rounding(frame) for frame in frames]).reshape(-1, *(1,) * (frames.ndim - 1))
 
 
 def _by_closed_form(

@@ -4,12 +4,12 @@ K_O reaches 1e-108 in the paper's own example, so it and the CFL values are kept
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from solver.arrays import Array
+from solver.arrays import Array, log_spaced
 from solver.model.cost import Cost
 from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.model import Model
@@ -67,9 +67,10 @@ class Forecast:
         return self.too_long or self.edges_upset_stencil or self.edges_upset_steps
 
 
+@lru_cache(maxsize=16)
 def forecast(scenario: Scenario) -> Forecast:
     model, grid = scenario.model, scenario.grid
-    times = np.geomspace(grid.start, grid.horizon, 80)
+    times = log_spaced(grid.start, grid.horizon, 80)
     courant_rates = expected_courant_rate(scenario, times)
     fastest = max(_first_courant_rate(scenario), float(courant_rates[-1]))
     if grid.dt is None:
@@ -201,18 +202,19 @@ def _log(value: float) -> float:
 
 
 def _largest_positions(scenario: Scenario) -> Array:
-    return np.array([nodes[-1] for nodes in scenario.positions])
+    return np.array([axis.largest for axis in scenario.grid.axes])
 
 
 def _largest_variance(scenario: Scenario) -> float:
-    return _variance_and_drift(scenario.model, _largest_positions(scenario))[0]
+    return _variance_and_drift(scenario.model, *(axis.largest for axis in scenario.grid.axes))[0]
 
 
 def _largest_drift(scenario: Scenario) -> float:
-    return _variance_and_drift(scenario.model, _largest_positions(scenario))[1]
+    return _variance_and_drift(scenario.model, *(axis.largest for axis in scenario.grid.axes))[1]
 
 
-def _variance_and_drift(model: Model, largest: Iterable[float]) -> tuple[float, float]:
+@lru_cache(maxsize=16)  # one forecast asks seven times
+def _variance_and_drift(model: Model, *largest: float) -> tuple[float, float]:
     """The largest size of each, for revenue, at the corners of a window this wide."""
     corners = np.ix_(*([-x, x] for x in largest))
     variance, drift = model.revenue_variance(corners), model.revenue_drift(corners)
@@ -246,7 +248,7 @@ def _first_courant_rate(scenario: Scenario) -> float:
     drops = -np.diff(w)
     back = drops[:-1]
     jump = back if scheme.stencil == "upwind" else drops[1:]
-    variance, drift = _variance_and_drift(model, outer)
+    variance, drift = _variance_and_drift(model, *outer)
     total = variance / grid.dr**2 * (1 + jump) + drift / grid.dr
     for asset, (cost, dx) in enumerate(zip(model.costs, scenario.spacings, strict=True)):
         inner = [*outer[:asset], scenario.positions[asset][last - 1], *outer[asset + 1 :]]

@@ -166,12 +166,18 @@ def expected_courant_rate(scenario: Scenario, times: Array) -> Array:
     """
     model, dr = scenario.model, scenario.grid.dr
     aversion = max(model.utility.aversion_limits)
-    variance = float(model.revenue_variance(scenario.holdings).max())
-    drift = float(np.abs(model.revenue_drift(scenario.holdings)).max())
+    variance, drift = _largest_terms(scenario)
     holding = aversion * variance / 2 + drift
     total = np.full(times.shape, variance / dr**2 * (1 + aversion * dr) + drift / dr)
-    for cost, x, dx in zip(model.costs, scenario.positions, scenario.spacings, strict=True):
+    for cost, axis in zip(model.costs, scenario.grid.axes, strict=True):
         unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
-        rate = np.maximum(x[-1] / times, unhurried)
-        total += rate / dx + cost.of_rate(rate) / dr
+        rate = np.maximum(axis.largest / times, unhurried)
+        total += rate / axis.spacing + cost.of_rate(rate) / dr
     return total
+
+
+@lru_cache(maxsize=16)
+def _largest_terms(scenario: Scenario) -> tuple[float, float]:
+    """The variance and the size of the drift of revenue, wherever each is largest."""
+    model, held = scenario.model, scenario.holdings
+    return float(model.revenue_variance(held).max()), float(np.abs(model.revenue_drift(held)).max())

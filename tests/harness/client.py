@@ -67,7 +67,7 @@ class Client:
 
     def wish(self, request: Message, stops: list[str]) -> tuple[dict[str, bytes], bool]:
         """One parcel of a track: its packed pictures by stop, and whether the server is busy."""
-        wish = {"request": request, "stops": stops}
+        wish: Message = {"request": request, "stops": stops}
         response = self.http.post(self.url + "_track", json=wish, timeout=60)
         response.raise_for_status()
         return opened(response.content)

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import msgspec
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from callbacks.jobs.board import Board, JobRequest
 from callbacks.jobs.disk_storage import DiskStorage
@@ -17,13 +18,18 @@ from layouts.form import texts_of
 from layouts.messages import Request, Wish
 from layouts.views import VIEWS
 from solver import reference, solve
+from solver.analysis.accuracy import attempt
+from solver.analysis.effort import expected_work
 from tests.harness.client import Client, moving, opened, readable
 from tests.harness.lecture import Manner, lecture
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, unpacked
 from tests.server.steps import assert_shows, fresh, preview
+from tests.solver.sampling import random_scenario, sweep
 
 STOPS = ["0.5", "0.49", "0.51", "0.48", "0.52"]
+
+UNSENT = {"query": "", "fileName": ""}  # a held slider leaves the address alone
 
 
 class Workshop:
@@ -85,7 +91,7 @@ def test_a_server_makes_the_real_run_at_each_stop_while_the_settings_change(serv
             assert_shows(readable(picture), scenario.replace(volatility=stop))
     assert client.jobs_started == 0
     settled = client.show(scenario.replace(volatility=stop))
-    assert readable(picture) == settled and client.jobs_started == 1
+    assert readable(picture) == settled | UNSENT and client.jobs_started == 1
 
 
 def test_a_class_on_one_slider_gets_true_pictures(server):
@@ -159,7 +165,40 @@ def test_in_every_view_a_picture_made_with_no_store_is_the_settled_one(view):
     settled = page.show(scenario, view=view, **{slider["name"]: slider["values"][0]})
     if view == "convergence":  # this panel shows measured run times
         del made.scene.panels["cost"], settled["scene"]["panels"]["cost"]
-    assert pictures.is_final(made) and json.loads(msgspec.json.encode(made)) == settled
+    assert pictures.is_final(made) and json.loads(msgspec.json.encode(made)) == settled | UNSENT
+
+
+@pytest.mark.parametrize("seed", sweep(range(8), every=4))
+def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_settled_picture(seed, monkeypatch):
+    rng, kept = np.random.default_rng(seed), []
+    monkeypatch.setattr(
+        "layouts.views.picture.attempt",
+        lambda scenario, times, report: kept.append(len(times)) or attempt(scenario, times, report),
+    )
+    while len(kept) < 80:
+        pair = {"assets": 2, "nx2": 7} if rng.random() < 0.2 else {"power": 2, "spread": 0}
+        scenario = random_scenario(
+            rng,
+            kind="exponential",
+            nx=11,
+            nr=rng.choice([11, 21]),
+            boundary=rng.choice(["open", "paper"]),
+            dt=rng.choice([None, None, 0.002, 0.02]),
+            **pair,
+        )
+        if expected_work(scenario) > 2e7:
+            continue
+        view = {"t": rng.choice(["", "0.3", "2"]), "axes": rng.choice(["", "", "", "tx"])}
+        request = msgspec.convert(
+            moving("volatility", scenario, **{name: str(text) for name, text in view.items()}),
+            Request,
+        )
+        held, settled = (
+            json.loads(msgspec.json.encode(pictures.picture_of(replace(request, lane=lane))))
+            for lane in ("preview", "settle")
+        )
+        assert held == settled | UNSENT
+    assert sum(count <= 2 for count in kept) >= 8
 
 
 def test_the_frames_of_a_costly_run_come_from_the_store_and_its_other_tracks_are_skipped(server):

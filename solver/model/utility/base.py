@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -58,11 +58,10 @@ class Utility(Section, ABC):
     def knots(self) -> Array:
         """Revenues that resolve ψ₀ where it curves. Beyond them it is straight to rounding."""
 
-    @cached_property
+    @property
     def table(self) -> Table:
         """ψ₀ for compiled kernels."""
-        poor, rich = self.aversion_ends
-        return tabulate(self.log_loss, self.knots(), (-poor, -rich))
+        return _table_of(self)
 
     def certainty_equivalent(self, log_loss: Numbers) -> Array:
         """The sure revenue whose log loss is the one given."""
@@ -98,3 +97,9 @@ def graded_knots(centre: float, scale: float, left: float, right: float) -> Arra
 
 def logistic(z: Array) -> Array:
     return np.exp(-np.logaddexp(0.0, -z))
+
+
+@lru_cache(maxsize=32)  # most sliders leave the utility as it is
+def _table_of(utility: Utility) -> Table:
+    poor, rich = utility.aversion_ends
+    return tabulate(utility.log_loss, utility.knots(), (-poor, -rich))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Array
+from solver.arrays import Array, log_spaced
 from solver.model.scenario import Scenario
 from solver.schemes import time_loop
 from solver.solution import History
@@ -21,7 +21,7 @@ class Recorder:
     def __init__(self, scenario: Scenario) -> None:
         self.steps = 0
         self._scenario = scenario
-        self._entry_starts = np.geomspace(scenario.grid.start, scenario.grid.horizon, _ENTRIES)[:-1]
+        self._entry_starts = log_spaced(scenario.grid.start, scenario.grid.horizon, _ENTRIES)[:-1]
         self._worst = np.full((_ENTRIES, time_loop.LOG_COLUMNS), -np.inf)
         self.worst_courant = -np.inf
         self._waiting: list[Array] = []  # short logs are condensed together, which is quicker

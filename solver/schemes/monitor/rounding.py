@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.arrays import log_spaced
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes.implicit import ROUNDING, TOLERANCE
@@ -139,7 +140,7 @@ def _estimated_noise(scenario: Scenario) -> tuple[float, float]:
     variance = float(model.revenue_variance(held).max())
     steepness = float(-model.utility.slope(ends).max())
     # A schedule of length τ costs about t·f(x/t) + Aσ²x²τ/6.
-    times = horizon * np.geomspace(1e-6, 1, 25)
+    times = horizon * log_spaced(1e-6, 1, 25)
     largest = tuple(x[-1] for x in scenario.positions)
     cost = float((model.steady_cost(times, largest) + steepness * variance * times / 6).min())
     signal = steepness * (cost + float(np.abs(model.revenue_drift(held)).max()) * horizon / 2)
