@@ -31,7 +31,7 @@ quick: test-scripts
 test: test-scripts test-tools
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install -m "not full"
 
-# What `make test` leaves out: clusters, faults and long sweeps.
+# What `make test` leaves out: clusters, faults, long sweeps and long tours of the page.
 test-full: test-tools
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install -m full
 

@@ -20,6 +20,7 @@ from solver.formats.files import read_scenario
 from solver.model.catalogue import PARAMETERS, PATHS
 from tests.harness.servers import ROOT
 from tests.scenarios import DEFAULT, EXAMPLE_1
+from tests.solver.sampling import sweep
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 EVERYTHING = "\n".join(text for _, text in sorted(PAGES.items()))
@@ -37,13 +38,17 @@ def rows(page):
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines if "|" in line]
 
 
-@pytest.mark.parametrize("code", examples("python"), ids=lambda code: code.split("\n")[-2][:30])
+@pytest.mark.parametrize(
+    "code", sweep(examples("python"), every=2), ids=lambda code: code.split("\n")[-2][:30]
+)
 @pytest.mark.slow
 def test_python_examples_run(code, tmp_path):
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
 
 
-@pytest.mark.parametrize("line", sorted(set(re.findall(r"(?m)^hjb-solve .*", EVERYTHING))))
+@pytest.mark.parametrize(
+    "line", sweep(sorted(set(re.findall(r"(?m)^hjb-solve .*", EVERYTHING))), every=4)
+)
 @pytest.mark.slow
 def test_command_examples_run(line, tmp_path):
     words = shlex.split(line)[1:]

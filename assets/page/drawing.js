@@ -112,7 +112,8 @@ export function listenToCurve(current, dispatch) {
   const area = byId("aversion-plot");
   const curve = editor(area, current, dispatch);
   /** @param {EventTarget | null} target */
-  const indexOf = (target) => all(".curve-point", area).indexOf(/** @type {HTMLElement} */ (target));
+  const indexOf = (target) =>
+    all(".curve-point", area).indexOf(/** @type {HTMLElement} */ (target));
   /** @param {number} index */
   const addBeside = (index) => curve.add(beside(curve.plot(), curve.points(), Math.max(index, 0)));
 

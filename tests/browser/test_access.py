@@ -11,7 +11,8 @@ from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, HEAVIEST
 
 
-@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=pytest.mark.full)])
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.full
 def test_axe_finds_nothing_serious(visit, theme):
     def serious():
         found = Axe().run(explorer.page).response["violations"]

@@ -120,6 +120,7 @@ def test_a_plot_follows_its_slider_plays_and_turns(offline, plot):
         expect(explorer["#about"]).to_contain_text(words)
 
 
+@pytest.mark.full
 def test_a_plot_works_in_a_frame_that_allows_only_scripts(browser, plot):
     host = plot.with_name("course.html")
     host.write_text('<iframe src="plot.html" sandbox="allow-scripts" width=800 height=560>')

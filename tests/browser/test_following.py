@@ -42,6 +42,7 @@ def test_everything_follows_a_held_slider_and_ends_as_a_fresh_link(visit, plots)
     )
 
 
+@pytest.mark.full
 def test_they_follow_a_held_key_and_a_finger(visit):
     explorer = visit("plots=map", has_touch=True)
     explorer.thumb("volatility").focus()
@@ -72,6 +73,7 @@ def test_concavity_follows_too(revisit):
     expect(explorer["#answer"]).to_contain_text("it fails at")
 
 
+@pytest.mark.full
 def test_a_slow_reply_marks_the_picture_and_the_newest_position_wins(visit):
     explorer, waiting = visit("plots=map"), []
     explorer.page.route("**/_update", lambda route: waiting.append(route))
@@ -144,6 +146,7 @@ def test_play_sweeps_back_and_forth_and_leaves_the_address_alone(visit):
     assert writes <= 1 + (ended - began) * 100 / 30_000  # Safari's limit
 
 
+@pytest.mark.full
 def test_axes_hold_still_until_refitted_and_the_cameras_turn_together(visit):
     def bearings():
         eyes = map(explorer.camera, ("w", "value", "log", "error"))

@@ -12,6 +12,7 @@ MOVED = """() => performance.getEntries()
     .reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"""
 
 
+@pytest.mark.full
 def test_a_first_visit_is_light_and_says_that_it_loads_and_a_second_is_lighter(visit):
     explorer, held = visit("plots=map"), []
     explorer.drawn("error")

@@ -50,6 +50,7 @@ def test_a_damaged_link_loads_and_its_text_stays_text(revisit):
     expect(explorer["#box-nx"]).to_have_value("21")
 
 
+@pytest.mark.full
 def test_an_embedded_page_shows_one_plot_and_the_chosen_sliders(visit):
     explorer = visit((DEFAULT, "embed=value&sliders=volatility,power"), size=(800, 560))
     assert explorer.drawn("value") == "surface"
@@ -58,6 +59,7 @@ def test_an_embedded_page_shows_one_plot_and_the_chosen_sliders(visit):
     expect(explorer["header"]).to_be_hidden()
 
 
+@pytest.mark.full
 def test_every_download_reads_back(visit):
     explorer, solution = visit("focus=w"), solve(DEFAULT)
     toml, npz, table = (

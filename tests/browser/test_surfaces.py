@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from solver import reference, solve
@@ -8,6 +9,7 @@ from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, HEAVIEST
 
 
+@pytest.mark.full
 def test_a_long_run_streams_its_measurements_and_can_be_cancelled(revisit, server):
     explorer = revisit(HEAVIEST.replace(nx=11, nr=11))
     explorer.type("nx", "401")
@@ -56,6 +58,7 @@ def test_divergence_is_explained_and_cured_with_one_click(revisit):
     explorer.expect_heights("log", solve(EXAMPLE_3_AUTO).log_loss[-1])
 
 
+@pytest.mark.full
 def test_the_error_surface_of_a_mixture_and_of_a_power_cost(visit):
     explorer = visit((EXAMPLE_3_AUTO, "focus=error"))
     power = DEFAULT.replace(power=1.5)

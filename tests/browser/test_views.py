@@ -50,6 +50,7 @@ def test_pinning_a_run_and_moving_a_slider_compares_them(revisit):
     explorer.settle().expect_heights("difference", difference)
 
 
+@pytest.mark.full
 def test_walking_through_a_lesson(revisit):
     explorer = revisit(DEFAULT)
     explorer.choose("lessons", "The paper's example 1")

@@ -14,6 +14,7 @@ from solver.model.catalogue import PARAMETERS
 from solver.model.utility import Curve
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT
+from tests.solver.sampling import sweep
 from tests.solver.strategies import scenarios
 
 MONEY = {"r_min": -4e5, "r_max": 1e5}
@@ -83,7 +84,9 @@ def test_a_curve_and_the_other_utilities_keep_each_others_units():
     assert back.scenario.model.utility.risk_aversion == 4e-6
 
 
-@pytest.mark.parametrize("view", [name for name in VIEWS if name not in ("paper", "instability")])
+@pytest.mark.parametrize(
+    "view", sweep((name for name in VIEWS if name not in ("paper", "instability")), every=4)
+)
 def test_every_view_draws_a_hump(view):
     page, scenario = OfflinePage(), DEFAULT.replace(**HUMP, nx=11, nr=21, x_max=1, horizon=1)
     page.state["pin"] = texts_of(scenario.replace(aversions=[0.5, 1, 0.5]))

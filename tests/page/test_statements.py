@@ -200,7 +200,7 @@ def test_the_boundaries_and_convergence_headlines(seed):
     assert allowed[re.split("[,:]", answer)[0]]
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure():
     page = OfflinePage()
     answer = page.show(DEFAULT, view="boundaries")["scene"]["answer"]
@@ -227,6 +227,7 @@ def test_a_split_on_other_steps_than_the_runs_says_so():
     assert said("^This Δt is unstable, .* automatic steps.* own error is #", answer) == [1.09]
 
 
+@pytest.mark.full
 def test_a_fall_below_the_floor_is_not_called_convergence():
     late = DEFAULT.replace(horizon=1, t_start=0.5)
     scene = OfflinePage().show(late, view="convergence")["scene"]

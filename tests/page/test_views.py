@@ -12,6 +12,7 @@ from solver import Scenario, reference, solve
 from solver.presets import presets
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3, EXAMPLE_3_AUTO, RISING, unpacked
+from tests.solver.sampling import sweep
 
 SMALL = DEFAULT.replace(nx=11, nr=11)
 AWKWARD = {
@@ -34,7 +35,7 @@ def heights(reply, panel):
     return unpacked(reply["scene"]["panels"][panel]["figure"]["data"][0]["z"]).T
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("name", sweep(AWKWARD, every=3))
 @pytest.mark.slow
 def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
     page = OfflinePage()

@@ -4,11 +4,14 @@ import json
 import re
 from base64 import b64decode
 
+import pytest
+
 from callbacks.tracks.packing import unpack_picture
 from tests.harness.client import Client
 from tests.server.steps import copy_of, wait_until_idle
 
 
+@pytest.mark.full
 def test_work_is_split_into_short_jobs_and_too_much_of_it_is_refused(start):
     server = start(HJB_JOB_SECONDS="10")  # so a batch holds 1 s of work
     refused = copy_of(server.url, "v=1&method=implicit&dt=0.1&embed=w&sliders=dt")

@@ -118,6 +118,7 @@ def test_a_port_in_use_gets_one_helpful_line():
         assert f"try --port {port + 1}" in failed_start("--port", str(port))
 
 
+@pytest.mark.full
 def test_a_bad_setting_gets_one_helpful_line(tmp_path):
     (tmp_path / "file").touch()
     assert "HJB_WORKERS must be" in failed_start("--port", "0", HJB_WORKERS="many")

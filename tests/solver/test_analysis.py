@@ -54,7 +54,7 @@ def test_paper_edges_stall_while_reference_edges_converge():
     assert study.by_method["precise"].errors[-1] < 1e-6
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_a_floor_left_by_the_r_edges_is_called_one_and_its_cure_removes_it():
     scenario = DEFAULT.replace(kind="transition")
     study = study_convergence(scenario, "all")

@@ -30,7 +30,7 @@ def test_where_the_bracket_pins_the_answer_it_is_the_reference():
     assert truth.at(1, 1e6, 0).log_loss == pytest.approx(189_168.4522, abs=1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_a_precise_run_is_never_measured_against_itself(capsys):
     text = printed(capsys, STIFF | {"method": "precise"})
     assert "Against    the bracket" in text and "Error of w 0 " not in text

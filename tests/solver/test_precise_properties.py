@@ -95,7 +95,7 @@ def test_units_change_nothing(run, values, units):
     np.testing.assert_allclose(new.rate * units[2] / units[0], old.rate, rtol=1e-7, atol=1e-7)
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_reversing_the_drift_mirrors_the_solution():
     up, down = (solve(scenario_of(RISING, drift=b, spread=0.01), [1]) for b in (0.05, -0.05))
     np.testing.assert_allclose(up.log_loss, down.log_loss[:, ::-1], rtol=0, atol=1e-7)

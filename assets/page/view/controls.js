@@ -1,5 +1,7 @@
 // Sliders, typed boxes and rows of buttons.
 /** @import { Config, State } from "../types" */
+
+import { PLOT } from "../state/curve.js";
 import {
   positionOf,
   sceneSlider,
@@ -162,9 +164,11 @@ const phone = matchMedia("(max-width: 900px)"); // as in phone.css
 
 /** @param {State} state */
 function inPlay({ settings: { page }, lesson }) {
-  const named = page.sliders?.split(",") ?? [];
+  // A curve's revenues and aversions share one control.
+  const controlOf = (/** @type {string} */ name) => (name === "revenues" ? PLOT : name);
+  const named = page.sliders?.split(",").map(controlOf) ?? [];
   if (page.embed) return named;
-  const spoken = page.lesson && lesson?.sliders.length ? lesson.sliders : named;
+  const spoken = page.lesson && lesson?.sliders.length ? lesson.sliders.map(controlOf) : named;
   // A phone shows only the sliders in play, so there it is never none.
   if (!page.present) return spoken.length || !phone.matches ? [...new Set(spoken)] : ["volatility"];
   return [...new Set(spoken.length ? spoken : ["volatility", "impact"])].slice(-MOST_PRESENTED);
