@@ -10,6 +10,8 @@ from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.redis_storage import RedisStorage
 from callbacks.jobs.storage import StorageError
 from callbacks.jobs.tasks import Task
+from callbacks.jobs.worker import Assignment
+from callbacks.tracks.roster import Roster
 from layouts.form import texts_of
 from tests.harness.client import Client, moving, readable
 from tests.harness.lecture import lecture
@@ -76,6 +78,8 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
     for stop in stops:
         assert_shows(readable(track[stop]), scenario.replace(volatility=stop))
     admin = redis.Redis.from_url(running.url)
+    roster = Roster(RedisStorage(running.url, 10**9))
+    wait_for(lambda: not roster._turns(), "the end of all work ahead")
     written = admin.hget("hjb:pictures", "bytes")
     assert Client(running.webs[1].url).wish(request, stops) == (track, False)
     assert admin.hget("hjb:pictures", "bytes") == written
@@ -152,7 +156,7 @@ def test_a_tls_url_is_verified_and_its_faults_get_the_right_advice(running, secu
     with pytest.raises(StorageError, match="ssl_ca_certs"):
         untrusting.workers()
     with pytest.raises(StorageError, match="ssl_ca_certs"):
-        untrusting.dispatch(None, ())
+        untrusting.dispatch(None, Assignment("key", "version", "ticket", {}, 90, False))
     with pytest.raises(StorageError, match="rediss:// if it uses TLS"):
         RedisStorage(url.replace("rediss", "redis"), 10**9).check()
     with pytest.raises(StorageError, match="password"):
