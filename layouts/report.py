@@ -29,7 +29,7 @@ table { border-collapse: collapse; }
 def report(results: Results, view: Options) -> str:
     scenario = results.run.solution.scenario
     # A reader cannot choose the other logarithm, so it stands in wherever it is needed.
-    shown = scene(results, replace(view, view="surfaces", named=view.named - {"log"}))
+    shown = scene(results, replace(view, view="surfaces", focus="", named=view.named - {"log"}))
     stability = indicator(scenario, results.run, charts=True)
     script_needed = True
 

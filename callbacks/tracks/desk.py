@@ -20,7 +20,8 @@ from layouts.messages import Parcel, Reply, Request, Wish
 from layouts.view import View
 
 PARCEL_STOPS = 16
-_WAIT_SECONDS, _LOOK_SECONDS = 0.1, 0.05
+# Long enough to gather several pictures: a class that asked for each would fill the web process.
+_WAIT_SECONDS, _LOOK_SECONDS = 0.25, 0.085
 
 
 class Workers(previews.Workers, Protocol):

@@ -36,7 +36,7 @@ class Options(Section):
 
     view: str = "surfaces"
     named: frozenset[str] = field(default=frozenset(), compare=False)  # by the link or the user
-    focus: str = field(default="", compare=False)  # the one panel in sight, which must be drawn
+    focus: str = field(default="", compare=False)  # the panels in sight, with commas between
     plots: str = choice("Plots", {"3d": "3D", "map": "Map"})
     t: float | None = optional("t", "The time to go that is shown.")
     x: float | None = optional("Slice at x", "The position that the slices go through.")

@@ -1,6 +1,7 @@
 """w, V, log(−V) and the error, over two of the variables."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,18 +68,25 @@ def draw(results: Results, view: SurfacesOptions) -> Picture:
 
     flat, supremum = view.plots == "map", solution.scenario.model.utility.supremum
     log_loss = solution.log_loss[cut.index]
-    value = value_axis(log_loss, supremum)
-    panels = {
-        "w": _w(solution, cut, view),
-        "value": Drawn(field_figure(value.over(cut.plane, theme.PLASMA), flat), value.note),
-        "log": _logarithm(cut, log_loss, supremum, view),
-        "error": lacking(results),
-    }
     answer, accuracy = f"The value function at {cut.where()}.", None
     if truth := results.truth:
         accuracy = cost_accuracy(solution, truth.solution, cut.held)
-        panels["error"] = error_surface(solution, truth, cut, accuracy, view.error, flat)
         answer = accuracy_sentence(cut, accuracy)
+    painters: dict[str, Callable[[], Drawn]] = {
+        "w": lambda: _w(solution, cut, view),
+        "value": lambda: _value(cut, log_loss, supremum, flat),
+        "log": lambda: _logarithm(cut, log_loss, supremum, view),
+        "error": lambda: (
+            error_surface(solution, truth, cut, accuracy, view.error, flat)
+            if truth
+            else lacking(results)
+        ),
+    }
+    # Those that an enlarged plot hides would only weigh down its track.
+    in_sight = painters.keys() & view.focus.split(",") or painters.keys()
+    panels = {
+        name: paint() if name in in_sight else Drawn(None) for name, paint in painters.items()
+    }
     picture = Picture(after_divergence(results.run, answer), panels)
     if results.run.failure:
         return picture  # the indicator has its remedy
@@ -105,6 +113,11 @@ def _w(solution: Solution, cut: Cut, view: SurfacesOptions) -> Drawn:
         title="w − ũ",
         caption="What is left when the singularity ũ is taken out. The true one fades as t → 0.",
     )
+
+
+def _value(cut: Cut, log_loss: Array, supremum: float, flat: bool) -> Drawn:
+    value = value_axis(log_loss, supremum)
+    return Drawn(field_figure(value.over(cut.plane, theme.PLASMA), flat), value.note)
 
 
 def _cells(exists: Mask) -> Mask:

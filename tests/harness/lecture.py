@@ -41,23 +41,25 @@ _OWN_SLIDERS = ("volatility", "impact", "risk_aversion", "drift")
 
 class Answer(NamedTuple):
     form: tuple[tuple[str, str], ...]
-    picture: bytes | int  # packed, or the checksum of its w surface
+    picture: bytes | int  # packed, or the checksum of w, or of V where only that is shown
 
     def is_wrong(self) -> bool:
         shown = self.picture if isinstance(self.picture, int) else _checksum(readable(self.picture))
-        return shown != _true_checksum(self.form)
+        return shown not in _true_checksums(self.form)
 
 
 def _checksum(reply: Message) -> int:
-    w = reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"]["bdata"]
-    return zlib.crc32(base64.b64decode(w))
+    panels = reply["scene"]["panels"]
+    figure = panels["w"]["figure"] or panels["value"]["figure"]
+    return zlib.crc32(base64.b64decode(figure["data"][0]["z"]["bdata"]))
 
 
 @lru_cache(maxsize=128)
-def _true_checksum(form: tuple[tuple[str, str], ...]) -> int:
+def _true_checksums(form: tuple[tuple[str, str], ...]) -> list[int]:
     scenario = read_form(dict(form)).scenario
     assert scenario
-    return zlib.crc32(solve(scenario).w[-1].T.astype("<f4").tobytes())
+    solution = solve(scenario)
+    return [zlib.crc32(each[-1].T.astype("<f4").tobytes()) for each in (solution.w, solution.value)]
 
 
 class Drag(NamedTuple):

@@ -126,7 +126,9 @@ def test_every_step_sets_up_a_view_that_draws(name, number):
     assert reply["lesson"]["sliders"] and set(reply["lesson"]["sliders"]) <= set(
         reply["controls"]["shown"]
     )
-    assert all(panel["figure"] or panel["table"] for panel in reply["scene"]["panels"].values())
+    panels, focus = reply["scene"]["panels"], reply["settings"]["page"].get("focus")
+    in_sight = focus.split(",") if focus else panels
+    assert all(panels[name]["figure"] or panels[name]["table"] for name in in_sight)
 
 
 def test_every_lesson_is_sound():
