@@ -132,7 +132,10 @@ def _advance_rows(
 
             value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
             per_back = on_back + on_square * back if upwind else filled(on_back)
-            store(new, row + k, value + back * (per_back + on_trade * trade))
+            if is_quadratic:  # the same as below, but only one operation waits for the division
+                store(new, row + k, value + back * per_back + (on_trade * excess) * speed)
+            else:
+                store(new, row + k, value + back * (per_back + on_trade * trade))
             rate = trade + rate_on_speed * speed + rate_on_g * (back if upwind else fwd)
             row_fastest = greater(row_fastest, price if is_quadratic else rate)
             flattest, steepest = greater(flattest, back), lesser(steepest, back)
