@@ -87,13 +87,14 @@ export async function bare(figures, time, lightly) {
   }));
   document.body.style.cssText = "display: grid; grid-template-columns: 1fr 1fr";
   document.body.append(...plots.map(({ element }) => element));
+  const scale = (/** @type {number} */ _, /** @type {number} */ axis) => (axis === 0 ? 1 : 2);
   let [count, began] = [-3, 0];
   for (; count <= 0 || performance.now() < began + time; count++) {
     if (!count) began = performance.now();
     for (const { element, own } of plots) {
       window.Plotly.react(element, ...structuredClone(own[(count + 3) % own.length].values));
       const trace = Object.values(element._fullLayout.scene?._scene.traces ?? {})[0];
-      if (lightly && trace) Object.getPrototypeOf(trace).estimateScale = () => 2;
+      if (lightly && trace) Object.getPrototypeOf(trace).estimateScale = scale;
     }
     await frame();
   }

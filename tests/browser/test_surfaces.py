@@ -77,8 +77,8 @@ def test_a_surface_is_resampled_lightly_and_hover_reads_its_nodes(visit):
     explorer.expect_heights("w", solution.w[-1])
     plot = explorer["#plot-w"]
     # The limit on resampling rests on Plotly's internals, so an upgrade could lose it.
-    trace = "plot => Object.values(plot._fullLayout.scene._scene.traces)[0].dataScaleX"
-    assert plot.evaluate(trace) == 2
+    trace = "plot => Object.values(plot._fullLayout.scene._scene.traces)[0]"
+    assert [plot.evaluate(f"{trace}.dataScale{axis}") for axis in "XY"] == [1, 2]
     label = explorer.hover("w")
     x, r, w = map(float, re.findall(r"= (-?[\d.]+)", label))
     i, k = np.abs(solution.x - x).argmin(), np.abs(solution.r - r).argmin()

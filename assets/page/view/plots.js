@@ -22,6 +22,7 @@ const graphs = new Map();
  * @type {WeakMap<Element, {width: number, height: number}>} */
 const sizes = new WeakMap();
 const LARGE_TYPE = 1.3;
+const FEW_NODES = 30;
 
 /** @param {string} name @returns {Loose} */
 const elementOf = (name) => byId(`plot-${name}`);
@@ -164,11 +165,14 @@ function writeLabels({ name, box, turn }) {
 }
 
 /** Plotly resamples a surface to between 120 and 720 nodes a side, which takes most of the time of
- * an update, and has no option for it. Not 1: hover would then be two nodes off.
+ * an update, and has no option for it. Ours doubles the nodes, but not along the first axis if they
+ * are many. Never along neither: hover would then be two nodes off.
  * @param {Loose} element */
 function limitResampling(element) {
+  const scale = (/** @type {number} */ nodes, /** @type {number} */ axis) =>
+    axis === 0 && nodes > FEW_NODES ? 1 : 2;
   for (const trace of Object.values(element._fullLayout?.scene?._scene?.traces ?? {})) {
-    if (trace.estimateScale) Object.getPrototypeOf(trace).estimateScale = () => 2;
+    if (trace.estimateScale) Object.getPrototypeOf(trace).estimateScale = scale;
   }
 }
 
