@@ -68,10 +68,12 @@ def test_a_blow_up_opens_marked_and_replays_from_a_smooth_start(visit):
     expect(explorer["#answer"]).to_contain_text("Diverged on step 11")
     expect(explorer["#plot-sawtooth .legendtext"]).to_have_text("first node to fail")
     assert teeth() > 20 and explorer.layout("growth", "yaxis.type") == "log"
+    # Rounding seeds the sawtooth, so the step on which it is tallest varies with the processor.
+    last = re.search(r"On (step 1[5-8]) ", explorer["#answer"].text_content())[1]
     explorer.press("Map")
     explorer.settle().press("Play")
     expect(explorer["#frame-label"]).to_have_text(re.compile(r"step \d$"))
-    expect(explorer["#frame-label"]).to_have_text("step 17")
+    expect(explorer["#frame-label"]).to_have_text(last)
     expect(explorer["[data-action=play][aria-pressed=true]"]).to_have_count(0)
     explorer.thumb("frame").press("Home")
     explorer.expect_heights("sawtooth", solve(DEFAULT, [0.1]).w[0])

@@ -64,8 +64,9 @@ def test_walking_through_a_lesson(revisit):
         explorer["#lesson summary"].click()
         expect(answer).to_be_visible()
         explorer.press("Set this up")
-        claim = ["Largest", "2.445%", "1.09"][number - 1]
-        expect(explorer.settle()["#note-error"]).to_contain_text(claim)
+        claims = [("#answer", "true cost"), ("#note-error", "2.445%"), ("#note-error", "1.09")]
+        place, claim = claims[number - 1]
+        expect(explorer.settle()[place]).to_contain_text(claim)
         if number < len(steps):
             explorer.press("Next →")
     expect(explorer.page).to_have_url(re.compile("lesson=example-1&step=3"))
