@@ -11,7 +11,11 @@ export function flattened(reply) {
 
 /** @param {Loose} figure */
 function mapOf({ data: [surface, ...others], layout: { scene } }) {
-  const { x, y, z, text, colorscale, hovertemplate, cmin: zmin, cmax: zmax } = surface;
+  const { x, y, z, colorscale, hovertemplate, cmin: zmin, cmax: zmax } = surface;
+  // Plotly's hover template reads a surface's texts as [x][y], but a map's as [y][x].
+  /** @type {string[][] | undefined} */
+  const columns = surface.text;
+  const text = columns?.[0].map((_, row) => columns.map((column) => column[row]));
   const { title, tickvals, ticktext } = scene.zaxis;
   const bar = { nticks: 5, thickness: 10, outlinewidth: 0, exponentformat: "e" };
   const colorbar = { ...bar, title: { ...title, side: "right" }, tickvals, ticktext };

@@ -166,7 +166,7 @@ function writeLabels({ name, box, turn }) {
 
 /** Plotly resamples a surface to between 120 and 720 nodes a side, which takes most of the time of
  * an update, and has no option for it. Ours doubles the nodes, but not along the first axis if they
- * are many. Never along neither: hover would then be two nodes off.
+ * are many. One axis must be doubled, or hover would be two nodes off.
  * @param {Loose} element */
 function limitResampling(element) {
   const scale = (/** @type {number} */ nodes, /** @type {number} */ axis) =>

@@ -1,0 +1,19 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { flattened } from "../../assets/copy/flat.js";
+
+test("a copy's surface keeps each hover text on its own node as a map", () => {
+  const text = [
+    ["x0 y0", "x0 y1", "x0 y2"],
+    ["x1 y0", "x1 y1", "x1 y2"],
+  ];
+  const layout = { scene: { xaxis: {}, yaxis: {}, zaxis: { title: {} } } };
+  const figure = { data: [{ type: "surface", text }], layout };
+  /** @type {import("../../assets/page/types").Loose} */
+  const reply = { scene: { panels: { w: { figure } } } };
+  assert.deepEqual(flattened(reply).scene?.panels.w.figure?.data[0].text, [
+    ["x0 y0", "x1 y0"],
+    ["x0 y1", "x1 y1"],
+    ["x0 y2", "x1 y2"],
+  ]);
+});
