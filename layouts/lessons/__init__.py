@@ -1,4 +1,4 @@
-"""Lessons, read from the Markdown files here and in the lecturer's folder. See docs/teaching.md."""
+"""Lessons, read from the Markdown files in content/ and in the lecturer's folder. See docs/teaching.md."""
 
 import logging
 import re
@@ -31,7 +31,7 @@ def find_lesson(name: str, folder: Path | None = None) -> Lesson:
 
 
 def _files(folder: Path | None) -> dict[str, Path]:
-    return _named(Path(__file__).parent) | (_named(folder) if folder else {})
+    return _named(Path(__file__).with_name("content")) | (_named(folder) if folder else {})
 
 
 def _named(folder: Path) -> dict[str, Path]:
