@@ -208,7 +208,7 @@ class Solution(_Quantities):
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached arrays, which can be made again."""
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {entry.name: getattr(self, entry.name) for entry in fields(type(self))}
 
     def __repr__(self) -> str:
         lines = [f"<Solution by the {self.source}, {self.scenario.model.utility.kind} utility"]

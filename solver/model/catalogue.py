@@ -8,7 +8,7 @@ from solver.model.asset_names import IN_COST, IN_GRID, IN_MODEL
 from solver.model.cost import Cost
 from solver.model.grid import Grid
 from solver.model.model import Model
-from solver.model.parameter import Parameter, Value, by_name
+from solver.model.parameter import Parameter, Value, by_name, declared
 from solver.model.scheme import Scheme
 from solver.model.utility import UTILITIES, Utility
 
@@ -20,12 +20,12 @@ _KIND = Parameter(
 )
 # Controls and written files list the grid's parameters in this order, and then the others.
 _GRID_ORDER = ("horizon", "x_max", "r_min", "r_max", "nx", "nr", *IN_GRID)
-_IN_GRID = by_name("parameter", IN_GRID.items(), Grid.parameters().items())
+_IN_GRID = by_name("parameter", IN_GRID.items(), declared(Grid).items())
 
 # The parameters in each table of a scenario document. Of the utilities', only one kind's apply.
 TABLES: dict[str, dict[str, Parameter]] = {
-    Model.path: by_name("parameter", IN_MODEL.items(), Model.parameters().items()),
-    Cost.path: IN_COST | Cost.parameters(),  # both have the first asset's impact
+    Model.path: by_name("parameter", IN_MODEL.items(), declared(Model).items()),
+    Cost.path: {**IN_COST, **declared(Cost)},  # both have the first asset's impact
     Utility.path: by_name("parameter", *(u.parameters().items() for u in UTILITIES.values())),
     Grid.path: {name: _IN_GRID[name] for name in _GRID_ORDER} | _IN_GRID,
     Scheme.path: Scheme.parameters(),

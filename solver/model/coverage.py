@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from solver.errors import ScenarioError
 from solver.model.catalogue import PARAMETERS, PATHS
 from solver.model.model import Model
-from solver.model.parameter import Value, quoted
+from solver.model.parameter import Value, declared_values, quoted
 
 # Spelled out, and not read from the model, so that a new term is in none of them.
 ONE_ASSET = frozenset({"volatility", "drift", "impact"})
@@ -38,11 +38,11 @@ class Coverage:
             raise ScenarioError(PATHS[name], problem)
 
     def _beyond(self, model: Model) -> dict[str, Value]:
-        values = model.values() | {"assets": model.assets}
+        values = declared_values(model) | {"assets": model.assets}
         del values["offset"]  # it changes how V is shown, and not V
         beyond = {
             name: value
-            for table in (values, *(cost.values() for cost in model.costs))
+            for table in (values, *map(declared_values, model.costs))
             for name, value in table.items()
             if name not in self.terms and value != PARAMETERS[name].default
         }

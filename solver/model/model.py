@@ -62,7 +62,7 @@ class Model(Section):
 
     @cached_property
     def _as_tuple(self) -> tuple[object, ...]:
-        values = (getattr(self, entry.name) for entry in fields(self))
+        values = (getattr(self, entry.name) for entry in fields(type(self)))
         return tuple(tuple(v.flat) if isinstance(v, np.ndarray) else v for v in values)
 
     @property

@@ -134,19 +134,28 @@ class Section:
     path: ClassVar[str]
 
     def __post_init__(self) -> None:
-        for name, parameter in self.parameters().items():
+        for name, parameter in declared(type(self)).items():
             value = parameter.checked(f"{self.path}.{name}", getattr(self, name))
             object.__setattr__(self, name, value)
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
-        return dict(_declared(cls))  # type: ignore[arg-type]
+        return dict(declared(cls))
 
     def values(self) -> dict[str, Value]:
         return {name: getattr(self, name) for name in self.parameters()}
 
     def refuse(self, name: str, problem: str) -> ScenarioError:
         return ScenarioError(f"{self.path}.{name}", problem)
+
+
+def declared(section: type[Section]) -> Mapping[str, Parameter]:
+    """The fields made by `declare`. `parameters()` adds the names of earlier releases to them."""
+    return _declared(section)  # type: ignore[arg-type]
+
+
+def declared_values(section: Section) -> dict[str, Value]:
+    return {name: getattr(section, name) for name in declared(type(section))}
 
 
 @cache
@@ -216,8 +225,8 @@ def in_other_notation(word: object) -> str:
 def likely_names(word: object, known: Iterable[str]) -> list[str]:
     """The closest name, or each whose symbol is the word in either case, such as b and B."""
     text = str(word)[:80]
-    declared = known.items() if isinstance(known, Mapping) else ()
-    symbols = {name: p.symbol for name, p in declared if isinstance(p, Parameter) and p.symbol}
+    described = known.items() if isinstance(known, Mapping) else ()
+    symbols = {name: p.symbol for name, p in described if isinstance(p, Parameter) and p.symbol}
     if same := [name for name, symbol in symbols.items() if _spelled(symbol) == _spelled(text)]:
         return sorted(same, key=lambda name: symbols[name] != text)
     spellings = {_spelled(symbol): name for name, symbol in symbols.items()}

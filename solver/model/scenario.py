@@ -19,7 +19,7 @@ from solver.model.cost import Cost
 from solver.model.document import as_table, nested, read_model, read_table
 from solver.model.grid import Grid
 from solver.model.model import Model
-from solver.model.parameter import Value, quoted
+from solver.model.parameter import Value, declared_values, quoted
 from solver.model.scheme import Scheme
 
 FORMAT_VERSION = 1
@@ -93,7 +93,7 @@ class Scenario:
         model = self.model
         values = {"kind": model.utility.kind} | named_values(model, self.grid)
         for section in (model, model.cost, model.utility, self.grid, self.scheme):
-            values |= section.values()
+            values |= declared_values(section)
         return {name: values[name] for name in _WRITTEN_ORDER if name in values}
 
     def to_dict(self) -> dict[str, Any]:
