@@ -53,7 +53,7 @@ lint: node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m layouts.schema | $(NODE) json2ts --no-additionalProperties > assets/page/messages.d.ts
+	$(BIN)/python -m layouts.schema | $(NODE) json2ts --no-additionalProperties > assets/js/messages.d.ts
 	$(NODE) biome check --error-on-warnings
 	$(NODE) tsc
 

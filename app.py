@@ -21,9 +21,9 @@ from typing import TYPE_CHECKING, Any
 
 import platformdirs
 
-from callbacks.jobs.storage import StorageError
-from callbacks.serving import addresses
-from callbacks.serving.resources import raise_open_files, usable_cores
+from callbacks.server import addresses
+from callbacks.server.resources import raise_open_files, usable_cores
+from callbacks.storage.base import StorageError
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -73,7 +73,7 @@ def create_app(settings: Settings, debug: bool = False, public_hosts: Sequence[s
     raise_open_files()
     manager = _cluster_manager(settings) if settings.redis_url else _local_manager(settings)
 
-    from callbacks.wiring import make_dash
+    from callbacks.dash_app import make_dash
 
     app = make_dash(
         manager, lessons_dir=settings.lessons_dir, debug=debug, public_hosts=list(public_hosts)
@@ -83,8 +83,8 @@ def create_app(settings: Settings, debug: bool = False, public_hosts: Sequence[s
 
 
 def _local_manager(settings: Settings) -> Any:
-    from callbacks.jobs.disk_storage import DiskStorage
     from callbacks.jobs.pool import Pool
+    from callbacks.storage.disk import DiskStorage
 
     open_storage = partial(DiskStorage, settings.cache_dir, settings.cache_bytes)
     try:
@@ -152,7 +152,7 @@ def _serve(settings: Settings, host: str, port: int) -> None:
     server = create_app(settings, public_hosts=public_hosts).server
     _make_console_readable()
 
-    from callbacks.serving.web import Capacity, serve
+    from callbacks.server.web import Capacity, serve
 
     print(addresses.announcement(bound, port, public_hosts), flush=True)
     serve(server, listener, Capacity.within(raise_open_files(), settings.workers))
@@ -165,7 +165,7 @@ def _debug(settings: Settings, host: str, port: int) -> None:
             f"not on {host!r}. Leave out --host or --debug."
         )
 
-    from callbacks.serving.reloading import is_running_from_reloader, serve_reloading
+    from callbacks.server.reloading import is_running_from_reloader, serve_reloading
 
     if not is_running_from_reloader():
         with _listen(host, port) as trial:
@@ -204,7 +204,7 @@ def main(arguments: list[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if arguments[:1] == ["export"]:
-            from callbacks.copies.command import export
+            from callbacks.live_copy.command import export
 
             return export(arguments[1:], Settings.from_environment().lessons_dir)
         options = parser.parse_args(arguments)

@@ -12,8 +12,8 @@ from typing import Any
 from playwright.sync_api import Browser, Page
 
 from benchmarks.timing import print_table
-from callbacks.delivery import plotly_path
-from layouts.address import write_query
+from callbacks.routes.static_files import plotly_path
+from layouts.inputs.address import write_query
 from solver import load
 from tests.harness.chromium import chromium
 from tests.harness.servers import Server

@@ -8,7 +8,7 @@ from pathlib import Path
 import requests
 
 from benchmarks.timing import print_table
-from layouts.form import texts_of
+from layouts.inputs.form import texts_of
 from solver.presets import presets
 from tests.harness.client import Client
 from tests.harness.lecture import Manner, lecture

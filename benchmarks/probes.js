@@ -82,7 +82,7 @@ export async function bare(figures, time, lightly) {
   const calls = JSON.parse(figures);
   const ids = [...new Set(calls.map(({ id }) => id))];
   const plots = ids.map((id) => ({
-    element: /** @type {import("../assets/page/types").Loose} */ (document.createElement("div")),
+    element: /** @type {import("../assets/js/types").Loose} */ (document.createElement("div")),
     own: calls.filter((call) => call.id === id),
   }));
   document.body.style.cssText = "display: grid; grid-template-columns: 1fr 1fr";

@@ -7,9 +7,9 @@ from pathlib import Path
 import msgspec
 
 from benchmarks.timing import best_seconds, print_table
-from callbacks.tracks.packing import pack_picture
-from callbacks.tracks.pictures import at_stop, picture_of
-from layouts.form import slider_stops
+from callbacks.prefetch.codec import pack_picture
+from callbacks.prefetch.pictures import at_stop, picture_of
+from layouts.inputs.form import slider_stops
 from layouts.messages import Request
 from solver import Scenario, load, solve
 from solver.model.catalogue import PARAMETERS

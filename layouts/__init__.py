@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from layouts.notebook import to_plotly
+    from layouts.export.notebook import to_plotly
 
 __all__ = ["to_plotly"]
 
@@ -12,7 +12,7 @@ def __getattr__(name: str) -> Any:
     # On first use, since it imports every view and Plotly's figure classes.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from layouts.notebook import to_plotly
+    from layouts.export.notebook import to_plotly
 
     return to_plotly
 

@@ -11,9 +11,9 @@ import tomllib
 import numpy as np
 import pytest
 
-from layouts.address import read_query
+from layouts.inputs.address import read_query
+from layouts.inputs.view_options import View
 from layouts.lessons import read_lessons
-from layouts.view import View
 from layouts.views import VIEWS
 from solver import Scenario, solve
 from solver.formats.files import read_scenario

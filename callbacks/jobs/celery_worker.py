@@ -13,11 +13,11 @@ from typing import Any
 
 from celery import Celery, shared_task, signals
 
-from callbacks.jobs.board import Board
-from callbacks.jobs.redis_storage import RedisStorage
-from callbacks.jobs.storage import StorageError
-from callbacks.jobs.tasks import perform
+from callbacks.jobs.queue import Board
+from callbacks.jobs.task import perform
 from callbacks.jobs.worker import CODE_VERSION, Assignment, attend
+from callbacks.storage.base import StorageError
+from callbacks.storage.redis import RedisStorage
 from solver.kernels import warm_up
 
 JOB, TURN, COPY = "hjb.job", "hjb.turn", "hjb.copy"

@@ -9,12 +9,12 @@ from celery import Celery
 from dash import CeleryManager, Dash
 
 from callbacks.jobs import celery_worker
-from callbacks.jobs.board import SILENT_SECONDS, Board
 from callbacks.jobs.manager import NO_WORKER, BoardManager
-from callbacks.jobs.redis_connection import TIMEOUTS, explained, split_url
-from callbacks.jobs.redis_storage import RedisStorage
-from callbacks.jobs.storage import Record, StorageError
+from callbacks.jobs.queue import SILENT_SECONDS, Board
 from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, Assignment
+from callbacks.storage.base import Record, StorageError
+from callbacks.storage.redis import RedisStorage
+from callbacks.storage.redis_connection import TIMEOUTS, explained, split_url
 
 _OTHER_VERSION = (
     "The workers run another version than this web server, so nothing can be solved until the "
@@ -33,8 +33,8 @@ class ClusterManager(BoardManager, CeleryManager):
             hjb_storage=(url, size_limit),
             imports=[
                 celery_worker.__name__,
-                "callbacks.tracks.celery_task",
-                "callbacks.copies.celery_task",
+                "callbacks.prefetch.celery_task",
+                "callbacks.live_copy.celery_task",
             ],
             # A queue for each version, so that no worker on other code takes a job.
             task_default_queue=f"hjb-{CODE_VERSION[:16]}",

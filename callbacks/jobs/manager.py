@@ -13,12 +13,12 @@ from typing import Any
 import msgspec
 from dash import Dash, DiskcacheManager
 
-from callbacks.jobs.board import Board, JobRequest, QueueFullError
-from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.pool import Pool
-from callbacks.jobs.storage import StorageError
-from callbacks.jobs.tasks import Task
+from callbacks.jobs.queue import Board, JobRequest, QueueFullError
+from callbacks.jobs.task import Task
 from callbacks.jobs.worker import CODE_VERSION, Assignment, overdue
+from callbacks.storage.base import StorageError
+from callbacks.storage.disk import DiskStorage
 from layouts.messages import Outcome
 from solver import ScenarioError
 

@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from callbacks.jobs.pool_process import work
-from callbacks.jobs.storage import Storage, StorageError
+from callbacks.storage.base import Storage, StorageError
 
 _SPAWN = multiprocessing.get_context("spawn")
 _PAUSE_SECONDS = 0.5  # before a lost worker is replaced

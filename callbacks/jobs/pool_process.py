@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from callbacks.jobs.storage import Storage
+from callbacks.storage.base import Storage
 
 
 def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -> None:
@@ -17,7 +17,7 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
     # Imported here, so that the server can start this process before its own slow imports.
     from numba.core.event import Listener, install_listener
 
-    from callbacks.jobs.board import Board
+    from callbacks.jobs.queue import Board
     from callbacks.jobs.worker import Assignment, attend
     from solver import kernels, schemes
 

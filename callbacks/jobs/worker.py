@@ -7,10 +7,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from callbacks.jobs.board import Board
-from callbacks.jobs.results import pack
-from callbacks.jobs.storage import StorageError
-from callbacks.jobs.tasks import solver_version
+from callbacks.jobs.queue import Board
+from callbacks.jobs.task import solver_version
+from callbacks.storage.base import StorageError
+from callbacks.storage.encoding import pack
 
 # Taken as the code is imported: later, the files may be those of an upgrade.
 CODE_VERSION = solver_version()

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from layouts.view import View
-from layouts.views.declaration import Options
+from layouts.inputs.view_options import View
+from layouts.views.base.spec import Options
 from solver import Scenario
 
 

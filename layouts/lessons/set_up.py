@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from layouts.view import VIEW_OF_PANEL, View, stored_view
-from layouts.views.declaration import Options
+from layouts.inputs.view_options import VIEW_OF_PANEL, View, stored_view
+from layouts.views.base.spec import Options
 from solver import Scenario, ScenarioError
 from solver.formats.files import LARGEST_FILE, plain_key, read_table
 from solver.model.catalogue import PARAMETERS, PATHS

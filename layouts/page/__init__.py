@@ -7,18 +7,18 @@ from pathlib import Path
 import msgspec
 from dash import dcc, html
 
-from layouts import ids
 from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES
-from layouts.form import slider_stops
+from layouts.inputs.form import slider_stops
+from layouts.inputs.view_options import View
 from layouts.lessons import read_lessons
 from layouts.messages import Config, Control
-from layouts.page.controls import controls
+from layouts.page import ids
 from layouts.page.dialogs import dialogs
 from layouts.page.header import copying, header, notice
 from layouts.page.lesson_pane import lesson_pane
-from layouts.page.stage import stage
+from layouts.page.main_area import stage
+from layouts.page.sidebar import controls
 from layouts.schema import schema
-from layouts.view import View
 from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
 from solver.formats.notation import write_value

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import html
 
-from layouts.gallery import FIGURES, PaperFigure
 from layouts.page.widgets import attributes, button, slot
+from layouts.views.paper.gallery import FIGURES, PaperFigure
 
 
 def dialogs() -> list[Any]:

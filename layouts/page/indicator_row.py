@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import html
 
-from layouts.gauges import GAUGES
-from layouts.page.controls import BY_THE_INDICATOR, control
+from layouts.page.sidebar import BY_THE_INDICATOR, control
 from layouts.page.widgets import attributes, button, slot
+from layouts.stability.gauges import GAUGES
 
 _IN_THE_ROW: dict[str, Any] = {
     "courant": "Courant",

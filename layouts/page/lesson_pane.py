@@ -4,9 +4,9 @@ from html import escape
 
 from dash import html
 
-from layouts import ids
 from layouts.lessons.lesson import Lesson, Question
 from layouts.lessons.prose import Prose
+from layouts.page import ids
 from layouts.page.widgets import attributes, button
 
 

@@ -1,6 +1,6 @@
 """Small parts used all over the page.
 
-A button says what it does in `data-action`; assets/page/actions.js has what that means.
+A button says what it does in `data-action`; assets/js/ui/actions.js has what that means.
 """
 
 from collections.abc import Mapping

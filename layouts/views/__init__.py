@@ -10,7 +10,7 @@ from layouts.views import (
     strategy,
     surfaces,
 )
-from layouts.views.declaration import Declaration
+from layouts.views.base.spec import Declaration
 from solver.model.parameter import by_name
 
 _MODULES = (surfaces, concavity, boundaries, convergence, strategy, compare, instability, paper)

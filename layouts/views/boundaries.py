@@ -10,10 +10,10 @@ from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.field import SYMBOLS, Field, axis, field_figure
 from layouts.figures.outline import outline
 from layouts.messages import Drawn, Picture
-from layouts.views.declaration import Declaration, Need, Needs, Panel, Results, Work
-from layouts.views.picture import unavailable
-from layouts.views.planes import ONE_TIME, PlaneOptions
-from layouts.views.wording import against, cure_offer, share_of, with_uncertainty
+from layouts.views.base.planes import ONE_TIME, PlaneOptions
+from layouts.views.base.spec import Declaration, Need, Needs, Panel, Results, Work
+from layouts.views.base.tasks import unavailable
+from layouts.views.base.wording import against, cure_offer, share_of, with_uncertainty
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.boundaries import EdgeStudy, study_edges, trusted_box

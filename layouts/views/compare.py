@@ -5,11 +5,11 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
 from layouts.messages import Drawn, Picture
-from layouts.views.declaration import Declaration, Needs, Panel, Results
-from layouts.views.picture import pinned_run, unavailable
-from layouts.views.planes import ONE_TIME, PlaneOptions
-from layouts.views.slices import line_chart, pinned_along
-from layouts.views.wording import after_divergence, change_list
+from layouts.views.base.planes import ONE_TIME, PlaneOptions
+from layouts.views.base.slices import line_chart, pinned_along
+from layouts.views.base.spec import Declaration, Needs, Panel, Results
+from layouts.views.base.tasks import pinned_run, unavailable
+from layouts.views.base.wording import after_divergence, change_list
 from solver import Scenario
 from solver.analysis.accuracy import Run, largest
 from solver.analysis.windows import axes_of

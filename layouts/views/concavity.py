@@ -9,11 +9,11 @@ from layouts.figures.curves import curve
 from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.messages import Drawn, Offer, Picture
-from layouts.views.declaration import Declaration, Needs, Panel, Results, choice
-from layouts.views.picture import pinned_run, truth_of
-from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
-from layouts.views.slices import line_chart
-from layouts.views.wording import after_divergence, offer
+from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
+from layouts.views.base.slices import line_chart
+from layouts.views.base.spec import Declaration, Needs, Panel, Results, choice
+from layouts.views.base.tasks import pinned_run, truth_of
+from layouts.views.base.wording import after_divergence, offer
 from solver import Scenario
 from solver.analysis.accuracy import Run, largest
 from solver.analysis.concavity import Concavity, concavity

@@ -8,10 +8,10 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic
 from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.messages import Drawn, Picture
-from layouts.views.declaration import Declaration, Need, Needs, Panel, Results, Scrub, Work, choice
-from layouts.views.picture import unavailable
-from layouts.views.planes import ONE_TIME, Cut, PlaneOptions
-from layouts.views.wording import against, cure_offer, with_uncertainty
+from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
+from layouts.views.base.spec import Declaration, Need, Needs, Panel, Results, Scrub, Work, choice
+from layouts.views.base.tasks import unavailable
+from layouts.views.base.wording import against, cure_offer, with_uncertainty
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.convergence import ConvergenceStudy, RefinedRuns, study_convergence

@@ -9,7 +9,7 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.field import SYMBOLS, Field, Plane, axis, field_figure, hover_texts, spelled
 from layouts.messages import Drawn, Picture
-from layouts.views.declaration import (
+from layouts.views.base.spec import (
     Declaration,
     Need,
     Needs,
@@ -20,7 +20,7 @@ from layouts.views.declaration import (
     Work,
     optional,
 )
-from layouts.views.picture import nearest, unavailable
+from layouts.views.base.tasks import nearest, unavailable
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.blow_up import BlowUp, trace_blow_up

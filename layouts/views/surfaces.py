@@ -10,12 +10,12 @@ from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.messages import Drawn, Picture, Texts
-from layouts.views import cure
-from layouts.views.declaration import Declaration, Needs, Panel, Results, Scrub, choice
-from layouts.views.error_surface import accuracy_sentence, error_surface
-from layouts.views.picture import lacking, nearest, truth_of
-from layouts.views.planes import ANY_PLANE, PLANES, Cut, PlaneOptions
-from layouts.views.wording import after_divergence, offer, out_of_scale
+from layouts.stability import accuracy_fix as cure
+from layouts.views.base.error_surface import accuracy_sentence, error_surface
+from layouts.views.base.planes import ANY_PLANE, PLANES, Cut, PlaneOptions
+from layouts.views.base.spec import Declaration, Needs, Panel, Results, Scrub, choice
+from layouts.views.base.tasks import lacking, nearest, truth_of
+from layouts.views.base.wording import after_divergence, offer, out_of_scale
 from solver import Scenario, Solution
 from solver.analysis.accuracy import Run
 from solver.analysis.cost_accuracy import cost_accuracy

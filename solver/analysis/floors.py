@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver.analysis.cures import helps
+from solver.analysis.accuracy_fix import helps
 from solver.analysis.effort import stage
 from solver.analysis.error_parts import Parts, find_parts
 from solver.analysis.windows import widening

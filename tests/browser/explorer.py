@@ -6,7 +6,7 @@ import numpy as np
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
-from layouts.address import write_query
+from layouts.inputs.address import write_query
 from solver import Scenario
 from tests.harness.servers import wait_for
 

@@ -9,8 +9,8 @@ from PIL import Image
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
-from layouts.gallery import FIGURES
 from layouts.lessons import read_lessons
+from layouts.views.paper.gallery import FIGURES
 from solver import solve
 from solver.presets import presets
 from tests.harness.servers import wait_for

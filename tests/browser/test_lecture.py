@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from layouts.gallery import FIGURES
 from layouts.lessons import read_lessons
+from layouts.views.paper.gallery import FIGURES
 from solver import solve
 from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_1

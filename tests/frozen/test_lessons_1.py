@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from layouts.inputs.view_options import named_texts
 from layouts.lessons import read_lessons
 from layouts.page.lesson_pane import lesson_step
-from layouts.view import named_texts
 from solver.formats.links import to_pairs
 
 FOLDER = Path(__file__).parent / "v1-lessons"

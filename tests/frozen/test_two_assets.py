@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from layouts.address import read_query
+from layouts.inputs.address import read_query
 from solver import load, solve
 
 FOLDER = Path(__file__).with_name("v1-two-assets")

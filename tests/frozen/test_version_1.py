@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from layouts.address import read_query
+from layouts.inputs.address import read_query
 from solver import solve
 from solver.formats.files import read_scenario
 

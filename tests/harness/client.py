@@ -11,8 +11,8 @@ from typing import Any
 import orjson
 import requests
 
-from callbacks.tracks.packing import unpack_picture
-from layouts.form import texts_of
+from callbacks.prefetch.codec import unpack_picture
+from layouts.inputs.form import texts_of
 from solver import Scenario
 
 Message = dict[str, Any]

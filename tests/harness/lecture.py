@@ -22,14 +22,14 @@ from typing import NamedTuple
 import numpy as np
 import requests
 
-from layouts.address import write_query
-from layouts.form import read_form, slider_stops
+from layouts.inputs.address import write_query
+from layouts.inputs.form import read_form, slider_stops
 from solver import solve
 from solver.model.catalogue import PARAMETERS
 from solver.presets import presets
 from tests.harness.client import Client, Message, readable
 
-# In seconds. The first two are as in assets/page/reactions.js.
+# In seconds. The first two are as in assets/js/effects.js.
 _REST, _LONGEST_REST, _PAUSE = 0.35, 8.0, 0.6
 DRAG_SECONDS = (1.0, 2.0)
 HAND_SPEED = 30  # stops a second, and so the most new pictures that a student can see

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from callbacks.routes import static_files
 from layouts.lessons import read_lessons
 from solver import solve
 from solver.presets import presets
@@ -53,9 +54,9 @@ def test_an_installed_copy_is_whole(source, tmp_path):
             assert f"assets/{asset.name}" in index
             assert client.get(f"assets/{asset.name}").ok
         scripts = re.findall(r'"/([^"]*\.js)"', index)
-        for script in (ROOT / "assets/page").rglob("*.js"):
+        for script in static_files.page_scripts():
             (served,) = (
-                s for s in scripts if s.endswith(f"/{script.relative_to(ROOT / 'assets/page')}")
+                s for s in scripts if s.endswith(f"/{script.relative_to(ROOT / 'assets/js')}")
             )
             assert client.get(served).content == script.read_bytes()
         assert "Breaking the CFL condition" in layout

@@ -4,11 +4,11 @@ import json
 
 import msgspec
 
-from callbacks.jobs.results import pack
-from callbacks.jobs.tasks import perform
-from callbacks.tracks.desk import Desk
-from callbacks.tracks.packing import unpack_picture
-from layouts.form import texts_of
+from callbacks.jobs.task import perform
+from callbacks.prefetch.codec import unpack_picture
+from callbacks.prefetch.service import Desk
+from callbacks.storage.encoding import pack
+from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
 
 

@@ -1,9 +1,9 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from layouts.address import read_query, write_query
-from layouts.form import read_form, texts_of
-from layouts.view import View
+from layouts.inputs.address import read_query, write_query
+from layouts.inputs.form import read_form, texts_of
+from layouts.inputs.view_options import View
 from solver import Scenario
 from solver.model.catalogue import PARAMETERS
 from tests.solver.strategies import scenarios

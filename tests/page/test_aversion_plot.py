@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from layouts.aversion_plot import aversion_plot
-from layouts.form import read_form, texts_of
+from layouts.inputs.aversion_plot import aversion_plot
+from layouts.inputs.form import read_form, texts_of
 from layouts.messages import AversionPlot
 from layouts.views import VIEWS
 from solver import load

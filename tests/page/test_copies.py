@@ -9,16 +9,16 @@ import msgspec
 import numpy as np
 import pytest
 
-from callbacks.copies import command
-from callbacks.copies.making import collect, orders_of, packed
-from callbacks.copies.outline import CopyError, outline_of
-from callbacks.copies.pictures import picture_at
-from callbacks.copies.planning import Cost, plan, total
-from callbacks.copies.stops import all_stops, spread
-from callbacks.supply import Supply
-from callbacks.tracks.packing import unpack_picture
-from callbacks.tracks.pictures import at_stop, picture_of
-from layouts.form import slider_stops
+from callbacks.live_copy import command
+from callbacks.live_copy.outline import CopyError, outline_of
+from callbacks.live_copy.pictures import picture_at
+from callbacks.live_copy.planning import Cost, plan, total
+from callbacks.live_copy.rendering import collect, orders_of, packed
+from callbacks.live_copy.stops import all_stops, spread
+from callbacks.prefetch.codec import unpack_picture
+from callbacks.prefetch.pictures import at_stop, picture_of
+from callbacks.update.result_source import Supply
+from layouts.inputs.form import slider_stops
 from layouts.messages import Request
 from solver import Scenario, solve
 from solver.model.catalogue import PARAMETERS

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-import layouts.view
-from layouts.names import check_names
+import layouts.inputs.view_options
 from layouts.views import VIEWS
-from layouts.views.declaration import Options, Panel, choice
+from layouts.views.base.names import check_names
+from layouts.views.base.spec import Options, Panel, choice
 from solver import load
 
 WITH_A_NEW_UTILITY = """
@@ -33,7 +33,7 @@ def with_option(name):
 
 
 def test_a_utility_cannot_take_anothers_parameter():
-    root = Path(layouts.view.__file__).parents[1]
+    root = Path(layouts.inputs.view_options.__file__).parents[2]
     command = [sys.executable, "-c", WITH_A_NEW_UTILITY]
     ended = subprocess.run(command, cwd=root, capture_output=True, text=True)
     assert "The parameter 'risk_aversion' is declared twice" in ended.stderr
@@ -59,6 +59,6 @@ def test_a_view_cannot_take_a_name_or_add_one_that_load_would_refuse(declared, m
 
 @pytest.mark.filterwarnings("ignore:.*trade")
 def test_load_takes_a_link_with_every_views_options():
-    options = layouts.view.View.parameters().items()
+    options = layouts.inputs.view_options.View.parameters().items()
     link = "&".join(f"{name}={p.choices[-1] if p.choices else 1}" for name, p in options)
     assert load(f"?v=1&nx=21&{link}").grid.nx == 21

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from layouts.form import read_form, slider_stops, texts_of
+from layouts.inputs.form import read_form, slider_stops, texts_of
 from solver import load
 from solver.model.catalogue import PARAMETERS
 from tests.page.offline import OfflinePage

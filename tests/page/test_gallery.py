@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from layouts.gallery import FIGURES, PANEL
+from layouts.views.paper.gallery import FIGURES, PANEL
 from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from tests.page.offline import OfflinePage

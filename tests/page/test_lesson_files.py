@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from callbacks.loading import load
+from callbacks.update.load import load
 from layouts.lessons import find_lesson, read_lessons
 from layouts.messages import LoadLink, Settings
 from layouts.page.lesson_pane import lesson_step

@@ -2,7 +2,7 @@
 
 import pytest
 
-from layouts.address import read_query
+from layouts.inputs.address import read_query
 from solver import load, plan
 from solver.presets import presets
 from tests.page.offline import OfflinePage

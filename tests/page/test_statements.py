@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from layouts.form import texts_of
+from layouts.inputs.form import texts_of
 from solver import Scenario, load, reference, solve
 from solver.schemes.stability import forecast
 from tests.page.offline import OfflinePage

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import pytest
 
 from layouts.figures.value_axis import value_axis
-from layouts.form import texts_of
+from layouts.inputs.form import texts_of
 from layouts.views import VIEWS
 from solver import Scenario, reference, solve
 from solver.presets import presets

@@ -10,7 +10,7 @@ import {
   pointAt,
   pointsOf,
   withFirstPoints,
-} from "../../assets/page/state/curve.js";
+} from "../../assets/js/state/curve.js";
 
 const point = (revenue, aversion) => ({ revenue, aversion });
 const POINTS = [point(-1e5, 2e-6), point(0, 2e-6), point(1, 2e-6), point(2e5, 2e-6)];

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { mismatch } from "../../assets/page/state/checking.js";
-import { ticksIn } from "../../assets/page/state/labels.js";
-import { hold, onRanges, scalesOf } from "../../assets/page/state/ranges.js";
-import { shareAlong } from "../../assets/page/state/reading.js";
+import { mismatch } from "../../assets/js/state/checking.js";
+import { ticksIn } from "../../assets/js/plots/labels.js";
+import { hold, onRanges, scalesOf } from "../../assets/js/plots/ranges.js";
+import { shareAlong } from "../../assets/js/state/selectors.js";
 
 function surface(top, name = "w") {
   const bdata = Buffer.from(new Float32Array([0, top / 2, Number.NaN, top]).buffer).toString(

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { flattened } from "../../assets/copy/flat.js";
+import { flattened } from "../../assets/js/live_copy/flat.js";
 
 test("a copy's surface keeps each hover text on its own node as a map", () => {
   const text = [
@@ -9,7 +9,7 @@ test("a copy's surface keeps each hover text on its own node as a map", () => {
   ];
   const layout = { scene: { xaxis: {}, yaxis: {}, zaxis: { title: {} } } };
   const figure = { data: [{ type: "surface", text }], layout };
-  /** @type {import("../../assets/page/types").Loose} */
+  /** @type {import("../../assets/js/types").Loose} */
   const reply = { scene: { panels: { w: { figure } } } };
   assert.deepEqual(flattened(reply).scene?.panels.w.figure?.data[0].text, [
     ["x0 y0", "x1 y0"],

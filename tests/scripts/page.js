@@ -1,6 +1,6 @@
 // A page with a few controls, and a server's replies to it.
-import { initial } from "../../assets/page/state/initial.js";
-import { step } from "../../assets/page/state/step.js";
+import { initial } from "../../assets/js/state/initial.js";
+import { step } from "../../assets/js/state/reducer.js";
 
 const control = (stops, omitted = "") => ({ label: "", omitted, stops, hasUnits: true });
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { inFlight } from "../../assets/page/state/line.js";
-import { isStale, positionOf, stopsOf } from "../../assets/page/state/reading.js";
-import { dwell } from "../../assets/page/state/sliders.js";
+import { inFlight } from "../../assets/js/state/request.js";
+import { isStale, positionOf, stopsOf } from "../../assets/js/state/selectors.js";
+import { dwell } from "../../assets/js/state/sliders.js";
 import { answered, job, move, opened, reply, run } from "./page.js";
 
 const RELEASE = { type: "release" };

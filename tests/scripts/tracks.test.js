@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { inFlight } from "../../assets/page/state/line.js";
-import { isStale, textOf } from "../../assets/page/state/reading.js";
-import { MOST_BYTES } from "../../assets/page/state/tracks.js";
+import { inFlight } from "../../assets/js/state/request.js";
+import { isStale, textOf } from "../../assets/js/state/selectors.js";
+import { MOST_BYTES } from "../../assets/js/state/prefetch.js";
 import { answered, job, move, opened, replyTo, run } from "./page.js";
 
 const RELEASE = { type: "release" };

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import pytest
 from werkzeug.serving import make_server
 
+from callbacks.dash_app import make_dash
 from callbacks.jobs import manager
-from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.worker import attend
-from callbacks.wiring import make_dash
+from callbacks.storage.disk import DiskStorage
 from tests.harness.servers import Server
 
 # It listens on loopback all the same.

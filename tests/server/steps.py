@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from callbacks.jobs.tasks import Task
-from layouts.form import texts_of
+from callbacks.jobs.task import Task
+from layouts.inputs.form import texts_of
 from solver import solve
 from tests.harness.client import Client
 from tests.harness.servers import wait_for

@@ -7,12 +7,12 @@ import redis
 import requests
 
 from callbacks.jobs.cluster import ClusterManager
-from callbacks.jobs.redis_storage import RedisStorage
-from callbacks.jobs.storage import StorageError
-from callbacks.jobs.tasks import Task
+from callbacks.jobs.task import Task
 from callbacks.jobs.worker import Assignment
-from callbacks.tracks.roster import Roster
-from layouts.form import texts_of
+from callbacks.prefetch.scheduler import Roster
+from callbacks.storage.base import StorageError
+from callbacks.storage.redis import RedisStorage
+from layouts.inputs.form import texts_of
 from tests.harness.client import Client, moving, readable
 from tests.harness.lecture import lecture
 from tests.harness.servers import Service, celery_command, cluster, wait_for

@@ -6,7 +6,7 @@ from base64 import b64decode
 
 import pytest
 
-from callbacks.tracks.packing import unpack_picture
+from callbacks.prefetch.codec import unpack_picture
 from tests.harness.client import Client
 from tests.server.steps import copy_of, wait_until_idle
 

@@ -10,7 +10,7 @@ import sys
 import psutil
 import pytest
 
-from layouts.form import texts_of
+from layouts.inputs.form import texts_of
 from tests.harness.client import Client
 from tests.harness.servers import ROOT, has_ended, wait_for
 from tests.scenarios import HEAVIEST

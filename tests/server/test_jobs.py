@@ -8,10 +8,10 @@ from contextlib import ExitStack
 
 import pytest
 
-from callbacks.jobs.board import ABANDONED_SECONDS
-from callbacks.jobs.disk_storage import DiskStorage
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
-from layouts.form import texts_of
+from callbacks.jobs.queue import ABANDONED_SECONDS
+from callbacks.storage.disk import DiskStorage
+from layouts.inputs.form import texts_of
 from solver.analysis.effort import expected_work
 from tests.harness.client import Client
 from tests.harness.lecture import lecture

@@ -12,10 +12,10 @@ import requests
 from ifaddr import IP, Adapter
 
 from app import Settings
-from callbacks.jobs.disk_storage import DiskStorage
-from callbacks.serving.addresses import announcement, public_addresses
-from callbacks.serving.resources import usable_cores
-from callbacks.serving.web import Capacity
+from callbacks.server.addresses import announcement, public_addresses
+from callbacks.server.resources import usable_cores
+from callbacks.server.web import Capacity
+from callbacks.storage.disk import DiskStorage
 from tests.harness.servers import ROOT, Server, has_ended, wait_for
 
 
@@ -27,7 +27,7 @@ def python(*arguments, before="true", **environment):
 
 def test_the_soft_limit_on_open_files_is_raised_as_far_as_the_hard_one():
     script = (
-        "import resource; from callbacks.serving.resources import raise_open_files;"
+        "import resource; from callbacks.server.resources import raise_open_files;"
         "print(raise_open_files(), *resource.getrlimit(resource.RLIMIT_NOFILE))"
     )
     assert python("-c", script, before="ulimit -n 999 && ulimit -Sn 256").split() == [b"999"] * 3

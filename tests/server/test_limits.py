@@ -13,8 +13,8 @@ import pytest
 import requests
 
 from callbacks.jobs.limits import check_limits
-from callbacks.jobs.results import DamagedResultError, unpack
-from layouts.form import texts_of
+from callbacks.storage.encoding import DamagedResultError, unpack
+from layouts.inputs.form import texts_of
 from solver import ScenarioError
 from tests.harness.client import Client
 from tests.scenarios import DEFAULT, HEAVIEST

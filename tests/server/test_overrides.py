@@ -12,7 +12,7 @@ from waitress.server import TcpWSGIServer
 
 from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.manager import LocalManager
-from callbacks.serving.web import _Server
+from callbacks.server.web import _Server
 
 REVIEWED = {
     "BaseBackgroundCallbackManager.build_cache_key": "d97c12a103",

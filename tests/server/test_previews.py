@@ -3,9 +3,9 @@
 import diskcache
 import pytest
 
-from callbacks import previews
-from callbacks.jobs.tasks import Task
-from layouts.form import texts_of
+from callbacks.jobs.task import Task
+from callbacks.update import preview as previews
+from layouts.inputs.form import texts_of
 from tests.harness.client import Client
 from tests.harness.lecture import lecture
 from tests.harness.servers import wait_for

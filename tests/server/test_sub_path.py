@@ -8,7 +8,7 @@ from urllib.parse import urljoin, urlsplit
 import numpy as np
 import pytest
 
-from layouts.form import texts_of
+from layouts.inputs.form import texts_of
 from solver import solve
 from tests.harness.client import Client, moving
 from tests.harness.nginx import behind_the_manuals_proxy

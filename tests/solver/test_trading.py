@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from callbacks.loading import load as load_into_page
-from layouts.address import read_query
+from callbacks.update.load import load as load_into_page
+from layouts.inputs.address import read_query
+from layouts.inputs.view_options import VIEW_OF_PANEL
 from layouts.messages import LoadFile, Settings
-from layouts.view import VIEW_OF_PANEL
 from solver import Scenario, ScenarioError, frontier, load, plan, reference
 from solver.cli import main
 from solver.formats.files import write_scenario

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from layouts.messages import Drawn, Picture
-from layouts.views.declaration import Declaration, Download, Needs, Panel, Results, Scrub
-from layouts.views.picture import lacking, truth_of
+from layouts.views.base.spec import Declaration, Download, Needs, Panel, Results, Scrub
+from layouts.views.base.tasks import lacking, truth_of
 from layouts.views.strategy import plan_panels, rate_panels
 from layouts.views.strategy.headline import headline
 from layouts.views.strategy.options import STUDY, StrategyOptions, study_of

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from layouts.views.declaration import Need, Options, Work, choice, optional
+from layouts.views.base.spec import Need, Options, Work, choice, optional
 from solver import Scenario
 from solver.model.grid import Grid
 from solver.model.parameter import SMALLEST

@@ -10,8 +10,8 @@ from layouts.figures.curves import curve
 from layouts.figures.encoding import thinned
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.messages import Drawn
-from layouts.views.declaration import Results
-from layouts.views.picture import lacking, nearest
+from layouts.views.base.spec import Results
+from layouts.views.base.tasks import lacking, nearest
 from layouts.views.strategy.options import StrategyOptions
 from solver import Solution
 from solver.analysis.accuracy import Errors, measure_errors

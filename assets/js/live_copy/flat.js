@@ -1,0 +1,28 @@
+// With no WebGL the server draws maps. A copy has only its surfaces, so it lays those flat.
+/** @import { Loose, Reply } from "../types" */
+
+/** @param {Reply} reply @returns {Reply} */
+export function flattened(reply) {
+  for (const drawn of Object.values(reply.scene?.panels ?? {})) {
+    if (drawn.figure?.layout.scene) drawn.figure = mapOf(drawn.figure);
+  }
+  return reply;
+}
+
+/** @param {Loose} figure */
+function mapOf({ data: [surface, ...others], layout: { scene } }) {
+  const { x, y, z, colorscale, hovertemplate, cmin: zmin, cmax: zmax } = surface;
+  // Plotly's hover template reads a surface's texts as [x][y], but a map's as [y][x].
+  /** @type {string[][] | undefined} */
+  const columns = surface.text;
+  const text = columns?.[0].map((_, row) => columns.map((column) => column[row]));
+  const { title, tickvals, ticktext } = scene.zaxis;
+  const bar = { nticks: 5, thickness: 10, outlinewidth: 0, exponentformat: "e" };
+  const colorbar = { ...bar, title: { ...title, side: "right" }, tickvals, ticktext };
+  const map = { type: "heatmap", x, y, z, text, colorscale, hovertemplate, zmin, zmax, colorbar };
+  const marks = others
+    .filter((/** @type {Loose} */ trace) => trace.mode === "markers")
+    .map((/** @type {Loose} */ { z: _, ...trace }) => ({ ...trace, type: "scatter" }));
+  const margin = { l: 8, r: 8, t: 26, b: 8 };
+  return { data: [map, ...marks], layout: { xaxis: scene.xaxis, yaxis: scene.yaxis, margin } };
+}

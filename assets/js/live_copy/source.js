@@ -1,0 +1,96 @@
+// The source of replies in a live copy, which looks them up.
+/** @import { CopiedSetUp, Copy, Reply, Request, Source, Texts } from "../types" */
+import { unpackPicture } from "../network/codec.js";
+import { PLOT } from "../state/curve.js";
+import { showStep } from "../ui/lesson.js";
+import { flattened } from "./flat.js";
+
+/** @param {string} base64 */
+export function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
+  return bytes;
+}
+
+/** @param {Copy} copy @returns {Source} */
+export function copySource(copy) {
+  /** Where each slider stood last. A value that gave way to another may be none of its stops.
+   * @type {Texts} */
+  let standing = {};
+
+  /** @param {Texts} page */
+  const stepOf = (page) => Math.min(Number(page.step ?? 1), copy.steps.length);
+
+  /** @param {Request} request */
+  async function ask({ settings: asked, load, flat }) {
+    const page = load?.type === "link" ? opening(copy, load.query) : asked.page;
+    const setUp = copy.setUps[copy.setUpOfStep[stepOf(page) - 1] ?? 0];
+    const { form, view } = load ? setUp.settings : asked;
+    const sliders = Object.entries(setUp.stops);
+    standing = Object.fromEntries(
+      sliders.map(([name, stops]) => [
+        name,
+        stops.includes(form[name]) ? form[name] : standing[name],
+      ]),
+    );
+    const isAtStart = sliders.every(([name]) => standing[name] === setUp.settings.form[name]);
+    const frames = isAtStart ? setUp.frames : null;
+    const frame = frames?.values.indexOf(view[frames.name]) ?? -1;
+    const place =
+      frames && frame >= 0
+        ? setUp.pictures.length - frames.values.length + frame
+        : sliders.reduce(
+            (sum, [name, stops]) => sum * stops.length + stops.indexOf(standing[name]),
+            0,
+          );
+    const reply = await unpackPicture(bytesOf(setUp.pictures[place]));
+    offerFrames(reply, frames && { ...frames, index: frame < 0 ? frames.index : frame });
+    return completed(flat ? flattened(reply) : reply, setUp, page, copy.steps.length);
+  }
+
+  return {
+    ask,
+    track: async ({ stops }) => ({
+      pictures: Object.fromEntries(stops.map((stop) => [stop, null])),
+      busy: false,
+      slow: false,
+    }),
+    order() {},
+    lesson: ({ step }) => showStep(copy.steps[Math.min(step, copy.steps.length) - 1]),
+  };
+}
+
+/** The file's address may ask for a step, or for present mode. @param {Copy} copy
+ * @param {string} query @returns {Texts} */
+function opening(copy, query) {
+  const page = { ...copy.page };
+  const asked = new URLSearchParams(query);
+  const step = Math.min(Number.parseInt(asked.get("step") ?? page.step, 10), copy.steps.length);
+  if (step >= 1) page.step = String(step);
+  if (asked.get("present") === "1") page.present = "1";
+  return page;
+}
+
+/** A slider with no frames behind it keeps only the stop that it stands on.
+ * @param {Reply} reply @param {CopiedSetUp["frames"]} frames */
+function offerFrames({ scene }, frames) {
+  if (!scene) return;
+  scene.sliders = scene.sliders.map(({ name, values, labels, index }) =>
+    name === frames?.name
+      ? frames
+      : { name, values: [values[index]], labels: [labels[index]], index: 0 },
+  );
+}
+
+/** With what all pictures of a set-up share.
+ * @param {Reply} reply @param {CopiedSetUp} setUp @param {Texts} page @param {number} steps */
+function completed(reply, { settings, stops }, page, steps) {
+  const plots = reply.controls?.aversion ? [PLOT] : [];
+  const sliders = [...Object.keys(stops), ...plots];
+  // An empty list would leave the last step's controls in sight.
+  if (reply.controls)
+    Object.assign(reply.controls, { stops, shown: ["", ...plots, ...reply.controls.shown] });
+  if (reply.settings) reply.settings.page = { ...page, ...settings.page, sliders: sliders.join() };
+  return { ...reply, lesson: steps ? { steps, sliders } : null };
+}

@@ -1,0 +1,76 @@
+// The headline, and the words and tables of the panels.
+/** @import { Drawn, State, TextTable } from "../types" */
+import { onlyPanel, shownView } from "../state/selectors.js";
+import { all, byId, mark, reveal, write } from "./dom.js";
+
+const GIVEN_UP = "Not computed. Press Retry.";
+
+/** Shows all but the figures, and returns the panels that have one in sight.
+ * @param {State} state @returns {Record<string, Drawn>} */
+export function showPanels(state) {
+  const view = shownView(state);
+  const scene = state.shown?.scene.view === view ? state.shown.scene : null;
+  const only = onlyPanel(state).split(",").filter(Boolean);
+  const hasStopped = ["failed", "cancelled"].includes(state.status.phase);
+  // While a slider is held, what needs a worker keeps its last picture, marked as stale.
+  const isPassing = Boolean(state.hand || state.sweep || (state.job && state.status.quiet));
+
+  write(byId("answer"), scene?.pending && hasStopped ? GIVEN_UP : (scene?.answer ?? ""));
+  write(byId("offer"), scene?.offer?.label ?? "");
+  reveal(byId("offer"), scene?.offer);
+
+  /** @type {Record<string, Drawn>} */
+  const figures = {};
+  const grid = all(`.panels[data-views="${view}"]`)[0];
+  const panels = all(".panel", grid);
+  for (const panel of panels) {
+    const name = panel.dataset.panel ?? "";
+    const drawn = scene?.panels[name];
+    if (only.length || scene) reveal(panel, only.length ? only.includes(name) : drawn);
+    mark(all("[data-action=focus]", panel)[0], "aria-pressed", only.length > 0);
+    const keeps = Boolean(drawn?.pending && isPassing && panel.dataset.content !== "none");
+    mark(panel, "data-kept", keeps);
+    if (keeps) continue;
+    if (scene || !byId(`title-${name}`).textContent) showWords(panel, name, drawn, hasStopped);
+    if (drawn?.figure && !panel.hidden) figures[name] = drawn;
+  }
+  const shown = panels.filter((panel) => !panel.hidden);
+  mark(grid, "data-count", shown.length);
+  // Not by :has() in CSS, which would restyle every plot each time that Plotly adds an element.
+  const leavesGap = shown.length % 2 === 1 && !shown.some((panel) => panel.matches(".large"));
+  for (const panel of panels) mark(panel, "data-wide", leavesGap && panel === shown.at(-1));
+  return figures;
+}
+
+/** @param {HTMLElement} panel @param {string} name @param {Drawn | undefined} drawn
+ * @param {boolean} hasStopped */
+function showWords(panel, name, drawn, hasStopped) {
+  const content = drawn?.figure ? "figure" : drawn?.table ? "table" : "none";
+  const note = drawn?.pending && hasStopped ? GIVEN_UP : (drawn?.note ?? "");
+  mark(panel, "data-content", content);
+  mark(panel, "data-solid", Boolean(drawn?.figure?.layout.scene));
+  for (const part of /** @type {const} */ (["title", "caption"])) {
+    const element = byId(`${part}-${name}`);
+    write(element, drawn?.[part] || (element.dataset.declared ?? ""));
+  }
+  write(byId(`note-${name}`), content === "none" ? "" : note);
+  write(byId(`remark-${name}`), content === "none" ? "" : note);
+  write(byId(`empty-${name}`), content === "none" ? note : "");
+  if (drawn?.table) showTable(byId(`table-${name}`), drawn.table);
+}
+
+/** @type {WeakMap<Element, TextTable>} */
+const tablesShown = new WeakMap();
+
+/** @param {HTMLElement} slot @param {TextTable} content */
+function showTable(slot, content) {
+  if (tablesShown.get(slot) === content) return;
+  tablesShown.set(slot, content);
+  const table = document.createElement("table");
+  for (const [index, texts] of [content.head, ...content.rows].entries()) {
+    const cell = (/** @type {string} */ textContent) =>
+      Object.assign(document.createElement(index ? "td" : "th"), { textContent });
+    table.insertRow().append(...texts.map(cell));
+  }
+  slot.replaceChildren(table);
+}

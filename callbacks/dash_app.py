@@ -1,0 +1,72 @@
+"""The Dash app: its layout, callbacks and routes. The page's side is assets/js/main.js."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from dash import Dash, Input, Output
+
+from callbacks.jobs.manager import BoardManager
+from callbacks.jobs.task import perform
+from callbacks.routes import static_files
+from callbacks.routes.lessons import lesson_route
+from callbacks.routes.live_copy import copy_route
+from callbacks.routes.page import guard, health_route, page_routes
+from layouts.page import config, ids, index, page
+
+_POLL_MILLISECONDS = 1  # the pause between polls; the server holds each one until there is news
+
+
+def make_dash(
+    manager: BoardManager,
+    lessons_dir: Path | None = None,
+    debug: bool = False,
+    public_hosts: Sequence[str] = (),
+) -> Dash:
+    """`public_hosts` are the "host:port" addresses at which others on the network reach us."""
+    app = Dash(
+        "hjb_explorer",
+        title="HJB Explorer",
+        update_title=None,
+        assets_folder=str(static_files.SCRIPTS.parent),
+        assets_path_ignore=[f"^{static_files.SCRIPTS.name}$"],
+        background_callback_manager=manager,
+        add_log_handler=False,
+    )
+    base, build = app.config.requests_pathname_prefix, static_files.build()
+    app.index_string = index([base + path for path in static_files.script_paths(build)])
+    settings = config(base, build, base + static_files.plotly_path(), public_hosts)
+    app.layout = lambda: page(lessons_dir, settings)
+    app.validation_layout = None  # or Dash encodes a second copy of the layout at every visit
+    _add_callbacks(app)
+
+    server, prefix = app.server, app.config.routes_pathname_prefix.rstrip("/")
+    guard(server)
+    static_files.compress(server)
+    server.register_blueprint(static_files.script_routes(build), url_prefix=prefix)
+    server.register_blueprint(page_routes(manager, lessons_dir, build), url_prefix=prefix)
+    server.register_blueprint(lesson_route(lessons_dir), url_prefix=prefix)
+    server.register_blueprint(copy_route(manager, lessons_dir), url_prefix=prefix)
+    server.register_blueprint(health_route(manager))
+    if prefix:
+        server.register_blueprint(health_route(manager), name="our-health", url_prefix=prefix)
+    if debug:
+        app.enable_dev_tools(debug=True, dev_tools_disable_version_check=True)
+    return app
+
+
+def _add_callbacks(app: Dash) -> None:
+    app.callback(
+        Output(ids.OUTCOME, "data"),
+        Input(ids.JOB, "data"),
+        background=True,
+        progress=Output(ids.PROGRESS, "data"),
+        interval=_POLL_MILLISECONDS,
+        prevent_initial_call=True,
+    )(perform)
+
+    for store in (ids.CONFIG, ids.PROGRESS, ids.OUTCOME):
+        app.clientside_callback(
+            f"(data) => void hjbReady.then((page) => page.{store}(data))",
+            Input(store, "data"),
+            prevent_initial_call=store != ids.CONFIG,
+        )

@@ -1,0 +1,105 @@
+"""`hjb-explorer export`: a link or a lesson as one file, or all lessons as a site."""
+
+import argparse
+import sys
+from concurrent.futures import Executor
+from pathlib import Path
+from urllib.parse import urlencode
+
+from tqdm import tqdm
+
+from callbacks.live_copy.html import Library, beside, html_of, inside, room_for_pictures
+from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
+from callbacks.live_copy.planning import Cost, plan
+from callbacks.live_copy.rendering import collect, orders_of, packed
+from layouts.export.live_copy import document, site_index
+from layouts.lessons import read_lessons
+from layouts.lessons.lesson import Lesson
+from solver.cli.console import make_console_readable
+from solver.cli.workers import all_cores
+from solver.formats.data import replaced_whole
+
+MOST_SECONDS = 1800.0  # of processor time, for one file
+
+
+def export(arguments: list[str], lessons_dir: Path | None) -> int:
+    make_console_readable()
+    parser = argparse.ArgumentParser(
+        prog="hjb-explorer export",
+        description="Write a live copy: one HTML file whose sliders work with no server.",
+    )
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("link", nargs="?", help='such as "?lesson=cfl" or "?v=1&sliders=volatility"')
+    what.add_argument("--lessons", action="store_true", help="every lesson, with an index page")
+    parser.add_argument(
+        "--out", type=Path, required=True, help="the file, or with --lessons the folder"
+    )
+    options = parser.parse_args(arguments)
+    try:
+        with all_cores() as pool:
+            if options.lessons:
+                return _write_site(options.out, lessons_dir, pool)
+            _write_copy(outline_of(options.link, lessons_dir), options.out, inside(), pool)
+    except CopyError as error:
+        return _complain(str(error))
+    except OSError as error:
+        return _complain(f"{options.out} was not written: {error.strerror or error}.")
+    except KeyboardInterrupt:
+        return _complain("Interrupted.", 130)
+    return 0
+
+
+def _write_copy(outline: Outline, path: Path, library: Library, pool: Executor) -> None:
+    if path.is_dir():
+        raise CopyError(f"{path} is a folder. Name a file, such as {path / file_name(outline)}.")
+    with replaced_whole(path) as file:  # first, so that no work is wasted on a wrong path
+        room = room_for_pictures(outline)
+        plans = plan(outline.set_ups, Cost(room, MOST_SECONDS))
+        orders = orders_of(plans)
+        pictures = pool.map(packed, orders, chunksize=4)
+        bar = tqdm(pictures, path.name, len(orders), leave=False, unit=" pictures", disable=None)
+        set_ups = collect(plans, list(bar), room)
+        size = file.write(html_of(outline, set_ups, library))
+    print(f"{path}: {size / 1e6:.1f} MB")
+    for asked, copied in zip(outline.set_ups, set_ups, strict=True):
+        parts = [
+            f"{name} has {len(copied.stops[name])} stops"
+            if name in copied.stops
+            else f"{name} is left out, as it does not apply"
+            for name in asked.sliders
+        ]
+        print(f"  {asked.place}{', '.join(parts) or 'no parameter has a slider'}")
+    for warning in outline.lesson.warnings if outline.lesson else ():
+        _complain(f"{path.name}: {warning}")
+
+
+def _write_site(folder: Path, lessons_dir: Path | None, pool: Executor) -> int:
+    """A lesson that cannot be copied is reported, and the others are still written."""
+    library, status = beside(), 0
+    for name, text in library.files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        _write(folder / name, text)
+    pages: dict[str, Lesson] = {}
+    for name, lesson in read_lessons(lessons_dir).items():
+        try:
+            outline = outline_of(urlencode({"lesson": name}), lessons_dir)
+            page = file_name(outline)
+            while page.lower() in {"index.html", *map(str.lower, pages)}:
+                page = f"lesson-{page}"
+            _write_copy(outline, folder / page, library, pool)
+            pages[page] = lesson
+        except CopyError as error:
+            status = _complain(f"The lesson {name!r} is left out. {error}")
+    _write(folder / "index.html", document("Lessons", library.head, site_index(pages)))
+    print(f"{folder / 'index.html'}: {len(pages)} lessons")
+    return status
+
+
+def _write(path: Path, text: str) -> None:
+    with replaced_whole(path) as file:
+        file.write(text.encode())
+
+
+def _complain(words: str, status: int = 1) -> int:
+    print(f"hjb-explorer: {words}", file=sys.stderr)
+    return status

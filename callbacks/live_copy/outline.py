@@ -1,0 +1,103 @@
+"""What a link asks a live copy to hold. Nothing is solved here."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from msgspec import Struct, structs
+
+from callbacks.update.load import load
+from layouts.inputs.form import AVERSION_PLOT, read_form
+from layouts.lessons import find_lesson
+from layouts.lessons.lesson import Lesson
+from layouts.messages import LoadLesson, LoadLink, Settings
+from solver import Scenario
+from solver.formats.data import describing_name
+from solver.model.catalogue import PARAMETERS
+
+MOST_SLIDERS = 4
+
+
+class CopyError(ValueError):
+    """Why there will be no copy, and what to change."""
+
+
+class SetUp(Struct):
+    """A link's settings, or a step's."""
+
+    settings: Settings
+    sliders: list[str]
+    place: str = ""  # such as "Step 2: ", to begin a message with
+    shows_aversion: bool = False  # the small plot, with no points to drag
+
+    @property
+    def scenario(self) -> Scenario:
+        form = read_form(self.settings.form)
+        if form.scenario is None:
+            raise CopyError(self.place + " ".join(form.errors.values()))
+        return form.scenario
+
+
+@dataclass(frozen=True)
+class Outline:
+    set_ups: list[SetUp]
+    page: dict[str, str]  # the page options that it opens with
+    lesson: Lesson | None = None
+    set_up_of_step: tuple[int, ...] = ()
+
+
+def outline_of(link: str, lessons_dir: Path | None = None) -> Outline:
+    """`link` is a whole address, or its query."""
+    query = link.partition("#")[0].strip()
+    query = query.partition("?")[2] if "?" in query or "://" in query else query
+    settings, notice = load(LoadLink(query), Settings({}, {}), lessons_dir)
+    if notice:
+        raise CopyError(notice.replace(" It loaded without:", " Correct or remove:"))
+    page = settings.page
+    named = page["sliders"].split(",") if "sliders" in page else []
+    if "lesson" in page and "embed" not in page:
+        return _of_lesson(settings, named, lessons_dir)
+    sliders = _movable(named)
+    if len(sliders) > MOST_SLIDERS:
+        problem = f"A copy has at most {MOST_SLIDERS} sliders, and this link names {len(sliders)}."
+        raise CopyError(f"{problem} Name fewer.")
+    set_up = SetUp(_only(settings, "embed", "focus"), sliders, "", AVERSION_PLOT in named)
+    return Outline([set_up], _some(page, "present"))
+
+
+def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -> Outline:
+    name = linked.page["lesson"]
+    lesson = find_lesson(name, lessons_dir)
+    if lesson.problem:
+        raise CopyError(lesson.problem)
+    set_ups: list[SetUp] = []
+    set_up_of_step = []
+    for number, step in enumerate(lesson.steps, 1):
+        if step.scenario or not set_ups:  # otherwise it goes on with the last one
+            settings, _ = load(LoadLesson(name, number), _only(linked), lessons_dir)
+            named = step.sliders or sliders
+            movable = _movable(named)[:MOST_SLIDERS]
+            set_ups.append(SetUp(settings, movable, f"Step {number}: ", AVERSION_PLOT in named))
+        set_up_of_step.append(len(set_ups) - 1)
+    page = _some(linked.page, "lesson", "step", "present")
+    return Outline(set_ups, page, lesson, tuple(set_up_of_step))
+
+
+def _movable(names: Iterable[str]) -> list[str]:
+    """Those with a slider or buttons. A value that can only be typed stays as it is."""
+    return [n for n in dict.fromkeys(names) if PARAMETERS[n].stops or PARAMETERS[n].choices]
+
+
+def _only(settings: Settings, *options: str) -> Settings:
+    return structs.replace(settings, page=_some(settings.page, *options))
+
+
+def _some(page: dict[str, str], *options: str) -> dict[str, str]:
+    return {name: text for name, text in page.items() if name in options}
+
+
+def file_name(outline: Outline) -> str:
+    if outline.lesson:
+        return re.sub(r"[^\w-]+", "-", outline.page["lesson"]) + ".html"
+    return f"{describing_name(outline.set_ups[0].scenario)}-live.html"

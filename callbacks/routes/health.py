@@ -1,0 +1,19 @@
+"""The answer to `GET /health`."""
+
+from typing import Any
+
+from callbacks.jobs.manager import BoardManager
+from callbacks.storage.base import StorageError
+
+
+def health(manager: BoardManager) -> tuple[dict[str, Any], int]:
+    """The body and the HTTP status, which is 200 when a job could run."""
+    try:
+        manager.board.storage.check()
+        jobs, workers = manager.board.storage.read_all("jobs").values(), manager.workers()
+        problem = {"problem": manager.why_missing()} if workers == "missing" else {}
+    except StorageError as error:
+        return {"status": "down", "problem": str(error)}, 503
+    counts = {p: sum(job["phase"] == p for job in jobs) for p in ("queued", "running")}
+    status, code = ("ok", 200) if workers == "ready" else ("down", 503)
+    return {"status": status, "workers": workers, **counts, **problem}, code

@@ -1,0 +1,100 @@
+"""Getting the page to the browser: compressed, cached for good, and never out of date.
+
+Our scripts and Plotly's are served under a digest of their content, so a new release has new
+addresses. Dash does the same for its own.
+"""
+
+import gzip
+import hashlib
+from importlib.resources import files
+from pathlib import Path
+
+import flask
+import plotly
+from dash.fingerprint import check_fingerprint
+from flask_compress import Compress
+
+from layouts.schema import schema
+
+SCRIPTS = Path(__file__).parents[2] / "assets" / "js"
+_FOR_GOOD = "public, max-age=31536000, immutable"
+
+
+def page_scripts() -> list[Path]:
+    """The scripts that a served page loads: all but those for live copies."""
+    return sorted(path for path in SCRIPTS.rglob("*.js") if path.parent.name != "live_copy")
+
+
+def build() -> str:
+    """Changes with the scripts, and with the messages that they exchange."""
+    digest = hashlib.sha256(repr(schema()).encode())
+    for path in page_scripts():
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def script_paths(current: str) -> list[str]:
+    """Relative to the server's base."""
+    names = (path.relative_to(SCRIPTS).as_posix() for path in page_scripts())
+    return [f"_page/{current}/{name}" for name in names]
+
+
+def plotly_path() -> str:
+    return f"_plotly/{plotly.__version__}.js"
+
+
+def plotly_source() -> bytes:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+
+def script_routes(current: str) -> flask.Blueprint:
+    routes = flask.Blueprint("scripts", __name__)
+    sources = {
+        path: (SCRIPTS / path.split("/", 2)[2]).read_bytes() for path in script_paths(current)
+    }
+
+    def script(content: bytes) -> flask.Response:
+        headers = {"Cache-Control": _FOR_GOOD}
+        return flask.Response(content, headers=headers, mimetype="text/javascript")
+
+    @routes.get("/_page/<path:name>")
+    def page_script(name: str) -> flask.Response:
+        return script(sources.get(f"_page/{name}") or flask.abort(404))
+
+    @routes.get(f"/{plotly_path()}")
+    def plotly_script() -> flask.Response:
+        return script(plotly_source())
+
+    return routes
+
+
+def _script_name(request: flask.Request) -> str | None:
+    """One of a fixed few, or None if the reply is no script."""
+    if request.blueprint == "scripts":
+        return request.path
+    if request.view_args and "fingerprinted_path" in request.view_args:
+        # Without the fingerprint, which a client could vary without end.
+        name, _ = check_fingerprint(request.view_args["fingerprinted_path"])
+        return f"{request.view_args['package_name']}/{name}"
+    return None
+
+
+def compress(server: flask.Flask) -> None:
+    """Scripts are compressed here, once each. Flask-Compress does the rest, and leaves those be."""
+    server.config.update(
+        COMPRESS_ALGORITHM=["zstd", "gzip"],
+        COMPRESS_LEVEL=4,
+        COMPRESS_ALGORITHM_STREAMING=["zstd", "deflate"],
+    )
+    Compress(server)
+    compressed: dict[str, bytes] = {}
+
+    @server.after_request  # the last one registered runs first
+    def compress_script(response: flask.Response) -> flask.Response:
+        name = _script_name(flask.request)
+        if name and response.status_code == 200 and flask.request.accept_encodings["gzip"]:
+            if name not in compressed:
+                compressed[name] = gzip.compress(response.get_data(), compresslevel=6)
+            response.set_data(compressed[name])
+            response.content_encoding = "gzip"
+        return response

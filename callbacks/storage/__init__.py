@@ -1,0 +1,1 @@
+"""What web and worker processes share, on disk or in Redis."""

@@ -1,0 +1,221 @@
+"""Storage in a folder that only this user can open: results on diskcache, the rest in SQLite.
+
+Nothing in the web server holds a database lock across Python code. Its threads can wait long for
+their turn, and the workers would time out behind them.
+"""
+
+import errno
+import shutil
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import diskcache
+import orjson
+
+from callbacks.storage.base import (
+    PICTURE_OVERHEAD,
+    PICTURE_SHARE,
+    Record,
+    StorageError,
+    refuse_oversized,
+)
+
+_TIMEOUT_SECONDS = 5
+_LOOK_SECONDS = 0.1  # between looks at whether the folder is still there
+_FAILURES = (OSError, sqlite3.Error, diskcache.Timeout)
+
+_RECORDS = "records (kind, name, body, PRIMARY KEY (kind, name))"
+# `start` counts the bytes written before a picture, so the oldest are dropped without a search.
+_PICTURES = "pictures (start INTEGER PRIMARY KEY, size, key UNIQUE, body)"
+_PICTURES_END = "(SELECT start + size FROM pictures ORDER BY start DESC LIMIT 1)"
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def _guarded(
+    method: Callable[Concatenate["DiskStorage", _Arguments], _Result],
+) -> Callable[Concatenate["DiskStorage", _Arguments], _Result]:
+    """Make the folder again if it was deleted, and turn a failure into a StorageError."""
+
+    def guarded(
+        storage: "DiskStorage", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+    ) -> _Result:
+        try:
+            if time.monotonic() - storage._looked > _LOOK_SECONDS:
+                storage._reopen_if_deleted()
+            try:
+                return method(storage, *args, **kwargs)
+            except _FAILURES:
+                if not storage._reopen_if_deleted():
+                    raise
+            return method(storage, *args, **kwargs)
+        except _FAILURES as error:
+            raise _explained(error) from error
+
+    return guarded
+
+
+class DiskStorage:
+    """If the folder is deleted, as cache cleaners do, each process opens it afresh."""
+
+    def __init__(self, folder: Path, size_limit: int) -> None:
+        self._folder, self._size_limit = folder, size_limit
+        self._turn, self._picture_turn = threading.Lock(), threading.Lock()
+        try:
+            self._open()
+            self.secrets = _opened(_cache, folder / "secrets")
+        except _FAILURES as error:
+            raise _explained(error) from error
+
+    def _open(self) -> None:
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._folder.chmod(0o700)
+        self._results = _opened(_cache, self._folder / "results")
+        self._records = _opened(partial(_database, table=_RECORDS), self._folder / "records")
+        self._pictures = _opened(partial(_database, table=_PICTURES), self._folder / "pictures")
+        self._opened_files, self._looked = self._files(), time.monotonic()
+
+    def _files(self) -> list[int] | None:
+        """Which files bear the databases' names now."""
+        names = (f"results/{diskcache.core.DBNAME}", "records/records.db", "pictures/pictures.db")
+        try:
+            return [(self._folder / name).stat().st_ino for name in names]
+        except OSError:
+            return None
+
+    def _reopen_if_deleted(self) -> bool:
+        files = self._files()
+        if deleted := files is None or files != self._opened_files:
+            with self._turn:
+                self._open()
+        self._looked = time.monotonic()
+        return deleted
+
+    def now(self) -> float:
+        """The same in every process of one machine, and it stands still while a laptop sleeps."""
+        return time.monotonic()
+
+    @_guarded
+    def check(self) -> None:
+        self._reopen_if_deleted()
+        self._results.set("health", b"")
+        self.write("checks", "health", {"at": self.now()})
+
+    @_guarded
+    def has(self, key: str) -> bool:
+        return key in self._results
+
+    @_guarded
+    def load(self, key: str) -> bytes | None:
+        return self._results.get(key)
+
+    @_guarded
+    def save(self, key: str, blob: bytes) -> None:
+        refuse_oversized(blob, self._size_limit)
+        self._results.set(key, blob)
+        # One at a time: diskcache's own eviction takes ten, and so may take the newest too.
+        while self._results.volume() > self._size_limit:
+            if (oldest := next(iter(self._results), key)) == key:
+                break
+            self._results.delete(oldest)
+
+    @_guarded
+    def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
+        # As one row, like `read_all`.
+        query = (
+            "SELECT json_group_object(key, hex(body)) FROM pictures"
+            " WHERE key IN (SELECT value FROM json_each(?))"
+        )
+        with self._picture_turn:
+            ((found,),) = self._pictures.execute(query, [orjson.dumps(keys).decode()]).fetchall()
+        return {key: bytes.fromhex(body) for key, body in orjson.loads(found).items()}
+
+    @_guarded
+    def save_picture(self, key: str, blob: bytes) -> None:
+        insert = f"REPLACE INTO pictures VALUES (coalesce({_PICTURES_END}, 0), ?, ?, ?)"
+        evict = f"DELETE FROM pictures WHERE start < {_PICTURES_END} - ?"
+        with self._picture_turn:
+            self._pictures.execute(insert, (len(blob) + PICTURE_OVERHEAD, key, blob))
+            self._pictures.execute(evict, [int(PICTURE_SHARE * self._size_limit)])
+
+    @_guarded
+    def read(self, table: str, name: str) -> Record | None:
+        query = ("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
+        rows = self._query(*query)
+        if not rows and self._reopen_if_deleted():  # another process may have moved on already
+            rows = self._query(*query)
+        return orjson.loads(rows[0][0]) if rows else None
+
+    def read_all(self, table: str) -> dict[str, Record]:
+        # As one row, since fetching each would give up this thread's turn.
+        whole = "SELECT json_group_object(name, json(body)) FROM records WHERE kind = ?"
+        return orjson.loads(self._query(whole, table)[0][0])
+
+    def write(self, table: str, name: str, record: Record) -> None:
+        self._query("REPLACE INTO records VALUES (?, ?, ?)", table, name, _text(record))
+
+    @_guarded
+    def add(self, table: str, name: str, record: Record) -> bool:
+        insert = "INSERT OR IGNORE INTO records VALUES (?, ?, ?)"
+        with self._turn:
+            return self._records.execute(insert, (table, name, _text(record))).rowcount == 1
+
+    def erase(self, table: str, name: str) -> None:
+        self._query("DELETE FROM records WHERE kind = ? AND name = ?", table, name)
+
+    @_guarded
+    def _query(self, statement: str, *values: str) -> list[Any]:
+        with self._turn:
+            return self._records.execute(statement, values).fetchall()
+
+
+def _explained(error: Exception) -> StorageError:
+    cause = "the disk is full or failing. Free some space there."
+    if isinstance(error, OSError):
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+            cause = f"{error.strerror}. Mend it, or set HJB_CACHE_DIR to another folder."
+    elif isinstance(error, diskcache.Timeout):
+        cause = "another process keeps it locked."
+    elif not getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+        cause = f"{error}. Mend it, or set HJB_CACHE_DIR to another folder."
+    return StorageError(f"The server cannot use its result folder: {cause}")
+
+
+def _text(record: Record) -> str:
+    return orjson.dumps(record).decode()
+
+
+def _cache(folder: Path) -> diskcache.Cache:
+    # Each thread has a connection of its own, so their page caches are kept small.
+    small = {"sqlite_cache_size": 16, "sqlite_mmap_size": 0}
+    return diskcache.Cache(str(folder), _TIMEOUT_SECONDS, eviction_policy="none", **small)
+
+
+def _database(folder: Path, table: str) -> sqlite3.Connection:
+    folder.mkdir(exist_ok=True)
+    database = sqlite3.connect(
+        folder / f"{folder.name}.db",
+        timeout=_TIMEOUT_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
+    )
+    database.executescript(
+        f"PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;CREATE TABLE IF NOT EXISTS {table};"
+    )
+    return database
+
+
+def _opened(opener: Callable[[Path], Any], folder: Path) -> Any:
+    try:
+        return opener(folder)
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError:
+        shutil.rmtree(folder)  # damaged beyond reading, and everything in it can be made again
+        return opener(folder)

@@ -1,0 +1,1 @@
+"""Turning the page's settings into a reply."""

@@ -1,0 +1,122 @@
+"""The page sends its settings; the reply has messages, indicator, picture and what to run.
+
+The server keeps no state about a page.
+"""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from msgspec import structs
+
+from callbacks.jobs.limits import check_limits
+from callbacks.jobs.task import WORK
+from callbacks.jobs.worker import CODE_VERSION
+from callbacks.storage.base import StorageError
+from callbacks.update.accuracy_fix import load_cure
+from callbacks.update.load import lesson_place, load
+from callbacks.update.result_source import Supply
+from callbacks.update.results import gather
+from layouts.inputs.address import write_query
+from layouts.inputs.aversion_plot import aversion_plot
+from layouts.inputs.form import AVERSION_PLOT, Form, read_form
+from layouts.inputs.view_options import View, named_view
+from layouts.messages import Controls, Fault, Job, LoadCure, Reply, Request, Settings
+from layouts.stability.indicator import indicator
+from layouts.views.base.render import scene
+from layouts.views.base.spec import Options
+from solver import Scenario, ScenarioError
+from solver.formats.data import describing_name
+from solver.formats.notation import write_value
+
+VERSION = CODE_VERSION[:12]
+_log = logging.getLogger(__name__)
+
+
+def answer(request: Request, supply: Supply, lessons_dir: Path | None = None) -> Reply:
+    """Raises nothing: what goes wrong is the reply's fault."""
+    reply = Reply(version=VERSION)
+    supply.begin_picture()
+    try:
+        _fill(reply, request, supply, lessons_dir)
+    except ScenarioError as error:
+        reply.fault = Fault("refused", str(error))
+    except StorageError as error:
+        reply.fault = Fault("store", str(error))
+    except Exception as error:
+        _log.exception("An update failed: %s", request)
+        problem = f"The server could not draw this ({type(error).__name__}); its log has more."
+        reply.fault = Fault("internal", problem)
+    return reply
+
+
+def _fill(reply: Reply, request: Request, supply: Supply, lessons_dir: Path | None) -> None:
+    settings = request.settings
+    if isinstance(request.load, LoadCure):
+        form = read_form(settings.form)
+        if (view := _read_view(settings, form)) and form.scenario:
+            settings, reply.notice, reply.job = load_cure(settings, form.scenario, view, supply)
+    elif request.load:
+        settings, reply.notice = load(request.load, settings, lessons_dir)
+    form = read_form(settings.form, request.moved)
+    view = _read_view(settings, form)
+    reply.settings = structs.replace(settings, form=form.texts)
+    if request.lane == "settle":
+        reply.lesson = lesson_place(settings.page, lessons_dir)
+    scenario = form.scenario
+    try:
+        if scenario and view:
+            pinned = read_form(settings.pin).scenario if settings.pin else None
+            shown = replace(view, plots="map") if request.flat else view
+            _show(reply, request, supply, scenario, shown, pinned)
+    except ScenarioError as error:
+        form.refuse(error)
+    finally:
+        numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
+        names = list(dict.fromkeys([*form.shown(), AVERSION_PLOT]))
+        reply.controls = Controls(form.errors, form.notes, names, form.barred(), numbers)
+        reply.controls.aversion = aversion_plot(scenario) if scenario else None
+
+
+def _show(
+    reply: Reply,
+    request: Request,
+    supply: Supply,
+    scenario: Scenario,
+    view: Options,
+    pinned: Scenario | None,
+) -> None:
+    if request.lane == "settle":
+        reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
+    try:
+        check_limits(scenario)
+        if request.lane == "forecast":
+            return
+        is_held = request.lane == "preview" and request.moved not in View.parameters()
+        in_passing = is_held and not request.charts
+        found = gather(supply, scenario, view, pinned, in_passing)
+        if (task := found.missing) and not reply.job:
+            reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
+        if found.results:
+            reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
+            if not request.charts:  # it is out of sight, and is measured on every frame
+                del reply.indicator.gauges["jump"]
+            reply.scene = scene(found.results, found.view, pinned)
+        if request.lane == "preview" and (not found.results or supply.declined == "slow"):
+            reply.declined = supply.declined
+        elif request.lane == "settle" and supply.met_damage:
+            reply.notice = "A stored result was damaged, so it is being solved again."
+    finally:
+        reply.indicator = reply.indicator or indicator(scenario)
+
+
+def _read_view(settings: Settings, form: Form) -> Options | None:
+    values: dict[str, Any] = {}
+    for name, parameter in View.parameters().items():
+        try:
+            if settings.view.get(name):
+                values[name] = parameter.read(name, settings.view[name])
+        except ScenarioError as error:
+            form.refuse(error)
+    return None if form.errors else named_view(values, settings.page)

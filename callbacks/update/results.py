@@ -1,0 +1,88 @@
+"""Gathering a view's results, and naming the first that a worker has yet to compute."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from callbacks.jobs.limits import check_limits
+from callbacks.jobs.task import Refusal, Task
+from callbacks.update.result_source import Supply
+from layouts.views import VIEWS
+from layouts.views.base.render import view_for
+from layouts.views.base.spec import Need, Options, Results
+from solver import Scenario, ScenarioError
+from solver.analysis.accuracy import Run
+from solver.schemes.monitor.rounding import is_at_risk
+from solver.schemes.stability import forecast
+
+
+@dataclass
+class Gathered:
+    view: Options  # the one to show
+    results: Results | None = None  # None until the run itself is there
+    missing: Task | None = None
+
+
+def gather(
+    supply: Supply,
+    scenario: Scenario,
+    view: Options,
+    pinned: Scenario | None = None,
+    in_passing: bool = False,
+) -> Gathered:
+    """Raises ScenarioError if the run is refused, and StorageError if the store is down.
+
+    A scenario that a held slider shows `in_passing` is solved for this one picture.
+    """
+    found = Gathered(view)
+
+    def fetch(task: Task) -> Any:
+        if (result := supply(task)) is None:
+            found.missing = found.missing or task
+        return result
+
+    def obtain(need: Need) -> Any:
+        task = Task.of(need)
+        try:
+            task.check()
+        except ScenarioError as error:
+            return Refusal("", f"This view needs a run that is too large: {error}")
+        return fetch(task)
+
+    check_limits(scenario)
+    run = in_passing and _run_for_one_frame(supply, scenario, view)
+    run = run or fetch(Task("run", scenario))
+    if isinstance(run, Refusal):
+        raise ScenarioError(run.field, run.problem)
+    if run is None:
+        return found
+
+    found.view = view_for(run, view)
+    results = Results(run)
+    for part, need in VIEWS[found.view.view].needs(run, found.view, pinned).items():
+        result = Refusal("", need) if isinstance(need, str) else obtain(need)
+        if isinstance(result, Refusal):
+            results = replace(results, lacking=results.lacking or result.problem)
+        elif result is not None:
+            results = replace(results, **{part: result})
+        elif isinstance(need, Need) and not results.pending:
+            results = replace(results, lacking=f"{need.work.label}…", pending=True)
+    found.results = results
+    return found
+
+
+def _run_for_one_frame(supply: Supply, scenario: Scenario, view: Options) -> Run | None:
+    """The same steps as the whole run takes, keeping only the frame on screen and the last.
+
+    None wherever the other frames could matter. They are checked for rounding and after an
+    unstable step, a guarantee rests on them, and a failed run shows them.
+    """
+    if scenario.scheme.method != "explicit" or is_at_risk(scenario):
+        return None
+    if (expected := forecast(scenario)).conditions.cfl_holds or expected.may_diverge:
+        return None
+    if (frame := VIEWS[view.view].only_frame(scenario, view)) is None:
+        return None
+    run = supply.solve(Task("run", scenario, tuple(sorted({frame, scenario.grid.horizon}))))
+    if not isinstance(run, Run) or run.failure or not (history := run.solution.history):
+        return None
+    return run if history.courant.max() <= 1 else None

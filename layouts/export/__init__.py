@@ -1,0 +1,1 @@
+"""Figures and pages for use without the server: notebooks, reports and live copies."""

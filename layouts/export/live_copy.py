@@ -1,0 +1,88 @@
+"""The page's markup in a live copy, and the index of a site of them."""
+
+from collections.abc import Collection, Mapping
+from html import escape
+from typing import Any
+from urllib.parse import quote
+
+from dash import html
+
+from layouts.export.markup import markup
+from layouts.inputs.address import write_query
+from layouts.inputs.form import AVERSION_PLOT
+from layouts.lessons.lesson import Lesson
+from layouts.page.dialogs import dialog
+from layouts.page.header import notice, presenting_and_theme
+from layouts.page.lesson_pane import lesson_pane
+from layouts.page.main_area import stage
+from layouts.page.sidebar import BY_THE_INDICATOR, controls
+from layouts.page.widgets import attributes, button, slot
+from solver import Scenario
+from solver.formats.files import write_scenario
+from solver.version import VERSION
+
+_MAKER = f"HJB Explorer {VERSION}"
+_NEED_A_SERVER = ("export", "lesson")  # among the buttons' actions
+
+
+def document(title: str, head: str, body: str) -> str:
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta name="generator" content="{_MAKER}"><title>{escape(title)}</title>'
+        f'<link rel="icon" href="data:,">{head}</head><body class="copy">{body}</body></html>\n'
+    )
+
+
+def copy_page(
+    title: str,
+    scenarios: Mapping[str, Scenario],
+    sliders: Collection[str],
+    notices: str,
+    in_site: bool,
+) -> str:
+    def is_left_out(properties: dict[str, Any]) -> bool:
+        control = properties.get("data-control", BY_THE_INDICATOR)
+        is_dead = "data-option" in properties or properties.get("data-action") in _NEED_A_SERVER
+        is_dead = is_dead or properties.get("id") == "curve-editing"
+        return is_dead or control not in (BY_THE_INDICATOR, AVERSION_PLOT, *sliders)
+
+    back = [html.A("All lessons", href="index.html")] if in_site else []
+    menus = html.Nav([*back, *presenting_and_theme()], **attributes(aria_label="Menus"))
+    made = [html.Span(f"{title} · a live copy by {_MAKER}"), button("About", "open", "about")]
+    parts = [
+        html.Header([html.H1(title), slot("intro"), menus]),
+        notice(),
+        html.Div([controls(), stage(), lesson_pane()], className="body"),
+        html.Footer(made),
+        dialog("about", "About this copy", _about(scenarios, notices)),
+    ]
+    waiting = "Loading… This needs JavaScript, so open it in a browser and not in a preview."
+    loading = html.P(waiting, id="loading", className="loading", role="status")
+    return markup([loading, html.Div(parts, className="app")], is_left_out)
+
+
+def _about(scenarios: Mapping[str, Scenario], notices: str) -> list[Any]:
+    words = (
+        f"{_MAKER} solved every picture here beforehand, and none is interpolated. The frames over "
+        "time are those of the starting values. For other settings, run HJB Explorer and add a "
+        "query below to its address."
+    )
+    parts: list[Any] = [html.P(words)]
+    for name, scenario in scenarios.items():
+        text = f"?{write_query(scenario)}\n\n{write_scenario(scenario)}"
+        parts.append(html.Details([html.Summary(name), html.Pre(text)]))
+    return [*parts, html.Details([html.Summary("Licences of the libraries"), html.Pre(notices)])]
+
+
+def site_index(pages: Mapping[str, Lesson]) -> str:
+    entries = [
+        html.A([html.Strong(lesson.title), html.Span(lesson.summary)], href=quote(page))
+        for page, lesson in pages.items()
+    ]
+    parts = [html.H1("Lessons"), html.Div(entries), html.P(f"Made by {_MAKER}.")]
+    theme = (
+        "<script>document.documentElement.dataset.theme = "
+        'matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";</script>'
+    )
+    return theme + markup(html.Main(parts, className="index"))

@@ -1,5 +1,0 @@
-"""The ids that Python callbacks use. The scripts in assets/page spell out the same ones."""
-
-CONFIG = "config"
-JOB, PROGRESS, OUTCOME = "job", "progress", "outcome"
-LESSON, LESSON_BODY = "lesson", "lesson-body"

@@ -1,0 +1,80 @@
+"""The controls' texts, read into a scenario or into messages for the controls at fault."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from layouts.inputs.constraints import moves
+from solver import Scenario, ScenarioError
+from solver.formats.notation import write_value
+from solver.model.catalogue import PARAMETERS, applicable, restrictions
+from solver.model.parameter import Parameter
+
+AVERSION_PLOT = "aversions"  # the control of a curve, which shows any other utility too
+_PRECISE_ONLY = {"tolerance"}
+_PAPER_ONLY = {"boundary", "stencil", "dt"}
+
+
+@dataclass
+class Form:
+    """Every control's text, including those hidden for now, so that nothing typed is lost."""
+
+    texts: dict[str, str]
+    scenario: Scenario | None = None
+    errors: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)  # values that were moved for the user
+
+    def refuse(self, error: ScenarioError) -> None:
+        self.scenario = None
+        self.errors[error.field.rpartition(".")[2]] = sentence(error.problem)
+
+    def shown(self) -> list[str]:
+        """The controls that apply to this utility and method, and any with a message."""
+        idle = _PAPER_ONLY if self.texts["method"] == "precise" else _PRECISE_ONLY
+        return [name for name in applicable(self.texts) if name not in idle or name in self.errors]
+
+    def barred(self) -> dict[str, str]:
+        """Why a "parameter" or a "parameter=choice" is not available now."""
+        reasons: dict[str, str] = {}
+        for name, (allowed, reason) in restrictions(self.texts).items():
+            others = [choice for choice in PARAMETERS[name].choices if choice not in allowed]
+            reasons |= dict.fromkeys([f"{name}={choice}" for choice in others] or [name], reason)
+        return reasons
+
+
+def sentence(problem: str) -> str:
+    """A ScenarioError's problem, for showing beside the control that it is about."""
+    return problem[:1].upper() + problem[1:]
+
+
+def texts_of(scenario: Scenario) -> dict[str, str]:
+    values = scenario.values()
+    return {name: write_value(values.get(name, p.default)) for name, p in PARAMETERS.items()}
+
+
+def slider_stops(parameter: Parameter) -> list[str]:
+    """The text at each slider position. "Automatic", where allowed, is the first."""
+    return [""] * bool(parameter.when_omitted) + [write_value(stop) for stop in parameter.stops]
+
+
+def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
+    """`moved` names a slider or button just used: other values give way to it, visibly."""
+    form = Form(
+        {name: str(texts.get(name, write_value(p.default))) for name, p in PARAMETERS.items()}
+    )
+    values: dict[str, Any] = {}
+    for name in applicable(form.texts):
+        try:
+            values[name] = PARAMETERS[name].read(name, form.texts[name])
+        except ScenarioError as error:
+            form.refuse(error)
+    if not form.errors:
+        try:
+            if moved:
+                for name, value, note in moves(values, form.texts, moved):
+                    values[name], form.texts[name] = value, write_value(value)
+                    form.notes[name] = note
+            form.scenario = Scenario.from_values(values)
+        except ScenarioError as error:
+            form.refuse(error)
+    return form

@@ -1,0 +1,56 @@
+"""How the page looks at a scenario: the options of all views together."""
+
+from collections.abc import Mapping
+from dataclasses import fields, make_dataclass
+from typing import Any
+
+from layouts.views import VIEWS, strategy
+from layouts.views.base.names import check_names
+from layouts.views.base.spec import Options, choice
+from solver import Scenario
+from solver.formats.notation import write_value
+
+check_names(VIEWS.values())
+
+View: type[Options] = make_dataclass(
+    "View",
+    [("view", str, choice("View", {name: view.title for name, view in VIEWS.items()}))],
+    bases=(*dict.fromkeys(v.options for v in VIEWS.values() if v.options is not Options), Options),
+    frozen=True,
+)
+
+# The words on the buttons of each choice.
+WORDS: dict[str, Mapping[str, str]] = {
+    option.name: option.metadata["words"] for option in fields(View) if "words" in option.metadata
+}
+VIEW_OF_PANEL = {panel.id: name for name, view in VIEWS.items() for panel in view.panels}
+
+
+def named_view(values: Mapping[str, Any], page: Mapping[str, str] | None = None) -> Options:
+    """The view with these options, which remembers that they were asked for.
+
+    A plot that the page embeds or enlarges brings its own view. Of several, the first does.
+    """
+    focus = (page.get("embed") or page.get("focus", "")) if page else ""
+    view = VIEW_OF_PANEL.get(focus.partition(",")[0])
+    if view is None:
+        return View(**values, named=frozenset(values))
+    values = {**values, "view": view}
+    return View(**values, named=frozenset(values), focus=focus)
+
+
+def stored_view(values: Mapping[str, Any], page: Mapping[str, str], scenario: Scenario) -> Options:
+    """The view of a link or a lesson's step.
+
+    One that opens Strategy and names no revenue starts in the middle of the window. That value is
+    named from then on, so that it stays when the window moves.
+    """
+    view, middle = named_view(values, page), (scenario.grid.r_min + scenario.grid.r_max) / 2
+    if view.view == strategy.VIEW.name and "revenue" not in values and middle:
+        return named_view({**values, "revenue": middle}, page)
+    return view
+
+
+def named_texts(view: Options) -> dict[str, str]:
+    values = view.values()
+    return {n: write_value(v) for n, v in values.items() if n in view.named and v is not None}

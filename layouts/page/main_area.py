@@ -1,0 +1,131 @@
+"""The main area: indicator, tabs, tools and the panels of every view, all from the declarations."""
+
+from typing import Any
+
+from dash import html
+
+from layouts.inputs.view_options import WORDS, View
+from layouts.page.indicator_row import indicator_row
+from layouts.page.widgets import (
+    attributes,
+    button,
+    menu,
+    play_button,
+    segments,
+    slider,
+    slot,
+    typed_box,
+)
+from layouts.views import VIEWS
+from layouts.views.base.spec import Panel
+
+MOST_SLIDERS = 3
+_NO_WEBGL = (
+    "This browser has no WebGL, so surfaces are drawn as heat maps. "
+    "Turn on hardware acceleration in its settings to see them in 3D."
+)
+
+
+def stage() -> html.Main:
+    views = [
+        html.Div(
+            [_panel(panel) for panel in view.panels],
+            className="panels",
+            hidden=name != "surfaces",
+            **attributes(data_views=name),
+        )
+        for name, view in VIEWS.items()
+    ]
+    no_webgl = html.P(_NO_WEBGL, id="no-webgl", className="message", hidden=True)
+    tabs = segments("view", "View", WORDS["view"], className="tabs")
+    parts = [indicator_row(), html.Div([tabs, _tools()], className="tab-row"), _headline()]
+    return html.Main([*parts, *views, no_webgl], id="main", tabIndex=-1, disable_n_clicks=True)
+
+
+def _headline() -> html.Div:
+    words = [slot("question", html.Strong), " ", slot("answer")]
+    parts = [
+        html.Div(html.P(words, tabIndex=0), className="line"),
+        button("", "offer", id="offer", className="primary", hidden=True),
+        slot("status", role="status"),
+        slot(
+            "progress-bar", html.Progress, max="1", hidden=True, **attributes(aria_label="Progress")
+        ),
+        button("Cancel", "cancel", id="cancel", hidden=True),
+        button("Retry", "retry", id="retry", className="primary", hidden=True),
+    ]
+    return html.Div(parts, className="answer")
+
+
+def _tools() -> html.Div:
+    users: dict[str, list[str]] = {}
+    for view in VIEWS.values():
+        for name in (*view.tools, *view.more_tools):
+            users.setdefault(name, []).append(view.name)
+    # An option has one control, which waits behind a click if any view wants it there.
+    rare = {name for view in VIEWS.values() for name in view.more_tools}
+    options = {n: _option(n, **attributes(data_views=" ".join(v))) for n, v in users.items()}
+    scrubbers = [
+        html.Div(
+            [
+                play_button(f"frame{index or ''}", ""),
+                slider(f"frame{index or ''}"),
+                slot(f"frame{index or ''}-label", className="place"),
+            ],
+            className="scrubber",
+            hidden=index > 0,
+        )
+        for index in range(MOST_SLIDERS)
+    ]
+    more = [
+        *(option for name, option in options.items() if name in rare),
+        button("Turn together", "link-cameras", id="link-cameras", title="One camera for all"),
+        button("Pin run", "pin", id="pin", title="Keep this run to compare others with."),
+    ]
+    refit = button("Refit", "refit", name="Refit axes", id="refit")
+    leave = button("Leave", "present", "off", id="leave", title="Escape does the same.")
+    in_row = [option for name, option in options.items() if name not in rare]
+    parts = [*in_row, *scrubbers, refit, menu("More", more, "menu-more"), leave]
+    return html.Div(parts, className="tools")
+
+
+def _option(name: str, **more: Any) -> html.Div:
+    parameter = View.parameters()[name]
+    if name in WORDS:
+        parts: list[Any] = [segments(name, parameter.label, WORDS[name])]
+    else:
+        parts = [
+            html.Label(parameter.label, htmlFor=f"box-{name}", title=parameter.help),
+            typed_box(name),
+            slot(f"message-{name}", className="message", role="status"),
+        ]
+    return html.Div(parts, className="option", hidden=True, **attributes(data_option=name), **more)
+
+
+def _panel(panel: Panel) -> html.Section:
+    name = panel.id
+    saving = [button("PNG", "png", name, f"Save {panel.title} as PNG")]
+    if panel.download:
+        saving.append(button(panel.download.label, "export", f"panel/{name}"))
+    about = [
+        slot(f"caption-{name}", html.P, **attributes(data_declared=panel.caption)),
+        slot(f"remark-{name}", html.P, className="remark"),
+        html.Div([*([_option(panel.option)] if panel.option else []), *saving], className="row"),
+    ]
+    head = [
+        slot(f"title-{name}", html.H2, **attributes(data_declared=panel.title)),
+        html.Div(slot(f"note-{name}", html.P, className="note", tabIndex=-1), className="line"),
+        menu("⋯", about, f"menu-{name}", f"About {panel.title}, and its options"),
+        button("⤢", "focus", name, f"Enlarge {panel.title}", className="icon"),
+    ]
+    canvas = [
+        slot(f"plot-{name}", html.Div, className="plot"),
+        slot(f"labels-{name}", html.Div, className="labels", **attributes(aria_hidden="true")),
+        slot(f"table-{name}", html.Div, className="table", tabIndex=0),
+        slot(f"empty-{name}", html.P, className="empty"),
+    ]
+    return html.Section(
+        [html.Div(head, className="words"), html.Div(canvas, className="canvas")],
+        className="panel large" if panel.large else "panel",
+        **attributes(data_panel=name, data_content="none"),
+    )

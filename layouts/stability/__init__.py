@@ -1,0 +1,1 @@
+"""The stability indicator, and the fixes that the page offers."""

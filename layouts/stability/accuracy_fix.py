@@ -1,0 +1,34 @@
+"""The button beside "Not accurate". What it changes is found by trial runs, once it is pressed."""
+
+from layouts.messages import Offer
+from layouts.views.base.planes import ANY_PLANE, PlaneOptions
+from layouts.views.base.spec import Need, Work
+from layouts.views.base.wording import change_list, percent
+from solver import Scenario
+from solver.analysis.accuracy_fix import Cure, find_cure
+from solver.analysis.cost_accuracy import INACCURATE
+
+OFFER = Offer("Make it accurate", {}, searches=True)
+SEARCH = Work(
+    "cure",
+    "Trying what makes it accurate",
+    lambda need, report: find_cure(need.scenario, need.options, report),  # type: ignore[arg-type]
+)
+
+
+def search_for(scenario: Scenario, view: PlaneOptions) -> Need:
+    """For the plane on screen."""
+    cut = ANY_PLANE.cut_of(scenario, view, t=scenario.grid.frame_times())
+    held = {name: float(cut.nodes[name][n]) for name, n in cut.held.items()}
+    return Need(SEARCH, scenario, options=held)
+
+
+def what_changed(scenario: Scenario, cure: Cure) -> str:
+    if not cure.changes:
+        return "Nothing was changed: no affordable grid or method was found to do better."
+    changed = "; ".join(change_list(scenario, scenario.replace(**cure.changes)))
+    why = "No affordable grid would do. " * ("method" in cure.changes)
+    after = percent(cure.after) if cure.after >= 1e-4 else "under 0.01%"
+    fall = f"The error falls from {percent(cure.before)} of the cost to {after}"
+    best = ", which is the best that was found" * (cure.after >= INACCURATE)
+    return f"{why}{changed}. {fall}{best}."

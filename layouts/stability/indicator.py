@@ -1,0 +1,99 @@
+"""The stability indicator: one verdict in words, its remedy, and the numbers behind it."""
+
+from dataclasses import replace
+from typing import Literal
+
+from layouts.messages import Indicator
+from layouts.stability.fixes import remedy
+from layouts.stability.gauges import gauges
+from layouts.stability.history import history_charts
+from layouts.views.base.wording import offer, out_of_scale
+from solver import Scenario
+from solver.analysis.accuracy import Run
+from solver.analysis.revenue import misfit
+from solver.formats.notation import number
+from solver.schemes.stability import PROOF, Conditions, Forecast, forecast, measure_conditions
+from solver.solution import History
+
+_ROUNDING = 1 + 1e-9
+_NOT_ACCURATE = "Stable does not mean accurate."
+
+Verdict = tuple[Literal["good", "warn", "bad"], str, str]
+
+
+def indicator(
+    scenario: Scenario, run: Run | None = None, live: History | None = None, charts: bool = False
+) -> Indicator:
+    """Predicted from the scenario alone, or measured by a run under way (`live`) or ended."""
+    expected = forecast(scenario)
+    history = run.solution.history if run else live
+    if history and not history.t.size:
+        history = None
+    met = measure_conditions(run.solution, expected) if run and history else None
+    if met and run and run.failure:
+        # A sawtooth's slopes are an effect, so they count only if no other condition is broken.
+        foretold = replace(met, log_cfl=expected.conditions.log_cfl)
+        met = met if foretold.hold else foretold
+    explicit = scenario.scheme.method == "explicit"
+    if explicit:
+        state, verdict, reason = _explicit_verdict(scenario, expected, history, met)
+    else:
+        state, verdict, reason = _other_verdict(scenario, run, history)
+    if run and run.failure:
+        state, verdict, reason = "bad", "Diverged", run.failure
+    cure = None if state == "good" else remedy(scenario, expected, state == "bad")
+    # Steps shrink with the square of Δr, so such a run may never get as far as a picture.
+    if explicit and not met and (window := misfit(scenario)) and window.ratio < 1:
+        reason, cure = f"{reason} {out_of_scale(window)}", offer("Fit the window", window.cure)
+    return Indicator(
+        state,
+        verdict,
+        reason,
+        cure,
+        gauges(scenario, expected, history, met),
+        expected.dt_limit if explicit else None,
+        history_charts(history, expected) if charts and history else {},
+    )
+
+
+def _explicit_verdict(
+    scenario: Scenario, expected: Forecast, history: History | None, met: Conditions | None
+) -> Verdict:
+    courant = float(history.courant.max()) if history else expected.courant
+    if courant > _ROUNDING:
+        reason = f"A Courant number of {number(courant)} is above 1, so errors can grow."
+        return "warn", "Unstable steps, but it survived" if met else "May diverge", reason
+    if not met and expected.edges_upset_stencil:
+        reason = (
+            "The paper's edge values ignore risk and drift, and will be far from those inside. "
+            "Its stencil can fail on such a jump, however short the step."
+        )
+        return "warn", "May diverge", reason
+    if not met and expected.edges_upset_steps:
+        reason = (
+            f"The Courant number is {number(courant)}, but the values imposed on the edges "
+            "will disagree with those inside, which can raise it above 1."
+        )
+        return "warn", "May diverge", reason
+    if (met.hold and PROOF.covers(scenario.model)) if met else expected.guaranteed:
+        reason = "The corrected CFL condition and both ½ conditions hold."
+        return "good", "Guaranteed stable", f"{reason} {_NOT_ACCURATE}"
+    steps = "Automatic steps keep" if scenario.grid.dt is None else "This Δt keeps"
+    reason = f"{steps} the Courant number under 1, though the paper's proof gives no guarantee."
+    return "good", "Stable" if met else "Should be stable", f"{reason} {_NOT_ACCURATE}"
+
+
+def _other_verdict(scenario: Scenario, run: Run | None, history: History | None) -> Verdict:
+    if scenario.scheme.method == "implicit":
+        reason = "Accuracy limits Δt; the Courant number and K_O do not."
+        if history and history.iterations is not None and history.residual is not None:
+            reason += (
+                f" Up to {history.iterations.max():.0f} iterations a step,"
+                f" residual {number(history.residual.max(), 1)}."
+            )
+        return "good", "No step limit", reason
+    if run and not run.solution.converged:
+        estimate = number(run.solution.error_estimate or 0, 2)
+        reason = f"The work limit came first. The error of ψ is estimated at {estimate}."
+        return "warn", "Tolerance not reached", reason
+    return "good", "No step limit", "The precise method picks its own steps, and K_O plays no part."

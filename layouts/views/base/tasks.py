@@ -1,0 +1,50 @@
+"""What several views need and draw alike."""
+
+import numpy as np
+
+from layouts.messages import Drawn, Picture
+from layouts.views.base.spec import Need, Panel, Results, Work
+from solver import Scenario
+from solver.analysis.accuracy import Run, attempt, find_truth, reference_scenario
+from solver.arrays import Array
+from solver.references import has_closed_form
+
+RUN = Work(
+    "run",
+    "Solving",
+    lambda need, report: attempt(need.scenario, need.frames, report),
+    previewed=True,
+)
+TRUTH = Work(
+    "truth",
+    "Computing the true solution",
+    lambda need, report: find_truth(need.scenario, need.frames, report),
+    instant=lambda scenario: has_closed_form(scenario.model),
+    marches=False,
+)
+
+
+def truth_of(run: Run) -> Need:
+    solution = run.solution
+    return Need(TRUTH, reference_scenario(solution.scenario), tuple(solution.t.tolist()))
+
+
+def pinned_run(run: Run, pinned: Scenario) -> Need:
+    """The pinned scenario at this run's times, so that nothing is interpolated in time."""
+    grid = pinned.grid
+    shared = [t for t in run.solution.t.tolist() if grid.start <= t <= grid.horizon]
+    return Need(RUN, pinned, () if shared == grid.frame_times().tolist() else tuple(shared))
+
+
+def nearest(nodes: Array, value: float | None, default: int = -1) -> int:
+    return default % len(nodes) if value is None else int(np.abs(nodes - value).argmin())
+
+
+def lacking(results: Results) -> Drawn:
+    """A panel whose result is not there."""
+    return Drawn(None, results.lacking, pending=results.pending)
+
+
+def unavailable(panels: tuple[Panel, ...], results: Results) -> Picture:
+    empty = {panel.id: lacking(results) for panel in panels}
+    return Picture(results.lacking, empty, pending=results.pending)

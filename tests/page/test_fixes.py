@@ -1,0 +1,154 @@
+"""Every button that promises to help is pressed, and what follows is measured by the formula."""
+
+import numpy as np
+import pytest
+
+from callbacks.jobs.task import perform
+from callbacks.storage.encoding import pack
+from layouts.inputs.form import read_form, slider_stops, texts_of
+from solver import SolveError, load, reference, solve
+from solver.analysis.effort import expected_work
+from solver.model.catalogue import PARAMETERS
+from solver.presets import presets
+from tests.page.offline import OfflinePage
+from tests.scenarios import DEFAULT, EXAMPLE_1
+
+CURE = {"type": "cure"}
+
+
+def scenario_of(page):
+    return read_form(page.state["form"]).scenario
+
+
+def press(page, offer):
+    """The notice that follows, and the settled reply."""
+    if not offer["searches"]:
+        page.state["form"] |= offer["changes"]
+        return "", page.send(moved=next(iter(offer["changes"])))
+    reply = page.send(run_jobs=False, load=CURE)
+    assert reply["job"]["task"]["kind"] == "cure" and not reply["notice"]
+    page[reply["job"]["key"]] = pack(perform(lambda progress: None, reply["job"]))
+    return page.send(run_jobs=False, load=CURE)["notice"], page.send()
+
+
+def errors_at_the_horizon(scenario):
+    """The largest of w, and of the cost as a share of the largest cost."""
+    horizon = [scenario.grid.horizon]
+    run, truth = solve(scenario, horizon), reference(scenario, horizon)
+    miss = np.abs(run.certainty_equivalent - truth.certainty_equivalent).max()
+    return np.abs(run.w - truth.w).max(), miss / np.abs(run.r - truth.certainty_equivalent).max()
+
+
+def one_move(preset, seed):
+    """A page on which one slider was moved, to a run that is quick enough for a test."""
+    rng, texts = np.random.default_rng([seed, *preset.encode()]), texts_of(load(preset))
+    while True:
+        name = str(rng.choice([n for n in read_form(texts).shown() if n != "assets"]))
+        text = rng.choice(PARAMETERS[name].choices or slider_stops(PARAMETERS[name]))
+        scenario = read_form(texts | {name: str(text)}, name).scenario
+        if scenario and expected_work(scenario) < 2e8:
+            page = OfflinePage()
+            return page, page.show(scenario, view="surfaces")
+
+
+def assert_every_offer_helps(preset, seed):
+    page, reply = one_move(preset, seed)
+    if remedy := reply["indicator"]["remedy"]:
+        _, reply = press(page, remedy)
+    assert reply["indicator"]["verdict"] != "Diverged" and not reply["indicator"]["remedy"]
+    if (offer := reply["scene"]["offer"]) and offer["searches"]:
+        notice, reply = press(page, offer)
+        assert "The error falls from" in notice and reply["indicator"]["verdict"] != "Diverged"
+    assert reply["scene"]["answer"].startswith("Within")
+    if scenario_of(page).assets == 1:  # with two, the headline is about one slice
+        assert errors_at_the_horizon(scenario_of(page))[1] < 0.1
+    if offer := reply["scene"]["offer"]:
+        _, reply = press(page, offer)
+        assert reply["indicator"]["verdict"] != "Diverged"
+        assert "likely outcomes" not in reply["scene"]["panels"]["w"]["note"]
+
+
+@pytest.mark.parametrize("preset", presets())
+def test_after_a_slider_move_the_buttons_lead_to_an_accurate_run(preset):
+    assert_every_offer_helps(preset, 0)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("preset", presets())
+def test_after_many_slider_moves_the_buttons_lead_to_an_accurate_run(preset, seed):
+    assert_every_offer_helps(preset, seed)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("view", ["boundaries", "convergence"])
+@pytest.mark.parametrize("preset", ["default", "example-1", "example-2", "example-3-auto"])
+@pytest.mark.parametrize("seed", range(2))
+def test_what_a_study_offers_lowers_the_error(view, preset, seed):
+    page, _ = one_move(preset, seed)
+    before = scenario_of(page)
+    offer = page.show(before, view=view)["scene"]["offer"]
+    if not offer:
+        pytest.skip("nothing is offered")
+    after = before.replace(**offer["changes"])
+    assert errors_at_the_horizon(after)[0] < errors_at_the_horizon(before)[0]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "changed", "said"),
+    [
+        (DEFAULT.replace(volatility=0.4), {"nx"}, "Nodes in x (nx): 41 → "),
+        (EXAMPLE_1.replace(dt=None), {"boundary"}, "Boundary: paper → open"),
+        (DEFAULT.replace(nx=121, horizon=2.5, t_start=2), {"t_start"}, "Start time (t₀): 2 → "),
+        (DEFAULT.replace(kind="transition", r_min=-1, r_max=1, nr=11), {"nx", "r_max"}, "r max"),
+        (load("example-3-auto").replace(nr=13, x_max=1.2), {"method"}, "No affordable grid"),
+    ],
+)
+def test_the_cure_changes_the_cause_and_says_so(scenario, changed, said):
+    page = OfflinePage()
+    scene = page.show(scenario)["scene"]
+    assert scene["answer"].startswith("Not accurate")
+    notice, _ = press(page, scene["offer"])
+    cured, before = scenario_of(page), scenario.values()
+    differing = {name for name, value in cured.values().items() if value != before[name]}
+    assert differing - {"r_min", "nr"} == changed and said in notice
+    assert errors_at_the_horizon(cured)[1] < 0.1
+
+
+def test_a_cure_is_for_the_plane_on_screen():
+    page = OfflinePage()
+    scene = page.show(load("opening"), axes="tr", x="0.2")["scene"]
+    assert scene["answer"].startswith("Not accurate")
+    assert press(page, scene["offer"])[1]["scene"]["answer"].startswith("Within")
+
+
+def test_edges_that_upset_the_stencil_are_foreseen_blamed_and_cured():
+    scenario = DEFAULT.replace(boundary="paper", volatility=1, risk_aversion=3, dt=1e-5)
+    with pytest.raises(SolveError):
+        solve(scenario.replace(dt=None))
+    page = OfflinePage()
+    predicted, measured = (page.show(scenario, ran, view="surfaces") for ran in (False, True))
+    assert [r["indicator"]["verdict"] for r in (predicted, measured)] == ["May diverge", "Diverged"]
+    for reply in (predicted, measured):
+        assert "edge values" in reply["indicator"]["reason"]
+        assert reply["indicator"]["remedy"]["changes"] == {"boundary": "open"}
+    assert press(page, measured["indicator"]["remedy"])[1]["indicator"]["verdict"] == "Stable"
+
+
+def test_a_remedy_that_would_be_refused_gives_way_to_the_precise_method():
+    page = OfflinePage()
+    remedy = page.show(DEFAULT.replace(power=3, t_start=1e-4, dt=0.1))["indicator"]["remedy"]
+    assert remedy["changes"] == {"method": "precise"}
+
+
+@pytest.mark.parametrize(
+    "view", ["boundaries", pytest.param("convergence", marks=pytest.mark.full)]
+)
+@pytest.mark.parametrize("volatility", [0, 0.1, 0.5])
+def test_open_edges_are_offered_only_where_they_lower_the_error(view, volatility):
+    scenario = DEFAULT.replace(boundary="paper", volatility=volatility, nr=11)
+    offer = OfflinePage().show(scenario, view=view)["scene"]["offer"]
+    paper, opened = (
+        errors_at_the_horizon(s)[0] for s in (scenario, scenario.replace(boundary="open"))
+    )
+    assert (opened < paper) == (volatility == 0.5) == bool(offer)

@@ -1,0 +1,275 @@
+"""Pictures made ahead: true, made once, and never in the way."""
+
+import itertools
+import json
+import sqlite3
+from types import SimpleNamespace
+
+import msgspec
+import numpy as np
+import pytest
+from msgspec.structs import replace
+
+from callbacks.jobs.queue import Board, JobRequest
+from callbacks.prefetch import pictures
+from callbacks.prefetch import scheduler as roster
+from callbacks.prefetch import worker as ahead
+from callbacks.prefetch.service import Desk
+from callbacks.storage.disk import DiskStorage
+from layouts.inputs.form import texts_of
+from layouts.messages import Request, Wish
+from layouts.views import VIEWS
+from solver import reference, solve
+from solver.analysis.accuracy import attempt
+from solver.analysis.effort import expected_work
+from tests.harness.client import Client, moving, opened, readable
+from tests.harness.lecture import Manner, lecture
+from tests.page.offline import OfflinePage
+from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, unpacked
+from tests.server.steps import assert_shows, fresh, preview
+from tests.solver.sampling import random_scenario, sweep
+
+STOPS = ["0.5", "0.49", "0.51", "0.48", "0.52"]
+
+UNSENT = {"query": "", "fileName": ""}  # a held slider leaves the address alone
+
+
+class Workshop:
+    """A desk on a real store with a clock of its own. Turns wait until the test has them taken."""
+
+    def __init__(self, folder, monkeypatch):
+        self.storage, self.time, self.turns, self.made = DiskStorage(folder, 10**7), 0.0, [], []
+        self.storage.now = lambda: self.time
+        self.board, self.after_each = Board(self.storage), lambda: None
+        workers = SimpleNamespace(
+            capacity=lambda: 2,
+            dispatch_turn=lambda take_turn, turn: self.turns.append(turn),
+            busy=lambda: False,
+        )
+        self.desk = Desk(self.storage, workers)
+        self.desk.previews.ready.set()
+        monkeypatch.setattr("callbacks.prefetch.service._WAIT_SECONDS", 0)
+        monkeypatch.setattr(ahead, "_LOOK_SECONDS", -1)
+        monkeypatch.setattr(ahead, "picture_of", self._make)
+
+    def _make(self, request, supply):
+        reply = pictures.picture_of(request, supply=supply)
+        self.made.append(pictures.stop_of(request))
+        self.after_each()
+        return reply
+
+    def wish(self, request, stops=STOPS):
+        return opened(self.desk.parcel(msgspec.convert({"request": request, "stops": stops}, Wish)))
+
+    def work(self):
+        while self.turns:
+            ahead.take_turn(self.storage, self.turns.pop(0))
+
+    def track(self, request, stops=STOPS):
+        self.wish(request, stops)
+        self.work()
+        return self.wish(request, stops)[0]
+
+    def preview(self, request):
+        return self.desk.update(msgspec.convert(request, Request))
+
+
+@pytest.fixture
+def shop(tmp_path, monkeypatch):
+    solve(DEFAULT)  # loading a kernel would count against the first picture's time
+    return Workshop(tmp_path, monkeypatch)
+
+
+def surface(picture, panel):
+    return unpacked(readable(picture)["scene"]["panels"][panel]["figure"]["data"][0]["z"]).T
+
+
+def test_a_server_makes_the_real_run_at_each_stop_while_the_settings_change(server):
+    client, scenarios = Client(server.url), [fresh(), fresh().replace(impact=0.2)]
+    stops = [f"{n / 20:g}" for n in range(21)]
+    client.wish(moving("volatility", scenarios[0]), stops)  # which is then on its way
+    for scenario in reversed(scenarios):
+        for stop, picture in client.track(moving("volatility", scenario), stops).items():
+            assert_shows(readable(picture), scenario.replace(volatility=stop))
+    assert client.jobs_started == 0
+    settled = client.show(scenario.replace(volatility=stop))
+    assert readable(picture) == settled | UNSENT and client.jobs_started == 1
+
+
+def test_a_class_on_one_slider_gets_true_pictures(server):
+    preview(Client(server.url), fresh())
+    record = lecture(server.url, clients=5, seconds=1, manner=Manner(together=True))
+    assert not record.troubles() and record.seen and record.mismatches()[0] == 0
+
+
+def test_a_wish_that_is_not_from_the_page_is_refused_in_words(server):
+    client, request = Client(server.url), moving("volatility", DEFAULT)
+    for wish, status, words in [
+        ({"request": request, "stops": ["1"] * 300}, 400, "length <= 256"),
+        ({"request": request | {"moved": "speed"}, "stops": []}, 400, "no slider 'speed'"),
+        ({"request": request | {"build": "old"}, "stops": STOPS}, 409, "upgraded"),
+    ]:
+        response = client.http.post(server.url + "_track", json=wish)
+        assert response.status_code == status and words in response.text
+    assert "volatility" in readable(client.track(request, ["x"])["x"])["controls"]["errors"]
+
+
+def test_each_picture_is_made_once_nearest_first_whoever_asks_and_however(shop):
+    request = moving("volatility", DEFAULT)
+    previewed = shop.preview(moving("volatility", DEFAULT.replace(volatility=0.51)))
+    in_a_lesson = request | {"settings": request["settings"] | {"page": {"lesson": "cfl"}}}
+    for each in (request, in_a_lesson):
+        shop.wish(each)
+    assert len(shop.turns) == 1
+    track = shop.track(moving("volatility", DEFAULT.replace(volatility=0.9)))
+    assert shop.made == ["0.5", "0.49", "0.48", "0.52"] and track["0.51"] == previewed
+    shop.desk.previews.ready.clear()  # so that it can solve nothing
+    assert shop.preview(request) == track["0.5"]
+
+
+def test_any_other_setting_or_version_is_another_track(shop, monkeypatch):
+    request = moving("volatility", DEFAULT)
+    shop.track(request)
+    settings = request["settings"]
+    for other in [
+        moving("volatility", DEFAULT.replace(impact=0.4)),
+        moving("volatility", DEFAULT, t="1"),
+        moving("drift", DEFAULT),
+        request | {"flat": True},
+        request | {"charts": True},
+        request | {"settings": settings | {"pin": settings["form"]}},
+        request | {"settings": settings | {"page": {"embed": "concavity"}}},
+    ]:
+        assert shop.wish(other)[0] == {}
+    assert len(shop.wish(request)[0]) == len(STOPS)
+    monkeypatch.setattr(pictures, "VERSION", "another")
+    assert shop.wish(request)[0] == {}
+
+
+def test_a_picture_made_ahead_has_the_results_that_a_preview_lacks(shop, monkeypatch):
+    monkeypatch.setattr(ahead, "MOST_SECONDS", 600)
+    scenario = EXAMPLE_3_AUTO.replace(nx=11, nr=11)
+    request = moving("impact", scenario)
+    assert shop.preview(request).scene.panels["error"].pending
+    (picture,) = shop.track(request, [request["settings"]["form"]["impact"]]).values()
+    error = solve(scenario).w[-1] - reference(scenario).w[-1]
+    np.testing.assert_allclose(surface(picture, "error"), error, rtol=1e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize("view", [name for name in VIEWS if name != "paper"])
+def test_in_every_view_a_picture_made_with_no_store_is_the_settled_one(view):
+    scenario, page = DEFAULT.replace(nx=11, nr=11), OfflinePage()
+    page.state["pin"] = texts_of(scenario.replace(impact=0.2))
+    scenario = scenario.replace(nx=41, nr=41, dt=0.004) if view == "instability" else scenario
+    slider = page.show(scenario, view=view)["scene"]["sliders"][0]
+    request = msgspec.convert({"settings": page.state, "charts": True}, Request)
+    made = pictures.picture_of(pictures.at_stop(request, slider["name"], slider["values"][0]))
+    settled = page.show(scenario, view=view, **{slider["name"]: slider["values"][0]})
+    if view == "convergence":  # this panel shows measured run times
+        del made.scene.panels["cost"], settled["scene"]["panels"]["cost"]
+    assert pictures.is_final(made) and json.loads(msgspec.json.encode(made)) == settled | UNSENT
+
+
+@pytest.mark.parametrize("seed", sweep(range(8), every=4))
+def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_settled_picture(seed, monkeypatch):
+    rng, kept = np.random.default_rng(seed), []
+    monkeypatch.setattr(
+        "layouts.views.base.tasks.attempt",
+        lambda scenario, times, report: kept.append(len(times)) or attempt(scenario, times, report),
+    )
+    while len(kept) < 80:
+        pair = {"assets": 2, "nx2": 7} if rng.random() < 0.2 else {"power": 2, "spread": 0}
+        scenario = random_scenario(
+            rng,
+            kind="exponential",
+            nx=11,
+            nr=rng.choice([11, 21]),
+            boundary=rng.choice(["open", "paper"]),
+            dt=rng.choice([None, None, 0.002, 0.02]),
+            **pair,
+        )
+        if expected_work(scenario) > 2e7:
+            continue
+        view = {"t": rng.choice(["", "0.3", "2"]), "axes": rng.choice(["", "", "", "tx"])}
+        request = msgspec.convert(
+            moving("volatility", scenario, **{name: str(text) for name, text in view.items()}),
+            Request,
+        )
+        held, settled = (
+            json.loads(msgspec.json.encode(pictures.picture_of(replace(request, lane=lane))))
+            for lane in ("preview", "settle")
+        )
+        assert held == settled | UNSENT
+    assert sum(count <= 2 for count in kept) >= 8
+
+
+def test_the_frames_of_a_costly_run_come_from_the_store_and_its_other_tracks_are_skipped(server):
+    client, scenario = Client(server.url), fresh().replace(nx=61, nr=301, t_start=4.9)
+    times = client.show(scenario)["scene"]["sliders"][0]["values"]
+    frames, w = client.track(moving("t", scenario), times), solve(scenario).w
+    corners = [surface(frames[t], "w")[0, 0] for t in times]
+    np.testing.assert_allclose(corners, w[:, 0, 0], rtol=1e-6)
+    assert set(client.track(moving("impact", scenario), ["0.1", "0.2"]).values()) == {b""}
+
+
+def test_after_two_slow_pictures_the_rest_are_skipped_untried(shop, monkeypatch):
+    monkeypatch.setattr(ahead, "MOST_SECONDS", -1.0)
+    request = moving("volatility", DEFAULT)
+    assert shop.track(request) == dict.fromkeys(STOPS, b"") and shop.made == STOPS[:2]
+    assert_shows(readable(shop.preview(request)), DEFAULT)
+
+
+def test_a_turn_ends_for_a_settled_job_and_none_begins_until_that_has_a_worker(shop):
+    request, tickets = moving("volatility", DEFAULT), []
+    shop.after_each = lambda: tickets.append(shop.board.ask(JobRequest("a", "key", "1")))
+    shop.wish(request)
+    shop.work()
+    found, busy = shop.wish(request)
+    assert (list(found), busy, shop.turns) == (["0.5"], True, [])
+    shop.board.claim("key", tickets[0])
+    assert [shop.wish(each)[1] for each in (request, moving("drift", DEFAULT))] == [False, True]
+
+
+def test_a_turn_gives_way_in_the_middle_of_a_picture(shop, monkeypatch):
+    looks, renew = itertools.count(), roster.Roster.renew
+    monkeypatch.setattr(
+        roster.Roster, "renew", lambda *args: renew(*args) if next(looks) < 1 else None
+    )
+    assert shop.track(moving("volatility", DEFAULT)) == {} and shop.made == ["0.5"]
+
+
+def test_a_turn_ends_when_nobody_wishes_for_its_track(shop):
+    def wait():
+        shop.time += 0.6 * roster.WISH_SECONDS
+
+    shop.after_each = wait
+    shop.wish(moving("volatility", DEFAULT))
+    shop.work()
+    assert shop.made == STOPS[:2]
+    assert shop.storage.read_all("turns") == shop.storage.read_all("wishes") == {}
+
+
+def test_the_turn_of_a_dead_worker_is_taken_by_another(shop):
+    request = moving("volatility", DEFAULT)
+    shop.wish(request)
+    shop.turns.clear()
+    assert shop.track(request) == {}
+    shop.time += 4
+    assert len(shop.track(request)) == len(STOPS)
+
+
+def test_a_damaged_picture_is_made_again(shop, tmp_path):
+    request = moving("volatility", DEFAULT)
+    track = shop.track(request)
+    with sqlite3.connect(tmp_path / "pictures" / "pictures.db") as database:
+        database.execute("UPDATE pictures SET body = substr(body, 1, 999)")
+    database.close()
+    assert shop.wish(request)[0] == {} and shop.track(request) == track
+
+
+def test_pictures_are_bounded_and_drive_out_no_result(tmp_path):
+    storage, keys = DiskStorage(tmp_path, 10**6), [str(n) for n in range(300)]
+    storage.save("result", bytes(900_000))
+    for key in keys:
+        storage.save_picture(key, bytes(10_000))
+    assert storage.has("result") and set(storage.load_pictures(keys)) == set(keys[-9:])
