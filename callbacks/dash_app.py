@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dash import Dash, Input, Output
 
-from callbacks.jobs.manager import BoardManager
+from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.task import perform
 from callbacks.routes import static_files
 from callbacks.routes.lessons import lesson_route
@@ -17,7 +17,7 @@ _POLL_MILLISECONDS = 1  # the pause between polls; the server holds each one unt
 
 
 def make_dash(
-    manager: BoardManager,
+    manager: QueueManager,
     lessons_dir: Path | None = None,
     debug: bool = False,
     public_hosts: Sequence[str] = (),

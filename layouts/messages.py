@@ -17,12 +17,12 @@ class Message(Struct, rename="camel", forbid_unknown_fields=True):
     pass
 
 
-class Offer(Message):
+class Fix(Message):
     """A button that changes parameters or view options in one click."""
 
     label: str
     changes: Texts
-    searches: bool = False  # its changes are yet to be found: it sends LoadCure
+    searches: bool = False  # its changes are yet to be found: it sends LoadAccuracyFix
 
 
 class Gauge(Message):
@@ -35,7 +35,7 @@ class Indicator(Message):
     state: Literal["good", "warn", "bad"]
     verdict: str
     reason: str
-    remedy: Offer | None
+    fix: Fix | None
     gauges: dict[str, Gauge]
     dt_limit: float | None = None  # the Δt at which the Courant number reaches 1
     charts: dict[str, Figure] = {}  # "history" and "slopes", if asked for
@@ -46,7 +46,7 @@ class TextTable(Message):
     rows: list[list[str]]
 
 
-class Drawn(Message):
+class PanelContent(Message):
     """A panel's figure or table, and a remark. With neither, the remark takes their place."""
 
     figure: Figure | None
@@ -58,12 +58,12 @@ class Drawn(Message):
     pending: bool = False  # its result is still to be computed
 
 
-class Picture(Message):
+class ViewContent(Message):
     """A view at one position of its sliders. Panels that it leaves out are hidden."""
 
     answer: str
-    panels: dict[str, Drawn]
-    offer: Offer | None = None
+    panels: dict[str, PanelContent]
+    fix: Fix | None = None
     alarm: bool = False  # the headline and the plots are marked as a failure
     pending: bool = False
 
@@ -75,7 +75,7 @@ class Slider(Message):
     index: int
 
 
-class Scene(Picture, kw_only=True):
+class ViewReply(ViewContent, kw_only=True):
     view: str  # which may stand in for the one asked for
     sliders: list[Slider]
     summary: str
@@ -111,22 +111,22 @@ class LoadLesson(Message, tag="lesson"):
     step: int
 
 
-class LoadCure(Message, tag="cure"):
+class LoadAccuracyFix(Message, tag="accuracy-fix"):
     """Settings that make the picture accurate. Until they are found, the reply names the job."""
 
 
-Load = LoadLink | LoadPreset | LoadFile | LoadLesson | LoadCure
+Load = LoadLink | LoadPreset | LoadFile | LoadLesson | LoadAccuracyFix
 
 
 class Request(Message):
     """The page asks for the picture of its settings.
 
-    "settle" looks only in the store. While a slider is held, "preview" also solves if that is
+    "final" looks only in the store. While a slider is held, "preview" also solves if that is
     quick, and "forecast" wants the indicator alone.
     """
 
     settings: Settings
-    lane: Literal["settle", "preview", "forecast"] = "settle"
+    mode: Literal["final", "preview", "forecast"] = "final"
     load: Load | None = None
     moved: str = ""  # the control just used, to which other values give way
     flat: bool = False  # the browser has no WebGL
@@ -204,21 +204,21 @@ class Reply(Message):
     query: str = ""  # the scenarios' part of the address
     file_name: str = ""
     indicator: Indicator | None = None
-    scene: Scene | None = None
+    content: ViewReply | None = None
     job: Job | None = None  # the first result that the store lacks
-    declined: Literal["", "busy", "costly", "slow"] = ""  # why a preview has no scene
+    declined: Literal["", "busy", "costly", "slow"] = ""  # why a preview has no content
     fault: Fault | None = None
     version: str = ""  # of the server's code
 
 
-class Wish(Message):
+class PrefetchRequest(Message):
     """For the previews at these stops of the slider that `request` says was moved."""
 
     request: Request
     stops: Annotated[list[Annotated[str, Meta(max_length=40)]], Meta(max_length=256)]
 
 
-class Parcel(Message):
+class PrefetchResponse(Message):
     """Lists the packed pictures that follow it. One of size 0 is too costly to make ahead."""
 
     stops: list[str]
@@ -226,7 +226,7 @@ class Parcel(Message):
     busy: bool  # no worker can be spared for the others
 
 
-class Order(Message):
+class JobRequest(Message):
     """To the background callback. No task cancels."""
 
     page: str
@@ -234,7 +234,7 @@ class Order(Message):
     task: TaskText | None
 
 
-class News(Message):
+class JobProgress(Message):
     """The background callback's progress."""
 
     serial: int
@@ -245,7 +245,7 @@ class News(Message):
     indicator: Indicator | None = None
 
 
-class Outcome(Message):
+class JobResult(Message):
     """The background callback's end. After "lapsed" the page asks again."""
 
     serial: int

@@ -6,9 +6,29 @@ from typing import Any
 
 import msgspec
 
-from layouts.messages import Config, Copy, News, Order, Outcome, Parcel, Reply, Request, Wish
+from layouts.messages import (
+    Config,
+    Copy,
+    JobProgress,
+    JobRequest,
+    JobResult,
+    PrefetchRequest,
+    PrefetchResponse,
+    Reply,
+    Request,
+)
 
-_MESSAGES = (Config, Request, Reply, Wish, Parcel, Order, News, Outcome, Copy)
+_MESSAGES = (
+    Config,
+    Request,
+    Reply,
+    PrefetchRequest,
+    PrefetchResponse,
+    JobRequest,
+    JobProgress,
+    JobResult,
+    Copy,
+)
 
 
 @cache

@@ -1,11 +1,12 @@
 // What a new state sets going: requests, the background job, timers and the address.
-/** @import { Asked, Config, Dispatch, Loose, Source, State, Wish } from "./types" */
+/** @import { Asked, Config, Dispatch, Loose, Source, State, PrefetchRequest } from "./types" */
+
+import { alarm, PATIENCE } from "./network/timers.js";
 import { mismatch } from "./state/checking.js";
+import { isOffline } from "./state/reducer.js";
 import { inFlight } from "./state/request.js";
 import { isStale } from "./state/selectors.js";
 import { dwell } from "./state/sliders.js";
-import { isOffline } from "./state/reducer.js";
-import { alarm, PATIENCE } from "./network/timers.js";
 
 // In milliseconds.
 const NOTICEABLE = 400;
@@ -36,7 +37,7 @@ export function reactor(source, current, dispatch) {
     dispatch({ type: "reply", asked, reply: problem ? { fault } : reply });
   }
 
-  /** @param {Wish} wish */
+  /** @param {PrefetchRequest} wish */
   async function fetchAhead(wish) {
     const delivery = await source.track(wish);
     const pictures = Object.values(delivery?.pictures ?? {});

@@ -1,12 +1,13 @@
 // The page's loop. Events change the state through `step`; `react` and `render` then bring the
 // server and the screen up to date with it.
 /** @import { Config, Event, Loose, Source, State } from "./types" */
-import { listen } from "./ui/input.js";
-import { recall, remember } from "./ui/preferences.js";
+
 import { checked, reactor } from "./effects.js";
 import { server } from "./network/server.js";
 import { initial } from "./state/initial.js";
 import { step } from "./state/reducer.js";
+import { listen } from "./ui/input.js";
+import { recall, remember } from "./ui/preferences.js";
 import { renderer } from "./ui/render.js";
 
 /** @type {(event: Event) => void} */
@@ -50,9 +51,10 @@ export function start(config, source) {
 window.hjbStarted?.({
   config: (/** @type {Loose} */ config) => start(config, server(config)),
   progress: (/** @type {Loose} */ news) => {
-    if (news) dispatch({ type: "news", news: checked(state.config, "News", news) });
+    if (news) dispatch({ type: "news", news: checked(state.config, "JobProgress", news) });
   },
   outcome: (outcome) => {
-    if (outcome) dispatch({ type: "outcome", outcome: checked(state.config, "Outcome", outcome) });
+    if (outcome)
+      dispatch({ type: "outcome", outcome: checked(state.config, "JobResult", outcome) });
   },
 });

@@ -22,7 +22,7 @@ export interface Asked {
 /** The slider that is held or played. */
 export interface Hand {
   name: string;
-  lane: "preview" | "forecast";
+  mode: "preview" | "forecast";
   pushed: Texts; // the values that give way to it, which come back if it does
 }
 
@@ -35,7 +35,7 @@ export type Line =
 /** A second line, for fetching tracks. It rests longer after each refusal in a row. */
 export type Ahead = { refusals: number } & (
   | { is: "free" }
-  | { is: "asking"; wish: Wire.Wish }
+  | { is: "asking"; wish: Wire.PrefetchRequest }
   | { is: "resting" }
 );
 
@@ -56,8 +56,8 @@ export interface Delivery {
 /** Where replies come from. Null means that there was no answer. */
 export interface Source {
   ask(request: Wire.Request): Promise<Wire.Reply | null>;
-  track(wish: Wire.Wish): Promise<Delivery | null>;
-  order(order: Wire.Order): void;
+  track(wish: Wire.PrefetchRequest): Promise<Delivery | null>;
+  order(order: Wire.JobRequest): void;
   lesson(place: { name: string; step: number }): void;
 }
 
@@ -98,12 +98,12 @@ export interface State {
   attention: { pointer: string; focus: string }; // the sliders that have these
   slowLink: boolean;
 
-  order: Wire.Order;
+  order: Wire.JobRequest;
   job: Wire.Job | null;
   tries: Record<string, number>; // by job
   news: number; // counts signs of life from the job
 
-  shown: { revision: number; asked: string; scene: Wire.Scene } | null;
+  shown: { revision: number; asked: string; content: Wire.ViewReply } | null;
   lagging: boolean; // the picture has been behind for long enough to notice
   indicator: Wire.Indicator | null;
   predicted: Wire.Indicator | null; // takes its place if the picture lags
@@ -138,8 +138,8 @@ export type Event =
   | { type: "lagged" }
   | { type: "retry" }
   | { type: "woke" }
-  | { type: "news"; news: Wire.News }
-  | { type: "outcome"; outcome: Wire.Outcome }
+  | { type: "news"; news: Wire.JobProgress }
+  | { type: "outcome"; outcome: Wire.JobResult }
   | { type: "silence" }
   | { type: "cancel" }
   | { type: "attend"; by: keyof State["attention"]; name: string }

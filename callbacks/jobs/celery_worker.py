@@ -13,7 +13,7 @@ from typing import Any
 
 from celery import Celery, shared_task, signals
 
-from callbacks.jobs.queue import Board
+from callbacks.jobs.queue import JobQueue
 from callbacks.jobs.task import perform
 from callbacks.jobs.worker import CODE_VERSION, Assignment, attend
 from callbacks.storage.base import StorageError
@@ -24,8 +24,8 @@ JOB, TURN, COPY = "hjb.job", "hjb.turn", "hjb.copy"
 
 
 @cache
-def board_of(celery: Celery) -> Board:
-    return Board(RedisStorage(*celery.conf.hjb_storage))
+def board_of(celery: Celery) -> JobQueue:
+    return JobQueue(RedisStorage(*celery.conf.hjb_storage))
 
 
 @shared_task(name=JOB, bind=True)

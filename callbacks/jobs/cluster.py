@@ -9,8 +9,8 @@ from celery import Celery
 from dash import CeleryManager, Dash
 
 from callbacks.jobs import celery_worker
-from callbacks.jobs.manager import NO_WORKER, BoardManager
-from callbacks.jobs.queue import SILENT_SECONDS, Board
+from callbacks.jobs.manager import NO_WORKER, QueueManager
+from callbacks.jobs.queue import SILENT_SECONDS, JobQueue
 from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, Assignment
 from callbacks.storage.base import Record, StorageError
 from callbacks.storage.redis import RedisStorage
@@ -22,9 +22,9 @@ _OTHER_VERSION = (
 )
 
 
-class ClusterManager(BoardManager, CeleryManager):
+class ClusterManager(QueueManager, CeleryManager):
     def __init__(self, url: str, size_limit: int, job_seconds: float) -> None:
-        self.board, self.job_seconds = Board(RedisStorage(url, size_limit)), job_seconds
+        self.board, self.job_seconds = JobQueue(RedisStorage(url, size_limit)), job_seconds
         self._secret = secrets.token_hex(32)
         broker, tls = split_url(url)
         # Dash insists on a result backend, but results go to the store.

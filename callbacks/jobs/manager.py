@@ -14,12 +14,12 @@ import msgspec
 from dash import Dash, DiskcacheManager
 
 from callbacks.jobs.pool import Pool
-from callbacks.jobs.queue import Board, JobRequest, QueueFullError
+from callbacks.jobs.queue import JobQueue, QueueFullError, Subscription
 from callbacks.jobs.task import Task
 from callbacks.jobs.worker import CODE_VERSION, Assignment, overdue
 from callbacks.storage.base import StorageError
 from callbacks.storage.disk import DiskStorage
-from layouts.messages import Outcome
+from layouts.messages import JobResult
 from solver import ScenarioError
 
 _LONG_POLL_SECONDS = 0.15
@@ -29,11 +29,11 @@ _REFUSED = "refused_"
 NO_WORKER = "No worker is running, so nothing can be solved. Ask whoever runs this server."
 
 
-class BoardManager:
+class QueueManager:
     """The part of a manager that is the same on one machine and on Celery."""
 
     UNDEFINED: object
-    board: Board
+    board: JobQueue
     job_seconds: float
     _busy = (-math.inf, False)  # when it was last looked up, and what was found
 
@@ -82,7 +82,7 @@ class BoardManager:
             key = Task.from_dict(sent.get("task")).key
         except ScenarioError:
             key = ""
-        return str(JobRequest(page, key, serial))
+        return str(Subscription(page, key, serial))
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
         request = _parsed(key)
@@ -133,20 +133,24 @@ class BoardManager:
             if outcome := self._outcome(request, job or ""):
                 self.terminate_job(job)  # every new request reads all those that are left
         except StorageError as error:
-            outcome = Outcome(int(request.serial), "failed", str(error))
+            outcome = JobResult(int(request.serial), "failed", str(error))
         return self.UNDEFINED if outcome is None else msgspec.to_builtins(outcome)
 
-    def _outcome(self, request: JobRequest, handle: str) -> Outcome | None:
+    def _outcome(self, request: Subscription, handle: str) -> JobResult | None:
         """None while the job goes on. It is "done" only if its result is in the store."""
         serial = int(request.serial)
         if handle.startswith(_REFUSED):
-            return Outcome(serial, "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode())
+            return JobResult(
+                serial, "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
+            )
         job = self.board.job(request.key)
         if job is None or job["phase"] == "lost" or not self.board.renew(request):
-            return Outcome(serial, "done" if self.board.storage.has(request.key) else "lapsed", "")
+            return JobResult(
+                serial, "done" if self.board.storage.has(request.key) else "lapsed", ""
+            )
         if job["phase"] == "queued" and self.workers() == "missing":
             job = self.board.fail(request.key, self.why_missing())
-        return Outcome(serial, "failed", job["message"]) if job["phase"] == "failed" else None
+        return JobResult(serial, "failed", job["message"]) if job["phase"] == "failed" else None
 
     def terminate_job(self, job: str | None) -> None:
         if job and not job.startswith(_REFUSED):
@@ -160,11 +164,11 @@ class BoardManager:
         return {}
 
 
-class LocalManager(BoardManager, DiskcacheManager):
+class LocalManager(QueueManager, DiskcacheManager):
     """Jobs on this machine's worker pool, with state and results in diskcache."""
 
     def __init__(self, storage: DiskStorage, pool: Pool, job_seconds: float) -> None:
-        self.board, self.job_seconds, self._pool = Board(storage), job_seconds, pool
+        self.board, self.job_seconds, self._pool = JobQueue(storage), job_seconds, pool
         self.board.clear()  # jobs that an earlier server left behind will never run
         pool.on_death = lambda order: self.board.lose(order.key, order.ticket)
         pool.on_overrun = lambda order: self.board.fail(order.key, overdue(order.seconds))
@@ -187,5 +191,5 @@ class LocalManager(BoardManager, DiskcacheManager):
         return self._pool.state
 
 
-def _parsed(key: str) -> JobRequest:
-    return JobRequest(*key.split("-"))
+def _parsed(key: str) -> Subscription:
+    return Subscription(*key.split("-"))

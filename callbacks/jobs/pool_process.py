@@ -17,7 +17,7 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
     # Imported here, so that the server can start this process before its own slow imports.
     from numba.core.event import Listener, install_listener
 
-    from callbacks.jobs.queue import Board
+    from callbacks.jobs.queue import JobQueue
     from callbacks.jobs.worker import Assignment, attend
     from solver import kernels, schemes
 
@@ -39,7 +39,7 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
             server.send("done")
 
     with suppress(EOFError, ConnectionError):  # the server has gone
-        board = Board(open_storage())
+        board = JobQueue(open_storage())
         if not helps:
             with install_listener("numba:compile", Announcer()):
                 schemes.warm_up("explicit")

@@ -24,7 +24,7 @@ class QueueFullError(Exception):
     """Too many jobs are waiting."""
 
 
-class JobRequest(NamedTuple):
+class Subscription(NamedTuple):
     page: str
     key: str
     serial: str
@@ -33,11 +33,11 @@ class JobRequest(NamedTuple):
         return "-".join(self)
 
 
-class Board:
+class JobQueue:
     def __init__(self, storage: Storage) -> None:
         self.storage = storage
 
-    def ask(self, request: JobRequest) -> str | None:
+    def ask(self, request: Subscription) -> str | None:
         """Enter a request. Returns a ticket if a new job must be sent to the workers."""
         now = self.storage.now()
         self.withdraw_page(request.page)
@@ -70,7 +70,7 @@ class Board:
             if name.startswith(f"{page}-") or record["beat"] < oldest:
                 self.withdraw(name)
 
-    def renew(self, request: JobRequest) -> bool:
+    def renew(self, request: Subscription) -> bool:
         """Note a poll. False if the request has lapsed, or has been superseded."""
         record, now = self.storage.read("requests", str(request)), self.storage.now()
         if record is None or now - record["beat"] > ABANDONED_SECONDS:

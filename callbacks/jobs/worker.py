@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from callbacks.jobs.queue import Board
+from callbacks.jobs.queue import JobQueue
 from callbacks.jobs.task import solver_version
 from callbacks.storage.base import StorageError
 from callbacks.storage.encoding import pack
@@ -42,7 +42,7 @@ def overdue(limit: float) -> str:
     return f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
 
 
-def attend(board: Board, callback: Callback, assignment: Assignment) -> None:
+def attend(board: JobQueue, callback: Callback, assignment: Assignment) -> None:
     """Run the callback and store its result. Whatever happens ends up on the board."""
     failure = ""
     try:
@@ -72,7 +72,7 @@ def attend(board: Board, callback: Callback, assignment: Assignment) -> None:
 class _Watch(threading.Thread):
     """Posts a job's progress, and stops the job when it is unwanted or overdue."""
 
-    def __init__(self, board: Board, assignment: Assignment) -> None:
+    def __init__(self, board: JobQueue, assignment: Assignment) -> None:
         super().__init__(daemon=True)
         self._board, self._assignment = board, assignment
         self._ended = threading.Event()

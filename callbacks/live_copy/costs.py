@@ -11,7 +11,7 @@ from callbacks.jobs.task import WORK, Task
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.pictures import picture_at, settings_at
 from callbacks.prefetch.codec import pack_picture
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.figures.encoding import MOST_SHOWN
 from layouts.inputs.form import read_form
 from layouts.messages import Controls, Slider
@@ -55,27 +55,27 @@ class Sample:
 
 
 def sample_of(set_up: SetUp, must_stop: Callable[[], bool]) -> Sample:
-    supply = _TimedSupply(must_stop)
+    supply = _TimedSource(must_stop)
     reply = picture_at(set_up, {}, supply)
     controls = reply.controls or Controls()
-    if reply.scene is None:
+    if reply.content is None:
         raise CopyError(set_up.place + " ".join(controls.errors.values()))
     fixed, marching = supply.fixed, supply.marching
     if fixed + marching < _SURELY_LOADED:  # the first time may have loaded kernels
-        again = _TimedSupply(must_stop)
+        again = _TimedSource(must_stop)
         picture_at(set_up, {}, again)
         fixed, marching = min(fixed, again.fixed), min(marching, again.marching)
     return Sample(
         set_up,
         sliders=[name for name in controls.shown if name not in controls.barred],
-        frames=next(iter(reply.scene.sliders), None),
+        frames=next(iter(reply.content.sliders), None),
         size=len(pack_picture(reply)),
         fixed_seconds=fixed + _DRAWING_SECONDS,
         marching_seconds=marching + _work(set_up.scenario) / _WORK_A_SECOND,
     )
 
 
-class _TimedSupply(Supply):
+class _TimedSource(ResultSource):
     """Times all but the scheme's own run, whose work is known even if it diverges at once."""
 
     def __init__(self, must_stop: Callable[[], bool]) -> None:

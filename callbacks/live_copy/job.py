@@ -9,8 +9,8 @@ import msgspec
 from callbacks.jobs.worker import CODE_VERSION, COPY_KEY
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.planning import Cost, plan
-from callbacks.live_copy.rendering import Order, packed
-from callbacks.update.result_source import Supply
+from callbacks.live_copy.rendering import PictureRequest, packed
+from callbacks.update.result_source import ResultSource
 
 
 class Planning(msgspec.Struct, tag=True):
@@ -23,7 +23,7 @@ class Planning(msgspec.Struct, tag=True):
 class Batch(msgspec.Struct, tag=True):
     """Its result is a list of packed pictures."""
 
-    orders: list[Order]
+    orders: list[PictureRequest]
 
 
 def key_of(work: Planning | Batch) -> str:
@@ -37,7 +37,7 @@ def perform_copy(set_progress: Callable[[Any], None], request: dict[str, Any]) -
     try:
         if isinstance(work, Planning):
             return msgspec.json.encode(plan(work.set_ups, work.limit, watch.must_stop))
-        supply, pictures = Supply(solves="all", must_stop=watch.must_stop), []
+        supply, pictures = ResultSource(solves="all", must_stop=watch.must_stop), []
         for order in work.orders:
             pictures.append(packed(order, supply))
             watch.fraction = len(pictures) / len(work.orders)

@@ -6,7 +6,7 @@ from msgspec import structs
 
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.prefetch.pictures import picture_of
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.inputs.form import read_form
 from layouts.inputs.view_options import View
 from layouts.messages import Reply, Request, Settings, Texts
@@ -26,7 +26,7 @@ def settings_at(set_up: SetUp, moves: Mapping[str, str]) -> tuple[Settings, Text
     return structs.replace(set_up.settings, form=form, view=view), notes
 
 
-def picture_at(set_up: SetUp, moves: Mapping[str, str], supply: Supply) -> Reply:
+def picture_at(set_up: SetUp, moves: Mapping[str, str], supply: ResultSource) -> Reply:
     settings, notes = settings_at(set_up, moves)
     reply = picture_of(Request(settings, charts=True), supply=supply)
     if reply.fault or not reply.controls:
@@ -41,13 +41,13 @@ def picture_at(set_up: SetUp, moves: Mapping[str, str], supply: Supply) -> Reply
         controls.aversion = None
     reply.query = ""  # so the page leaves its address alone
     if reply.indicator:
-        reply.indicator.remedy = None
-    if scene := reply.scene:
+        reply.indicator.fix = None
+    if content := reply.content:
         only = settings.page.get("embed") or settings.page.get("focus")
-        scene.offer, scene.tabs = None, []
-        scene.panels = {
+        content.fix, content.tabs = None, []
+        content.panels = {
             name: structs.replace(drawn, click=())
-            for name, drawn in scene.panels.items()
+            for name, drawn in content.panels.items()
             if not only or name in only.split(",")
         }
     return reply

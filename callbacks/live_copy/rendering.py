@@ -8,23 +8,23 @@ from callbacks.live_copy.outline import SetUp
 from callbacks.live_copy.pictures import picture_at
 from callbacks.live_copy.planning import Cost, Plan, refuse_beyond
 from callbacks.prefetch.codec import pack_picture
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.messages import CopiedSetUp, Texts
 
-Order = tuple[SetUp, Texts]
+PictureRequest = tuple[SetUp, Texts]
 
 
-def orders_of(plans: list[Plan]) -> list[Order]:
+def orders_of(plans: list[Plan]) -> list[PictureRequest]:
     return [(each.set_up, moves) for each in plans for moves in each.moves()]
 
 
-def packed(order: Order, supply: Supply | None = None) -> bytes:
+def packed(order: PictureRequest, supply: ResultSource | None = None) -> bytes:
     return pack_picture(picture_at(*order, supply or _supply_of_this_process()))
 
 
 @cache
-def _supply_of_this_process() -> Supply:
-    return Supply(solves="all")
+def _supply_of_this_process() -> ResultSource:
+    return ResultSource(solves="all")
 
 
 def collect(plans: list[Plan], pictures: Iterable[bytes], room: float) -> list[CopiedSetUp]:

@@ -7,19 +7,19 @@ import msgspec
 from msgspec import structs
 
 from callbacks.update.reply import VERSION, answer
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.inputs.view_options import View
 from layouts.messages import Reply, Request
 
 
 def picture_of(
-    request: Request, lessons_dir: Path | None = None, supply: Supply | None = None
+    request: Request, lessons_dir: Path | None = None, supply: ResultSource | None = None
 ) -> Reply:
     """The whole reply, with all its work done here. It needs no store and no server.
 
     Calls that are given the same `supply` share their latest results.
     """
-    return answer(request, supply or Supply(solves="all"), lessons_dir)
+    return answer(request, supply or ResultSource(solves="all"), lessons_dir)
 
 
 def at_stop(request: Request, slider: str, stop: str) -> Request:
@@ -52,7 +52,7 @@ def picture_key(track: str, stop: str) -> str:
     return _digest(f"{track} {stop}".encode())
 
 
-def is_final(reply: Reply) -> bool:
+def is_complete(reply: Reply) -> bool:
     """Would anyone get this same reply, whatever the store held and however busy the server?"""
     return not (reply.job or reply.fault or reply.declined)
 

@@ -12,7 +12,7 @@ import msgspec
 from callbacks.jobs.queue import SILENT_SECONDS
 from callbacks.jobs.worker import CODE_VERSION
 from callbacks.storage.base import Record, Storage
-from layouts.messages import Wish
+from layouts.messages import PrefetchRequest
 
 WISH_SECONDS = 1.5  # a page that wants a track asks several times a second
 TURN_SECONDS = 3.0  # then other tracks get a chance
@@ -34,11 +34,11 @@ class NoSpareWorkerError(Exception):
     pass
 
 
-class Roster:
+class PrefetchScheduler:
     def __init__(self, storage: Storage) -> None:
         self._storage = storage
 
-    def wish(self, key: str, wish: Wish, capacity: int) -> Turn | None:
+    def wish(self, key: str, wish: PrefetchRequest, capacity: int) -> Turn | None:
         """Say which stops come next. Returns a turn if one must be sent to the workers."""
         turns, now = self._turns(), self._storage.now()
         if key not in turns and not self._has_room(len(turns), capacity):
@@ -49,7 +49,7 @@ class Roster:
         is_new = key not in turns and self._storage.add("turns", key, record)
         return Turn(key, ticket, capacity) if is_new else None
 
-    def renew(self, turn: Turn) -> Wish | None:
+    def renew(self, turn: Turn) -> PrefetchRequest | None:
         """The latest wish for this turn's track, or None if the turn is over."""
         turns, now = self._turns(), self._storage.now()
         own = turns.get(turn.key)
@@ -62,7 +62,7 @@ class Roster:
         if not self._has_room(earlier, turn.capacity):
             return None
         self._storage.write("turns", turn.key, own | {"beat": now})
-        return msgspec.convert(latest["wish"], Wish)
+        return msgspec.convert(latest["wish"], PrefetchRequest)
 
     def end(self, turn: Turn) -> None:
         if (self._storage.read("turns", turn.key) or {}).get("ticket") == turn.ticket:

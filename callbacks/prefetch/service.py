@@ -9,15 +9,15 @@ import msgspec
 
 from callbacks.prefetch.cache import load_pictures, save_picture
 from callbacks.prefetch.codec import pack_picture
-from callbacks.prefetch.pictures import at_stop, is_final, picture_key, stop_of, track_key
-from callbacks.prefetch.scheduler import NoSpareWorkerError, Roster
+from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, stop_of, track_key
+from callbacks.prefetch.scheduler import NoSpareWorkerError, PrefetchScheduler
 from callbacks.prefetch.worker import take_turn
 from callbacks.storage.base import Storage, StorageError
 from callbacks.update import preview as previews
 from callbacks.update.reply import answer
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.inputs.view_options import View
-from layouts.messages import Parcel, Reply, Request, Wish
+from layouts.messages import PrefetchRequest, PrefetchResponse, Reply, Request
 
 PARCEL_STOPS = 16
 # Long enough to gather several pictures: a class that asked for each would fill the web process.
@@ -30,17 +30,17 @@ class Workers(previews.Workers, Protocol):
     def dispatch_turn(self, take_turn: Any, turn: Any) -> None: ...
 
 
-class Desk:
+class PreviewService:
     def __init__(self, storage: Storage, workers: Workers, lessons_dir: Path | None = None) -> None:
         self._storage, self._workers, self._lessons_dir = storage, workers, lessons_dir
         self.previews = previews.Previews(workers)
 
     def update(self, request: Request) -> Reply | bytes:
         """A preview that is the same for everyone comes packed, and is kept for the next to ask."""
-        if request.lane == "preview" and not request.load:
+        if request.mode == "preview" and not request.load:
             return self._preview(request)
         with self.previews.giving_way():
-            return answer(request, Supply(self._storage), self._lessons_dir)
+            return answer(request, ResultSource(self._storage), self._lessons_dir)
 
     def _preview(self, request: Request) -> Reply | bytes:
         key = ""
@@ -54,18 +54,18 @@ class Desk:
             is_crowded = not may_solve and self.previews.ready.is_set()
             if is_crowded and request.moved not in View.parameters():  # frames need no solving
                 return Reply(declined="busy")  # even a forecast would take a third of a picture
-            supply = Supply(
+            supply = ResultSource(
                 self._storage, "runs" if may_solve else "nothing", previews.MOST_SECONDS
             )
             reply = answer(request, supply)
-            if not (key and is_final(reply)):
+            if not (key and is_complete(reply)):
                 return reply
             blob = pack_picture(reply)
         with suppress(StorageError):
             save_picture(self._storage, key, blob)
         return blob
 
-    def parcel(self, wish: Wish) -> bytes:
+    def parcel(self, wish: PrefetchRequest) -> bytes:
         """The nearest of the wished pictures, after a line of JSON that lists them.
 
         It waits a little for those that a worker is making.
@@ -79,13 +79,15 @@ class Desk:
             while not busy and len(found) < len(keys) and time.monotonic() < deadline:
                 time.sleep(_LOOK_SECONDS)
                 found |= load_pictures(self._storage, [key for key in keys if key not in found])
-        listing = Parcel([keys[key] for key in found], list(map(len, found.values())), busy)
+        listing = PrefetchResponse(
+            [keys[key] for key in found], list(map(len, found.values())), busy
+        )
         return b"".join([msgspec.json.encode(listing), b"\n", *found.values()])
 
-    def _have_made(self, track: str, wish: Wish) -> bool:
+    def _have_made(self, track: str, wish: PrefetchRequest) -> bool:
         """False if no worker can be spared."""
         try:
-            turn = Roster(self._storage).wish(track, wish, self._workers.capacity())
+            turn = PrefetchScheduler(self._storage).wish(track, wish, self._workers.capacity())
         except NoSpareWorkerError:
             return False
         if turn:

@@ -8,11 +8,11 @@ from contextlib import suppress
 from callbacks.jobs.worker import CODE_VERSION
 from callbacks.prefetch.cache import SKIPPED, load_pictures, save_picture
 from callbacks.prefetch.codec import pack_picture
-from callbacks.prefetch.pictures import at_stop, is_final, picture_key, picture_of
-from callbacks.prefetch.scheduler import Roster, Turn
+from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, picture_of
+from callbacks.prefetch.scheduler import PrefetchScheduler, Turn
 from callbacks.storage.base import Storage, StorageError
-from callbacks.update.result_source import Supply
-from layouts.messages import Wish
+from callbacks.update.result_source import ResultSource
+from layouts.messages import PrefetchRequest
 
 MOST_SECONDS = 0.5  # of processor time, for one picture with all that its view needs
 _MOST_SLOW = 2  # in a row, so one on either side: then the rest are skipped untried
@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 
 def take_turn(storage: Storage, turn: Turn) -> None:
     """Raises nothing. A page that gets no picture asks for a preview, which tells it of faults."""
-    roster = Roster(storage)
+    roster = PrefetchScheduler(storage)
     try:
         if turn.version == CODE_VERSION:
             _make_pictures(storage, turn.key, _Watch(roster, turn))
@@ -36,12 +36,12 @@ def take_turn(storage: Storage, turn: Turn) -> None:
 
 
 class _Watch:
-    def __init__(self, roster: Roster, turn: Turn) -> None:
+    def __init__(self, roster: PrefetchScheduler, turn: Turn) -> None:
         self._roster, self._turn = roster, turn
         self._looked = -math.inf
-        self._wish: Wish | None = None
+        self._wish: PrefetchRequest | None = None
 
-    def wish(self) -> Wish | None:
+    def wish(self) -> PrefetchRequest | None:
         """None once the turn is over."""
         if time.monotonic() - self._looked > _LOOK_SECONDS:
             self._wish = self._roster.renew(self._turn)
@@ -50,7 +50,7 @@ class _Watch:
 
 
 def _make_pictures(storage: Storage, track: str, watch: _Watch) -> None:
-    supply = Supply(storage, "all", MOST_SECONDS, must_stop=lambda: watch.wish() is None)
+    supply = ResultSource(storage, "all", MOST_SECONDS, must_stop=lambda: watch.wish() is None)
     seen: set[str] = set()
     slow = 0
     while (wish := watch.wish()) and (stops := [s for s in wish.stops if s not in seen]):
@@ -63,5 +63,5 @@ def _make_pictures(storage: Storage, track: str, watch: _Watch) -> None:
             if supply.declined == "busy" or (reply.fault and reply.fault.code == "store"):
                 return
             slow = slow + 1 if supply.declined == "slow" else 0
-            blob = pack_picture(reply) if is_final(reply) else SKIPPED
+            blob = pack_picture(reply) if is_complete(reply) else SKIPPED
         save_picture(storage, key, blob)

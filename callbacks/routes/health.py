@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from callbacks.jobs.manager import BoardManager
+from callbacks.jobs.manager import QueueManager
 from callbacks.storage.base import StorageError
 
 
-def health(manager: BoardManager) -> tuple[dict[str, Any], int]:
+def health(manager: QueueManager) -> tuple[dict[str, Any], int]:
     """The body and the HTTP status, which is 200 when a job could run."""
     try:
         manager.board.storage.check()

@@ -11,8 +11,8 @@ from typing import Any
 import flask
 import msgspec
 
-from callbacks.jobs.manager import BoardManager
-from callbacks.jobs.queue import JobRequest, QueueFullError
+from callbacks.jobs.manager import QueueManager
+from callbacks.jobs.queue import QueueFullError, Subscription
 from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, Assignment
 from callbacks.live_copy.html import html_of, inside, room_for_pictures
 from callbacks.live_copy.job import Batch, Planning, key_of, perform_copy
@@ -27,7 +27,7 @@ _ALLOWS_MORE = "The command hjb-explorer export allows more work than this serve
 _ONE_AT_A_TIME = "The server is making another live copy. Try again in a minute."
 
 
-def copy_route(manager: BoardManager, lessons_dir: Path | None) -> flask.Blueprint:
+def copy_route(manager: QueueManager, lessons_dir: Path | None) -> flask.Blueprint:
     routes = flask.Blueprint("copies", __name__)
 
     @routes.post("/_copy/<asker>")
@@ -58,7 +58,7 @@ def _checked(asker: str) -> str:
 class _Jobs:
     """Those of one asker, who wants one at a time."""
 
-    def __init__(self, manager: BoardManager, asker: str) -> None:
+    def __init__(self, manager: QueueManager, asker: str) -> None:
         self._manager, self._board, self._asker = manager, manager.board, asker
 
     def is_done(self, work: Planning | Batch) -> bool:
@@ -77,7 +77,7 @@ class _Jobs:
     def follow(self, work: Planning | Batch) -> float:
         """Start its job or keep that wanted, and return how far it is."""
         manager, board = self._manager, self._board
-        request = JobRequest(self._asker, key_of(work), "0")
+        request = Subscription(self._asker, key_of(work), "0")
         job = board.job(request.key)
         if not job or job["phase"] == "lost" or not board.renew(request):
             self._start(request, work)
@@ -88,7 +88,7 @@ class _Jobs:
             raise CopyError(job["message"])
         return (job.get("progress") or {}).get("fraction", 0)
 
-    def _start(self, request: JobRequest, work: Planning | Batch) -> None:
+    def _start(self, request: Subscription, work: Planning | Batch) -> None:
         """Copies must not take every worker from the class."""
         self.end()
         if any(key.startswith(COPY_KEY) for key in self._board.wanted() - {request.key}):

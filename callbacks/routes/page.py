@@ -10,16 +10,16 @@ import msgspec
 import segno
 
 from callbacks.jobs.limits import LARGEST_REQUEST
-from callbacks.jobs.manager import BoardManager
-from callbacks.prefetch.service import Desk
+from callbacks.jobs.manager import QueueManager
+from callbacks.prefetch.service import PreviewService
 from callbacks.routes.health import health
 from callbacks.storage.base import StorageError
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from callbacks.update.results import gather
 from layouts.export.report import report
 from layouts.inputs.address import Address, read_query
 from layouts.inputs.view_options import VIEW_OF_PANEL, View, named_texts
-from layouts.messages import Fault, Reply, Request, Wish
+from layouts.messages import Fault, PrefetchRequest, Reply, Request
 from layouts.views import VIEWS
 from layouts.views.base.spec import Options, Results
 from solver import Scenario, ScenarioError
@@ -47,20 +47,20 @@ def guard(server: flask.Flask) -> None:
     server.register_error_handler(413, lambda error: _words(too_large, 413))
 
 
-def health_route(manager: BoardManager) -> flask.Blueprint:
+def health_route(manager: QueueManager) -> flask.Blueprint:
     routes = flask.Blueprint("health", __name__)
     routes.add_url_rule("/health", "health", lambda: health(manager))
     return routes
 
 
-def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
+def page_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
     """In the exports, a link's query names the run."""
     routes = flask.Blueprint("page", __name__)
     storage = manager.board.storage
-    desk = Desk(storage, manager, lessons_dir)
+    desk = PreviewService(storage, manager, lessons_dir)
 
     def stored(address: Address, scenario: Scenario, view: Options) -> tuple[Results, Options]:
-        found = gather(Supply(storage), scenario, view, address.pinned)
+        found = gather(ResultSource(storage), scenario, view, address.pinned)
         return found.results or flask.abort(_words(_NOT_READY, 409)), found.view
 
     @routes.post("/_update")
@@ -76,7 +76,7 @@ def page_routes(manager: BoardManager, lessons_dir: Path | None, build: str) -> 
 
     @routes.post("/_track")
     def track() -> flask.Response:
-        wish = _received(Wish)
+        wish = _received(PrefetchRequest)
         if wish.request.build not in ("", build):
             return _words(_OUTDATED.text, 409)
         if wish.request.moved not in PARAMETERS | View.parameters():

@@ -12,7 +12,7 @@ from layouts.lessons import find_lesson
 from layouts.messages import (
     LessonPlace,
     Load,
-    LoadCure,
+    LoadAccuracyFix,
     LoadFile,
     LoadLesson,
     LoadLink,
@@ -32,7 +32,7 @@ _LASTING = ("lesson", "step", "embed", "present")  # the page options that a pre
 
 def load(order: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Settings, str]:
     """The new settings, and a notice. A failure changes nothing."""
-    if isinstance(order, LoadCure):
+    if isinstance(order, LoadAccuracyFix):
         return settings, ""
     if isinstance(order, LoadLink):
         return _from_link(order.query, lessons_dir)

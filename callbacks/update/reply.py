@@ -14,17 +14,17 @@ from callbacks.jobs.limits import check_limits
 from callbacks.jobs.task import WORK
 from callbacks.jobs.worker import CODE_VERSION
 from callbacks.storage.base import StorageError
-from callbacks.update.accuracy_fix import load_cure
+from callbacks.update.accuracy_fix import load_accuracy_fix
 from callbacks.update.load import lesson_place, load
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from callbacks.update.results import gather
 from layouts.inputs.address import write_query
 from layouts.inputs.aversion_plot import aversion_plot
 from layouts.inputs.form import AVERSION_PLOT, Form, read_form
 from layouts.inputs.view_options import View, named_view
-from layouts.messages import Controls, Fault, Job, LoadCure, Reply, Request, Settings
+from layouts.messages import Controls, Fault, Job, LoadAccuracyFix, Reply, Request, Settings
 from layouts.stability.indicator import indicator
-from layouts.views.base.render import scene
+from layouts.views.base.render import render_view
 from layouts.views.base.spec import Options
 from solver import Scenario, ScenarioError
 from solver.formats.data import describing_name
@@ -34,7 +34,7 @@ VERSION = CODE_VERSION[:12]
 _log = logging.getLogger(__name__)
 
 
-def answer(request: Request, supply: Supply, lessons_dir: Path | None = None) -> Reply:
+def answer(request: Request, supply: ResultSource, lessons_dir: Path | None = None) -> Reply:
     """Raises nothing: what goes wrong is the reply's fault."""
     reply = Reply(version=VERSION)
     supply.begin_picture()
@@ -51,18 +51,20 @@ def answer(request: Request, supply: Supply, lessons_dir: Path | None = None) ->
     return reply
 
 
-def _fill(reply: Reply, request: Request, supply: Supply, lessons_dir: Path | None) -> None:
+def _fill(reply: Reply, request: Request, supply: ResultSource, lessons_dir: Path | None) -> None:
     settings = request.settings
-    if isinstance(request.load, LoadCure):
+    if isinstance(request.load, LoadAccuracyFix):
         form = read_form(settings.form)
         if (view := _read_view(settings, form)) and form.scenario:
-            settings, reply.notice, reply.job = load_cure(settings, form.scenario, view, supply)
+            settings, reply.notice, reply.job = load_accuracy_fix(
+                settings, form.scenario, view, supply
+            )
     elif request.load:
         settings, reply.notice = load(request.load, settings, lessons_dir)
     form = read_form(settings.form, request.moved)
     view = _read_view(settings, form)
     reply.settings = structs.replace(settings, form=form.texts)
-    if request.lane == "settle":
+    if request.mode == "final":
         reply.lesson = lesson_place(settings.page, lessons_dir)
     scenario = form.scenario
     try:
@@ -82,30 +84,30 @@ def _fill(reply: Reply, request: Request, supply: Supply, lessons_dir: Path | No
 def _show(
     reply: Reply,
     request: Request,
-    supply: Supply,
+    supply: ResultSource,
     scenario: Scenario,
     view: Options,
     pinned: Scenario | None,
 ) -> None:
-    if request.lane == "settle":
+    if request.mode == "final":
         reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
     try:
         check_limits(scenario)
-        if request.lane == "forecast":
+        if request.mode == "forecast":
             return
-        is_held = request.lane == "preview" and request.moved not in View.parameters()
-        in_passing = is_held and not request.charts
-        found = gather(supply, scenario, view, pinned, in_passing)
+        is_held = request.mode == "preview" and request.moved not in View.parameters()
+        single_frame = is_held and not request.charts
+        found = gather(supply, scenario, view, pinned, single_frame)
         if (task := found.missing) and not reply.job:
             reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
         if found.results:
             reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
             if not request.charts:  # it is out of sight, and is measured on every frame
                 del reply.indicator.gauges["jump"]
-            reply.scene = scene(found.results, found.view, pinned)
-        if request.lane == "preview" and (not found.results or supply.declined == "slow"):
+            reply.content = render_view(found.results, found.view, pinned)
+        if request.mode == "preview" and (not found.results or supply.declined == "slow"):
             reply.declined = supply.declined
-        elif request.lane == "settle" and supply.met_damage:
+        elif request.mode == "final" and supply.met_damage:
             reply.notice = "A stored result was damaged, so it is being solved again."
     finally:
         reply.indicator = reply.indicator or indicator(scenario)

@@ -24,7 +24,7 @@ class _DeclinedError(Exception):
     """Raised inside the solver, from its progress listener."""
 
 
-class Supply:
+class ResultSource:
     """Call it with a task, to get its result or None. It stores nothing.
 
     It `solves` "nothing" that the store lacks, only the "runs", or "all". With a limit on one

@@ -5,7 +5,7 @@ from typing import Any
 
 from callbacks.jobs.limits import check_limits
 from callbacks.jobs.task import Refusal, Task
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.views import VIEWS
 from layouts.views.base.render import view_for
 from layouts.views.base.spec import Need, Options, Results
@@ -23,15 +23,15 @@ class Gathered:
 
 
 def gather(
-    supply: Supply,
+    supply: ResultSource,
     scenario: Scenario,
     view: Options,
     pinned: Scenario | None = None,
-    in_passing: bool = False,
+    single_frame: bool = False,
 ) -> Gathered:
     """Raises ScenarioError if the run is refused, and StorageError if the store is down.
 
-    A scenario that a held slider shows `in_passing` is solved for this one picture.
+    A scenario that a held slider shows `single_frame` is solved for this one picture.
     """
     found = Gathered(view)
 
@@ -49,7 +49,7 @@ def gather(
         return fetch(task)
 
     check_limits(scenario)
-    run = in_passing and _run_for_one_frame(supply, scenario, view)
+    run = single_frame and _run_for_one_frame(supply, scenario, view)
     run = run or fetch(Task("run", scenario))
     if isinstance(run, Refusal):
         raise ScenarioError(run.field, run.problem)
@@ -70,7 +70,7 @@ def gather(
     return found
 
 
-def _run_for_one_frame(supply: Supply, scenario: Scenario, view: Options) -> Run | None:
+def _run_for_one_frame(supply: ResultSource, scenario: Scenario, view: Options) -> Run | None:
     """The same steps as the whole run takes, keeping only the frame on screen and the last.
 
     None wherever the other frames could matter. They are checked for rounding and after an

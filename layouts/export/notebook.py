@@ -11,7 +11,7 @@ from plotly.graph_objects import Figure
 from layouts.figures.plans import as_text, frontier_chart, holdings_chart
 from layouts.figures.theme import TEMPLATES
 from layouts.inputs.view_options import View, stored_view
-from layouts.messages import Drawn, TextTable
+from layouts.messages import PanelContent, TextTable
 from layouts.views import VIEWS
 from layouts.views.base.spec import Options, Results
 from solver import Scenario, ScenarioError, Solution, SolveError
@@ -36,7 +36,7 @@ def to_plotly(solution: Solution | Plan | Frontier, **options: Any) -> dict[str,
             raise ScenarioError(name, "is an option for a solution. A plan or a frontier has none.")
         if isinstance(solution, Plan):
             return _of_plan(solution)
-        return {"frontier": _figure(Drawn(frontier_chart(solution)), "Efficient frontier")}
+        return {"frontier": _figure(PanelContent(frontier_chart(solution)), "Efficient frontier")}
     if not isinstance(solution, Solution):
         problem = f"must be what solver.solve, plan or frontier returns, not {quoted(solution)}."
         raise ScenarioError("solution", problem)
@@ -51,9 +51,9 @@ def _of_plan(plan: Plan) -> dict[str, Figure]:
     _, mean, deviation, _ = tables.figure_rows(plan, None)
     note = f"Cost {mean[1]}, deviation {deviation[1]}. {tables.basis_sentence(plan)}"
     head, *rows = ([as_text(cell) for cell in row] for row in tables.schedule_rows(plan))
-    table = Drawn(None, tables.sliced_sentence(plan), table=TextTable(head, rows))
+    table = PanelContent(None, tables.sliced_sentence(plan), table=TextTable(head, rows))
     return {
-        "holdings": _figure(Drawn(holdings_chart(plan), note), "Shares held"),
+        "holdings": _figure(PanelContent(holdings_chart(plan), note), "Shares held"),
         "schedule": _figure(table, "Schedule"),
     }
 
@@ -80,7 +80,7 @@ def _results(run: Run, view: Options) -> Results:
     return results
 
 
-def _figure(drawn: Drawn, title: str) -> Figure:
+def _figure(drawn: PanelContent, title: str) -> Figure:
     """The panel's remark becomes the subtitle, since it says how far to trust the plot."""
     figure = Figure(drawn.figure)
     if drawn.table:

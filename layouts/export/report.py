@@ -9,7 +9,7 @@ from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES, Figure
 from layouts.stability.gauges import GAUGES
 from layouts.stability.indicator import indicator
 from layouts.views import surfaces
-from layouts.views.base.render import scene
+from layouts.views.base.render import render_view
 from layouts.views.base.spec import Options, Results
 from solver.formats.files import write_scenario
 from solver.formats.notation import write_value
@@ -29,7 +29,9 @@ table { border-collapse: collapse; }
 def report(results: Results, view: Options) -> str:
     scenario = results.run.solution.scenario
     # A reader cannot choose the other logarithm, so it stands in wherever it is needed.
-    shown = scene(results, replace(view, view="surfaces", focus="", named=view.named - {"log"}))
+    shown = render_view(
+        results, replace(view, view="surfaces", focus="", named=view.named - {"log"})
+    )
     stability = indicator(scenario, results.run, charts=True)
     script_needed = True
 

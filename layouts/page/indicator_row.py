@@ -18,7 +18,7 @@ _IN_THE_ROW: dict[str, Any] = {
 def indicator_row() -> html.Section:
     verdict = [
         slot("verdict", html.Strong, role="status"),
-        button("", "remedy", id="remedy", className="primary", hidden=True),
+        button("", "stability-fix", id="stability-fix", className="primary", hidden=True),
     ]
     opens = attributes(aria_expanded="false", aria_controls="history")
     return slot(

@@ -46,7 +46,7 @@ def _headline() -> html.Div:
     words = [slot("question", html.Strong), " ", slot("answer")]
     parts = [
         html.Div(html.P(words, tabIndex=0), className="line"),
-        button("", "offer", id="offer", className="primary", hidden=True),
+        button("", "view-fix", id="view-fix", className="primary", hidden=True),
         slot("status", role="status"),
         slot(
             "progress-bar", html.Progress, max="1", hidden=True, **attributes(aria_label="Progress")

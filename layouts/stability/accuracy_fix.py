@@ -1,18 +1,18 @@
 """The button beside "Not accurate". What it changes is found by trial runs, once it is pressed."""
 
-from layouts.messages import Offer
+from layouts.messages import Fix
 from layouts.views.base.planes import ANY_PLANE, PlaneOptions
-from layouts.views.base.spec import Need, Work
+from layouts.views.base.spec import Need, TaskKind
 from layouts.views.base.wording import change_list, percent
 from solver import Scenario
-from solver.analysis.accuracy_fix import Cure, find_cure
+from solver.analysis.accuracy_fix import AccuracyFix, find_accuracy_fix
 from solver.analysis.cost_accuracy import INACCURATE
 
-OFFER = Offer("Make it accurate", {}, searches=True)
-SEARCH = Work(
-    "cure",
+FIX = Fix("Make it accurate", {}, searches=True)
+SEARCH = TaskKind(
+    "accuracy-fix",
     "Trying what makes it accurate",
-    lambda need, report: find_cure(need.scenario, need.options, report),  # type: ignore[arg-type]
+    lambda need, report: find_accuracy_fix(need.scenario, need.options, report),  # type: ignore[arg-type]
 )
 
 
@@ -23,12 +23,12 @@ def search_for(scenario: Scenario, view: PlaneOptions) -> Need:
     return Need(SEARCH, scenario, options=held)
 
 
-def what_changed(scenario: Scenario, cure: Cure) -> str:
-    if not cure.changes:
+def what_changed(scenario: Scenario, fix: AccuracyFix) -> str:
+    if not fix.changes:
         return "Nothing was changed: no affordable grid or method was found to do better."
-    changed = "; ".join(change_list(scenario, scenario.replace(**cure.changes)))
-    why = "No affordable grid would do. " * ("method" in cure.changes)
-    after = percent(cure.after) if cure.after >= 1e-4 else "under 0.01%"
-    fall = f"The error falls from {percent(cure.before)} of the cost to {after}"
-    best = ", which is the best that was found" * (cure.after >= INACCURATE)
+    changed = "; ".join(change_list(scenario, scenario.replace(**fix.changes)))
+    why = "No affordable grid would do. " * ("method" in fix.changes)
+    after = percent(fix.after) if fix.after >= 1e-4 else "under 0.01%"
+    fall = f"The error falls from {percent(fix.before)} of the cost to {after}"
+    best = ", which is the best that was found" * (fix.after >= INACCURATE)
     return f"{why}{changed}. {fall}{best}."

@@ -1,7 +1,7 @@
 """The one change that the indicator offers for a run that diverges, or may."""
 
-from layouts.messages import Offer
-from layouts.views.base.wording import offer
+from layouts.messages import Fix
+from layouts.views.base.wording import make_fix
 from solver import Scenario
 from solver.analysis.effort import expected_steps, expected_work
 from solver.model.parameter import Value
@@ -9,17 +9,17 @@ from solver.schemes.stability import Forecast, forecast
 
 # Well within a server's limits, so that the remedy is not refused in its turn.
 _MOST_WORK, _MOST_STEPS = 1e10, 2e6
-_PRECISE = Offer("Use the precise method", {"method": "precise"})
+_PRECISE = Fix("Use the precise method", {"method": "precise"})
 
 
-def remedy(scenario: Scenario, expected: Forecast, diverged: bool) -> Offer | None:
+def stability_fix(scenario: Scenario, expected: Forecast, diverged: bool) -> Fix | None:
     if scenario.scheme.method == "precise":
         return None
     label, changes = _change(scenario, expected, diverged)
     changed = scenario.replace(**changes)
     if not changes or expected_work(changed) > _MOST_WORK or expected_steps(changed) > _MOST_STEPS:
         return _PRECISE
-    return offer(label, changes)
+    return make_fix(label, changes)
 
 
 def _change(scenario: Scenario, expected: Forecast, diverged: bool) -> tuple[str, dict[str, Value]]:

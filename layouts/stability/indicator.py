@@ -1,13 +1,13 @@
-"""The stability indicator: one verdict in words, its remedy, and the numbers behind it."""
+"""The stability indicator: one verdict in words, its fix, and the numbers behind it."""
 
 from dataclasses import replace
 from typing import Literal
 
 from layouts.messages import Indicator
-from layouts.stability.fixes import remedy
+from layouts.stability.fixes import stability_fix
 from layouts.stability.gauges import gauges
 from layouts.stability.history import history_charts
-from layouts.views.base.wording import offer, out_of_scale
+from layouts.views.base.wording import make_fix, out_of_scale
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.revenue import misfit
@@ -41,15 +41,15 @@ def indicator(
         state, verdict, reason = _other_verdict(scenario, run, history)
     if run and run.failure:
         state, verdict, reason = "bad", "Diverged", run.failure
-    cure = None if state == "good" else remedy(scenario, expected, state == "bad")
+    fix = None if state == "good" else stability_fix(scenario, expected, state == "bad")
     # Steps shrink with the square of Δr, so such a run may never get as far as a picture.
     if explicit and not met and (window := misfit(scenario)) and window.ratio < 1:
-        reason, cure = f"{reason} {out_of_scale(window)}", offer("Fit the window", window.cure)
+        reason, fix = f"{reason} {out_of_scale(window)}", make_fix("Fit the window", window.fix)
     return Indicator(
         state,
         verdict,
         reason,
-        cure,
+        fix,
         gauges(scenario, expected, history, met),
         expected.dt_limit if explicit else None,
         history_charts(history, expected) if charts and history else {},

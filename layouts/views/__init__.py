@@ -1,4 +1,4 @@
-"""The page's views. To add one, write a module with a Declaration and list it here."""
+"""The page's views. To add one, write a module with a ViewSpec and list it here."""
 
 from layouts.views import (
     boundaries,
@@ -10,9 +10,9 @@ from layouts.views import (
     strategy,
     surfaces,
 )
-from layouts.views.base.spec import Declaration
+from layouts.views.base.spec import ViewSpec
 from solver.model.parameter import by_name
 
 _MODULES = (surfaces, concavity, boundaries, convergence, strategy, compare, instability, paper)
 
-VIEWS: dict[str, Declaration] = by_name("view", ((each.VIEW.name, each.VIEW) for each in _MODULES))
+VIEWS: dict[str, ViewSpec] = by_name("view", ((each.VIEW.name, each.VIEW) for each in _MODULES))

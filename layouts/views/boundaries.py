@@ -9,11 +9,11 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.field import SYMBOLS, Field, axis, field_figure
 from layouts.figures.outline import outline
-from layouts.messages import Drawn, Picture
+from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, PlaneOptions
-from layouts.views.base.spec import Declaration, Need, Needs, Panel, Results, Work
+from layouts.views.base.spec import Need, Needs, Panel, Results, TaskKind, ViewSpec
 from layouts.views.base.tasks import unavailable
-from layouts.views.base.wording import against, cure_offer, share_of, with_uncertainty
+from layouts.views.base.wording import against, fix_for_cause, share_of, with_uncertainty
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.boundaries import EdgeStudy, study_edges, trusted_box
@@ -44,7 +44,7 @@ PANELS = (
         "The largest error on this window's nodes. Lower is better.",
     ),
 )
-STUDY = Work(
+STUDY = TaskKind(
     "boundaries",
     "Moving the edges away",
     lambda need, report: study_edges(need.scenario, need.frames, report),
@@ -73,7 +73,7 @@ def needs(run: Run, view: BoundariesOptions, pinned: Scenario | None) -> Needs:
     return {"study": Need(STUDY, scenario)}
 
 
-def draw(results: Results, view: BoundariesOptions) -> Picture:
+def draw(results: Results, view: BoundariesOptions) -> ViewContent:
     study: EdgeStudy | None = results.study
     if study is None:
         return unavailable(PANELS, results)
@@ -81,11 +81,11 @@ def draw(results: Results, view: BoundariesOptions) -> Picture:
     cut = ONE_TIME.cut(results, view, t=study.truth.t)
     frame, tolerance = cut.node["t"], number(view.trust)
 
-    def part_map(part: Array, remark: str) -> Drawn:
+    def part_map(part: Array, remark: str) -> PanelContent:
         shown = Field(cut.plane, part[cut.index], "error of w", theme.DIVERGING, centred=True)
         here = "" if scenario.assets == 1 else f" at {cut.where('t', *cut.names)}"
         size = _size(study, part, cut.index)
-        return Drawn(field_figure(shown, True), f"Largest{here}: {size}. {remark}".strip())
+        return PanelContent(field_figure(shown, True), f"Largest{here}: {size}. {remark}".strip())
 
     trusted = study.trusted(view.trust)
     spared = f"It is under {tolerance} at {share_of(trusted[frame])} of the nodes."
@@ -106,7 +106,7 @@ def draw(results: Results, view: BoundariesOptions) -> Picture:
     }
     at_fault = study.cause if np.abs(parts.edges[-1]).max() > view.trust else None
     answer = _answer(study, scenario, frame, cut.describe({"t": frame}))
-    return Picture(answer, panels, cure_offer(at_fault) if at_fault else None)
+    return ViewContent(answer, panels, fix_for_cause(at_fault) if at_fault else None)
 
 
 def _size(study: EdgeStudy, part: Array, index: tuple[Any, ...]) -> str:
@@ -164,7 +164,7 @@ def _about_edges(study: EdgeStudy, scenario: Scenario, frame: int) -> list[str]:
     return remarks
 
 
-def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Drawn:
+def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> PanelContent:
     t, axes, trusted = study.truth.t, axes_of(scenario), study.trusted(tolerance)
     *reaches, r_least, r_most = np.array([trusted_box(nodes, scenario) for nodes in trusted]).T
     spans = [*(2 * reach for reach in reaches), r_most - r_least]
@@ -178,10 +178,10 @@ def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> Drawn:
         bounds.append(f"{number(r_least[-1])} ≤ r ≤ {number(r_most[-1])}")
         box = ", ".join(bound.replace(" ", "\xa0") for bound in bounds)
         note = f"At the horizon the largest box free of them is {box}."
-    return Drawn(chart(data, axis("t"), titled("% lost", range=[-3, 103])), note)
+    return PanelContent(chart(data, axis("t"), titled("% lost", range=[-3, 103])), note)
 
 
-def _alternatives(study: EdgeStudy) -> Drawn:
+def _alternatives(study: EdgeStudy) -> PanelContent:
     t, uncertainty = study.truth.t, study.uncertainty
     data = [
         # With true start values the first error is zero, which has no logarithm.
@@ -197,10 +197,10 @@ def _alternatives(study: EdgeStudy) -> Drawn:
     )
     missing = "".join(f" No run with {name}: {why}." for name, why in study.left_out.items())
     figure = chart(data, axis("t"), logarithmic("largest error of w"))
-    return Drawn(figure, f"At the horizon: {finals}.{missing}")
+    return PanelContent(figure, f"At the horizon: {finals}.{missing}")
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="boundaries",
     title="Boundaries",
     question="How much of this picture is an artefact of the edges?",

@@ -4,10 +4,10 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
-from layouts.messages import Drawn, Picture
+from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, PlaneOptions
 from layouts.views.base.slices import line_chart, pinned_along
-from layouts.views.base.spec import Declaration, Needs, Panel, Results
+from layouts.views.base.spec import Needs, Panel, Results, ViewSpec
 from layouts.views.base.tasks import pinned_run, unavailable
 from layouts.views.base.wording import after_divergence, change_list
 from solver import Scenario
@@ -29,7 +29,7 @@ def needs(run: Run, view: PlaneOptions, pinned: Scenario | None) -> Needs:
     return {"pinned": pinned_run(run, pinned) if pinned else "Pin a run, then move a slider."}
 
 
-def draw(results: Results, view: PlaneOptions) -> Picture:
+def draw(results: Results, view: PlaneOptions) -> ViewContent:
     if results.pinned is None:
         return unavailable(PANELS, results)
     solution, pinned = results.run.solution, results.pinned.solution.scenario
@@ -37,12 +37,12 @@ def draw(results: Results, view: PlaneOptions) -> Picture:
     lines = zip(PANELS, cut.names, strict=False)
     panels = {panel.id: line_chart(results, cut, along, "w") for panel, along in lines}
     changed = change_list(pinned, solution.scenario)
-    panels["changes"] = Drawn(None, "\n".join(changed) or "Nothing yet: move a slider.")
+    panels["changes"] = PanelContent(None, "\n".join(changed) or "Nothing yet: move a slider.")
 
     before = pinned_along(results, cut, "w", *cut.names)
     if before is None or np.isnan(before).all():
         answer = f"The pinned run does not cover this window at {cut.where()}."
-        return Picture(answer, panels | {"difference": Drawn(None, answer)})
+        return ViewContent(answer, panels | {"difference": PanelContent(None, answer)})
     difference = solution.scenario.model.w_of(solution.log_loss[cut.index]) - before
     worst = largest(difference)
     answer = (
@@ -50,8 +50,8 @@ def draw(results: Results, view: PlaneOptions) -> Picture:
     )
     shown = Field(cut.plane, difference, "difference", theme.DIVERGING, centred=True)
     note = _how_matched(pinned, solution.scenario)
-    panels["difference"] = Drawn(field_figure(shown, True), note, click=cut.names)
-    return Picture(after_divergence(results.run, answer), panels)
+    panels["difference"] = PanelContent(field_figure(shown, True), note, click=cut.names)
+    return ViewContent(after_divergence(results.run, answer), panels)
 
 
 def _how_matched(pinned: Scenario, current: Scenario) -> str:
@@ -62,7 +62,7 @@ def _how_matched(pinned: Scenario, current: Scenario) -> str:
     return "The pinned run is interpolated to these nodes, and blank outside its window."
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="compare",
     title="Compare",
     question="What changed since the pinned run?",

@@ -8,12 +8,12 @@ from layouts.figures import theme
 from layouts.figures.curves import curve
 from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.messages import Drawn, Offer, Picture
+from layouts.messages import Fix, PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
 from layouts.views.base.slices import line_chart
-from layouts.views.base.spec import Declaration, Needs, Panel, Results, choice
+from layouts.views.base.spec import Needs, Panel, Results, ViewSpec, choice
 from layouts.views.base.tasks import pinned_run, truth_of
-from layouts.views.base.wording import after_divergence, offer
+from layouts.views.base.wording import after_divergence, make_fix
 from solver import Scenario
 from solver.analysis.accuracy import Run, largest
 from solver.analysis.concavity import Concavity, concavity
@@ -45,7 +45,7 @@ def needs(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Needs:
     return wanted
 
 
-def draw(results: Results, view: ConcavityOptions) -> Picture:
+def draw(results: Results, view: ConcavityOptions) -> ViewContent:
     solution, cut = results.run.solution, ONE_TIME.cut(results, view)
     frame, on_plane = cut.node["t"], cut.index[1:]
     direction = view.direction if view.direction in cut.nodes else "joint"
@@ -73,8 +73,8 @@ def draw(results: Results, view: ConcavityOptions) -> Picture:
     chart["data"].append(_crosshair(cut))
     untested = "Blank edge nodes lack the neighbours for the whole test."
     panels = {
-        "concavity": Drawn(chart, untested, click=cut.names),
-        "dents": Drawn(field_figure(dome, view.plots == "map"), value.note),
+        "concavity": PanelContent(chart, untested, click=cut.names),
+        "dents": PanelContent(field_figure(dome, view.plots == "map"), value.note),
     }
     for panel, along in zip(PANELS[2:], cut.names, strict=True):
         drawn = line_chart(results, cut, along, "V", concavity(solution, frame, along).fails)
@@ -86,12 +86,12 @@ def draw(results: Results, view: ConcavityOptions) -> Picture:
         answer = f"At {cut.describe({'t': 0})} these are only the start values, which are concave."
     elif results.run.failure and not test.fails.any():
         answer = f"Before that, {_claim(cut, direction)}."
-    return Picture(after_divergence(results.run, answer), panels, elsewhere)
+    return ViewContent(after_divergence(results.run, answer), panels, elsewhere)
 
 
-def _to_deepest_dent(cut: Cut, test: Concavity) -> Offer:
+def _to_deepest_dent(cut: Cut, test: Concavity) -> Fix:
     deepest = zip(list(cut.nodes)[1:], largest(np.where(test.fails, test.margin, 0)), strict=True)
-    return offer("Go to the deepest dent", {name: cut.nodes[name][n] for name, n in deepest})
+    return make_fix("Go to the deepest dent", {name: cut.nodes[name][n] for name, n in deepest})
 
 
 def _crosshair(cut: Cut) -> theme.Figure:
@@ -132,7 +132,7 @@ def hidden(results: Results, view: ConcavityOptions) -> list[str]:
     return ONE_TIME.hidden_with_boxes(results, view) + ["direction=x2"] * one_asset
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="concavity",
     title="Concavity",
     question="Is V concave, and where does it fail?",

@@ -7,11 +7,20 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic
 from layouts.figures.field import SYMBOLS, Field, field_figure
-from layouts.messages import Drawn, Picture
+from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
-from layouts.views.base.spec import Declaration, Need, Needs, Panel, Results, Scrub, Work, choice
+from layouts.views.base.spec import (
+    FrameSlider,
+    Need,
+    Needs,
+    Panel,
+    Results,
+    TaskKind,
+    ViewSpec,
+    choice,
+)
 from layouts.views.base.tasks import unavailable
-from layouts.views.base.wording import against, cure_offer, with_uncertainty
+from layouts.views.base.wording import against, fix_for_cause, with_uncertainty
 from solver import Scenario
 from solver.analysis.accuracy import Run
 from solver.analysis.convergence import ConvergenceStudy, RefinedRuns, study_convergence
@@ -37,7 +46,7 @@ PANELS = (
         "Δt times the residual of the true solution in the scheme: the error of a single step.",
     ),
 )
-STUDY = Work(
+STUDY = TaskKind(
     "convergence",
     "Solving on finer grids",
     lambda need, report: study_convergence(need.scenario, str(need.options["refine"]), report),
@@ -69,11 +78,11 @@ def _cut(results: Results, view: ConvergenceOptions) -> Cut:
     return ONE_TIME.cut(results, view, t=scenario.grid.frame_times()[:-1], **inner)
 
 
-def sliders(results: Results, view: ConvergenceOptions) -> list[Scrub]:
+def sliders(results: Results, view: ConvergenceOptions) -> list[FrameSlider]:
     return _cut(results, view).sliders
 
 
-def draw(results: Results, view: ConvergenceOptions) -> Picture:
+def draw(results: Results, view: ConvergenceOptions) -> ViewContent:
     study: ConvergenceStudy | None = results.study
     if study is None:
         return unavailable(PANELS, results)
@@ -85,7 +94,7 @@ def draw(results: Results, view: ConvergenceOptions) -> Picture:
     answer = _answer(study, view)
     if results.run.solution.scenario.scheme.method != study.scenario.scheme.method:
         answer = f"For the {study.scenario.scheme.method} scheme: {answer}"
-    return Picture(answer, panels, cure_offer(study.cause) if study.cause else None)
+    return ViewContent(answer, panels, fix_for_cause(study.cause) if study.cause else None)
 
 
 def _answer(study: ConvergenceStudy, view: ConvergenceOptions) -> str:
@@ -155,7 +164,7 @@ def _stops(series: dict[str, RefinedRuns], noun: str) -> str:
     return "".join(f" {name.capitalize()} {noun}: {why}." for name, why in stopped)
 
 
-def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
+def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> PanelContent:
     note = f"The largest error of w at the horizon, against {against(study.truth)}."
     if study.scenario.grid.dt is None and view.refine != "t":
         note += " Automatic steps also shrink with the grid."
@@ -168,10 +177,10 @@ def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> Drawn:
     data += _unknown_below(study.by_edges, np.array([1, 1 / 8]))
     ticks = {"tickvals": [1, 1 / 2, 1 / 4, 1 / 8], "ticktext": ["as set", "½", "¼", "⅛"]}
     sizes = logarithmic(f"size of {_REFINED[view.refine]}", autorange="reversed", **ticks)
-    return Drawn(chart(data, sizes, logarithmic("error of w")) if data else None, note)
+    return PanelContent(chart(data, sizes, logarithmic("error of w")) if data else None, note)
 
 
-def _cost(study: ConvergenceStudy) -> Drawn:
+def _cost(study: ConvergenceStudy) -> PanelContent:
     data = [_points(runs.seconds, runs, name, name) for name, runs in study.by_method.items()]
     seconds = np.concatenate([runs.seconds for runs in study.by_method.values()])
     data += _unknown_below(study.by_method, seconds)
@@ -182,14 +191,16 @@ def _cost(study: ConvergenceStudy) -> Drawn:
     if any(not runs.errors.all() for runs in study.by_method.values()):
         note += " An error of exactly 0 cannot be drawn."
     figure = chart(data, logarithmic("processor seconds", dtick=1), logarithmic("error of w"))
-    return Drawn(figure, note + _stops(study.by_method, "method"))
+    return PanelContent(figure, note + _stops(study.by_method, "method"))
 
 
-def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> Drawn:
+def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> PanelContent:
     check = study.consistency
     defect = check.defect[cut.index]
     if min(defect.shape) < 2 or not np.isfinite(defect).any():
-        return Drawn(None, "This grid has too few inner nodes at which the scheme is defined.")
+        return PanelContent(
+            None, "This grid has too few inner nodes at which the scheme is defined."
+        )
     defect = np.where(np.isfinite(defect), defect, np.nan)
     shown = Field(cut.plane, defect, "Δt × residual", theme.DIVERGING, centred=True)
     note = (
@@ -198,10 +209,10 @@ def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> Dr
     )
     if np.isnan(defect).any():
         note += " Holes are where w is too flat in r for the scheme to be defined."
-    return Drawn(field_figure(shown, view.plots == "map"), note)
+    return PanelContent(field_figure(shown, view.plots == "map"), note)
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="convergence",
     title="Convergence",
     question="Does refining help?",

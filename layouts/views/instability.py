@@ -8,16 +8,16 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.field import SYMBOLS, Field, Plane, axis, field_figure, hover_texts, spelled
-from layouts.messages import Drawn, Picture
+from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.spec import (
-    Declaration,
+    FrameSlider,
     Need,
     Needs,
     Options,
     Panel,
     Results,
-    Scrub,
-    Work,
+    TaskKind,
+    ViewSpec,
     optional,
 )
 from layouts.views.base.tasks import nearest, unavailable
@@ -37,7 +37,7 @@ PANELS = (
     Panel("growth", "Height of the sawtooth", "On a log scale, steady growth is a straight line."),
     Panel("teeth", "w along a line", "The line through the marked node. Every dot is a node."),
 )
-STUDY = Work(
+STUDY = TaskKind(
     "instability",
     "Replaying the last steps",
     lambda need, report: trace_blow_up(need.scenario, report),
@@ -58,15 +58,15 @@ def needs(run: Run, view: InstabilityOptions, pinned: Scenario | None) -> Needs:
     return {"study": Need(STUDY, run.solution.scenario)}
 
 
-def sliders(results: Results, view: InstabilityOptions) -> list[Scrub]:
+def sliders(results: Results, view: InstabilityOptions) -> list[FrameSlider]:
     study: BlowUp | None = results.study
     if study is None:
         return []
     labels = [f"step {step:.0f}" for step in study.steps]
-    return [Scrub("rewind", study.steps[-1] - study.steps, labels=labels)]
+    return [FrameSlider("rewind", study.steps[-1] - study.steps, labels=labels)]
 
 
-def draw(results: Results, view: InstabilityOptions) -> Picture:
+def draw(results: Results, view: InstabilityOptions) -> ViewContent:
     study: BlowUp | None = results.study
     if study is None:
         return unavailable(PANELS, results)
@@ -79,11 +79,11 @@ def draw(results: Results, view: InstabilityOptions) -> Picture:
     if w.shape != (shape := results.run.solution.scenario.shape)[:1] + shape[-1:]:
         notes.append("Every node near the mark is drawn, and fewer elsewhere.")
     panels = {
-        "sawtooth": Drawn(_surface(study, w, true_w, view.plots == "map"), " ".join(notes)),
+        "sawtooth": PanelContent(_surface(study, w, true_w, view.plots == "map"), " ".join(notes)),
         "growth": _growth(study, frame),
         "teeth": _line(study, w, true_w),
     }
-    return Picture(_answer(study, frame), panels, alarm=True)
+    return ViewContent(_answer(study, frame), panels, alarm=True)
 
 
 def _limits(study: BlowUp) -> tuple[float, float]:
@@ -105,11 +105,11 @@ def _surface(study: BlowUp, w: Array, true_w: Array, flat: bool) -> theme.Figure
     return figure
 
 
-def _growth(study: BlowUp, frame: int) -> Drawn:
+def _growth(study: BlowUp, frame: int) -> PanelContent:
     # A smooth start's teeth are rounding errors, which would flatten the rest of the curve.
     teeth = np.where(study.teeth > _ROUNDING * study.height, study.teeth, np.nan)
     if np.isnan(teeth).all():
-        return Drawn(None, "There is no sawtooth: w runs away as a whole.")
+        return PanelContent(None, "There is no sawtooth: w runs away as a whole.")
     marker = {"size": 12, "color": theme.VERMILION}
     dot: Any = {"mode": "markers", "marker": marker, "showlegend": False, "cliponaxis": False}
     ends = study.steps[[0, -1]]
@@ -119,10 +119,10 @@ def _growth(study: BlowUp, frame: int) -> Drawn:
         curve(study.steps[[frame]], teeth[[frame]], "now", theme.VERMILION, **dot),
     ]
     steps = titled("step", **({"dtick": 1} if np.ptp(ends) < 8 else {}))
-    return Drawn(chart(data, steps, logarithmic("height")))
+    return PanelContent(chart(data, steps, logarithmic("height")))
 
 
-def _line(study: BlowUp, w: Array, true_w: Array) -> Drawn:
+def _line(study: BlowUp, w: Array, true_w: Array) -> PanelContent:
     i, k = study.node
     line, at = (np.s_[i, :], k) if study.along == "r" else (np.s_[:, k], i)
     nodes = study.axes[study.along]
@@ -136,7 +136,7 @@ def _line(study: BlowUp, w: Array, true_w: Array) -> Drawn:
     ]
     data[-1] |= {"hovertemplate": None, "showlegend": False}
     title = f"w along {SYMBOLS[study.along]}"
-    return Drawn(chart(data, axis(study.along), titled("w")), title=title)
+    return PanelContent(chart(data, axis(study.along), titled("w")), title=title)
 
 
 def _answer(study: BlowUp, frame: int) -> str:
@@ -151,7 +151,7 @@ def _answer(study: BlowUp, frame: int) -> str:
     )
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="instability",
     title="Blow-up",
     question="",

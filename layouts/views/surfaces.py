@@ -9,13 +9,13 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.messages import Drawn, Picture, Texts
-from layouts.stability import accuracy_fix as cure
+from layouts.messages import PanelContent, Texts, ViewContent
+from layouts.stability import accuracy_fix
 from layouts.views.base.error_surface import accuracy_sentence, error_surface
 from layouts.views.base.planes import ANY_PLANE, PLANES, Cut, PlaneOptions
-from layouts.views.base.spec import Declaration, Needs, Panel, Results, Scrub, choice
+from layouts.views.base.spec import FrameSlider, Needs, Panel, Results, ViewSpec, choice
 from layouts.views.base.tasks import lacking, nearest, truth_of
-from layouts.views.base.wording import after_divergence, offer, out_of_scale
+from layouts.views.base.wording import after_divergence, make_fix, out_of_scale
 from solver import Scenario, Solution
 from solver.analysis.accuracy import Run
 from solver.analysis.cost_accuracy import cost_accuracy
@@ -54,17 +54,17 @@ def only_frame(scenario: Scenario, view: SurfacesOptions) -> float | None:
     return float(times[nearest(times, view.t)])
 
 
-def sliders(results: Results, view: SurfacesOptions) -> list[Scrub]:
+def sliders(results: Results, view: SurfacesOptions) -> list[FrameSlider]:
     solution = results.run.solution
     reached = solution.t if results.run.failure else solution.scenario.grid.frame_times()
     return ANY_PLANE.cut(results, view, t=reached).sliders
 
 
-def draw(results: Results, view: SurfacesOptions) -> Picture:
+def draw(results: Results, view: SurfacesOptions) -> ViewContent:
     solution, cut = results.run.solution, ANY_PLANE.cut(results, view)
     if len(cut.plane.first) < 2:
         why = "The run stopped on its first step, so there is no time axis to draw."
-        return Picture(why, {panel.id: Drawn(None, why) for panel in PANELS})
+        return ViewContent(why, {panel.id: PanelContent(None, why) for panel in PANELS})
 
     flat, supremum = view.plots == "map", solution.scenario.model.utility.supremum
     log_loss = solution.log_loss[cut.index]
@@ -72,7 +72,7 @@ def draw(results: Results, view: SurfacesOptions) -> Picture:
     if truth := results.truth:
         accuracy = cost_accuracy(solution, truth.solution, cut.held)
         answer = accuracy_sentence(cut, accuracy)
-    painters: dict[str, Callable[[], Drawn]] = {
+    painters: dict[str, Callable[[], PanelContent]] = {
         "w": lambda: _w(solution, cut, view),
         "value": lambda: _value(cut, log_loss, supremum, flat),
         "log": lambda: _logarithm(cut, log_loss, supremum, view),
@@ -85,29 +85,30 @@ def draw(results: Results, view: SurfacesOptions) -> Picture:
     # Those that an enlarged plot hides would only weigh down its track.
     in_sight = painters.keys() & view.focus.split(",") or painters.keys()
     panels = {
-        name: paint() if name in in_sight else Drawn(None) for name, paint in painters.items()
+        name: paint() if name in in_sight else PanelContent(None)
+        for name, paint in painters.items()
     }
-    picture = Picture(after_divergence(results.run, answer), panels)
+    picture = ViewContent(after_divergence(results.run, answer), panels)
     if results.run.failure:
         return picture  # the indicator has its remedy
     if window := misfit(solution.scenario):
         panels["w"].note = f"{out_of_scale(window)} {panels['w'].note}".strip()
-        picture.offer = offer("Fit the window", window.cure)
+        picture.fix = make_fix("Fit the window", window.fix)
     if accuracy and accuracy.inaccurate and solution.converged:
-        picture.offer = cure.OFFER
+        picture.fix = accuracy_fix.FIX
     return picture
 
 
-def _w(solution: Solution, cut: Cut, view: SurfacesOptions) -> Drawn:
+def _w(solution: Solution, cut: Cut, view: SurfacesOptions) -> PanelContent:
     model, flat = solution.scenario.model, view.plots == "map"
     w, note = model.w_of(solution.log_loss[cut.index]), ""
     if solution.history and any(count % 2 == 0 for count in solution.scenario.shape[:-1]):
         note = "With an even nx no node lies at x = 0, so the scheme never sells the last shares."
     if view.w == "whole":
-        return Drawn(field_figure(Field(cut.plane, w, "w", theme.VIRIDIS), flat), note)
+        return PanelContent(field_figure(Field(cut.plane, w, "w", theme.VIRIDIS), flat), note)
     t, *held, r = cut.coordinates().values()
     excess = w - model.w_of(model.steady_log_loss(t, tuple(held), r))
-    return Drawn(
+    return PanelContent(
         field_figure(Field(cut.plane, excess, "w − ũ", theme.VIRIDIS), flat),
         note,
         title="w − ũ",
@@ -115,9 +116,9 @@ def _w(solution: Solution, cut: Cut, view: SurfacesOptions) -> Drawn:
     )
 
 
-def _value(cut: Cut, log_loss: Array, supremum: float, flat: bool) -> Drawn:
+def _value(cut: Cut, log_loss: Array, supremum: float, flat: bool) -> PanelContent:
     value = value_axis(log_loss, supremum)
-    return Drawn(field_figure(value.over(cut.plane, theme.PLASMA), flat), value.note)
+    return PanelContent(field_figure(value.over(cut.plane, theme.PLASMA), flat), value.note)
 
 
 def _cells(exists: Mask) -> Mask:
@@ -131,12 +132,12 @@ def _stands_in(log_loss: Array, supremum: float, view: SurfacesOptions) -> bool:
     return bool(_cells(log_loss > math.log(supremum)).mean() < _LEAST_PICTURE)
 
 
-def _logarithm(cut: Cut, log_loss: Array, supremum: float, view: SurfacesOptions) -> Drawn:
+def _logarithm(cut: Cut, log_loss: Array, supremum: float, view: SurfacesOptions) -> PanelContent:
     def figure(values: Array, name: str) -> theme.Figure:
         return field_figure(Field(cut.plane, values, name, theme.OCEAN), view.plots == "map")
 
     if not supremum:
-        return Drawn(figure(log_loss, "log(−V)"))
+        return PanelContent(figure(log_loss, "log(−V)"))
     excess = log_loss - math.log(supremum)
     exists = excess > 0
     share = min(max(1 - exists.mean(), 0.01), 0.99)
@@ -146,13 +147,13 @@ def _logarithm(cut: Cut, log_loss: Array, supremum: float, view: SurfacesOptions
         note = f"This is {loss}."
         if view.log == "value":
             note = f"log(−V) does not exist where V ≥ 0, which is {extent}. {note}"
-        return Drawn(figure(log_loss, "log(sup u − V)"), note, title="log(sup u − V)")
+        return PanelContent(figure(log_loss, "log(sup u − V)"), note, title="log(sup u − V)")
     advice = "Choose log(sup u − V), which always exists."
     if not _cells(exists).any():
-        return Drawn(None, f"V ≥ 0 {extent}, so log(−V) does not exist. {advice}")
+        return PanelContent(None, f"V ≥ 0 {extent}, so log(−V) does not exist. {advice}")
     values = log_loss + np.log(-np.expm1(-np.where(exists, excess, np.nan)))
     note = "" if exists.all() else f"The gap is where V ≥ 0, {extent}. {advice}"
-    return Drawn(figure(values, "log(−V)"), note)
+    return PanelContent(figure(values, "log(−V)"), note)
 
 
 def hidden(results: Results, view: SurfacesOptions) -> list[str]:
@@ -167,7 +168,7 @@ def chosen(results: Results, view: SurfacesOptions) -> Texts:
     return ANY_PLANE.chosen(results, view) | ({"log": "loss"} if loss else {})
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="surfaces",
     title="Surfaces",
     question="",
@@ -175,7 +176,7 @@ VIEW = Declaration(
     draw=draw,
     options=SurfacesOptions,
     needs=needs,
-    work=(cure.SEARCH,),
+    work=(accuracy_fix.SEARCH,),
     tools=("axes", "plots"),
     only_frame=only_frame,
     sliders=sliders,

@@ -22,12 +22,12 @@ from solver.solving import reference, solve
 _AIM = 0.6 * INACCURATE  # so that one notch of a slider does not bring the warning back
 _MAIN_CAUSE, _SOME_HELP = 0.75, 0.95  # what a change leaves of the error
 _MOST_TRIALS = 16
-# A cured run should still come at once.
+# A fixed run should still come at once.
 _MOST_WORK, _MOST_NODES = 2e8, 45_000
 
 
 @dataclass(frozen=True)
-class Cure:
+class AccuracyFix:
     """`before` and `after` are shares of the cost. There are no changes if nothing helps."""
 
     changes: dict[str, Value]
@@ -67,9 +67,9 @@ class _Trials:
         self._on_progress(Progress(self.count / (self.count + 4)))
 
 
-def find_cure(
+def find_accuracy_fix(
     scenario: Scenario, held: Mapping[str, float], on_progress: OnProgress = ignore_progress
-) -> Cure:
+) -> AccuracyFix:
     """Remove one cause of error after another. If that is not enough, use the precise method.
 
     `held` gives the coordinates that are fixed on the plane that is to be accurate.
@@ -90,16 +90,18 @@ def find_cure(
         precise = scenario.replace(method="precise")
         if (left := trials.share(precise)) < share:
             best, share = precise, left
-    return Cure({name: new for name, (_, new) in changes(scenario, best).items()}, before, share)
+    return AccuracyFix(
+        {name: new for name, (_, new) in changes(scenario, best).items()}, before, share
+    )
 
 
 def helps(
-    scenario: Scenario, cure: Mapping[str, Value], on_progress: OnProgress = ignore_progress
+    scenario: Scenario, fix: Mapping[str, Value], on_progress: OnProgress = ignore_progress
 ) -> bool:
     """Does the change lower the largest error of w at the horizon, on the window that it gives?"""
     trials = _Trials({"t": scenario.grid.horizon}, on_progress)
     try:
-        runs = [trials.run(each) for each in (scenario, scenario.replace(**cure))]
+        runs = [trials.run(each) for each in (scenario, scenario.replace(**fix))]
     except (ScenarioError, SolveError):
         return False
     before, after = (float(np.abs(solution.w - truth.w).max()) for solution, truth in runs)

@@ -18,7 +18,7 @@ from solver.solution import OnProgress, ignore_progress
 @dataclass(frozen=True)
 class Cause:
     kind: Literal["imposed edges", "open edges", "start values", "other steps", "unknown"]
-    cure: dict[str, Value] = field(default_factory=dict)  # changes to the scenario, if any help
+    fix: dict[str, Value] = field(default_factory=dict)  # changes to the scenario, if any help
     axis: str = ""  # whose open edges
 
 
@@ -43,13 +43,13 @@ def find_cause(
 
 
 def tried(scenario: Scenario, cause: Cause, on_progress: OnProgress) -> Cause:
-    """Without its cure, unless that lowers the error. One error may have been hiding another."""
-    return cause if helps(scenario, cause.cure, on_progress) else replace(cause, cure={})
+    """Without its fix, unless that lowers the error. One error may have been hiding another."""
+    return cause if helps(scenario, cause.fix, on_progress) else replace(cause, fix={})
 
 
 def edges_cause(scenario: Scenario, parts: Parts) -> Cause:
     if scenario.scheme.boundary != "open":
         return Cause("imposed edges", {"boundary": "open"})
     axis = max(parts.by_axis, key=parts.by_axis.__getitem__)
-    cure = widening(scenario, {axis: parts.margins[axis]})
-    return Cause("open edges", cure if axis == "r" else cure | {"dt": None}, axis)
+    fix = widening(scenario, {axis: parts.margins[axis]})
+    return Cause("open edges", fix if axis == "r" else fix | {"dt": None}, axis)

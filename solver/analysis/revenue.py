@@ -58,7 +58,7 @@ class Misfit:
     """A revenue window far out of scale with what is at stake."""
 
     ratio: float  # its width over the range of likely outcomes
-    cure: dict[str, Value]
+    fix: dict[str, Value]
 
 
 def misfit(scenario: Scenario) -> Misfit | None:
@@ -71,9 +71,9 @@ def misfit(scenario: Scenario) -> Misfit | None:
     unit = 10.0 ** math.floor(math.log10(fitting))
     centre, reach = round((grid.r_min + half) / unit), math.floor(fitting / unit + 1e-9)
     ends = (float(f"{(centre + side * reach) * unit:.12g}") for side in (-1, 1))
-    cure: dict[str, Value] = dict(zip(("r_min", "r_max"), ends, strict=True))
+    fix: dict[str, Value] = dict(zip(("r_min", "r_max"), ends, strict=True))
     # A step or edge values that suit the old nodes would diverge on the new ones.
-    return Misfit(half / size, cure | {"dt": None, "boundary": "open"})
+    return Misfit(half / size, fix | {"dt": None, "boundary": "open"})
 
 
 def revenue_deviation(scenario: Scenario) -> float:

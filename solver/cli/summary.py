@@ -48,7 +48,7 @@ def describe(solution: Solution, on_progress: OnProgress) -> str:
         missed = "" if solution.converged else ", above the tolerance: the work limit was reached"
         lines["Estimate"] = f"{number(solution.error_estimate or 0, 2)} in the log loss{missed}"
     if window := misfit(scenario):
-        changes = {name: window.cure[name] for name in ("r_min", "r_max")}
+        changes = {name: window.fix[name] for name in ("r_min", "r_max")}
         fitted = " ".join(f"--set {name}={value:.12g}" for name, value in changes.items())
         fault = "wide" if window.ratio > 1 else "narrow"
         lines["Window"] = f"far too {fault} in r for the likely outcomes; {fitted} fits them"

@@ -89,7 +89,7 @@ def test_nothing_moves_while_a_step_is_dragged_across_its_mark(revisit):
     assert len(verdicts) == 4
     explorer.go("plots=map").hold("dt", 0.3)
     explorer.drag("dt", 0.7)
-    expect(explorer["#remedy"]).to_be_visible()
+    expect(explorer["#stability-fix"]).to_be_visible()
     assert places() == before[:2]
     explorer.page.mouse.up()
 

@@ -48,8 +48,8 @@ class Client:
         response.raise_for_status()
         return response.json()
 
-    def update(self, form: dict[str, str], lane: str = "settle", **view: str) -> Message:
-        return self._ask({"settings": {"form": form, "view": view}, "lane": lane})
+    def update(self, form: dict[str, str], mode: str = "final", **view: str) -> Message:
+        return self._ask({"settings": {"form": form, "view": view}, "mode": mode})
 
     def open(self, query: str) -> Message:
         link = {"type": "link", "query": query}
@@ -136,4 +136,4 @@ def opened(parcel: bytes) -> tuple[dict[str, bytes], bool]:
 def moving(slider: str, scenario: Scenario, **view: str) -> Message:
     """The request of a page on which this slider is held."""
     settings = {"form": texts_of(scenario), "view": view}
-    return {"settings": settings, "lane": "preview", "moved": slider}
+    return {"settings": settings, "mode": "preview", "moved": slider}

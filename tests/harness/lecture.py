@@ -49,7 +49,7 @@ class Answer(NamedTuple):
 
 
 def _checksum(reply: Message) -> int:
-    panels = reply["scene"]["panels"]
+    panels = reply["content"]["panels"]
     figure = panels["w"]["figure"] or panels["value"]["figure"]
     return zlib.crc32(base64.b64decode(figure["data"][0]["z"]["bdata"]))
 
@@ -165,7 +165,7 @@ class _Student:
         form = self._form | {self._slider: self._stops[self._position]}
         return {
             "settings": self._opening | {"form": form},
-            "lane": "preview",
+            "mode": "preview",
             "moved": self._slider,
         }
 

@@ -50,7 +50,7 @@ def test_an_installed_copy_is_whole(source, tmp_path):
     with Server(tmp_path / "server", serve, tmp_path) as server:
         client = Client(server.ready().url)
         index, layout = client.get("").text, client.get("_dash-layout").text
-        for asset in (path for path in (ROOT / "assets").iterdir() if path.is_file()):
+        for asset in (ROOT / "assets/css").iterdir():
             assert f"assets/{asset.name}" in index
             assert client.get(f"assets/{asset.name}").ok
         scripts = re.findall(r'"/([^"]*\.js)"', index)
@@ -60,5 +60,5 @@ def test_an_installed_copy_is_whole(source, tmp_path):
             )
             assert client.get(served).content == script.read_bytes()
         assert "Breaking the CFL condition" in layout
-        panels = client.show(DEFAULT)["scene"]["panels"].values()
+        panels = client.show(DEFAULT)["content"]["panels"].values()
         assert [panel["figure"]["data"][0]["type"] for panel in panels] == ["surface"] * 4

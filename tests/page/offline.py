@@ -6,7 +6,7 @@ import msgspec
 
 from callbacks.jobs.task import perform
 from callbacks.prefetch.codec import unpack_picture
-from callbacks.prefetch.service import Desk
+from callbacks.prefetch.service import PreviewService
 from callbacks.storage.encoding import pack
 from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
@@ -27,7 +27,7 @@ class OfflinePage(dict):
 
     def __init__(self):
         self.state, self.jobs = {"form": {}, "view": {}}, []
-        self.desk = Desk(self, IdleWorkers())
+        self.desk = PreviewService(self, IdleWorkers())
         self.desk.previews.ready.set()
 
     def load_pictures(self, keys):
@@ -59,7 +59,7 @@ class OfflinePage(dict):
     def preview(self, scenario, **view):
         """What a held slider gets."""
         self.state |= {"form": texts_of(scenario), "view": view}
-        return self.send(run_jobs=False, lane="preview")
+        return self.send(run_jobs=False, mode="preview")
 
     def open(self, query):
         return self.send(load={"type": "link", "query": query})

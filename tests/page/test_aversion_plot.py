@@ -90,12 +90,12 @@ def test_a_curve_and_the_other_utilities_keep_each_others_units():
 def test_every_view_draws_a_hump(view):
     page, scenario = OfflinePage(), DEFAULT.replace(**HUMP, nx=11, nr=21, x_max=1, horizon=1)
     page.state["pin"] = texts_of(scenario.replace(aversions=[0.5, 1, 0.5]))
-    scene = page.show(scenario, view=view)["scene"]
-    assert scene["view"] == view and not scene["pending"]
-    empty = [n for n, panel in scene["panels"].items() if not (panel["figure"] or panel["table"])]
+    content = page.show(scenario, view=view)["content"]
+    assert content["view"] == view and not content["pending"]
+    empty = [n for n, panel in content["panels"].items() if not (panel["figure"] or panel["table"])]
     assert empty == (["changes"] if view == "compare" else [])  # which is a list in words
 
 
 def test_a_humps_blow_up_is_replayed():
-    scene = OfflinePage().show(DEFAULT.replace(**HUMP, dt=0.05))["scene"]
-    assert (scene["view"], scene["alarm"]) == ("instability", True)
+    content = OfflinePage().show(DEFAULT.replace(**HUMP, dt=0.05))["content"]
+    assert (content["view"], content["alarm"]) == ("instability", True)

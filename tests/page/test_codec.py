@@ -13,7 +13,7 @@ from callbacks.prefetch.pictures import at_stop, picture_of
 from callbacks.routes.static_files import SCRIPTS
 from layouts.figures.encoding import packed
 from layouts.inputs.form import slider_stops, texts_of
-from layouts.messages import Drawn, Reply, Request, Settings
+from layouts.messages import PanelContent, Reply, Request, Settings
 from solver.model.catalogue import PARAMETERS
 from tests.scenarios import DEFAULT
 
@@ -34,7 +34,9 @@ def with_awkward_arrays():
         *(np.ones(shape) for shape in ((1, 1), (1, 5), (5, 1), (0, 3), (4,))),
     ]
     figure = {"data": [{"z": packed(array)} for array in arrays], "layout": {}}
-    reply.scene.panels["odd"] = Drawn(figure, 'é\n"dtype":"f4","shape":"1,1","bdata":"AAAA"')
+    reply.content.panels["odd"] = PanelContent(
+        figure, 'é\n"dtype":"f4","shape":"1,1","bdata":"AAAA"'
+    )
     return reply
 
 
@@ -51,5 +53,5 @@ def test_every_bit_comes_back(make):
 def test_the_track_of_volatility_is_under_one_and_a_half_megabytes():
     stops = slider_stops(PARAMETERS["volatility"])
     replies = [picture_of(at_stop(REQUEST, "volatility", stop)) for stop in stops]
-    assert len(replies) == 101 and all(len(reply.scene.panels) == 4 for reply in replies)
+    assert len(replies) == 101 and all(len(reply.content.panels) == 4 for reply in replies)
     assert sum(len(pack_picture(reply)) for reply in replies) < 1.5e6

@@ -17,7 +17,7 @@ from callbacks.live_copy.rendering import collect, orders_of, packed
 from callbacks.live_copy.stops import all_stops, spread
 from callbacks.prefetch.codec import unpack_picture
 from callbacks.prefetch.pictures import at_stop, picture_of
-from callbacks.update.result_source import Supply
+from callbacks.update.result_source import ResultSource
 from layouts.inputs.form import slider_stops
 from layouts.messages import Request
 from solver import Scenario, solve
@@ -74,23 +74,23 @@ def test_every_combination_of_three_sliders_is_the_real_run_and_fits_its_room():
     for moves, blob in zip(plans[0].moves(), blobs, strict=True):
         if "t" not in moves:
             values = {name: float(stop) for name, stop in moves.items()}
-            w = json.loads(unpack_picture(blob))["scene"]["panels"]["w"]["figure"]["data"][0]["z"]
+            w = json.loads(unpack_picture(blob))["content"]["panels"]["w"]["figure"]["data"][0]["z"]
             direct = solve(Scenario.from_values({"nx": 11, "nr": 11} | values)).w[-1]
             np.testing.assert_allclose(unpacked(w).T, direct, rtol=1e-5, atol=1e-7)
 
 
 def test_a_diverged_picture_is_the_servers_without_its_remedy():
     (set_up,) = outline_of("?lesson=cfl&step=1").set_ups[1:2]
-    ours = picture_at(set_up, {"dt": "0.01"}, Supply(solves="all"))
+    ours = picture_at(set_up, {"dt": "0.01"}, ResultSource(solves="all"))
     theirs = picture_of(at_stop(Request(set_up.settings, charts=True), "dt", "0.01"))
-    assert ours.scene.view == "instability" and ours.scene.panels == theirs.scene.panels
-    assert theirs.indicator.remedy
-    assert ours.indicator == msgspec.structs.replace(theirs.indicator, remedy=None)
+    assert ours.content.view == "instability" and ours.content.panels == theirs.content.panels
+    assert theirs.indicator.fix
+    assert ours.indicator == msgspec.structs.replace(theirs.indicator, fix=None)
 
 
 def test_a_message_about_an_absent_control_stands_by_the_slider_that_was_moved():
     (set_up,) = outline_of(f"{SMALL}&r_min=-2&r_max=2&sliders=r_max").set_ups
-    reply = picture_at(set_up, {"r_max": "-10"}, Supply(solves="all"))
+    reply = picture_at(set_up, {"r_max": "-10"}, ResultSource(solves="all"))
     assert float(reply.settings.form["r_min"]) < -10
     assert reply.controls.notes["r_max"].startswith(PARAMETERS["r_min"].label)
 

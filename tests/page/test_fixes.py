@@ -13,20 +13,20 @@ from solver.presets import presets
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_1
 
-CURE = {"type": "cure"}
+CURE = {"type": "accuracy-fix"}
 
 
 def scenario_of(page):
     return read_form(page.state["form"]).scenario
 
 
-def press(page, offer):
+def press(page, fix):
     """The notice that follows, and the settled reply."""
-    if not offer["searches"]:
-        page.state["form"] |= offer["changes"]
-        return "", page.send(moved=next(iter(offer["changes"])))
+    if not fix["searches"]:
+        page.state["form"] |= fix["changes"]
+        return "", page.send(moved=next(iter(fix["changes"])))
     reply = page.send(run_jobs=False, load=CURE)
-    assert reply["job"]["task"]["kind"] == "cure" and not reply["notice"]
+    assert reply["job"]["task"]["kind"] == "accuracy-fix" and not reply["notice"]
     page[reply["job"]["key"]] = pack(perform(lambda progress: None, reply["job"]))
     return page.send(run_jobs=False, load=CURE)["notice"], page.send()
 
@@ -53,19 +53,19 @@ def one_move(preset, seed):
 
 def assert_every_offer_helps(preset, seed):
     page, reply = one_move(preset, seed)
-    if remedy := reply["indicator"]["remedy"]:
-        _, reply = press(page, remedy)
-    assert reply["indicator"]["verdict"] != "Diverged" and not reply["indicator"]["remedy"]
-    if (offer := reply["scene"]["offer"]) and offer["searches"]:
-        notice, reply = press(page, offer)
+    if fix := reply["indicator"]["fix"]:
+        _, reply = press(page, fix)
+    assert reply["indicator"]["verdict"] != "Diverged" and not reply["indicator"]["fix"]
+    if (fix := reply["content"]["fix"]) and fix["searches"]:
+        notice, reply = press(page, fix)
         assert "The error falls from" in notice and reply["indicator"]["verdict"] != "Diverged"
-    assert reply["scene"]["answer"].startswith("Within")
+    assert reply["content"]["answer"].startswith("Within")
     if scenario_of(page).assets == 1:  # with two, the headline is about one slice
         assert errors_at_the_horizon(scenario_of(page))[1] < 0.1
-    if offer := reply["scene"]["offer"]:
-        _, reply = press(page, offer)
+    if fix := reply["content"]["fix"]:
+        _, reply = press(page, fix)
         assert reply["indicator"]["verdict"] != "Diverged"
-        assert "likely outcomes" not in reply["scene"]["panels"]["w"]["note"]
+        assert "likely outcomes" not in reply["content"]["panels"]["w"]["note"]
 
 
 @pytest.mark.parametrize("preset", presets())
@@ -87,10 +87,10 @@ def test_after_many_slider_moves_the_buttons_lead_to_an_accurate_run(preset, see
 def test_what_a_study_offers_lowers_the_error(view, preset, seed):
     page, _ = one_move(preset, seed)
     before = scenario_of(page)
-    offer = page.show(before, view=view)["scene"]["offer"]
-    if not offer:
+    fix = page.show(before, view=view)["content"]["fix"]
+    if not fix:
         pytest.skip("nothing is offered")
-    after = before.replace(**offer["changes"])
+    after = before.replace(**fix["changes"])
     assert errors_at_the_horizon(after)[0] < errors_at_the_horizon(before)[0]
 
 
@@ -106,9 +106,9 @@ def test_what_a_study_offers_lowers_the_error(view, preset, seed):
 )
 def test_the_cure_changes_the_cause_and_says_so(scenario, changed, said):
     page = OfflinePage()
-    scene = page.show(scenario)["scene"]
-    assert scene["answer"].startswith("Not accurate")
-    notice, _ = press(page, scene["offer"])
+    content = page.show(scenario)["content"]
+    assert content["answer"].startswith("Not accurate")
+    notice, _ = press(page, content["fix"])
     cured, before = scenario_of(page), scenario.values()
     differing = {name for name, value in cured.values().items() if value != before[name]}
     assert differing - {"r_min", "nr"} == changed and said in notice
@@ -117,9 +117,9 @@ def test_the_cure_changes_the_cause_and_says_so(scenario, changed, said):
 
 def test_a_cure_is_for_the_plane_on_screen():
     page = OfflinePage()
-    scene = page.show(load("opening"), axes="tr", x="0.2")["scene"]
-    assert scene["answer"].startswith("Not accurate")
-    assert press(page, scene["offer"])[1]["scene"]["answer"].startswith("Within")
+    content = page.show(load("opening"), axes="tr", x="0.2")["content"]
+    assert content["answer"].startswith("Not accurate")
+    assert press(page, content["fix"])[1]["content"]["answer"].startswith("Within")
 
 
 def test_edges_that_upset_the_stencil_are_foreseen_blamed_and_cured():
@@ -131,14 +131,14 @@ def test_edges_that_upset_the_stencil_are_foreseen_blamed_and_cured():
     assert [r["indicator"]["verdict"] for r in (predicted, measured)] == ["May diverge", "Diverged"]
     for reply in (predicted, measured):
         assert "edge values" in reply["indicator"]["reason"]
-        assert reply["indicator"]["remedy"]["changes"] == {"boundary": "open"}
-    assert press(page, measured["indicator"]["remedy"])[1]["indicator"]["verdict"] == "Stable"
+        assert reply["indicator"]["fix"]["changes"] == {"boundary": "open"}
+    assert press(page, measured["indicator"]["fix"])[1]["indicator"]["verdict"] == "Stable"
 
 
 def test_a_remedy_that_would_be_refused_gives_way_to_the_precise_method():
     page = OfflinePage()
-    remedy = page.show(DEFAULT.replace(power=3, t_start=1e-4, dt=0.1))["indicator"]["remedy"]
-    assert remedy["changes"] == {"method": "precise"}
+    fix = page.show(DEFAULT.replace(power=3, t_start=1e-4, dt=0.1))["indicator"]["fix"]
+    assert fix["changes"] == {"method": "precise"}
 
 
 @pytest.mark.parametrize(
@@ -147,8 +147,8 @@ def test_a_remedy_that_would_be_refused_gives_way_to_the_precise_method():
 @pytest.mark.parametrize("volatility", [0, 0.1, 0.5])
 def test_open_edges_are_offered_only_where_they_lower_the_error(view, volatility):
     scenario = DEFAULT.replace(boundary="paper", volatility=volatility, nr=11)
-    offer = OfflinePage().show(scenario, view=view)["scene"]["offer"]
+    fix = OfflinePage().show(scenario, view=view)["content"]["fix"]
     paper, opened = (
         errors_at_the_horizon(s)[0] for s in (scenario, scenario.replace(boundary="open"))
     )
-    assert (opened < paper) == (volatility == 0.5) == bool(offer)
+    assert (opened < paper) == (volatility == 0.5) == bool(fix)

@@ -49,7 +49,7 @@ def test_a_typed_value_is_never_moved_but_gets_a_message(name, text, message):
     reply = page.send()
     assert message in reply["controls"]["errors"][name]
     assert reply["settings"]["form"][name] == text
-    assert not reply["scene"] and not page.jobs
+    assert not reply["content"] and not page.jobs
 
 
 def moved(name, text, texts=None):

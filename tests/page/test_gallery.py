@@ -84,13 +84,15 @@ def test_the_measurement_is_right_and_its_link_draws_it(figure):
     quoted = re.findall(r"-?\d+(?:\.\d+)?", figure.measurement.replace("−", "-"))
     rounded = [float(f"{value:.3g}") for value in MEASURED[figure.number - 1](figure.scenario)]
     assert list(map(float, quoted)) == rounded
-    scene = OfflinePage().open(figure.query)["scene"]
-    assert scene["answer"].startswith(f"The paper: {figure.claim} Here:")
-    assert scene["panels"][PANEL]["figure"] and figure.guess in scene["panels"][PANEL]["caption"]
+    content = OfflinePage().open(figure.query)["content"]
+    assert content["answer"].startswith(f"The paper: {figure.claim} Here:")
+    assert (
+        content["panels"][PANEL]["figure"] and figure.guess in content["panels"][PANEL]["caption"]
+    )
 
 
 def test_the_first_figure_is_cut_at_r_1_which_is_no_node():
-    trace = OfflinePage().open(FIGURES[0].query)["scene"]["panels"][PANEL]["figure"]["data"][0]
+    trace = OfflinePage().open(FIGURES[0].query)["content"]["panels"][PANEL]["figure"]["data"][0]
     assert 1 not in EXAMPLE_1.grid.r
     np.testing.assert_allclose(
         unpacked(trace["z"])[:, 0], closed_form(0.04, EXAMPLE_1.grid.x, 1), atol=1e-6

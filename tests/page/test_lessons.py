@@ -122,11 +122,11 @@ def test_every_step_sets_up_a_view_that_draws(name, number):
     reply = OfflinePage().open(f"lesson={name}&step={number}")
     assert step.questions[0].text and step.questions[0].answer
     diverges = (name, number) == ("cfl", 2)
-    assert reply["scene"]["view"] == ("instability" if diverges else step.view.view)
+    assert reply["content"]["view"] == ("instability" if diverges else step.view.view)
     assert reply["lesson"]["sliders"] and set(reply["lesson"]["sliders"]) <= set(
         reply["controls"]["shown"]
     )
-    panels, focus = reply["scene"]["panels"], reply["settings"]["page"].get("focus")
+    panels, focus = reply["content"]["panels"], reply["settings"]["page"].get("focus")
     in_sight = focus.split(",") if focus else panels
     assert all(panels[name]["figure"] or panels[name]["table"] for name in in_sight)
 

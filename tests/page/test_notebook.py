@@ -15,7 +15,7 @@ from tests.scenarios import DEFAULT, unpacked
 
 def test_the_figures_are_the_pages():
     figures = to_plotly(solve(DEFAULT), axes="tx", r=1)
-    panels = OfflinePage().show(DEFAULT, axes="tx", r="1")["scene"]["panels"]
+    panels = OfflinePage().show(DEFAULT, axes="tx", r="1")["content"]["panels"]
     assert list(figures) == ["w", "value", "log", "error"]
     for name, figure in figures.items():
         ours, pages = figure.to_dict()["data"][0], panels[name]["figure"]["data"][0]

@@ -102,42 +102,42 @@ def test_each_time_on_screen_is_judged_against_its_own_costs(seed):
     true = np.array([np.polyval(terms(t), solution.x) for t in solution.t])
     misses = np.abs(solution.r[10] - solution.certainty_equivalent[..., 10] - true)
     page = OfflinePage()
-    answer = page.show(scenario, axes="tx")["scene"]["answer"]
+    answer = page.show(scenario, axes="tx")["content"]["answer"]
     assert_share(answer, (misses.max(axis=1) / true.max(axis=1)).max())
     misses = np.abs(solution.r - solution.certainty_equivalent[:, 45] - true[:, [45]])
-    answer = page.show(scenario, axes="tr")["scene"]["answer"]
+    answer = page.show(scenario, axes="tr")["content"]["answer"]
     assert_share(answer, (misses.max(axis=1) / true[:, 45]).max())
 
 
 def test_late_times_are_not_excused_by_the_large_costs_of_early_ones():
     page = OfflinePage()
-    scene = page.show(EXAMPLE_1.replace(dt=None), axes="tx", r="0")["scene"]
-    assert scene["answer"] == "Not accurate: 56% off the true cost at t = 10."
+    content = page.show(EXAMPLE_1.replace(dt=None), axes="tx", r="0")["content"]
+    assert content["answer"] == "Not accurate: 56% off the true cost at t = 10."
     at_the_edge = said(
-        "t = 10, x = −1 the cost is #, and truly #", scene["panels"]["error"]["note"]
+        "t = 10, x = −1 the cost is #, and truly #", content["panels"]["error"]["note"]
     )
     assert at_the_edge == pytest.approx([0.1 / 10, np.polyval(riccati(EXAMPLE_1)(10), 1)], 2e-3)
     cubic = load("example-2").replace(power=3)
     for view in ({}, {"axes": "tx", "r": "-45"}):
-        assert page.show(cubic, **view)["scene"]["answer"].startswith("Not accurate: 97% off")
-    assert "no cost to measure" in page.show(DEFAULT, axes="tr", x="0")["scene"]["answer"]
+        assert page.show(cubic, **view)["content"]["answer"].startswith("Not accurate: 97% off")
+    assert "no cost to measure" in page.show(DEFAULT, axes="tr", x="0")["content"]["answer"]
 
 
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_the_error_and_concavity_headlines(seed):
     scenario = exponential(seed) if seed % 3 else drawn(seed, horizon=1, power=2, spread=0)
     page = OfflinePage()
-    scene = page.show(scenario, view="surfaces")["scene"]
+    content = page.show(scenario, view="surfaces")["content"]
     solution = solve(scenario, [scenario.grid.horizon])
     model, (true, margin) = scenario.model, true_log_loss(scenario)
     error = np.abs(solution.w[0] - model.w_of(true)).max()
-    (stated,) = said("(?:Largest: |unknown, but at most )#", scene["panels"]["error"]["note"])
+    (stated,) = said("(?:Largest: |unknown, but at most )#", content["panels"]["error"]["note"])
     assert abs(stated) == pytest.approx(error, rel=0.01, abs=margin)
     worth = model.utility.certainty_equivalent(true)
     miss = np.abs(solution.certainty_equivalent[0] - worth).max()
-    assert_share(scene["answer"], miss / np.abs(solution.r - worth).max())
+    assert_share(content["answer"], miss / np.abs(solution.r - worth).max())
 
-    answer = page.show(scenario, view="concavity", direction="x")["scene"]["answer"]
+    answer = page.show(scenario, view="concavity", direction="x")["content"]["answer"]
     loss = np.exp(solution.log_loss[0].astype(np.longdouble))
     dented = np.diff(loss, 2, axis=0) < -1e-11 * loss[1:-1]
     if dented.any():
@@ -157,7 +157,7 @@ def test_the_strategy_headline(seed):
 
     times = horizon * np.linspace(0, 0.9999, 20_000)
     (held,) = solve_ivp(selling, times[[0, -1]], [start], t_eval=times, rtol=1e-9, atol=1e-12).y
-    answer = OfflinePage().show(scenario, view="strategy")["scene"]["answer"]
+    answer = OfflinePage().show(scenario, view="strategy")["content"]["answer"]
     cost = np.polyval(terms(horizon), start)
     stated = said(f"^A sure {'cost' if cost > 0 else 'gain'} of #, for # share", answer)
     assert stated == pytest.approx([abs(cost), start], rel=6e-4)
@@ -183,12 +183,12 @@ def test_the_boundaries_and_convergence_headlines(seed):
         boundary="open", r_min=grid.r_min - reach, r_max=grid.r_max + reach, nr=131
     )
     moved = np.abs(solve(scenario, [2]).w - solve(far, [2]).w[..., 60:-60]).max()
-    answer = page.show(scenario, view="boundaries")["scene"]["answer"]
+    answer = page.show(scenario, view="boundaries")["content"]["answer"]
     stated = said(r"(?:edges cause up to |their part \()(?:roughly )?#", answer)
     assert stated == pytest.approx([moved], rel=0.06, abs=1e-9)
 
     scenario = scenario.replace(dt=None)
-    answer = page.show(scenario, view="convergence")["scene"]["answer"]
+    answer = page.show(scenario, view="convergence")["content"]["answer"]
     factor, first, last = said("by # takes the error from # to #", answer)
     true, n = true_log_loss(scenario)[0], int(factor)
     finer = solve(scenario.replace(nx=14 * n + 1, nr=10 * n + 1), [2]).w[0, ::n, ::n]
@@ -203,12 +203,12 @@ def test_the_boundaries_and_convergence_headlines(seed):
 @pytest.mark.full
 def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure():
     page = OfflinePage()
-    answer = page.show(DEFAULT, view="boundaries")["scene"]["answer"]
+    answer = page.show(DEFAULT, view="boundaries")["content"]["answer"]
     edges, grid = said("edges cause up to #, .* the grid #", answer)
     assert edges == pytest.approx(0.002, abs=5e-4) and grid > 0.06
-    scene = page.show(DEFAULT.replace(kind="transition"), view="convergence")["scene"]
-    assert "order 1.0 towards a floor of 0.052, left by the r edges" in scene["answer"]
-    assert scene["offer"]["label"] == "Widen the window in r"
+    content = page.show(DEFAULT.replace(kind="transition"), view="convergence")["content"]
+    assert "order 1.0 towards a floor of 0.052, left by the r edges" in content["answer"]
+    assert content["fix"]["label"] == "Widen the window in r"
 
 
 @pytest.mark.parametrize(
@@ -216,23 +216,23 @@ def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure
 )
 def test_exact_edges_are_not_blamed(changes):
     scenario = DEFAULT.replace(**changes)
-    scene = OfflinePage().show(scenario, view="boundaries")["scene"]
+    content = OfflinePage().show(scenario, view="boundaries")["content"]
     whole = np.abs(solve(scenario, [5]).w - reference(scenario, [5]).w).max()
-    stated = said("^The edges are not at fault: .* partly cancels .* error of #", scene["answer"])
-    assert stated == pytest.approx([whole], rel=0.01) and not scene["offer"]
+    stated = said("^The edges are not at fault: .* partly cancels .* error of #", content["answer"])
+    assert stated == pytest.approx([whole], rel=0.01) and not content["fix"]
 
 
 def test_a_split_on_other_steps_than_the_runs_says_so():
-    answer = OfflinePage().show(EXAMPLE_1, view="boundaries", t="0.08")["scene"]["answer"]
+    answer = OfflinePage().show(EXAMPLE_1, view="boundaries", t="0.08")["content"]["answer"]
     assert said("^This Δt is unstable, .* automatic steps.* own error is #", answer) == [1.09]
 
 
 @pytest.mark.full
 def test_a_fall_below_the_floor_is_not_called_convergence():
     late = DEFAULT.replace(horizon=1, t_start=0.5)
-    scene = OfflinePage().show(late, view="convergence")["scene"]
-    answer = scene["answer"]
-    assert not scene["offer"]  # on this grid an earlier start would raise the error
+    content = OfflinePage().show(late, view="convergence")["content"]
+    answer = content["answer"]
+    assert not content["fix"]  # on this grid an earlier start would raise the error
     floor, last = said("^No: .* error of #, left by the start .* partly cancel.* to #", answer)
     finest = late.replace(nx=1281)
     error = np.abs(solve(finest, [1]).w - reference(finest, [1]).w).max()
@@ -243,25 +243,25 @@ def test_a_fall_below_the_floor_is_not_called_convergence():
 def test_no_view_vouches_for_a_run_that_diverged(view):
     page = OfflinePage()
     page.state["pin"] = texts_of(EXAMPLE_3_AUTO)
-    answer = page.show(EXAMPLE_3, view=view)["scene"]["answer"]
+    answer = page.show(EXAMPLE_3, view=view)["content"]["answer"]
     assert answer == "The run diverged just after t = 0.04, so these are only its start values."
 
 
 def test_concave_at_no_position_but_zero_is_not_called_concave_in_part():
     steep = DEFAULT.replace(nx=21, nr=15, boundary="paper", volatility=1, risk_aversion=5)
-    assert OfflinePage().show(steep, view="concavity")["scene"]["answer"].startswith("No:")
+    assert OfflinePage().show(steep, view="concavity")["content"]["answer"].startswith("No:")
 
 
 def test_a_negative_cost_is_called_a_gain():
     scenario = DEFAULT.replace(drift=0.1, volatility=0.05, impact=0.02, offset=None)
-    scene = OfflinePage().show(scenario)["scene"]
-    (gain,) = said("the gain is [^,]*, and truly #", scene["panels"]["error"]["note"])
+    content = OfflinePage().show(scenario)["content"]
+    (gain,) = said("the gain is [^,]*, and truly #", content["panels"]["error"]["note"])
     assert gain == pytest.approx(-np.polyval(riccati(scenario)(5), 2), rel=5e-3)
-    assert "the true gain" in scene["answer"]
+    assert "the true gain" in content["answer"]
 
 
 def test_concave_start_values_are_no_finding():
-    answer = OfflinePage().show(EXAMPLE_3_AUTO, view="concavity", t="0.04")["scene"]["answer"]
+    answer = OfflinePage().show(EXAMPLE_3_AUTO, view="concavity", t="0.04")["content"]["answer"]
     assert "only the start values" in answer
 
 
@@ -269,7 +269,7 @@ def test_nodes_where_the_rate_says_to_trade_the_wrong_way_are_marked():
     run, truth = solve(EXAMPLE_3_AUTO, [10]), reference(EXAMPLE_3_AUTO, [10])
     rates = [solution.at(10, 2, 0.8).rate for solution in (run, truth)]
     assert rates == pytest.approx([-0.686, 0.591], abs=5e-4)
-    panel = OfflinePage().show(EXAMPLE_3_AUTO, view="strategy", show="detail")["scene"]["panels"][
+    panel = OfflinePage().show(EXAMPLE_3_AUTO, view="strategy", show="detail")["content"]["panels"][
         "rate"
     ]
     wrong = (run.rate * truth.rate < -1e-12).mean()
@@ -280,10 +280,10 @@ def test_nodes_where_the_rate_says_to_trade_the_wrong_way_are_marked():
 def test_strategy_gives_the_exact_worth_and_says_when_the_trader_buys():
     page = OfflinePage()
     risky = page.show(DEFAULT.replace(volatility=1, risk_aversion=5), view="strategy")
-    assert "A sure cost of 4.472," in risky["scene"]["answer"]
-    scene = page.show(EXAMPLE_1.replace(drift=0.1), view="strategy", show="detail")["scene"]
-    assert said("Buy up to a holding of #", scene["answer"]) == pytest.approx([4.4], abs=0.05)
-    assert "a higher mean and a wider spread" in scene["panels"]["outcomes"]["caption"]
+    assert "A sure cost of 4.472," in risky["content"]["answer"]
+    content = page.show(EXAMPLE_1.replace(drift=0.1), view="strategy", show="detail")["content"]
+    assert said("Buy up to a holding of #", content["answer"]) == pytest.approx([4.4], abs=0.05)
+    assert "a higher mean and a wider spread" in content["panels"]["outcomes"]["caption"]
 
 
 def test_a_window_out_of_scale_is_said_and_one_click_fits_it():
@@ -295,8 +295,8 @@ def test_a_window_out_of_scale_is_said_and_one_click_fits_it():
         "risk_aversion": 2e-9,
     }
     page, scenario = OfflinePage(), Scenario.from_values(values)
-    remedy = page.show(scenario, run_jobs=False)["indicator"]["remedy"]
-    assert remedy["label"] == "Fit the window"
-    reply = page.show(scenario.replace(**remedy["changes"]))
+    fix = page.show(scenario, run_jobs=False)["indicator"]["fix"]
+    assert fix["label"] == "Fit the window"
+    reply = page.show(scenario.replace(**fix["changes"]))
     assert reply["indicator"]["state"] == "good"
-    assert "window" not in reply["scene"]["panels"]["w"]["note"]
+    assert "window" not in reply["content"]["panels"]["w"]["note"]

@@ -32,7 +32,7 @@ AWKWARD = {
 
 
 def heights(reply, panel):
-    return unpacked(reply["scene"]["panels"][panel]["figure"]["data"][0]["z"]).T
+    return unpacked(reply["content"]["panels"][panel]["figure"]["data"][0]["z"]).T
 
 
 @pytest.mark.parametrize("name", sweep(AWKWARD, every=3))
@@ -44,7 +44,7 @@ def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
     options += [{"view": "strategy", "show": "detail"}, {"axes": "x2r", "w": "excess"}]
     options += [{"axes": "tx", "error": "relative"}, {"axes": "tr", "plots": "map"}, {"t": "0"}]
     for view in options:
-        for panel in page.show(AWKWARD[name], **view)["scene"]["panels"].values():
+        for panel in page.show(AWKWARD[name], **view)["content"]["panels"].values():
             assert panel["figure"] or panel["table"] or panel["note"]
             assert "nan" not in panel["note"].split() and not panel["note"].endswith("…")
             trace = panel["figure"]["data"][0] if panel["figure"] else {}
@@ -60,7 +60,7 @@ def test_figures_obey_plotlys_schema(view):
     page.state["pin"] = texts_of(SMALL)
     scenario = EXAMPLE_3 if view == "instability" else EXAMPLE_3_AUTO.replace(nx=11, nr=11)
     reply = page.show(scenario, view=view, t="0.1", figure="7")
-    figures = [panel["figure"] for panel in reply["scene"]["panels"].values() if panel["figure"]]
+    figures = [panel["figure"] for panel in reply["content"]["panels"].values() if panel["figure"]]
     histories = [reply["indicator"]["charts"][name] for name in ("history", "slopes")]
     assert all(go.Figure(figure).data for figure in [*figures, *histories])
     assert len(figures) >= min(3, len(VIEWS[view].panels))
@@ -86,7 +86,7 @@ def test_three_surfaces_do_not_wait_for_a_slow_reference():
     page.show(EXAMPLE_3_AUTO)
     page.popitem()
     reply = page.show(EXAMPLE_3_AUTO, run_jobs=False, log="loss")
-    drawn = [bool(panel["figure"]) for panel in reply["scene"]["panels"].values()]
+    drawn = [bool(panel["figure"]) for panel in reply["content"]["panels"].values()]
     assert drawn == [True, True, True, False] and reply["job"]["task"]["kind"] == "truth"
 
 
@@ -95,24 +95,24 @@ def test_log_of_minus_v_explains_its_gap_and_offers_the_loss():
     reply = page.show(EXAMPLE_3_AUTO, t="0.04", log="value")
     value = 0.5 - np.exp(solve(EXAMPLE_3_AUTO).log_loss[0])
     np.testing.assert_array_equal(np.isnan(heights(reply, "log")), value >= 0)
-    assert "V ≥ 0" in reply["scene"]["panels"]["log"]["note"]
+    assert "V ≥ 0" in reply["content"]["panels"]["log"]["note"]
     unasked = page.show(EXAMPLE_3_AUTO)
     np.testing.assert_allclose(
         heights(unasked, "log"), solve(EXAMPLE_3_AUTO).log_loss[-1], rtol=1e-6
     )
-    assert "This is log(sup u − V)" in unasked["scene"]["panels"]["log"]["note"]
+    assert "This is log(sup u − V)" in unasked["content"]["panels"]["log"]["note"]
 
 
 def test_an_error_too_small_for_its_reference_is_not_claimed():
     page = OfflinePage()
-    exact = page.show(DEFAULT.replace(boundary="reference"), t="0.1")["scene"]
+    exact = page.show(DEFAULT.replace(boundary="reference"), t="0.1")["content"]
     assert "is unknown, but at most" in exact["panels"]["error"]["note"]
-    assert "Largest: 0.0676" in page.show(DEFAULT)["scene"]["panels"]["error"]["note"]
+    assert "Largest: 0.0676" in page.show(DEFAULT)["content"]["panels"]["error"]["note"]
 
 
 def test_the_error_panel_gives_the_papers_percentage():
     reply = OfflinePage().show(EXAMPLE_1, axes="tx", r="-43.33", error="relative")
-    assert "2.445%" in reply["scene"]["panels"]["error"]["note"]
+    assert "2.445%" in reply["content"]["panels"]["error"]["note"]
     assert reply["indicator"]["gauges"]["cfl"]["value"] == "162.002"
 
 
@@ -140,14 +140,14 @@ def test_only_the_printed_example_3_diverges(name):
     verdict = OfflinePage().show(presets()[name].scenario)["indicator"]
     assert (verdict["verdict"] == "Diverged") == (name == "example-3")
     if name == "example-3":
-        assert "t = 0.053" in verdict["reason"] and verdict["remedy"]["changes"] == {"dt": ""}
+        assert "t = 0.053" in verdict["reason"] and verdict["fix"]["changes"] == {"dt": ""}
 
 
 def test_compare_lists_the_changes_and_subtracts_at_equal_times():
     page, changed = OfflinePage(), DEFAULT.replace(volatility=0.6, horizon=4)
     page.state["pin"] = texts_of(DEFAULT)
     reply = page.show(changed, view="compare")
-    listed = reply["scene"]["panels"]["changes"]["note"]
+    listed = reply["content"]["panels"]["changes"]["note"]
     assert listed == "Volatility (σ): 0.5 → 0.6\nHorizon (T): 5 → 4"
     expected = solve(changed, [4]).w[0] - solve(DEFAULT, [4]).w[0]
     np.testing.assert_allclose(heights(reply, "difference"), expected, atol=1e-7)
@@ -155,7 +155,7 @@ def test_compare_lists_the_changes_and_subtracts_at_equal_times():
 
 @pytest.mark.parametrize("name", presets())
 def test_no_preset_opens_on_an_empty_panel(name):
-    panels = OfflinePage().send(load={"type": "preset", "name": name})["scene"]["panels"]
+    panels = OfflinePage().send(load={"type": "preset", "name": name})["content"]["panels"]
     assert all(panel["figure"] or panel["table"] for panel in panels.values())
 
 
@@ -174,7 +174,7 @@ def test_slices_of_two_assets_are_the_solutions_own():
     np.testing.assert_allclose(heights(page.show(scenario, r="0.4"), "w"), w[:, :, 6], atol=1e-6)
     reply = page.show(scenario, axes="xr", x2="-0.5")
     np.testing.assert_allclose(heights(reply, "w"), w[:, 10], atol=1e-6)
-    assert [slider["name"] for slider in reply["scene"]["sliders"]] == ["t", "x2"]
+    assert [slider["name"] for slider in reply["content"]["sliders"]] == ["t", "x2"]
     assert reply["controls"]["barred"].keys() == {"power", "spread", "method=implicit"}
     assert "correlation" in reply["controls"]["shown"]
     assert "correlation" not in page.show(DEFAULT)["controls"]["shown"]

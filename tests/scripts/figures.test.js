@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { mismatch } from "../../assets/js/state/checking.js";
 import { ticksIn } from "../../assets/js/plots/labels.js";
 import { hold, onRanges, scalesOf } from "../../assets/js/plots/ranges.js";
+import { mismatch } from "../../assets/js/state/checking.js";
 import { shareAlong } from "../../assets/js/state/selectors.js";
 
 function surface(top, name = "w") {
@@ -50,11 +50,16 @@ test("a message that is not as declared is told by its place", () => {
     serial: { type: "integer" },
     codes: { type: "array", items: { enum: ["a"] } },
   };
-  const News = { type: "object", properties, required: ["serial"], additionalProperties: false };
-  const problem = (message) => mismatch({ $defs: { News } }, "News", message);
+  const JobProgress = {
+    type: "object",
+    properties,
+    required: ["serial"],
+    additionalProperties: false,
+  };
+  const problem = (message) => mismatch({ $defs: { JobProgress } }, "JobProgress", message);
   assert.equal(problem({ serial: 1, codes: ["a"] }), "");
-  assert.equal(problem({ serial: 1.5 }), "News.serial is no integer");
-  assert.equal(problem({ serial: 1, codes: ["b"] }), "News.codes.0 is none of a");
-  assert.equal(problem({ serial: 1, more: 2 }), "News.more is unknown");
-  assert.equal(problem({}), "News has no serial");
+  assert.equal(problem({ serial: 1.5 }), "JobProgress.serial is no integer");
+  assert.equal(problem({ serial: 1, codes: ["b"] }), "JobProgress.codes.0 is none of a");
+  assert.equal(problem({ serial: 1, more: 2 }), "JobProgress.more is unknown");
+  assert.equal(problem({}), "JobProgress has no serial");
 });

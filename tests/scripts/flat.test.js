@@ -10,8 +10,8 @@ test("a copy's surface keeps each hover text on its own node as a map", () => {
   const layout = { scene: { xaxis: {}, yaxis: {}, zaxis: { title: {} } } };
   const figure = { data: [{ type: "surface", text }], layout };
   /** @type {import("../../assets/js/types").Loose} */
-  const reply = { scene: { panels: { w: { figure } } } };
-  assert.deepEqual(flattened(reply).scene?.panels.w.figure?.data[0].text, [
+  const reply = { content: { panels: { w: { figure } } } };
+  assert.deepEqual(flattened(reply).content?.panels.w.figure?.data[0].text, [
     ["x0 y0", "x1 y0"],
     ["x0 y1", "x1 y1"],
     ["x0 y2", "x1 y2"],

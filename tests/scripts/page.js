@@ -42,7 +42,7 @@ export function replyTo({ settings }, changes = {}) {
     lesson: null,
     query: `v=1&volatility=${form.volatility}`,
     indicator: { verdict: form.volatility },
-    scene: { view: "surfaces", answer: form.volatility, panels: {}, sliders, summary: "" },
+    content: { view: "surfaces", answer: form.volatility, panels: {}, sliders, summary: "" },
     job: null,
     declined: "",
     fault: null,

@@ -6,14 +6,14 @@ import { dwell } from "../../assets/js/state/sliders.js";
 import { answered, job, move, opened, reply, run } from "./page.js";
 
 const RELEASE = { type: "release" };
-const headline = (state) => state.shown.scene.answer;
+const headline = (state) => state.shown.content.answer;
 const outcome = (state, code) => ({
   type: "outcome",
   outcome: { serial: state.order.serial, code, failure: "why" },
 });
 const solving = () =>
   answered(run(opened(), { type: "set", changes: { volatility: "1" } }), {
-    scene: null,
+    content: null,
     job: job("run"),
   });
 
@@ -25,7 +25,7 @@ test("one preview is in flight, and the next carries the newest position", () =>
   assert.equal(headline(next), "0.75");
   assert.equal(next.settings.form.volatility, "0");
   assert.deepEqual(
-    [inFlight(next).body.lane, inFlight(next).body.settings.form.volatility],
+    [inFlight(next).body.mode, inFlight(next).body.settings.form.volatility],
     ["preview", "0"],
   );
 });
@@ -43,7 +43,7 @@ test("a preview starts no job and writes no address, and its release does both",
   const start = opened();
   const held = answered(run(start, move(4)));
   assert.deepEqual([held.order, held.address.search], [start.order, start.address.search]);
-  const free = answered(run(held, RELEASE), { scene: null, job: job("run") });
+  const free = answered(run(held, RELEASE), { content: null, job: job("run") });
   assert.deepEqual([free.order.task, free.address.search], [{ kind: "run" }, "?v=1&volatility=1"]);
   assert.equal(isStale(free), false);
 });
@@ -55,16 +55,16 @@ test("a release during a preview ends on the last position", () => {
 });
 
 test("a busy server is left alone for a while, but a release asks at once", () => {
-  const resting = answered(run(opened(), move(3)), { scene: null, declined: "busy" });
+  const resting = answered(run(opened(), move(3)), { content: null, declined: "busy" });
   assert.equal(inFlight(run(resting, move(4))), null);
-  assert.equal(inFlight(run(resting, { type: "rested" })).body.lane, "preview");
-  assert.equal(inFlight(run(resting, RELEASE)).body.lane, "settle");
+  assert.equal(inFlight(run(resting, { type: "rested" })).body.mode, "preview");
+  assert.equal(inFlight(run(resting, RELEASE)).body.mode, "final");
 });
 
 test("after a preview that was too slow, only the indicator follows", () => {
-  const slow = answered(run(opened(), move(3)), { scene: null, declined: "slow" });
+  const slow = answered(run(opened(), move(3)), { content: null, declined: "slow" });
   assert.equal(slow.indicator.verdict, "0.75");
-  assert.equal(inFlight(run(slow, move(4))).body.lane, "forecast");
+  assert.equal(inFlight(run(slow, move(4))).body.mode, "forecast");
 });
 
 test("a picture is marked only once it has lagged, and until a new one comes", () => {
@@ -96,7 +96,7 @@ test("a page that sleeps again and again picks its job up each time", () => {
   let state = solving();
   for (let n = 0; n < 10; n++) {
     state = run(state, outcome(state, "lapsed"), { type: "rested" });
-    state = answered(state, { scene: null, job: job("run") });
+    state = answered(state, { content: null, job: job("run") });
   }
   assert.deepEqual([state.status.phase, state.order.serial], ["working", 11]);
 });
@@ -104,7 +104,7 @@ test("a page that sleeps again and again picks its job up each time", () => {
 test("a result that the store keeps losing ends in a fault, not a loop", () => {
   let state = solving();
   for (let n = 0; n < 3; n++) {
-    state = answered(run(state, outcome(state, "done")), { scene: null, job: job("run") });
+    state = answered(run(state, outcome(state, "done")), { content: null, job: job("run") });
   }
   assert.deepEqual([state.status.fault, state.job], ["job", null]);
 });
@@ -143,8 +143,8 @@ test("a slider is scaled to reach real units, stays so while dragged, and comes 
   assert.deepEqual(stopsOf(typed(real, "0.3"), "impact"), ["0.01", "0.1", "1"]);
 });
 
-const CURE = { type: "load", load: { type: "cure" } };
-const searching = () => answered(run(opened(), CURE), { job: job("cure") });
+const CURE = { type: "load", load: { type: "accuracy-fix" } };
+const searching = () => answered(run(opened(), CURE), { job: job("accuracy-fix") });
 
 test("a cure is loaded once its search has ended", () => {
   const state = searching();
@@ -160,7 +160,7 @@ test("a cure is dropped if the user has moved on", () => {
 test("a cure that the store keeps losing is not searched for without end", () => {
   let state = searching();
   for (let tries = 0; tries < 3; tries++) {
-    state = answered(run(state, outcome(state, "done")), { job: job("cure") });
+    state = answered(run(state, outcome(state, "done")), { job: job("accuracy-fix") });
   }
   assert.deepEqual([state.job, state.status.phase], [null, "failed"]);
 });

@@ -1,21 +1,25 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { MOST_BYTES } from "../../assets/js/state/prefetch.js";
 import { inFlight } from "../../assets/js/state/request.js";
 import { isStale, textOf } from "../../assets/js/state/selectors.js";
-import { MOST_BYTES } from "../../assets/js/state/prefetch.js";
 import { answered, job, move, opened, replyTo, run } from "./page.js";
 
 const RELEASE = { type: "release" };
 const point = (name) => ({ type: "attend", by: "pointer", name });
 const typed = (changes) => ({ type: "set", changes, typed: true });
-const headline = (state) => state.shown.scene.answer;
+const headline = (state) => state.shown.content.answer;
 
 /** The event of the pictures that the state wishes for. Each headline names its stop. */
 function delivery({ ahead: { wish } }, { stops = wish.stops, changes = {}, ...more } = {}) {
   const whole = replyTo(wish.request, changes);
   const pictures = stops.map((stop) => [
     stop,
-    { ...whole, indicator: { verdict: stop }, scene: { ...whole.scene, answer: `held ${stop}` } },
+    {
+      ...whole,
+      indicator: { verdict: stop },
+      content: { ...whole.content, answer: `held ${stop}` },
+    },
   ]);
   const sent = { pictures: Object.fromEntries(pictures), busy: false, slow: false, ...more };
   return { type: "delivery", delivery: sent };
@@ -44,7 +48,7 @@ test("a held stop is shown at once with no request, and its release is settled",
   const held = run(holding("volatility"), move(4));
   assert.deepEqual([headline(held), held.indicator.verdict], ["held 1", "1"]);
   assert.deepEqual([inFlight(held), isStale(held)], [null, false]);
-  const free = answered(run(held, RELEASE), { scene: null, job: job("run") });
+  const free = answered(run(held, RELEASE), { content: null, job: job("run") });
   assert.deepEqual([free.order.task, headline(free)], [{ kind: "run" }, "held 1"]);
 });
 
@@ -68,7 +72,7 @@ test("no picture outlives another setting, even if it was on its way", () => {
   for (const change of changes) {
     const waiting = run(opened(), point("volatility"));
     const moved = run(answered(run(waiting, change)), delivery(waiting), move(4));
-    assert.deepEqual([headline(moved), inFlight(moved).body.lane], ["0.5", "preview"]);
+    assert.deepEqual([headline(moved), inFlight(moved).body.mode], ["0.5", "preview"]);
   }
 });
 
@@ -88,7 +92,7 @@ test("a preview that a held stop overtakes is kept, but not shown", () => {
 });
 
 test("a stop that a busy server declined is shown when its track brings it", () => {
-  const resting = answered(run(opened(), move(3)), { scene: null, declined: "busy" });
+  const resting = answered(run(opened(), move(3)), { content: null, declined: "busy" });
   assert.equal(headline(delivered(resting)), "held 0.75");
 });
 
@@ -96,7 +100,7 @@ test("a skipped stop is not wished for again, and is previewed as ever", () => {
   const pictures = Object.fromEntries(["0.01", "0.1", "1"].map((stop) => [stop, null]));
   const skipped = delivered(run(opened(), point("impact")), { pictures });
   assert.equal(skipped.ahead.is, "free");
-  assert.equal(inFlight(run(skipped, move(0, "impact"))).body.lane, "preview");
+  assert.equal(inFlight(run(skipped, move(0, "impact"))).body.mode, "preview");
 });
 
 test("after each refusal the fetching rests, and it goes on only if still wanted", () => {

@@ -69,7 +69,7 @@ def wait_until_idle(server, seconds=15):
 
 def assert_shows(reply, scenario):
     assert not reply["fault"], reply["fault"]
-    w = unpacked(reply["scene"]["panels"]["w"]["figure"]["data"][0]["z"])
+    w = unpacked(reply["content"]["panels"]["w"]["figure"]["data"][0]["z"])
     np.testing.assert_allclose(w.T, solve(scenario).w[-1], rtol=1e-6)
 
 

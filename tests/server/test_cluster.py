@@ -9,7 +9,7 @@ import requests
 from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.task import Task
 from callbacks.jobs.worker import Assignment
-from callbacks.prefetch.scheduler import Roster
+from callbacks.prefetch.scheduler import PrefetchScheduler
 from callbacks.storage.base import StorageError
 from callbacks.storage.redis import RedisStorage
 from layouts.inputs.form import texts_of
@@ -78,7 +78,7 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
     for stop in stops:
         assert_shows(readable(track[stop]), scenario.replace(volatility=stop))
     admin = redis.Redis.from_url(running.url)
-    roster = Roster(RedisStorage(running.url, 10**9))
+    roster = PrefetchScheduler(RedisStorage(running.url, 10**9))
     wait_for(lambda: not roster._turns(), "the end of all work ahead")
     written = admin.hget("hjb:pictures", "bytes")
     assert Client(running.webs[1].url).wish(request, stops) == (track, False)

@@ -73,7 +73,7 @@ def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
     content[len(content) // 2] ^= 1
     stored.write_bytes(content)
     reply = client.update(texts_of(scenario))
-    assert "damaged" in reply["notice"] and not reply["scene"]
+    assert "damaged" in reply["notice"] and not reply["content"]
     assert_shows(client.show(scenario), scenario)
 
 

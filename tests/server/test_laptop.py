@@ -133,7 +133,7 @@ def test_debugging_has_the_tools_and_reloads_with_one_pool_at_a_time(tmp_path):
             return requests.get(server.url + path[0]).text if path else page
 
         before = requests.get(server.url + "_reload-hash").json()
-        source, script = copy / "callbacks" / "wiring.py", copy / "assets" / "page" / "main.js"
+        source, script = copy / "callbacks" / "dash_app.py", copy / "assets" / "js" / "main.js"
         sound = source.read_text("utf-8")
         script.write_text(script.read_text("utf-8") + "// edited", "utf-8")
         wait_for(lambda: served().endswith("// edited"), "the edited script")

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from callbacks.jobs.queue import Board, JobRequest
+from callbacks.jobs.queue import JobQueue, Subscription
 from callbacks.prefetch import pictures
 from callbacks.prefetch import scheduler as roster
 from callbacks.prefetch import worker as ahead
-from callbacks.prefetch.service import Desk
+from callbacks.prefetch.service import PreviewService
 from callbacks.storage.disk import DiskStorage
 from layouts.inputs.form import texts_of
-from layouts.messages import Request, Wish
+from layouts.messages import PrefetchRequest, Request
 from layouts.views import VIEWS
 from solver import reference, solve
 from solver.analysis.accuracy import attempt
@@ -40,13 +40,13 @@ class Workshop:
     def __init__(self, folder, monkeypatch):
         self.storage, self.time, self.turns, self.made = DiskStorage(folder, 10**7), 0.0, [], []
         self.storage.now = lambda: self.time
-        self.board, self.after_each = Board(self.storage), lambda: None
+        self.board, self.after_each = JobQueue(self.storage), lambda: None
         workers = SimpleNamespace(
             capacity=lambda: 2,
             dispatch_turn=lambda take_turn, turn: self.turns.append(turn),
             busy=lambda: False,
         )
-        self.desk = Desk(self.storage, workers)
+        self.desk = PreviewService(self.storage, workers)
         self.desk.previews.ready.set()
         monkeypatch.setattr("callbacks.prefetch.service._WAIT_SECONDS", 0)
         monkeypatch.setattr(ahead, "_LOOK_SECONDS", -1)
@@ -59,7 +59,9 @@ class Workshop:
         return reply
 
     def wish(self, request, stops=STOPS):
-        return opened(self.desk.parcel(msgspec.convert({"request": request, "stops": stops}, Wish)))
+        return opened(
+            self.desk.parcel(msgspec.convert({"request": request, "stops": stops}, PrefetchRequest))
+        )
 
     def work(self):
         while self.turns:
@@ -81,7 +83,7 @@ def shop(tmp_path, monkeypatch):
 
 
 def surface(picture, panel):
-    return unpacked(readable(picture)["scene"]["panels"][panel]["figure"]["data"][0]["z"]).T
+    return unpacked(readable(picture)["content"]["panels"][panel]["figure"]["data"][0]["z"]).T
 
 
 def test_a_server_makes_the_real_run_at_each_stop_while_the_settings_change(server):
@@ -150,7 +152,7 @@ def test_a_picture_made_ahead_has_the_results_that_a_preview_lacks(shop, monkeyp
     monkeypatch.setattr(ahead, "MOST_SECONDS", 600)
     scenario = EXAMPLE_3_AUTO.replace(nx=11, nr=11)
     request = moving("impact", scenario)
-    assert shop.preview(request).scene.panels["error"].pending
+    assert shop.preview(request).content.panels["error"].pending
     (picture,) = shop.track(request, [request["settings"]["form"]["impact"]]).values()
     error = solve(scenario).w[-1] - reference(scenario).w[-1]
     np.testing.assert_allclose(surface(picture, "error"), error, rtol=1e-6, atol=1e-12)
@@ -161,13 +163,13 @@ def test_in_every_view_a_picture_made_with_no_store_is_the_settled_one(view):
     scenario, page = DEFAULT.replace(nx=11, nr=11), OfflinePage()
     page.state["pin"] = texts_of(scenario.replace(impact=0.2))
     scenario = scenario.replace(nx=41, nr=41, dt=0.004) if view == "instability" else scenario
-    slider = page.show(scenario, view=view)["scene"]["sliders"][0]
+    slider = page.show(scenario, view=view)["content"]["sliders"][0]
     request = msgspec.convert({"settings": page.state, "charts": True}, Request)
     made = pictures.picture_of(pictures.at_stop(request, slider["name"], slider["values"][0]))
     settled = page.show(scenario, view=view, **{slider["name"]: slider["values"][0]})
     if view == "convergence":  # this panel shows measured run times
-        del made.scene.panels["cost"], settled["scene"]["panels"]["cost"]
-    assert pictures.is_final(made) and json.loads(msgspec.json.encode(made)) == settled | UNSENT
+        del made.content.panels["cost"], settled["content"]["panels"]["cost"]
+    assert pictures.is_complete(made) and json.loads(msgspec.json.encode(made)) == settled | UNSENT
 
 
 @pytest.mark.parametrize("seed", sweep(range(8), every=4))
@@ -196,8 +198,8 @@ def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_settled_picture(see
             Request,
         )
         held, settled = (
-            json.loads(msgspec.json.encode(pictures.picture_of(replace(request, lane=lane))))
-            for lane in ("preview", "settle")
+            json.loads(msgspec.json.encode(pictures.picture_of(replace(request, mode=mode))))
+            for mode in ("preview", "final")
         )
         assert held == settled | UNSENT
     assert sum(count <= 2 for count in kept) >= 8
@@ -205,7 +207,7 @@ def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_settled_picture(see
 
 def test_the_frames_of_a_costly_run_come_from_the_store_and_its_other_tracks_are_skipped(server):
     client, scenario = Client(server.url), fresh().replace(nx=61, nr=301, t_start=4.9)
-    times = client.show(scenario)["scene"]["sliders"][0]["values"]
+    times = client.show(scenario)["content"]["sliders"][0]["values"]
     frames, w = client.track(moving("t", scenario), times), solve(scenario).w
     corners = [surface(frames[t], "w")[0, 0] for t in times]
     np.testing.assert_allclose(corners, w[:, 0, 0], rtol=1e-6)
@@ -221,7 +223,7 @@ def test_after_two_slow_pictures_the_rest_are_skipped_untried(shop, monkeypatch)
 
 def test_a_turn_ends_for_a_settled_job_and_none_begins_until_that_has_a_worker(shop):
     request, tickets = moving("volatility", DEFAULT), []
-    shop.after_each = lambda: tickets.append(shop.board.ask(JobRequest("a", "key", "1")))
+    shop.after_each = lambda: tickets.append(shop.board.ask(Subscription("a", "key", "1")))
     shop.wish(request)
     shop.work()
     found, busy = shop.wish(request)
@@ -231,9 +233,9 @@ def test_a_turn_ends_for_a_settled_job_and_none_begins_until_that_has_a_worker(s
 
 
 def test_a_turn_gives_way_in_the_middle_of_a_picture(shop, monkeypatch):
-    looks, renew = itertools.count(), roster.Roster.renew
+    looks, renew = itertools.count(), roster.PrefetchScheduler.renew
     monkeypatch.setattr(
-        roster.Roster, "renew", lambda *args: renew(*args) if next(looks) < 1 else None
+        roster.PrefetchScheduler, "renew", lambda *args: renew(*args) if next(looks) < 1 else None
     )
     assert shop.track(moving("volatility", DEFAULT)) == {} and shop.made == ["0.5"]
 

@@ -29,30 +29,30 @@ def test_a_preview_is_the_settled_picture_and_its_run_is_not_stored(server, meth
         and client.update(texts_of(scenario))["job"]["task"]["kind"] == "run"
     )
     settled = client.show(scenario)
-    assert (held["scene"], held["indicator"]) == (settled["scene"], settled["indicator"])
+    assert (held["content"], held["indicator"]) == (settled["content"], settled["indicator"])
 
 
 def test_the_limits_apply_and_a_costly_run_is_declined(server):
     client = Client(server.url)
     for changes, name in [({"nx": "2001", "nr": "2001"}, "nx"), ({"dt": "1e-8"}, "dt")]:
         reply = client.update(texts_of(DEFAULT) | changes, "preview")
-        assert name in reply["controls"]["errors"] and not reply["scene"]
+        assert name in reply["controls"]["errors"] and not reply["content"]
     for changes in ({"nx": 201, "nr": 201}, {"dt": 1e-5}, {"method": "precise", "power": 1.5}):
         reply = client.update(texts_of(DEFAULT.replace(**changes)), "preview")
-        assert (reply["declined"], reply["scene"]) == ("costly", None)
+        assert (reply["declined"], reply["content"]) == ("costly", None)
         assert reply["indicator"]
 
 
 def test_previews_stop_while_a_job_waits_for_a_worker(stalled):
     waiting, client = Client(stalled.url), Client(stalled.url)
-    assert preview(client, fresh())["scene"]
+    assert preview(client, fresh())["content"]
     handles = waiting.start(run_task(fresh()))
     stalled.seconds += 1
     form = texts_of(fresh())
     wait_for(lambda: client.update(form, "preview")["declined"] == "busy", "a refusal")
     stalled.work()
     assert waiting.finish(handles) == ""
-    assert preview(client, fresh())["scene"]
+    assert preview(client, fresh())["content"]
 
 
 @pytest.mark.full
@@ -87,5 +87,5 @@ def test_one_preview_runs_at_a_time_and_none_beside_a_settled_picture():
 def test_a_run_that_takes_longer_than_foreseen_is_given_up(monkeypatch):
     monkeypatch.setattr(previews, "MOST_SECONDS", -1.0)
     reply = OfflinePage().preview(DEFAULT)
-    assert (reply["declined"], reply["scene"]) == ("slow", None)
+    assert (reply["declined"], reply["content"]) == ("slow", None)
     assert reply["job"]["key"] == Task("run", DEFAULT).key

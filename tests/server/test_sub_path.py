@@ -44,7 +44,7 @@ def test_jobs_previews_tracks_and_exports_work(client):
     reply = client.show(scenario)
     assert_shows(reply, scenario)
     assert_shows(preview(client, held), held)
-    times = reply["scene"]["sliders"][0]["values"]
+    times = reply["content"]["sliders"][0]["values"]
     frames = client.track(moving("t", scenario), times)
     assert len(set(frames.values())) == len(times)
     stored = client.get("_export/toml?v=1&r_max=10&view=strategy&shares=2&price=40").text

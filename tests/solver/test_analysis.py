@@ -63,12 +63,12 @@ def test_a_floor_left_by_the_r_edges_is_called_one_and_its_cure_removes_it():
     assert runs.floor.error == pytest.approx(0.052, abs=1e-3)
     assert runs.floor.order == pytest.approx(1, abs=0.1)
     assert (study.cause.kind, study.cause.axis) == ("open edges", "r")
-    cured = scenario.replace(**study.cause.cure)
-    nodes = (cured.grid.nr - scenario.grid.nr) // 2
+    fixed = scenario.replace(**study.cause.fix)
+    nodes = (fixed.grid.nr - scenario.grid.nr) // 2
     left = [
         (solve(finer, [5.0]).w - reference(finer, [5.0]).w)[0, ::n, ::n][:, nodes:-nodes]
         for n in (1, 2)
-        for finer in [refined(cured, n)]
+        for finer in [refined(fixed, n)]
     ]
     assert np.abs(2 * left[1] - left[0]).max() < 0.052 / 4
 
@@ -81,7 +81,7 @@ def test_plain_convergence_is_not_called_a_floor():
 
 def test_a_late_start_is_named_as_the_cause_of_its_floor():
     study = study_convergence(DEFAULT.replace(t_start=2, horizon=2.5, nr=11), "all")
-    assert study.cause.kind == "start values" and study.cause.cure["t_start"] < 2
+    assert study.cause.kind == "start values" and study.cause.fix["t_start"] < 2
 
 
 def test_refining_the_fixed_steps_of_example_1_reports_the_divergence():

@@ -72,7 +72,7 @@ def test_a_tiny_error_of_w_is_told_as_a_fifth_of_the_cost(capsys):
 
 @pytest.mark.parametrize("scenario", [REAL_UNITS, DEFAULT.replace(r_min=-1e3, r_max=1e3)])
 def test_a_window_out_of_scale_is_fitted_in_one_go(scenario):
-    fitted = scenario.replace(**misfit(scenario).cure)
+    fitted = scenario.replace(**misfit(scenario).fix)
     assert misfit(fitted) is None and solve(fitted).history.steps < 5000
 
 

@@ -3,7 +3,7 @@
 
 /** @param {Reply} reply @returns {Reply} */
 export function flattened(reply) {
-  for (const drawn of Object.values(reply.scene?.panels ?? {})) {
+  for (const drawn of Object.values(reply.content?.panels ?? {})) {
     if (drawn.figure?.layout.scene) drawn.figure = mapOf(drawn.figure);
   }
   return reply;

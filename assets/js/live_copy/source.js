@@ -74,9 +74,9 @@ function opening(copy, query) {
 
 /** A slider with no frames behind it keeps only the stop that it stands on.
  * @param {Reply} reply @param {CopiedSetUp["frames"]} frames */
-function offerFrames({ scene }, frames) {
-  if (!scene) return;
-  scene.sliders = scene.sliders.map(({ name, values, labels, index }) =>
+function offerFrames({ content }, frames) {
+  if (!content) return;
+  content.sliders = content.sliders.map(({ name, values, labels, index }) =>
     name === frames?.name
       ? frames
       : { name, values: [values[index]], labels: [labels[index]], index: 0 },

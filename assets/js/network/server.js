@@ -1,7 +1,8 @@
 // The page's source of replies when it has a server. Nothing else asks for a picture.
-/** @import { Config, Delivery, Parcel, Source } from "../types" */
-import { fetchLesson } from "./lessons.js";
+/** @import { Config, Delivery, PrefetchResponse, Source } from "../types" */
+
 import { splitLine, unpackPicture } from "./codec.js";
+import { fetchLesson } from "./lessons.js";
 import { countdown, PATIENCE } from "./timers.js";
 
 const SLOW_LINK = 250; // bytes a millisecond, at which a whole track takes over four seconds
@@ -53,7 +54,7 @@ async function readReply(response) {
 async function readParcel(response) {
   if (!response.ok) return null;
   const { line, rest } = splitLine(new Uint8Array(await response.arrayBuffer()));
-  const { stops, sizes, busy } = /** @type {Parcel} */ (JSON.parse(line));
+  const { stops, sizes, busy } = /** @type {PrefetchResponse} */ (JSON.parse(line));
   let end = 0;
   const pictures = sizes.map((size) => {
     end += size;

@@ -5,11 +5,12 @@
 /** @import { Camera, Config, Dispatch, Loose, State } from "../types" */
 /** @import { Box, Room } from "./fitting.js" */
 /** @import { Held } from "./ranges.js" */
+
+import { byId, mark } from "../ui/dom.js";
 import { turned, turnTo, UNTURNED } from "./camera.js";
 import { enlarged, fitted, withLogTicks } from "./fitting.js";
 import { LABEL_SIZE, labelsOf } from "./labels.js";
 import { hold, onRanges, scalesOf } from "./ranges.js";
-import { byId, mark } from "../ui/dom.js";
 import { turnByFinger } from "./touch.js";
 
 /** @typedef {{name: string, figure: Loose, click: string[], holds: boolean}} Item */

@@ -1,5 +1,5 @@
 // The page's one background job. A newer one supersedes it, and news of an older one is ignored.
-/** @import { Job, News, Outcome, State } from "../types" */
+/** @import { Job, JobProgress, JobResult, State } from "../types" */
 import { refresh, rest } from "./request.js";
 import { isStale } from "./selectors.js";
 import { load } from "./settings.js";
@@ -7,7 +7,7 @@ import { load } from "./settings.js";
 const MOST_TRIES = 3;
 const DROPPED = "The server loses this result before it can be shown. Its store may be too small.";
 const LOST = "Lost contact with the server. Your parameters are kept.";
-/** @type {Partial<Record<News["workers"], string>>} */
+/** @type {Partial<Record<JobProgress["workers"], string>>} */
 const WAITING = {
   starting: "Starting the solver…",
   compiling: "Compiling the solver. Only the first start does this, for about half a minute…",
@@ -29,7 +29,7 @@ function stop(state, text) {
   return { ...ended, status: { phase: "failed", text, fault: text === LOST ? "offline" : "job" } };
 }
 
-/** @param {State} state @param {News} news @returns {State} */
+/** @param {State} state @param {JobProgress} news @returns {State} */
 export function hear(state, news) {
   if (!state.job || news.serial !== state.order.serial) return state;
   const next = { ...state, news: state.news + 1 };
@@ -44,7 +44,7 @@ export function hear(state, news) {
   return { ...next, indicator, status: { phase: "working", text, fraction: news.fraction } };
 }
 
-/** @param {State} state @param {Outcome} outcome @returns {State} */
+/** @param {State} state @param {JobResult} outcome @returns {State} */
 export function end(state, { serial, code, failure }) {
   if (!state.job || serial !== state.order.serial) return state;
   if (code === "failed") return stop(state, failure);
@@ -52,8 +52,8 @@ export function end(state, { serial, code, failure }) {
   if (code === "lapsed") return { ...rest(refresh(state)), job: null };
   const next = { ...tried(state, state.job.key), job: null };
   // A cure is for the settings that it was asked for, and the user may have moved on.
-  const isCure = state.job.task.kind === "cure" && !state.hand && !isStale(state);
-  return isCure ? { ...load(next, { type: "cure" }), tries: next.tries } : refresh(next);
+  const isCure = state.job.task.kind === "accuracy-fix" && !state.hand && !isStale(state);
+  return isCure ? { ...load(next, { type: "accuracy-fix" }), tries: next.tries } : refresh(next);
 }
 
 /** Nothing has been heard of the job for too long. @param {State} state @returns {State} */

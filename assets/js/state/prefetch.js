@@ -2,7 +2,7 @@
 // names those settings, so a picture is never found under any others.
 /** @import { Delivery, Reply, Request, State, Texts, Track } from "../types" */
 import { isLoading, isQuiet, requestOf } from "./request.js";
-import { isStale, optionOf, positionOf, sceneSlider, stopsOf } from "./selectors.js";
+import { frameSlider, isStale, optionOf, positionOf, stopsOf } from "./selectors.js";
 
 export const MOST_BYTES = 64e6;
 const MOST_WANTED = 3; // tracks at once. Each has its share of the bytes, so none drives another out.
@@ -34,11 +34,11 @@ export const heldReply = (state, request) =>
 
 /** Would the server give this reply again, however busy it is and whatever its store holds?
  * @param {Reply} reply */
-export const isFinal = (reply) => !reply.job && !reply.fault && !reply.declined;
+export const isComplete = (reply) => !reply.job && !reply.fault && !reply.declined;
 
 /** @param {State} state @param {Request} request @param {Reply} reply */
 export const keepPreview = (state, request, reply) =>
-  isFinal(reply) ? keep(state, keyOf(request), { [stopOf(request)]: reply }) : state;
+  isComplete(reply) ? keep(state, keyOf(request), { [stopOf(request)]: reply }) : state;
 
 /** Add to a track, and drop those that were added to longest ago to make room.
  * @param {State} state @param {string} key @param {Delivery["pictures"]} pictures
@@ -88,11 +88,11 @@ function wantedSliders(state) {
   if (isLoading(state) || status.phase === "failed" || status.phase === "cancelled") return [];
   // A held slider changes every other track with each move. And frames are drawn from the settled
   // results, so they wait for those.
-  if (hand) return state.job && sceneSlider(state, hand.name) ? [] : [hand.name];
+  if (hand) return state.job && frameSlider(state, hand.name) ? [] : [hand.name];
   if (isStale(state) || !isQuiet(state)) return [];
   const named = state.settings.page.lesson ? (state.lesson?.sliders ?? []) : [];
   const isUsable = (/** @type {string} */ name) =>
-    sceneSlider(state, name) || (controls.shown.includes(name) && !(name in controls.barred));
+    frameSlider(state, name) || (controls.shown.includes(name) && !(name in controls.barred));
   const names = new Set([attention.pointer, attention.focus, ...named]);
   return [...names].filter(isUsable).slice(0, MOST_WANTED);
 }

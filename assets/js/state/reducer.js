@@ -1,12 +1,12 @@
 // The one way in which the state changes: step(state, event) gives the next.
 /** @import { Event, State } from "../types" */
 import { cancel, end, hear, silence } from "./jobs.js";
+import { deliver, wishIfDue } from "./prefetch.js";
+import { lagged, receive, retry, showIfHeld, unanswered } from "./replies.js";
 import { endRest, refresh, sendIfDue } from "./request.js";
 import { askedView, shownView } from "./selectors.js";
-import { lagged, receive, retry, showIfHeld, unanswered } from "./replies.js";
 import { amend, load, readdress, revise } from "./settings.js";
 import { drawCurve, move, play, release, set, stopSweep, tick } from "./sliders.js";
-import { deliver, wishIfDue } from "./prefetch.js";
 
 /** @param {State} state @param {Event} event @returns {State} */
 export const step = (state, event) => wishIfDue(sendIfDue(showIfHeld(apply(state, event))));

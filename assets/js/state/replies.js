@@ -2,11 +2,20 @@
 /** @import { Asked, Fault, Hand, Reply, State } from "../types" */
 import { plotAfter } from "./curve.js";
 import { order } from "./jobs.js";
-import { endRest, FREE, inFlight, isLoading, RESTING, refresh, requestOf, rest } from "./request.js";
-import { isStale } from "./selectors.js";
+import { heldReply, isComplete, keepPreview } from "./prefetch.js";
+import {
+  endRest,
+  FREE,
+  inFlight,
+  isLoading,
+  RESTING,
+  refresh,
+  requestOf,
+  rest,
+} from "./request.js";
 import { reaching } from "./scales.js";
+import { isStale } from "./selectors.js";
 import { amend, patched, readdress, revise } from "./settings.js";
-import { heldReply, isFinal, keepPreview } from "./prefetch.js";
 
 const MOST_FAILURES = 3; // a network that has just woken up often drops the first request
 const OFFLINE = "The server is not answering. Your parameters are kept.";
@@ -14,25 +23,25 @@ const OFFLINE = "The server is not answering. Your parameters are kept.";
 /** @param {State} state @param {Asked} asked @param {Reply} reply @returns {State} */
 export function receive(state, asked, reply) {
   if (asked !== inFlight(state)) return state;
-  const { lane, load } = asked.body;
+  const { mode, load } = asked.body;
   let next = { ...state, line: FREE };
-  if (lane === "preview") next = keepPreview(next, asked.body, reply);
-  if (lane === "settle" && reply.version !== state.version) {
+  if (mode === "preview") next = keepPreview(next, asked.body, reply);
+  if (mode === "final" && reply.version !== state.version) {
     next = { ...next, version: reply.version, tracks: [] };
   }
   if (state.due?.load || state.line.is === "overtaken") return next;
-  if (reply.settings && lane === "settle") {
+  if (reply.settings && mode === "final") {
     next.settings = state.patches.reduce(patched, reply.settings);
   }
   if (reply.notice || (load && reply.settings)) next.notice = reply.notice;
   if (load) next = { ...next, fits: state.fits + 1, controls: { ...state.controls, notes: {} } };
   // A held slider is always ahead of its previews, and each is newer than what is on screen.
-  if (lane === "settle" && asked.revision !== state.revision) return next;
+  if (mode === "final" && asked.revision !== state.revision) return next;
 
   if (reply.declined === "busy" && !reply.indicator) return next.hand ? rest(refresh(next)) : next;
   next = show(next, asked, reply);
   if (reply.fault) return fail(next, reply.fault);
-  if (lane === "settle") return conclude(next, reply);
+  if (mode === "final") return conclude(next, reply);
   return next.hand ? follow(next, next.hand, reply) : next;
 }
 
@@ -57,26 +66,26 @@ export function showIfHeld(state) {
  * @returns {State} */
 function show(state, { revision, body }, reply) {
   const next = { ...state, predicted: isInvalid(reply) ? null : (reply.indicator ?? null) };
-  if (body.lane === "settle") next.lesson = reply.lesson;
+  if (body.mode === "final") next.lesson = reply.lesson;
   if (reply.controls) {
     // A note that a value was moved stays until the user's next change.
-    const earlier = body.lane === "settle" ? state.controls.notes : {};
+    const earlier = body.mode === "final" ? state.controls.notes : {};
     const notes = { ...earlier, ...reply.controls.notes };
     const aversion = plotAfter(state, reply.controls.aversion);
     next.controls = { ...reply.controls, notes, aversion };
     const { stops, numbers } = reply.controls;
     next.stops = stops ?? reaching(state.config, body.load ? {} : state.stops, numbers);
   }
-  if (reply.scene) {
+  if (reply.content) {
     const asked = body.settings.view.view ?? state.config.viewDefaults.view;
     const view = body.load ? (reply.settings?.view.view ?? state.config.viewDefaults.view) : asked;
-    next.shown = { revision, asked: view, scene: reply.scene };
+    next.shown = { revision, asked: view, content: reply.content };
     next.lagging = false;
   }
   // A forecast that the measurement would replace at once is only a flicker.
-  const waitsLong = body.lane === "forecast" || ["costly", "slow"].includes(reply.declined);
+  const waitsLong = body.mode === "forecast" || ["costly", "slow"].includes(reply.declined);
   if (isInvalid(reply)) next.indicator = null;
-  else if (reply.scene || waitsLong || state.lagging) next.indicator = reply.indicator;
+  else if (reply.content || waitsLong || state.lagging) next.indicator = reply.indicator;
   return next;
 }
 
@@ -88,15 +97,15 @@ const isInvalid = (reply) => Object.keys(reply.controls?.errors ?? {}).length > 
 function follow(state, hand, reply) {
   if (reply.declined === "busy") return rest(refresh(state));
   // Play has no hurry: it waits for the workers at each stop.
-  const isWhole = isInvalid(reply) || (reply.scene && isFinal(reply));
+  const isWhole = isInvalid(reply) || (reply.content && isComplete(reply));
   if (state.sweep && !isWhole) return refresh({ ...state, hand: null });
   // Its cost was not foreseen, so each further try would waste as much again.
-  const lane = reply.declined === "slow" ? "forecast" : hand.lane;
+  const mode = reply.declined === "slow" ? "forecast" : hand.mode;
   const moved = Object.keys(reply.controls?.notes ?? {});
   const pushed = Object.fromEntries(moved.map((name) => [name, reply.settings?.form[name] ?? ""]));
-  const held = { ...state, hand: { ...hand, lane, pushed } };
-  return reply.scene && !held.job
-    ? { ...held, status: { phase: "live", text: reply.scene.summary } }
+  const held = { ...state, hand: { ...hand, mode, pushed } };
+  return reply.content && !held.job
+    ? { ...held, status: { phase: "live", text: reply.content.summary } }
     : held;
 }
 
@@ -123,7 +132,7 @@ function conclude(state, reply) {
   next = order(next, reply.job);
   return reply.job
     ? next
-    : { ...next, status: { phase: "done", text: reply.scene?.summary ?? "" } };
+    : { ...next, status: { phase: "done", text: reply.content?.summary ?? "" } };
 }
 
 /** @param {State} state @param {Fault} fault @returns {State} */

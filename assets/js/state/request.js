@@ -25,11 +25,11 @@ export const rest = (state) => (state.line.is === "free" ? { ...state, line: RES
 /** @param {State} state @returns {State} */
 export const endRest = (state) => (state.line.is === "resting" ? { ...state, line: FREE } : state);
 
-/** @param {State} state @param {Request["lane"]} lane @param {Load | null} load
+/** @param {State} state @param {Request["mode"]} mode @param {Load | null} load
  * @returns {Request} */
-export const requestOf = (state, lane, load = null) => ({
+export const requestOf = (state, mode, load = null) => ({
   settings: state.settings,
-  lane,
+  mode,
   load,
   moved: state.moved,
   flat: state.flat,
@@ -41,7 +41,7 @@ export const requestOf = (state, lane, load = null) => ({
 export function sendIfDue(state) {
   if (!state.due || state.line.is !== "free") return state;
   const { load, failures } = state.due;
-  const body = requestOf(state, (!load && state.hand?.lane) || "settle", load);
+  const body = requestOf(state, (!load && state.hand?.mode) || "final", load);
   // A load replaces the settings, so changes made since it was asked for need their own request.
   const patches = load ? state.patches : [];
   const revision = state.revision - Number(patches.length > 0);

@@ -9,7 +9,7 @@ export const askedView = (state) => state.settings.view.view ?? state.config.vie
 
 /** The server may let another view stand in for the one asked for. @param {State} state */
 export const shownView = (state) =>
-  state.shown?.asked === askedView(state) ? state.shown.scene.view : askedView(state);
+  state.shown?.asked === askedView(state) ? state.shown.content.view : askedView(state);
 
 /** @param {State} state */
 export const onlyPanel = ({ settings: { page } }) => page.embed ?? page.focus ?? "";
@@ -23,24 +23,24 @@ export function textOf({ settings, config, hand }, name) {
   return hand?.pushed[name] ?? settings.form[name] ?? "";
 }
 
-/** The scene's slider that "frame", "frame1" and so on stand for.
+/** The content's slider that "frame", "frame1" and so on stand for.
  * @param {State} state @param {string} name */
-export function sceneSlider({ shown }, name) {
+export function frameSlider({ shown }, name) {
   const match = /^frame(\d?)$/.exec(name);
-  return match ? shown?.scene.sliders[Number(match[1])] : undefined;
+  return match ? shown?.content.sliders[Number(match[1])] : undefined;
 }
 
 /** The parameter or option that a slider sets. @param {State} state @param {string} name */
-export const optionOf = (state, name) => sceneSlider(state, name)?.name ?? name;
+export const optionOf = (state, name) => frameSlider(state, name)?.name ?? name;
 
 /** The text at each position of a slider. @param {State} state @param {string} name */
 export const stopsOf = (state, name) =>
-  sceneSlider(state, name)?.values ?? state.stops[name] ?? state.config.controls[name]?.stops ?? [];
+  frameSlider(state, name)?.values ?? state.stops[name] ?? state.config.controls[name]?.stops ?? [];
 
 /** The stop nearest to the value, or -1 if that is no number.
  * @param {State} state @param {string} name */
 export function positionOf(state, name) {
-  const slider = sceneSlider(state, name);
+  const slider = frameSlider(state, name);
   const stops = stopsOf(state, name);
   const typed = textOf(state, optionOf(state, name));
   if (stops.includes(typed)) return stops.indexOf(typed);

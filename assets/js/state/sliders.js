@@ -1,9 +1,9 @@
 // Moving, releasing and playing sliders, and setting values by other means.
 /** @import { Hand, Patch, Point, State, Texts } from "../types" */
 import { PLOT, textsOf, withFirstPoints } from "./curve.js";
-import { isQuiet } from "./request.js";
-import { optionOf, positionOf, sceneSlider, stopsOf, textOf } from "./selectors.js";
 import { letGo } from "./replies.js";
+import { isQuiet } from "./request.js";
+import { frameSlider, optionOf, positionOf, stopsOf, textOf } from "./selectors.js";
 import { readdress, revise } from "./settings.js";
 
 /** Other values give way to a button, but never to one that was `typed`.
@@ -31,7 +31,7 @@ export function move(state, name, position) {
   const option = optionOf(state, name);
   if (text === textOf(state, option)) return state;
   // Looking at another frame is no step for Back to undo.
-  const next = sceneSlider(state, name)
+  const next = frameSlider(state, name)
     ? revise(state, { view: { [option]: text } }, false)
     : set(state, { [name]: text });
   return { ...next, moved: option, hand: holding(state, name) };
@@ -47,7 +47,7 @@ export function drawCurve(state, points) {
 
 /** @param {State} state @param {string} name @returns {Hand} */
 const holding = ({ hand }, name) =>
-  hand?.name === name ? hand : { name, lane: "preview", pushed: {} };
+  hand?.name === name ? hand : { name, mode: "preview", pushed: {} };
 
 /** @param {State} state @returns {State} */
 export const release = (state) => (state.hand && !state.sweep ? letGo(state) : state);
@@ -66,7 +66,7 @@ export function play(state, name) {
   if (state.sweep?.name === name || stops.length < 2) return stopped;
   const playing = { ...stopped, sweep: { name, direction: 1 } };
   // A story over time is told from its start.
-  const rewinds = sceneSlider(state, name) && positionOf(state, name) === stops.length - 1;
+  const rewinds = frameSlider(state, name) && positionOf(state, name) === stops.length - 1;
   return rewinds ? move(playing, name, 0) : tick(playing);
 }
 
@@ -81,7 +81,7 @@ export function tick(state) {
   let { direction } = state.sweep;
   if (!isStop(position + direction)) direction = -direction;
   // A blow-up is replayed once, and stays on its end.
-  const ends = direction < 0 && sceneSlider(state, name) && state.shown?.scene.alarm;
+  const ends = direction < 0 && frameSlider(state, name) && state.shown?.content.alarm;
   if (ends || !isStop(position + direction)) return stopSweep(state);
   return move({ ...state, sweep: { name, direction } }, name, position + direction);
 }
@@ -91,6 +91,6 @@ export function tick(state) {
 export function dwell(state) {
   if (!state.sweep || !isQuiet(state)) return null;
   const { name } = state.sweep;
-  if (sceneSlider(state, name)) return state.shown?.scene.alarm ? 400 : 150;
+  if (frameSlider(state, name)) return state.shown?.content.alarm ? 400 : 150;
   return Math.min(3000 / stopsOf(state, name).length, 250);
 }

@@ -1,26 +1,27 @@
 // What each button does, by its data-action.
 /** @import { Dispatch, Event, State } from "../types" */
+
+import { byId } from "./dom.js";
 import { cancelCopy, makeCopy } from "./live_copy_export.js";
 import { copyEmbed, copyLink, download, openFile, savePicture, showJoin } from "./sharing.js";
-import { byId } from "./dom.js";
 
 /** @typedef {(value: string, state: State, dispatch: Dispatch) => Event | undefined | Promise<unknown>} Action */
 
 /** @param {string} id */
 const dialog = (id) => /** @type {HTMLDialogElement} */ (byId(id));
 
-/** @param {{changes: Record<string, string>, searches?: boolean} | null | undefined} offer
+/** @param {{changes: Record<string, string>, searches?: boolean} | null | undefined} fix
  * @returns {Event | undefined} */
-function accept(offer) {
-  if (offer?.searches) return { type: "load", load: { type: "cure" } };
-  return offer ? { type: "set", changes: offer.changes } : undefined;
+function accept(fix) {
+  if (fix?.searches) return { type: "load", load: { type: "accuracy-fix" } };
+  return fix ? { type: "set", changes: fix.changes } : undefined;
 }
 
 /** Each gives the event that it stands for, or does its work itself. @type {Record<string, Action>} */
 const ACTIONS = {
   preset: (name) => ({ type: "load", load: { type: "preset", name } }),
-  remedy: (_, state) => accept(state.indicator?.remedy),
-  offer: (_, state) => accept(state.shown?.scene.offer),
+  "stability-fix": (_, state) => accept(state.indicator?.fix),
+  "view-fix": (_, state) => accept(state.shown?.content.fix),
   play: (name) => ({ type: "play", name }),
   cancel: () => ({ type: "cancel" }),
   retry: (_, state) =>

@@ -3,8 +3,8 @@
 
 import { PLOT } from "../state/curve.js";
 import {
+  frameSlider,
   positionOf,
-  sceneSlider,
   shareAlong,
   shownView,
   stopsOf,
@@ -67,7 +67,7 @@ const isBarred = ({ controls }, name) => name in controls.barred && !(name in co
 
 /** @param {State} state @param {string} name @param {HTMLInputElement} input */
 function showSlider(state, name, input) {
-  const [scrubbed, control] = [sceneSlider(state, name), state.config.controls[name]];
+  const [scrubbed, control] = [frameSlider(state, name), state.config.controls[name]];
   const [last, position] = [stopsOf(state, name).length - 1, positionOf(state, name)];
   if (!control) reveal(input.closest(".scrubber") ?? input, scrubbed);
   if (!control && !scrubbed) return;
@@ -83,16 +83,20 @@ function showSlider(state, name, input) {
 
 /** @param {State} state */
 function showChoices(state) {
-  const scene = state.shown?.scene;
+  const content = state.shown?.content;
   /** @type {Record<string, string>} */
-  const really = { ...scene?.chosen, view: shownView(state), ...(state.flat && { plots: "map" }) };
+  const really = {
+    ...content?.chosen,
+    view: shownView(state),
+    ...(state.flat && { plots: "map" }),
+  };
   for (const button of all("[data-action=choose]")) {
     const { name = "", value } = button.dataset;
     const named = name === "view" || name === "plots" ? undefined : state.settings.view[name];
     mark(button, "aria-pressed", (named ?? really[name] ?? textOf(state, name)) === value);
     const reason = state.controls.barred[`${name}=${value}`];
     button.toggleAttribute("disabled", Boolean(reason) || (name === "plots" && state.flat));
-    if (name !== "view") reveal(button, !scene?.hidden.includes(`${name}=${value}`));
+    if (name !== "view") reveal(button, !content?.hidden.includes(`${name}=${value}`));
   }
 }
 

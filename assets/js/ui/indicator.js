@@ -8,9 +8,9 @@ export function showIndicator({ indicator, status, history, shown }) {
   mark(byId("indicator"), "data-state", indicator?.state ?? "unknown");
   write(byId("verdict"), indicator?.verdict ?? "No forecast");
   write(byId("reason"), indicator?.reason ?? (isInvalid ? "The input is not usable." : ""));
-  write(byId("summary"), shown ? `On screen: ${shown.scene.summary}` : "");
-  write(byId("remedy"), indicator?.remedy?.label ?? "");
-  reveal(byId("remedy"), indicator?.remedy);
+  write(byId("summary"), shown ? `On screen: ${shown.content.summary}` : "");
+  write(byId("stability-fix"), indicator?.fix?.label ?? "");
+  reveal(byId("stability-fix"), indicator?.fix);
   for (const meaning of all("[data-meaning]")) {
     const name = meaning.dataset.meaning ?? "";
     const gauge = indicator?.gauges[name];

@@ -1,8 +1,9 @@
 // Turning what the user does into events.
 /** @import { Dispatch, State } from "../types" */
+
+import { textOf } from "../state/selectors.js";
 import { act } from "./actions.js";
 import { listenToCurve } from "./curve_editor.js";
-import { textOf } from "../state/selectors.js";
 import { all, byId } from "./dom.js";
 
 const SLIDER_KEYS = /^(Arrow|Page|Home|End)/;

@@ -1,8 +1,9 @@
 // Export → Live copy: a job beside the page's own, with its own progress and Cancel.
 /** @import { Dispatch, State } from "../types" */
-import { saveResponse, whyNoExport } from "./sharing.js";
+
 import { query } from "../state/selectors.js";
 import { byId, mark, reveal } from "./dom.js";
+import { saveResponse, whyNoExport } from "./sharing.js";
 
 const BETWEEN_POLLS = 500; // milliseconds
 const MOST_SLIDERS = 3;

@@ -1,37 +1,37 @@
 // The headline, and the words and tables of the panels.
-/** @import { Drawn, State, TextTable } from "../types" */
+/** @import { PanelContent, State, TextTable } from "../types" */
 import { onlyPanel, shownView } from "../state/selectors.js";
 import { all, byId, mark, reveal, write } from "./dom.js";
 
 const GIVEN_UP = "Not computed. Press Retry.";
 
 /** Shows all but the figures, and returns the panels that have one in sight.
- * @param {State} state @returns {Record<string, Drawn>} */
+ * @param {State} state @returns {Record<string, PanelContent>} */
 export function showPanels(state) {
   const view = shownView(state);
-  const scene = state.shown?.scene.view === view ? state.shown.scene : null;
+  const content = state.shown?.content.view === view ? state.shown.content : null;
   const only = onlyPanel(state).split(",").filter(Boolean);
   const hasStopped = ["failed", "cancelled"].includes(state.status.phase);
   // While a slider is held, what needs a worker keeps its last picture, marked as stale.
   const isPassing = Boolean(state.hand || state.sweep || (state.job && state.status.quiet));
 
-  write(byId("answer"), scene?.pending && hasStopped ? GIVEN_UP : (scene?.answer ?? ""));
-  write(byId("offer"), scene?.offer?.label ?? "");
-  reveal(byId("offer"), scene?.offer);
+  write(byId("answer"), content?.pending && hasStopped ? GIVEN_UP : (content?.answer ?? ""));
+  write(byId("view-fix"), content?.fix?.label ?? "");
+  reveal(byId("view-fix"), content?.fix);
 
-  /** @type {Record<string, Drawn>} */
+  /** @type {Record<string, PanelContent>} */
   const figures = {};
   const grid = all(`.panels[data-views="${view}"]`)[0];
   const panels = all(".panel", grid);
   for (const panel of panels) {
     const name = panel.dataset.panel ?? "";
-    const drawn = scene?.panels[name];
-    if (only.length || scene) reveal(panel, only.length ? only.includes(name) : drawn);
+    const drawn = content?.panels[name];
+    if (only.length || content) reveal(panel, only.length ? only.includes(name) : drawn);
     mark(all("[data-action=focus]", panel)[0], "aria-pressed", only.length > 0);
     const keeps = Boolean(drawn?.pending && isPassing && panel.dataset.content !== "none");
     mark(panel, "data-kept", keeps);
     if (keeps) continue;
-    if (scene || !byId(`title-${name}`).textContent) showWords(panel, name, drawn, hasStopped);
+    if (content || !byId(`title-${name}`).textContent) showWords(panel, name, drawn, hasStopped);
     if (drawn?.figure && !panel.hidden) figures[name] = drawn;
   }
   const shown = panels.filter((panel) => !panel.hidden);
@@ -42,7 +42,7 @@ export function showPanels(state) {
   return figures;
 }
 
-/** @param {HTMLElement} panel @param {string} name @param {Drawn | undefined} drawn
+/** @param {HTMLElement} panel @param {string} name @param {PanelContent | undefined} drawn
  * @param {boolean} hasStopped */
 function showWords(panel, name, drawn, hasStopped) {
   const content = drawn?.figure ? "figure" : drawn?.table ? "table" : "none";

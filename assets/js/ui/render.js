@@ -1,5 +1,7 @@
 // Bringing the screen up to date with the state.
 /** @import { Config, Dispatch, State } from "../types" */
+
+import { painter } from "../plots/plots.js";
 import { isStale, shownView } from "../state/selectors.js";
 import { aversionView } from "./aversion.js";
 import { controlsView } from "./controls.js";
@@ -7,7 +9,6 @@ import { all, byId, mark, reveal, write } from "./dom.js";
 import { showIndicator } from "./indicator.js";
 import { keepLessonInSight } from "./lesson.js";
 import { showPanels } from "./panels.js";
-import { painter } from "../plots/plots.js";
 
 /** @param {Config} config @param {Dispatch} dispatch */
 export function renderer(config, dispatch) {
@@ -37,7 +38,7 @@ function showFrame(state) {
   mark(document.documentElement, "data-theme", state.theme);
   mark(body, "data-stale", isStale(state));
   mark(body, "data-lagging", state.lagging);
-  mark(body, "data-alarm", Boolean(state.shown?.scene.alarm));
+  mark(body, "data-alarm", Boolean(state.shown?.content.alarm));
   const modes = {
     embedded: page.embed,
     presenting: page.present && !page.embed,
@@ -55,14 +56,14 @@ function showFrame(state) {
 /** @param {State} state */
 function showTools(state) {
   const view = shownView(state);
-  const scene = state.shown?.scene.view === view ? state.shown.scene : null;
+  const content = state.shown?.content.view === view ? state.shown.content : null;
   for (const part of all(".panels, .option")) {
     const { views, option = "" } = part.dataset;
-    reveal(part, (views?.split(" ").includes(view) ?? true) && !scene?.hidden.includes(option));
+    reveal(part, (views?.split(" ").includes(view) ?? true) && !content?.hidden.includes(option));
   }
   for (const tab of all(".tabs button")) {
     const name = tab.dataset.value ?? "";
-    reveal(tab, name === view || state.shown?.scene.tabs.includes(name));
+    reveal(tab, name === view || state.shown?.content.tabs.includes(name));
   }
   write(byId("question"), state.config.questions[view] ?? "");
   mark(byId("pin"), "aria-pressed", Boolean(state.settings.pin));
@@ -74,7 +75,7 @@ function showStatus({ status, lagging, shown }) {
   const isSilent = status.quiet && !lagging && shown;
   const isWorking = status.phase === "working" && !isSilent;
   mark(document.body, "data-phase", status.phase);
-  write(byId("status"), isSilent ? shown.scene.summary : status.text);
+  write(byId("status"), isSilent ? shown.content.summary : status.text);
   reveal(byId("cancel"), isWorking);
   mark(byId("status"), "data-quiet", Boolean(isSilent) || ["done", "live"].includes(status.phase));
   reveal(byId("retry"), ["failed", "cancelled"].includes(status.phase));

@@ -1,8 +1,9 @@
 // Links to the clipboard and the class, and files in and out.
 /** @import { Dispatch, State, Texts } from "../types" */
+
+import { imageOf } from "../plots/plots.js";
 import { isStale, positionOf, query, routeQuery } from "../state/selectors.js";
 import { byId, write } from "./dom.js";
-import { imageOf } from "../plots/plots.js";
 
 const STALE = "The plots do not match the controls yet, so there is nothing to take out.";
 const HERE_ONLY =
@@ -115,7 +116,7 @@ export async function download(ending, state, dispatch) {
 /** @param {string} panel @param {State} state @param {Dispatch} dispatch */
 export async function savePicture(panel, state, dispatch) {
   if (isStale(state)) return notify(dispatch, STALE);
-  const place = state.shown?.scene.sliders[0]?.labels[positionOf(state, "frame")] ?? "";
+  const place = state.shown?.content.sliders[0]?.labels[positionOf(state, "frame")] ?? "";
   const title = [byId(`title-${panel}`).textContent, place].filter(Boolean).join(", ");
   const parts = [state.address.fileName, panel, place.replace(" = ", "").replace("−", "-")];
   save(await imageOf(panel, title), `${parts.filter(Boolean).join("-")}.png`);

@@ -6,7 +6,7 @@ import numpy as np
 
 from layouts.figures import theme
 from layouts.figures.field import Field, field_figure
-from layouts.messages import Drawn
+from layouts.messages import PanelContent
 from layouts.views.base.planes import Cut
 from layouts.views.base.wording import against, percent, share_of
 from solver import Solution
@@ -21,7 +21,7 @@ _LEAST_STATED = 1e-5  # of the cost: smaller shares tell a reader no more
 
 def error_surface(
     solution: Solution, truth: Truth, cut: Cut, accuracy: CostAccuracy | None, kind: str, flat: bool
-) -> Drawn:
+) -> PanelContent:
     """Its figures come from every node of the plane."""
     true, index = truth.solution, cut.index
     if "t" not in cut.names:
@@ -67,7 +67,7 @@ def error_surface(
         mark_name="largest",
         guides=guides,
     )
-    return Drawn(field_figure(shown, flat), " ".join(notes))
+    return PanelContent(field_figure(shown, flat), " ".join(notes))
 
 
 def accuracy_sentence(cut: Cut, accuracy: CostAccuracy | None) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from layouts.views.base.spec import Declaration
+from layouts.views.base.spec import ViewSpec
 from layouts.views.base.tasks import RUN, TRUTH
 from solver.loading import PAGE_OPTIONS
 from solver.model.catalogue import PARAMETERS
@@ -12,7 +12,7 @@ from solver.model.parameter import by_name
 _RESERVED = ("v", "view", "pin", "lesson", "step", "focus", "embed", "sliders", "present")
 
 
-def check_names(views: Collection[Declaration]) -> None:
+def check_names(views: Collection[ViewSpec]) -> None:
     by_name("panel", ((panel.id, view) for view in views for panel in view.panels))
     works = dict.fromkeys([RUN, TRUTH, *(work for view in views for work in view.work)])
     by_name("work", ((work.name, work) for work in works))

@@ -5,7 +5,7 @@ from typing import Any
 
 from layouts.figures.field import SYMBOLS, Plane
 from layouts.messages import Texts
-from layouts.views.base.spec import Options, Results, Scrub, choice
+from layouts.views.base.spec import FrameSlider, Options, Results, choice
 from layouts.views.base.tasks import nearest
 from solver import Scenario
 from solver.analysis.windows import axes_of
@@ -51,8 +51,8 @@ class Cut:
         return {name: n for name, n in self.node.items() if name not in self.names}
 
     @property
-    def sliders(self) -> list[Scrub]:
-        return [Scrub(name, self.nodes[name], n) for name, n in self.held.items()]
+    def sliders(self) -> list[FrameSlider]:
+        return [FrameSlider(name, self.nodes[name], n) for name, n in self.held.items()]
 
     def along(self, *names: str) -> tuple[Any, ...]:
         """The index of everything along these axes through the node."""
@@ -80,7 +80,7 @@ class Cut:
 
 @dataclass(frozen=True)
 class Planes:
-    """The planes that a view offers, with the parts of its Declaration that follow from them."""
+    """The planes that a view offers, with the parts of its ViewSpec that follow from them."""
 
     over_time: bool
 
@@ -108,7 +108,7 @@ class Planes:
         }
         return Cut(PLANES[self.shown(scenario, view)], nodes, node)
 
-    def sliders(self, results: Results, view: PlaneOptions) -> list[Scrub]:
+    def sliders(self, results: Results, view: PlaneOptions) -> list[FrameSlider]:
         return self.cut(results, view).sliders
 
     def hidden(self, results: Results, view: PlaneOptions) -> list[str]:

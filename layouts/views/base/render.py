@@ -6,9 +6,9 @@ from msgspec.structs import asdict
 
 from layouts.figures.encoding import MOST_SHOWN, thinned
 from layouts.figures.field import SYMBOLS
-from layouts.messages import Scene, Slider
+from layouts.messages import Slider, ViewReply
 from layouts.views import VIEWS
-from layouts.views.base.spec import Options, Results, Scrub
+from layouts.views.base.spec import FrameSlider, Options, Results
 from layouts.views.base.tasks import nearest
 from solver import Scenario, Solution
 from solver.analysis.accuracy import Run
@@ -24,9 +24,9 @@ def view_for(run: Run, view: Options) -> Options:
     return replace(view, view=next((n for n, v in VIEWS.items() if v.takes_over(run)), view.view))
 
 
-def scene(results: Results, view: Options, pinned: Scenario | None = None) -> Scene:
+def render_view(results: Results, view: Options, pinned: Scenario | None = None) -> ViewReply:
     declared = VIEWS[view.view]
-    return Scene(
+    return ViewReply(
         **asdict(declared.draw(results, view)),
         view=view.view,
         sliders=[_slider(scrub, view) for scrub in declared.sliders(results, view)],
@@ -41,13 +41,13 @@ def scene(results: Results, view: Options, pinned: Scenario | None = None) -> Sc
     )
 
 
-def _positions(scrub: Scrub, view: Options) -> tuple[list[int], int]:
+def _positions(scrub: FrameSlider, view: Options) -> tuple[list[int], int]:
     """The nodes that the slider stops at, and the one that it is on."""
     current = nearest(scrub.nodes, getattr(view, scrub.name), scrub.default)
     return thinned(len(scrub.nodes), _MOST_POSITIONS, keep=[current]).tolist(), current
 
 
-def _slider(scrub: Scrub, view: Options) -> Slider:
+def _slider(scrub: FrameSlider, view: Options) -> Slider:
     kept, current = _positions(scrub, view)
     symbol = SYMBOLS.get(scrub.name, scrub.name)
     return Slider(

@@ -9,7 +9,7 @@ from layouts.figures.encoding import legible
 from layouts.figures.field import SYMBOLS, axis, spelled
 from layouts.figures.theme import BLUE, GREY, ORANGE, VERMILION
 from layouts.figures.value_axis import value_axis
-from layouts.messages import Drawn
+from layouts.messages import PanelContent
 from layouts.views.base.planes import Cut
 from layouts.views.base.spec import Results
 from layouts.views.base.wording import against
@@ -35,7 +35,7 @@ def pinned_along(results: Results, cut: Cut, quantity: str, *names: str) -> Arra
 
 def line_chart(
     results: Results, cut: Cut, along: str, quantity: str, fails: Mask | None = None
-) -> Drawn:
+) -> PanelContent:
     """The "V" or "w" of this run, the truth and the pinned run. `fails` covers the frame."""
     solution, line, nodes = results.run.solution, cut.along(along), cut.nodes[along]
     sources = {"this run": (solution, solution.log_loss[line])}
@@ -59,7 +59,9 @@ def line_chart(
         style["hovertemplate"] = "%{x:.4g}"
         data.append(curve(nodes[bad], heights[0][bad], "not concave", VERMILION, **style))
     figure = chart(data, axis(along), y_axis)
-    return Drawn(figure, " ".join([*notes, note]), title=f"{quantity} along {SYMBOLS[along]}")
+    return PanelContent(
+        figure, " ".join([*notes, note]), title=f"{quantity} along {SYMBOLS[along]}"
+    )
 
 
 def _heights(

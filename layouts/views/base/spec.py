@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from layouts.messages import Picture, Texts
+from layouts.messages import Texts, ViewContent
 from solver import Scenario
 from solver.analysis.accuracy import Run, Truth
 from solver.arrays import Array
@@ -57,7 +57,7 @@ class Results:
 
 
 @dataclass(frozen=True)
-class Work:
+class TaskKind:
     """A kind of slow work. A worker does it and stores the result, a dataclass from `solver`.
 
     `compute` may raise ScenarioError or SolveError, whose message the view then shows.
@@ -76,7 +76,7 @@ class Work:
 class Need:
     """One piece of work, with everything that its result depends on."""
 
-    work: Work
+    work: TaskKind
     scenario: Scenario
     times: tuple[float, ...] = ()
     options: Mapping[str, Value] = field(default_factory=dict)
@@ -90,7 +90,7 @@ class Need:
 Needs = dict[str, Need | str]
 
 
-class Scrub(NamedTuple):
+class FrameSlider(NamedTuple):
     """A slider over the values of one option."""
 
     name: str
@@ -114,28 +114,28 @@ class Panel(NamedTuple):
     download: Download | None = None
 
 
-def over_time(results: Results, options: Options) -> list[Scrub]:
-    return [Scrub("t", results.run.solution.t)]
+def over_time(results: Results, options: Options) -> list[FrameSlider]:
+    return [FrameSlider("t", results.run.solution.t)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Declaration:
+class ViewSpec:
     """Each function is given the view's own `options` class."""
 
     name: str
     title: str
     question: str
     panels: tuple[Panel, ...]
-    draw: Callable[[Results, Any], Picture]
+    draw: Callable[[Results, Any], ViewContent]
     options: type[Options] = Options
     tools: tuple[str, ...] = ()  # the options that stand above the plots
     more_tools: tuple[str, ...] = ()  # those that wait behind a click
-    work: tuple[Work, ...] = ()
+    work: tuple[TaskKind, ...] = ()
     needs: Callable[[Run, Any, Scenario | None], Needs] = lambda run, options, pinned: {}
     # The one frame that it draws, if it needs no other. A held slider's run then keeps no more.
     only_frame: Callable[[Scenario, Any], float | None] = lambda scenario, options: None
     # The first can be played. There may be none, and at most three.
-    sliders: Callable[[Results, Any], list[Scrub]] = over_time
+    sliders: Callable[[Results, Any], list[FrameSlider]] = over_time
     # Tools that do not apply, as "option" or "option=choice".
     hidden: Callable[[Results, Any], Iterable[str]] = lambda results, options: ()
     # The choices to show as pressed, where `draw` departs from an option that nobody named.

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from layouts.messages import Drawn, Picture
-from layouts.views.base.spec import Need, Panel, Results, Work
+from layouts.messages import PanelContent, ViewContent
+from layouts.views.base.spec import Need, Panel, Results, TaskKind
 from solver import Scenario
 from solver.analysis.accuracy import Run, attempt, find_truth, reference_scenario
 from solver.arrays import Array
 from solver.references import has_closed_form
 
-RUN = Work(
+RUN = TaskKind(
     "run",
     "Solving",
     lambda need, report: attempt(need.scenario, need.frames, report),
     previewed=True,
 )
-TRUTH = Work(
+TRUTH = TaskKind(
     "truth",
     "Computing the true solution",
     lambda need, report: find_truth(need.scenario, need.frames, report),
@@ -40,11 +40,11 @@ def nearest(nodes: Array, value: float | None, default: int = -1) -> int:
     return default % len(nodes) if value is None else int(np.abs(nodes - value).argmin())
 
 
-def lacking(results: Results) -> Drawn:
+def lacking(results: Results) -> PanelContent:
     """A panel whose result is not there."""
-    return Drawn(None, results.lacking, pending=results.pending)
+    return PanelContent(None, results.lacking, pending=results.pending)
 
 
-def unavailable(panels: tuple[Panel, ...], results: Results) -> Picture:
+def unavailable(panels: tuple[Panel, ...], results: Results) -> ViewContent:
     empty = {panel.id: lacking(results) for panel in panels}
-    return Picture(results.lacking, empty, pending=results.pending)
+    return ViewContent(results.lacking, empty, pending=results.pending)

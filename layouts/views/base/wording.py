@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from layouts.figures.field import SYMBOLS
-from layouts.messages import Offer
+from layouts.messages import Fix
 from solver import Scenario, Solution
 from solver.analysis.accuracy import LargestError, Run
 from solver.analysis.comparison import changes
@@ -65,21 +65,21 @@ def change_list(before: Scenario, after: Scenario) -> list[str]:
     return lines
 
 
-def offer(label: str, changes: Mapping[str, Value]) -> Offer:
-    return Offer(label, {name: write_value(value) for name, value in changes.items()})
+def make_fix(label: str, changes: Mapping[str, Value]) -> Fix:
+    return Fix(label, {name: write_value(value) for name, value in changes.items()})
 
 
-def cure_offer(cause: Cause) -> Offer | None:
+def fix_for_cause(cause: Cause) -> Fix | None:
     if cause.kind == "other steps":
-        return Offer("Refine all steps", {"refine": "all"})
-    if not cause.cure:
+        return Fix("Refine all steps", {"refine": "all"})
+    if not cause.fix:
         return None
     labels = {
         "imposed edges": "Use open edges",
         "open edges": f"Widen the window in {SYMBOLS.get(cause.axis)}",
         "start values": "Start earlier",
     }
-    return offer(labels[cause.kind], cause.cure)
+    return make_fix(labels[cause.kind], cause.fix)
 
 
 def out_of_scale(window: Misfit) -> str:

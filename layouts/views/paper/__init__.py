@@ -7,15 +7,15 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.field import Field, Plane, field_figure
 from layouts.figures.value_axis import value_axis
-from layouts.messages import Drawn, Picture
+from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.spec import (
-    Declaration,
     Need,
     Needs,
     Options,
     Panel,
     Results,
-    Work,
+    TaskKind,
+    ViewSpec,
     choice,
 )
 from layouts.views.base.tasks import unavailable
@@ -45,7 +45,7 @@ def _section(need: Need, report: OnProgress) -> CrossSection:
     return cross_section(need.scenario, figure.quantity, figure.r or 0.0, report)
 
 
-SECTION = Work("paper", "Redrawing the paper's figure", _section)
+SECTION = TaskKind("paper", "Redrawing the paper's figure", _section)
 
 
 def needs(run: Run, view: PaperOptions, pinned: Scenario | None) -> Needs:
@@ -57,7 +57,7 @@ def needs(run: Run, view: PaperOptions, pinned: Scenario | None) -> Needs:
     return {"study": Need(SECTION, scenario, options={"figure": view.figure})}
 
 
-def draw(results: Results, view: PaperOptions) -> Picture:
+def draw(results: Results, view: PaperOptions) -> ViewContent:
     figure, solution = view.paper_figure, results.run.solution
     if results.lacking:
         return unavailable(PANELS, results)
@@ -67,14 +67,14 @@ def draw(results: Results, view: PaperOptions) -> Picture:
         shown, where, measured = _over_time(results.study, figure.quantity, solution.scenario)
     failure = results.run.failure if figure.r is None else results.study.failure
     here = "Here" if solution.scenario == figure.scenario else "With your changes"
-    drawn = Drawn(
+    drawn = PanelContent(
         field_figure(shown, view.plots == "map"),
         f"Diverged, so the picture ends early. {failure}" if failure else "",
         title=f"Figure {figure.number}. {figure.title}, at {where}",
         caption=f"Our guess: {figure.guess}.",
     )
     answer = f"The paper: {figure.claim} {here}: {measured}"
-    return Picture(answer, {PANEL: drawn}, alarm=bool(failure))
+    return ViewContent(answer, {PANEL: drawn}, alarm=bool(failure))
 
 
 def _value(solution: Solution) -> tuple[Field, str, str]:
@@ -129,7 +129,7 @@ def _bounds(section: CrossSection, unit: str, since: float) -> str:
     return f"it reaches {size(section.values)} at t = {when}{after}."
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="paper",
     title="The paper's figure",
     question="Does the paper's figure hold up?",

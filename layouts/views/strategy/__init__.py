@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from layouts.messages import Drawn, Picture
-from layouts.views.base.spec import Declaration, Download, Needs, Panel, Results, Scrub
+from layouts.messages import PanelContent, ViewContent
+from layouts.views.base.spec import Download, FrameSlider, Needs, Panel, Results, ViewSpec
 from layouts.views.base.tasks import lacking, truth_of
 from layouts.views.strategy import plan_panels, rate_panels
 from layouts.views.strategy.headline import headline
@@ -52,13 +52,13 @@ def needs(run: Run, view: StrategyOptions, pinned: Scenario | None) -> Needs:
     return {"study": study_of(run.solution.scenario, view), "truth": truth_of(run)}
 
 
-def draw(results: Results, view: StrategyOptions) -> Picture:
+def draw(results: Results, view: StrategyOptions) -> ViewContent:
     study: StrategyStudy | None = results.study
     single = results.run.solution.x2 is None
 
-    def drawn(name: str) -> Drawn:
+    def drawn(name: str) -> PanelContent:
         if name == "flow" and single:
-            return Drawn(None, "A flow needs two assets. Set Assets to 2.")
+            return PanelContent(None, "A flow needs two assets. Set Assets to 2.")
         if name in _OF_RUN:
             return _OF_RUN[name](results, view)
         if study is None:
@@ -69,8 +69,8 @@ def draw(results: Results, view: StrategyOptions) -> Picture:
 
     panels = {name: drawn(name) for name in _shown(results, view)}
     if study is None:
-        return Picture(results.lacking, panels, pending=results.pending)
-    return Picture(headline(study), panels)
+        return ViewContent(results.lacking, panels, pending=results.pending)
+    return ViewContent(headline(study), panels)
 
 
 def _shown(results: Results, view: StrategyOptions) -> tuple[str, ...]:
@@ -86,12 +86,12 @@ def _shown(results: Results, view: StrategyOptions) -> tuple[str, ...]:
     )
 
 
-def sliders(results: Results, view: StrategyOptions) -> list[Scrub]:
+def sliders(results: Results, view: StrategyOptions) -> list[FrameSlider]:
     solution = results.run.solution
-    scrubs = [Scrub("t", solution.t)]
+    scrubs = [FrameSlider("t", solution.t)]
     same_at_any_revenue = solution.scenario.model.utility.kind == "exponential"
     if solution.x2 is not None and ("rate" in _shown(results, view) or not same_at_any_revenue):
-        scrubs.append(Scrub("r", solution.r, rate_panels.start_node(solution, view)))
+        scrubs.append(FrameSlider("r", solution.r, rate_panels.start_node(solution, view)))
     return scrubs
 
 
@@ -102,7 +102,7 @@ def hidden(results: Results, view: StrategyOptions) -> Iterator[str]:
         yield "plots"
 
 
-VIEW = Declaration(
+VIEW = ViewSpec(
     name="strategy",
     title="Strategy",
     question="What should the trader do?",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from layouts.views.base.spec import Need, Options, Work, choice, optional
+from layouts.views.base.spec import Need, Options, TaskKind, choice, optional
 from solver import Scenario
 from solver.model.grid import Grid
 from solver.model.parameter import SMALLEST
@@ -73,4 +73,4 @@ def _by_formula(scenario: Scenario) -> bool:
     return scenario.model.utility.kind == "exponential" and scenario.model.cost.is_quadratic
 
 
-STUDY = Work("strategy", "Planning the trade", _study, instant=_by_formula, marches=False)
+STUDY = TaskKind("strategy", "Planning the trade", _study, instant=_by_formula, marches=False)

@@ -8,7 +8,7 @@ import numpy as np
 from layouts.figures.curves import chart, curve, titled, with_gaps
 from layouts.figures.encoding import thinned
 from layouts.figures.theme import BLUE, GREEN, GREY, ORANGE, Figure
-from layouts.messages import Drawn, TextTable
+from layouts.messages import PanelContent, TextTable
 from solver.arrays import Array
 from solver.formats.notation import amount, number
 from solver.trading import tables
@@ -19,7 +19,7 @@ from solver.trading.study import StrategyStudy
 _ELAPSED = "time elapsed"
 
 
-def holdings(study: StrategyStudy, whole: float | None) -> Drawn:
+def holdings(study: StrategyStudy, whole: float | None) -> PanelContent:
     elapsed, plan = study.elapsed, study.plan
     names = ("optimal",) if study.alone is None else ("first asset", "second")
     data = []
@@ -36,12 +36,12 @@ def holdings(study: StrategyStudy, whole: float | None) -> Drawn:
         data.append(curve(*with_gaps(elapsed, study.alone), "each alone", GREY, "dot"))
     figure = chart(data, titled(_ELAPSED), titled("shares held"))
     if plan.exact:
-        return Drawn(figure)
+        return PanelContent(figure)
     caption = "The average holding. The band holds 90% of the traders, who react to prices."
-    return Drawn(figure, caption=caption)
+    return PanelContent(figure, caption=caption)
 
 
-def frontier(study: StrategyStudy, whole: float | None) -> Drawn:
+def frontier(study: StrategyStudy, whole: float | None) -> PanelContent:
     plan, line = study.plan, study.frontier
 
     def costs(deviation: Any, mean: Any, names: list[str], colour: str, **style: Any) -> Figure:
@@ -69,29 +69,33 @@ def frontier(study: StrategyStudy, whole: float | None) -> Drawn:
         f"Cost {mean[1]}, deviation {deviation[1]}. At a constant rate: {mean[2]} and "
         f"{deviation[2]}."
     )
-    return Drawn(chart(data, titled("standard deviation of cost"), titled("expected cost")), note)
+    return PanelContent(
+        chart(data, titled("standard deviation of cost"), titled("expected cost")), note
+    )
 
 
-def schedule(study: StrategyStudy, whole: float | None) -> Drawn:
+def schedule(study: StrategyStudy, whole: float | None) -> PanelContent:
     head, *rows = tables.schedule_rows(study.plan)
     note = tables.basis_sentence(study.plan)
     if tables.slicing_matters(study.plan):
         note = (
             f"{tables.sliced_sentence(study.plan)} The other figures are for a smooth rate. {note}"
         )
-    return Drawn(None, note, table=TextTable(head, rows))
+    return PanelContent(None, note, table=TextTable(head, rows))
 
 
-def paths(study: StrategyStudy, whole: float | None) -> Drawn:
+def paths(study: StrategyStudy, whole: float | None) -> PanelContent:
     kept = thinned(len(study.elapsed), 121)
     lines = with_gaps(study.elapsed[kept], study.revenue[kept])
     trace = curve(*lines, "optimal", BLUE, line={"color": BLUE, "width": 1.3}, opacity=0.8)
     lasting = study.trade.permanent_cost
     note = f"They start {amount(lasting)} lower, for the permanent impact." if lasting else ""
-    return Drawn(chart([trace], titled(_ELAPSED), titled("revenue r"), showlegend=False), note)
+    return PanelContent(
+        chart([trace], titled(_ELAPSED), titled("revenue r"), showlegend=False), note
+    )
 
 
-def outcomes(study: StrategyStudy, whole: float | None) -> Drawn:
+def outcomes(study: StrategyStudy, whole: float | None) -> PanelContent:
     plan, steady, start = study.plan, study.plan.constant_rate, study.trade.revenue
     means = start - np.array([plan.expected_cost, steady.expected_cost])
     # With no risk every path ends alike, in one narrow bin.
@@ -113,7 +117,7 @@ def outcomes(study: StrategyStudy, whole: float | None) -> Drawn:
     _, optimal, constant = tables.figure_rows(plan, whole)[-1]
     note = f"Worth a sure {optimal}, against {constant} at a constant rate."
     figure = chart(data, titled("final revenue"), titled("chance in %"))
-    return Drawn(figure, note, caption=_comparison(study))
+    return PanelContent(figure, note, caption=_comparison(study))
 
 
 def _comparison(study: StrategyStudy) -> str:

@@ -9,7 +9,7 @@ from layouts.figures import theme
 from layouts.figures.curves import curve
 from layouts.figures.encoding import thinned
 from layouts.figures.field import Field, Plane, field_figure
-from layouts.messages import Drawn
+from layouts.messages import PanelContent
 from layouts.views.base.spec import Results
 from layouts.views.base.tasks import lacking, nearest
 from layouts.views.strategy.options import StrategyOptions
@@ -26,7 +26,7 @@ _INK = "#27303f"  # on the map's own colours, which are the same in both themes
 _OVERLAY: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 
 
-def rate(results: Results, view: StrategyOptions) -> Drawn:
+def rate(results: Results, view: StrategyOptions) -> PanelContent:
     solution = results.run.solution
     cut, plane, where = _cut(solution, view)
     wrong, note = None, f"At {where}. Its error is not known{' yet' * results.pending}."
@@ -46,10 +46,10 @@ def rate(results: Results, view: StrategyOptions) -> Drawn:
         marks=wrong,
         mark_name="wrong way",
     )
-    return Drawn(field_figure(shown, view.plots == "map"), note)
+    return PanelContent(field_figure(shown, view.plots == "map"), note)
 
 
-def rate_error(results: Results, view: StrategyOptions) -> Drawn:
+def rate_error(results: Results, view: StrategyOptions) -> PanelContent:
     if not results.truth:
         return lacking(results)
     solution, errors = results.run.solution, _errors(results, view)
@@ -70,7 +70,7 @@ def rate_error(results: Results, view: StrategyOptions) -> Drawn:
         true = computed - errors.signed[worst.index]
         note = f"At the mark the rate is {amount(computed)}, and truly {amount(true)}. {note}"
         shown = replace(shown, marks=marks, mark_name="largest")
-    return Drawn(field_figure(shown, view.plots == "map"), note)
+    return PanelContent(field_figure(shown, view.plots == "map"), note)
 
 
 def wrong_way(computed: Array, errors: Errors) -> Mask:
@@ -80,7 +80,7 @@ def wrong_way(computed: Array, errors: Errors) -> Mask:
     return (computed * true < 0) & (np.abs(true) > errors.uncertainty + rounding)
 
 
-def flow(results: Results, view: StrategyOptions) -> Drawn:
+def flow(results: Results, view: StrategyOptions) -> PanelContent:
     best = results.truth.solution if results.truth else results.run.solution
     cut, plane, where = _cut(best, view)
     sure = best.scenario.model.utility.certainty_equivalent(best.log_loss[cut])
@@ -99,7 +99,7 @@ def flow(results: Results, view: StrategyOptions) -> Drawn:
             curve(x, x2, "now", colour, **style, **_OVERLAY),
         ]
     figure["layout"]["showlegend"] = False
-    return Drawn(figure, f"At {where}, by the {best.source}.", click=("shares", "shares2"))
+    return PanelContent(figure, f"At {where}, by the {best.source}.", click=("shares", "shares2"))
 
 
 def _arrows(plane: Plane, across: Array, up: Array) -> theme.Figure:
