@@ -51,8 +51,8 @@ def test_an_installed_copy_is_whole(source, tmp_path):
         client = Client(server.ready().url)
         index, layout = client.get("").text, client.get("_dash-layout").text
         for asset in (ROOT / "assets/css").iterdir():
-            assert f"assets/{asset.name}" in index
-            assert client.get(f"assets/{asset.name}").ok
+            assert f"assets/css/{asset.name}" in index
+            assert client.get(f"assets/css/{asset.name}").ok
         scripts = re.findall(r'"/([^"]*\.js)"', index)
         for script in static_files.page_scripts():
             (served,) = (

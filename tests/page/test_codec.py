@@ -45,7 +45,7 @@ def test_every_bit_comes_back(make):
     reply = make()
     blob, text = pack_picture(reply), msgspec.json.encode(reply)
     assert unpack_picture(blob) == text
-    arguments = ["--input-type=module", "-e", UNPACK, (SCRIPTS / "packing.js").as_uri()]
+    arguments = ["--input-type=module", "-e", UNPACK, (SCRIPTS / "network/codec.js").as_uri()]
     done = node(arguments, return_completed_process=True, input=blob, stdout=subprocess.PIPE)
     assert json.loads(done.stdout) == json.loads(text)
 
