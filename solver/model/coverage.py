@@ -1,8 +1,9 @@
 """Which models a formula, a bound or the precise method is right for.
 
 Each names the terms that it knows. Any other must be at its default, so a term that is added to
-the model is declined by all of them until they learn it. The schemes need no coverage,
-because they take the equation as data.
+the model is declined by all of them until they learn it. The plain schemes need no coverage,
+because they only ask the model and its cost. The compiled ones declare what they know in
+`schemes/integrate/kernel_choice.py`.
 """
 
 from dataclasses import dataclass

@@ -13,7 +13,7 @@ from solver import SolveError, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.effort import expected_work
 from solver.schemes import work_per_step
-from solver.schemes.integrate import solves, steppers
+from solver.schemes.integrate import kernel_choice, steppers
 from solver.schemes.integrate.run import Run
 from solver.schemes.stability import forecast
 from solver.schemes.step_control import own_control
@@ -28,8 +28,7 @@ from tests.solver.scheme_cases import small
 def plainly(monkeypatch):
     def run(function, *arguments):
         with monkeypatch.context() as patch:
-            for module in (steppers, solves):
-                patch.setattr(module, "is_compiled", lambda scenario: False)
+            patch.setattr(kernel_choice, "COMPILING", False)
             return function(*arguments)
 
     return run

@@ -13,7 +13,7 @@ from solver.arrays import Array
 from solver.model.scenario import Scenario
 from solver.schemes.boundary import BoundaryCondition, lifted
 from solver.schemes.equation import Equation
-from solver.schemes.integrate.steppers import make_stepper
+from solver.schemes.integrate.kernel_choice import make_stepper
 from solver.schemes.integrate.true_values import true_gaps, true_start
 from solver.schemes.levels import is_valid, starting_level
 from solver.schemes.monitor.failures import explain

@@ -10,8 +10,8 @@ import numpy as np
 from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
+from solver.schemes.integrate.kernel_choice import is_compiled
 from solver.schemes.integrate.run import Run
-from solver.schemes.integrate.steppers import is_compiled
 from solver.schemes.monitor.rounding import is_at_risk, runs_needed, solve_checked
 from solver.schemes.step_control import following_control, own_control, share_done
 from solver.solution import OnProgress, Progress, Solution, ignore_progress
