@@ -1,18 +1,18 @@
-// What a new state sets going: requests, the background job, timers and the address.
-/** @import { Asked, Config, Dispatch, Loose, Source, State, PrefetchRequest } from "./types" */
+// Side effects. After each change of the state, these send the requests, set the timers and write
+// the address that the new state calls for.
+/** @import { Config, Dispatch, Loose, PrefetchRequest, SentRequest, Source, State } from "./types" */
 
-import { alarm, PATIENCE } from "./network/timers.js";
+import { keyedTimer, SERVER_TIMEOUT } from "./network/timers.js";
 import { mismatch } from "./state/checking.js";
-import { isOffline } from "./state/reducer.js";
-import { inFlight } from "./state/request.js";
-import { isStale } from "./state/selectors.js";
-import { dwell } from "./state/sliders.js";
+import { requestInFlight } from "./state/request.js";
+import { isOffline, isStale } from "./state/selectors.js";
+import { playbackDelay } from "./state/sliders.js";
 
-// In milliseconds.
-const NOTICEABLE = 400;
-const REST = 350;
-const LONGEST_REST = 8000;
-const BETWEEN_ADDRESSES = 400; // Safari throws at over 100 changes in 30 s
+// All in milliseconds.
+const LAG_DELAY = 400; // a picture is marked once it has been stale for this long
+const BACKOFF = 350;
+const MAX_PREFETCH_BACKOFF = 8000;
+const ADDRESS_THROTTLE = 400; // Safari throws an error at over 100 changes in 30 s
 
 /** @param {Config} config @param {string} type @param {unknown} message @returns {Loose} */
 export function checked(config, type, message) {
@@ -21,75 +21,87 @@ export function checked(config, type, message) {
   return message;
 }
 
-/** @param {Source} source @param {() => State} current @param {Dispatch} dispatch */
-export function reactor(source, current, dispatch) {
-  const alarms = { lag: alarm(), rest: alarm(), job: alarm(), play: alarm(), ahead: alarm() };
-  const address = addressWriter(current);
+/** @param {Source} source @param {() => State} current @param {Dispatch} dispatch
+ * @returns {(state: State, before: State) => void} */
+export function createEffects(source, current, dispatch) {
+  const setTimers = createTimers(dispatch);
+  const writeAddress = createAddressWriter(current);
   const { schema } = current().config;
 
-  /** @param {Asked} asked */
-  async function ask(asked) {
+  /** @param {SentRequest} sent */
+  async function sendRequest(sent) {
     /** @type {Loose} */
-    const reply = await source.ask(asked.body);
-    if (!reply) return dispatch({ type: "unanswered", asked });
+    const reply = await source.fetchReply(sent.body);
+    if (!reply) return dispatch({ type: "requestFailed", sent });
     const problem = reply.fault ? "" : mismatch(schema, "Reply", reply);
     const fault = { code: "internal", text: `The server's reply is not as declared: ${problem}.` };
-    dispatch({ type: "reply", asked, reply: problem ? { fault } : reply });
+    dispatch({ type: "reply", sent, reply: problem ? { fault } : reply });
   }
 
-  /** @param {PrefetchRequest} wish */
-  async function fetchAhead(wish) {
-    const delivery = await source.track(wish);
-    const pictures = Object.values(delivery?.pictures ?? {});
-    const isDamaged = pictures.some((reply) => reply && mismatch(schema, "Reply", reply));
-    dispatch({ type: "delivery", delivery: isDamaged ? null : delivery });
+  /** @param {PrefetchRequest} body */
+  async function sendPrefetch(body) {
+    const batch = await source.prefetch(body);
+    const replies = Object.values(batch?.replies ?? {});
+    const isDamaged = replies.some((reply) => reply && mismatch(schema, "Reply", reply));
+    dispatch({ type: "prefetched", batch: isDamaged ? null : batch });
   }
 
-  /** @param {State} state @param {State} before */
-  return (state, before) => {
-    const [asked, { ahead }] = [inFlight(state), state];
-    if (asked && asked !== inFlight(before)) ask(asked);
-    if (ahead.is === "asking" && ahead !== before.ahead) fetchAhead(ahead.wish);
-    if (state.order !== before.order) source.order(state.order);
-    if (state.address !== before.address) address();
-    const [name, step] = lessonPlace(state);
-    if (name && `${[name, step]}` !== `${lessonPlace(before)}`) source.lesson({ name, step });
-
-    const behind = isStale(state) && !state.lagging && (state.shown ?? true);
-    alarms.lag(behind, NOTICEABLE, () => dispatch({ type: "lagged" }));
-    // Each page rests for a time of its own, so that a class does not ask again all at once.
-    const rest = REST * (1 + Math.random());
-    const rests = state.line.is === "resting" && !isOffline(state);
-    alarms.rest(rests, rest, () => dispatch({ type: "rested" }));
-    const longer = Math.min(rest * 2 ** (ahead.refusals - 1), LONGEST_REST);
-    alarms.ahead(ahead.is === "resting", longer, () => dispatch({ type: "restedAhead" }));
-    const heard = state.job && `${state.order.serial} ${state.news}`;
-    alarms.job(heard, PATIENCE, () => dispatch({ type: "silence" }));
-    const pause = dwell(state);
-    const place = pause !== null && state.settings;
-    alarms.play(place, pause ?? 0, () => requestAnimationFrame(() => dispatch({ type: "tick" })));
+  return function runEffects(state, before) {
+    const [sent, { prefetch }] = [requestInFlight(state), state];
+    if (sent && sent !== requestInFlight(before)) sendRequest(sent);
+    if (prefetch.status === "inFlight" && prefetch !== before.prefetch) sendPrefetch(prefetch.body);
+    if (state.jobRequest !== before.jobRequest) source.sendJobRequest(state.jobRequest);
+    if (state.address !== before.address) writeAddress();
+    const [name, step] = lessonStepOf(state);
+    const isNewStep = `${[name, step]}` !== `${lessonStepOf(before)}`;
+    if (name && isNewStep) source.loadLessonStep({ name, step });
+    setTimers(state);
   };
 }
 
 /** @param {State} state @returns {[string | undefined, number]} */
-const lessonPlace = ({ settings: { page } }) => [page.lesson, Number(page.step ?? 1)];
+const lessonStepOf = ({ settings: { page } }) => [page.lesson, Number(page.step ?? 1)];
+
+/** @param {Dispatch} dispatch @returns {(state: State) => void} */
+function createTimers(dispatch) {
+  const lag = keyedTimer(() => dispatch({ type: "markLagging" }));
+  const requestBackoff = keyedTimer(() => dispatch({ type: "backoffEnded" }));
+  const prefetchBackoff = keyedTimer(() => dispatch({ type: "prefetchBackoffEnded" }));
+  const jobTimeout = keyedTimer(() => dispatch({ type: "jobTimeout" }));
+  const playback = keyedTimer(() =>
+    requestAnimationFrame(() => dispatch({ type: "advancePlayback" })),
+  );
+
+  return function setTimers(state) {
+    const { request, prefetch, jobRequest } = state;
+    lag(isStale(state) && !state.lagging && (state.shown ?? true), LAG_DELAY);
+    // The jitter keeps a whole class from retrying at the same moment.
+    const backoff = BACKOFF * (1 + Math.random());
+    requestBackoff(request.status === "backoff" && !isOffline(state), backoff);
+    const doubled = Math.min(backoff * 2 ** (prefetch.refusals - 1), MAX_PREFETCH_BACKOFF);
+    prefetchBackoff(prefetch.status === "backoff", doubled);
+    jobTimeout(state.job && `${jobRequest.serial} ${state.progressCount}`, SERVER_TIMEOUT);
+    const delay = playbackDelay(state);
+    playback(delay !== null && state.settings, delay ?? 0);
+  };
+}
 
 /** @param {() => State} current */
-function addressWriter(current) {
-  let [steps, waiting] = [0, false];
-  return function write() {
+function createAddressWriter(current) {
+  let [entries, isThrottled] = [0, false];
+  return function writeAddress() {
     const { address } = current();
-    if (waiting || !address.search || address.search === location.search) return;
+    if (isThrottled || !address.search || address.search === location.search) return;
     try {
-      history[address.steps > steps ? "pushState" : "replaceState"](null, "", address.search);
+      history[address.entries > entries ? "pushState" : "replaceState"](null, "", address.search);
     } catch {
-      // A frame may be denied its history. Share makes its links from the state.
+      // A sandboxed iframe may not use the history. Share still works, since it reads the state.
       return;
     }
-    [steps, waiting] = [address.steps, true];
+    [entries, isThrottled] = [address.entries, true];
     setTimeout(() => {
-      waiting = false;
-      write();
-    }, BETWEEN_ADDRESSES);
+      isThrottled = false;
+      writeAddress();
+    }, ADDRESS_THROTTLE);
   };
 }

@@ -1,14 +1,13 @@
-// The page's loop. Events change the state through `step`; `react` and `render` then bring the
-// server and the screen up to date with it.
+// The page's main loop. Each event goes through `reduce` to give a new state. `runEffects` then
+// sends the requests that this state calls for, and `render` draws it.
 /** @import { Config, Event, Loose, Source, State } from "./types" */
 
-import { checked, reactor } from "./effects.js";
-import { server } from "./network/server.js";
-import { initial } from "./state/initial.js";
-import { step } from "./state/reducer.js";
+import { checked, createEffects } from "./effects.js";
+import { serverSource } from "./network/server.js";
+import { initialState, reduce } from "./state/reducer.js";
 import { listen } from "./ui/input.js";
-import { recall, remember } from "./ui/preferences.js";
-import { renderer } from "./ui/render.js";
+import { loadPreferences, savePreferences } from "./ui/preferences.js";
+import { createRenderer } from "./ui/render.js";
 
 /** @type {(event: Event) => void} */
 let dispatch = () => {};
@@ -28,19 +27,20 @@ function hasWebGL() {
 export function start(config, source) {
   if (state) return;
   const random = [...crypto.getRandomValues(new Uint8Array(12))];
-  state = initial(config, {
-    page: random.map((byte) => byte.toString(16).padStart(2, "0")).join(""),
+  state = initialState(config, {
+    pageId: random.map((byte) => byte.toString(16).padStart(2, "0")).join(""),
     flat: !hasWebGL(),
-    ...recall(),
+    ...loadPreferences(),
   });
   const send = (/** @type {Event} */ event) => dispatch(event);
-  const [react, render] = [reactor(source, currentState, send), renderer(config, send)];
+  const runEffects = createEffects(source, currentState, send);
+  const render = createRenderer(config, send);
   dispatch = (event) => {
     const before = state;
-    state = step(state, event);
+    state = reduce(state, event);
     if (state === before) return;
-    react(state, before);
-    remember(state, before);
+    runEffects(state, before);
+    savePreferences(state, before);
     render(state);
   };
   listen(currentState, send);
@@ -49,12 +49,12 @@ export function start(config, source) {
 
 // A live copy has no Dash, and calls `start` itself.
 window.hjbStarted?.({
-  config: (/** @type {Loose} */ config) => start(config, server(config)),
-  progress: (/** @type {Loose} */ news) => {
-    if (news) dispatch({ type: "news", news: checked(state.config, "JobProgress", news) });
+  config: (/** @type {Loose} */ config) => start(config, serverSource(config)),
+  progress: (/** @type {Loose} */ progress) => {
+    if (progress)
+      dispatch({ type: "jobProgress", progress: checked(state.config, "JobProgress", progress) });
   },
-  outcome: (outcome) => {
-    if (outcome)
-      dispatch({ type: "outcome", outcome: checked(state.config, "JobResult", outcome) });
+  outcome: (result) => {
+    if (result) dispatch({ type: "jobResult", result: checked(state.config, "JobResult", result) });
   },
 });

@@ -1,4 +1,4 @@
-// The page's state and what can happen to it. The messages' types come from layouts/messages.py.
+// Types of the page's state and events. The messages' types are generated from layouts/messages.py.
 import type * as Wire from "./messages";
 
 export type * from "./messages";
@@ -13,60 +13,72 @@ export interface Patch {
   pin?: Texts | null;
 }
 
-export interface Asked {
-  revision: number;
-  body: Wire.Request;
-  failures: number;
-}
-
-/** The slider that is held or played. */
-export interface Hand {
+/** A slider, or a curve's point, that the user is dragging or playback is moving. */
+export interface Drag {
   name: string;
-  mode: "preview" | "forecast";
-  pushed: Texts; // the values that give way to it, which come back if it does
+  mode: "preview" | "forecast"; // of the requests sent during the drag
+  /** Other values that the server changed to keep the scenario valid. They are shown at once, but
+   * enter the settings only on release, so dragging back restores them. */
+  adjusted: Texts;
 }
 
-export type Line =
-  | { is: "free" }
-  | { is: "asking"; asked: Asked }
-  | { is: "overtaken"; asked: Asked } // by a picture from a track, so its reply is not shown
-  | { is: "resting" }; // after a refusal
+export interface SentRequest {
+  revision: number; // of the settings in its body
+  body: Wire.Request;
+  failures: number; // earlier attempts that got no answer
+}
 
-/** A second line, for fetching tracks. It rests longer after each refusal in a row. */
-export type Ahead = { refusals: number } & (
-  | { is: "free" }
-  | { is: "asking"; wish: Wire.PrefetchRequest }
-  | { is: "resting" }
+export type RequestState =
+  | { status: "idle" }
+  | { status: "inFlight"; sent: SentRequest }
+  | { status: "superseded"; sent: SentRequest } // a newer stop was found in a track meanwhile
+  | { status: "backoff" }; // waiting, after the server was busy or did not answer
+
+/** `refusals` counts the prefetches refused in a row. Each one doubles the backoff. */
+export type PrefetchState = { refusals: number } & (
+  | { status: "idle" }
+  | { status: "inFlight"; body: Wire.PrefetchRequest }
+  | { status: "backoff" }
 );
 
+/** The cached replies at the stops of one slider, with every other setting fixed. */
 export interface Track {
   key: string;
-  replies: Map<string, Wire.Reply | null>; // by stop; null for one that is not made ahead
+  replies: Map<string, Wire.Reply | null>; // by stop; null if the server will not prefetch it
   bytes: number;
-  full: boolean;
+  full: boolean; // it has used up its share of the cache
 }
 
-/** Some of the stops that were wished for. */
-export interface Delivery {
-  pictures: Record<string, Wire.Reply | null>;
-  busy: boolean; // the others are not being made
-  slow: boolean; // the link is
+/** The answer to one prefetch, which may cover only some of the stops requested. */
+export interface PrefetchBatch {
+  replies: Record<string, Wire.Reply | null>; // as in Track
+  busy: boolean; // no worker is free to make the remaining stops
+  slow: boolean; // the network is slow
 }
 
-/** Where replies come from. Null means that there was no answer. */
+/** Where replies come from: the server, or a live copy's file. Null means no answer. */
 export interface Source {
-  ask(request: Wire.Request): Promise<Wire.Reply | null>;
-  track(wish: Wire.PrefetchRequest): Promise<Delivery | null>;
-  order(order: Wire.JobRequest): void;
-  lesson(place: { name: string; step: number }): void;
+  fetchReply(request: Wire.Request): Promise<Wire.Reply | null>;
+  prefetch(request: Wire.PrefetchRequest): Promise<PrefetchBatch | null>;
+  sendJobRequest(request: Wire.JobRequest): void;
+  loadLessonStep(place: { name: string; step: number }): void;
 }
 
 export interface Status {
   phase: "working" | "live" | "done" | "invalid" | "cancelled" | "failed";
   text: string;
   fraction?: number | null;
-  quiet?: boolean; // work that may be over before anyone could read of it
+  quiet?: boolean; // the text is held back until the picture lags, since most jobs end sooner
   fault?: Wire.Fault["code"];
+}
+
+/** What the browser's address bar should show. */
+export interface Address {
+  scenarios: string; // the query of the last valid scenario, and of the pinned one
+  fileName: string; // for exports of that scenario
+  search: string; // the whole query
+  entries: number; // counts the entries added to the browser's history
+  addsEntry: boolean; // the next change adds an entry, so that Back undoes it
 }
 
 /** How far the user has turned a surface from the view that it opened with. Angles are in radians. */
@@ -79,82 +91,84 @@ export interface Camera {
 
 export interface State {
   config: Wire.Config;
-  flat: boolean; // the browser has no WebGL
+  flat: boolean; // the browser has no WebGL, so surfaces are drawn as maps
   settings: Wire.Settings;
   revision: number; // counts the changes that need a new picture
-  moved: string;
-  hand: Hand | null;
-  stops: Record<string, string[]>; // of the sliders that were scaled to reach their value
-  point: number; // of the curve, which its tools act on
-  sweep: { name: string; direction: number } | null;
+  moved: string; // the control used last; the server may adjust other values to suit it
+  drag: Drag | null;
+  playback: { name: string; direction: number } | null; // the slider that ▶ is moving
+  scaledStops: Record<string, string[]>; // of the sliders that were scaled to reach their value
+  selectedPoint: number; // index in the curve editor, or −1
 
-  line: Line;
-  due: { load: Load | null; failures: number } | null; // sent as soon as the line is free
-  patches: Patch[]; // made since the request in flight left
-  version: string; // of the server's code, when it last settled the page
+  request: RequestState;
+  nextRequest: { load: Load | null; failures: number } | null; // sent once `request` is idle
+  unsentPatches: Patch[]; // made since the request in flight left, and applied over its reply
+  serverVersion: string; // from the last final reply
 
-  tracks: Track[]; // the one that grew last is first
-  ahead: Ahead;
-  attention: { pointer: string; focus: string }; // the sliders that have these
-  slowLink: boolean;
+  tracks: Track[]; // the most recently extended comes first
+  prefetch: PrefetchState;
+  intent: { pointer: string; focus: string }; // the sliders under the pointer and in focus
+  slowNetwork: boolean;
 
-  order: Wire.JobRequest;
+  jobRequest: Wire.JobRequest; // the last one sent to Dash's background callback
   job: Wire.Job | null;
-  tries: Record<string, number>; // by job
-  news: number; // counts signs of life from the job
+  jobAttempts: Record<string, number>; // by the job's key; timeouts are counted under ""
+  progressCount: number; // progress messages received from this job
 
-  shown: { revision: number; asked: string; content: Wire.ViewReply } | null;
-  lagging: boolean; // the picture has been behind for long enough to notice
+  shown: { revision: number; requestedView: string; content: Wire.ViewReply } | null;
+  lagging: boolean; // the picture has been stale for long enough to be marked
   indicator: Wire.Indicator | null;
-  predicted: Wire.Indicator | null; // takes its place if the picture lags
+  predictedIndicator: Wire.Indicator | null; // replaces `indicator` if the picture lags
   controls: Wire.Controls;
   lesson: Wire.LessonPlace | null;
-  address: { scenarios: string; fileName: string; search: string; steps: number; step: boolean };
+  address: Address;
   status: Status;
   notice: string;
 
   theme: "light" | "dark";
-  introduced: boolean;
-  drawer: boolean;
-  history: boolean; // the indicator's details are open, with the charts of its history
-  touched: string[];
-  fits: number; // counts the times that the axes were let go
-  linked: boolean;
-  cameras: Record<string, Camera>; // by plot, and under "" the shared one
+  introDismissed: boolean;
+  drawerOpen: boolean; // the sidebar, on a phone
+  detailsOpen: boolean; // the stability indicator's "Why?"
+  movedSliders: string[]; // in order of first use; embeds, live copies and Present offer these
+  axisResets: number; // goes up whenever the plots should fit their axes afresh
+  camerasLinked: boolean;
+  cameras: Record<string, Camera>; // by plot; the shared one is under ""
 }
 
 export type Event =
   | { type: "load"; load: Load }
   | { type: "set"; changes: Texts; typed?: boolean }
-  | { type: "move"; name: string; position: number }
-  | { type: "draw"; points: Wire.Point[] }
-  | { type: "mark"; point: number }
+  | { type: "moveSlider"; name: string; position: number }
+  | { type: "editCurve"; points: Wire.Point[] }
+  | { type: "selectPoint"; point: number }
   | { type: "release" }
-  | { type: "play"; name: string }
-  | { type: "tick" }
-  | { type: "reply"; asked: Asked; reply: Wire.Reply }
-  | { type: "unanswered"; asked: Asked }
-  | { type: "rested" }
-  | { type: "lagged" }
+  | { type: "togglePlayback"; name: string }
+  | { type: "advancePlayback" }
+  | { type: "reply"; sent: SentRequest; reply: Wire.Reply }
+  | { type: "requestFailed"; sent: SentRequest }
+  | { type: "backoffEnded" }
+  | { type: "markLagging" }
   | { type: "retry" }
-  | { type: "woke" }
-  | { type: "news"; news: Wire.JobProgress }
-  | { type: "outcome"; outcome: Wire.JobResult }
-  | { type: "silence" }
-  | { type: "cancel" }
-  | { type: "attend"; by: keyof State["attention"]; name: string }
-  | { type: "delivery"; delivery: Delivery | null }
-  | { type: "restedAhead" }
-  | { type: "tab"; view: string }
-  | { type: "focus"; panel: string }
-  | { type: "pin" }
-  | { type: "lesson"; name: string }
-  | { type: "turn"; step: number; setUp: boolean }
+  | { type: "reconnect" }
+  | { type: "jobProgress"; progress: Wire.JobProgress }
+  | { type: "jobResult"; result: Wire.JobResult }
+  | { type: "jobTimeout" }
+  | { type: "cancelJob" }
+  | { type: "intent"; by: keyof State["intent"]; name: string }
+  | { type: "prefetched"; batch: PrefetchBatch | null }
+  | { type: "prefetchBackoffEnded" }
+  | { type: "openTab"; view: string }
+  | { type: "focusPanel"; panel: string }
+  | { type: "togglePin" }
+  | { type: "openLesson"; name: string }
+  | { type: "goToLessonStep"; step: number; setUp: boolean }
   | { type: "present"; on: boolean }
-  | { type: "toggle"; what: "drawer" | "history" | "linked" | "introduced" | "theme" }
-  | { type: "refit" }
+  | { type: "toggle"; what: Toggle }
+  | { type: "resetAxes" }
   | { type: "camera"; plot: string; camera: Camera }
   | { type: "notify"; text: string };
+
+export type Toggle = "drawerOpen" | "detailsOpen" | "camerasLinked" | "introDismissed" | "theme";
 
 export type Dispatch = (event: Event) => void;
 

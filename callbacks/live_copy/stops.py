@@ -9,7 +9,7 @@ from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import LARGEST
 
-_FAR = 2.5  # as in assets/js/state/scales.js, which scales the page's own sliders alike
+_FAR = 2.5  # as in assets/js/state/sliders.js, which scales the page's own sliders alike
 
 
 def is_choice(name: str) -> bool:

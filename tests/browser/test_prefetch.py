@@ -12,9 +12,9 @@ from tests.scenarios import DEFAULT
 _HELD = """async (slider) => {
     const { currentState } = await import(document.querySelector("script[src$='/main.js']").src);
     window.held = (slider) => {
-        const { tracks, ahead } = currentState();
+        const { tracks, prefetch } = currentState();
         const track = tracks.find(({ key }) => JSON.parse(key)[0] === slider);
-        return (ahead.is === "free" && track?.replies.size) || 0;
+        return (prefetch.status === "idle" && track?.replies.size) || 0;
     };
 }"""
 

@@ -53,7 +53,7 @@ test("the line goes through a point that the server has yet to hear of", () => {
 
 test("the axes hold still while a point is held, and only then", () => {
   const sent = { ...PLOT, revenue: { first: 0, last: 2e5 }, line: [[0.5, 1]], points: [] };
-  const held = plotAfter({ ...stateOf({}), hand: { name: "aversions" } }, sent);
+  const held = plotAfter({ ...stateOf({}), drag: { name: "aversions" } }, sent);
   assert.deepEqual(held, { ...PLOT, line: [[0.75, 1]], points: [] });
   assert.equal(plotAfter(stateOf({}), sent), sent);
   assert.equal(plotAfter(stateOf({}), null), PLOT);

@@ -1,6 +1,5 @@
 // A page with a few controls, and a server's replies to it.
-import { initial } from "../../assets/js/state/initial.js";
-import { step } from "../../assets/js/state/reducer.js";
+import { initialState, reduce } from "../../assets/js/state/reducer.js";
 
 const control = (stops, omitted = "") => ({ label: "", omitted, stops, hasUnits: true });
 
@@ -16,14 +15,14 @@ export const CONFIG = {
   viewDefaults: { view: "surfaces", t: "" },
 };
 
-export const run = (state, ...events) => events.reduce(step, state);
-export const move = (position, name = "volatility") => ({ type: "move", name, position });
+export const run = (state, ...events) => events.reduce(reduce, state);
+export const move = (position, name = "volatility") => ({ type: "moveSlider", name, position });
 
-/** The event of a reply to the request in flight. Its headline is the volatility asked about. */
-export const reply = ({ line: { asked } }, changes) => ({
+/** The event of a reply to the request in flight. Its headline is the volatility requested. */
+export const reply = ({ request: { sent } }, changes) => ({
   type: "reply",
-  asked,
-  reply: replyTo(asked.body, changes),
+  sent,
+  reply: replyTo(sent.body, changes),
 });
 
 export function replyTo({ settings }, changes = {}) {
@@ -51,7 +50,7 @@ export function replyTo({ settings }, changes = {}) {
   return { ...whole, ...changes };
 }
 
-export const answered = (state, changes) => step(state, reply(state, changes));
+export const answered = (state, changes) => reduce(state, reply(state, changes));
 export const job = (key) => ({ key, task: { kind: key }, label: "Solving" });
 
 function frozen(value) {
@@ -61,6 +60,11 @@ function frozen(value) {
 
 /** It is frozen, so a function that changes it fails. */
 export function opened() {
-  const start = initial(CONFIG, { page: "p", flat: false, theme: "light", introduced: false });
+  const start = initialState(CONFIG, {
+    pageId: "p",
+    flat: false,
+    theme: "light",
+    introDismissed: false,
+  });
   return frozen(answered(run(start, { type: "load", load: { type: "link", query: "" } })));
 }

@@ -1,7 +1,7 @@
 // A live copy's start: the page itself, with replies that come from its own file.
 /** @import { Copy } from "../types" */
 import { start } from "../main.js";
-import { all, byId } from "../ui/dom.js";
+import { byId, queryAll } from "../ui/dom.js";
 import { bytesOf, copySource } from "./source.js";
 
 /** @param {string} plotly gzipped, in base 64 */
@@ -12,5 +12,6 @@ export async function open(plotly) {
   document.head.append(Object.assign(document.createElement("script"), { textContent }));
   start(copy.config, copySource(copy));
   // A box shows its slider's value. No other value has a picture.
-  for (const box of all("[data-box] input")) Object.assign(box, { readOnly: true, tabIndex: -1 });
+  for (const box of queryAll("[data-box] input"))
+    Object.assign(box, { readOnly: true, tabIndex: -1 });
 }

@@ -1,7 +1,7 @@
 // The source of replies in a live copy, which looks them up.
 /** @import { CopiedSetUp, Copy, Reply, Request, Source, Texts } from "../types" */
 import { unpackPicture } from "../network/codec.js";
-import { PLOT } from "../state/curve.js";
+import { AVERSION_CURVE } from "../state/curve.js";
 import { showStep } from "../ui/lesson.js";
 import { flattened } from "./flat.js";
 
@@ -23,7 +23,7 @@ export function copySource(copy) {
   const stepOf = (page) => Math.min(Number(page.step ?? 1), copy.steps.length);
 
   /** @param {Request} request */
-  async function ask({ settings: asked, load, flat }) {
+  async function fetchReply({ settings: asked, load, flat }) {
     const page = load?.type === "link" ? opening(copy, load.query) : asked.page;
     const setUp = copy.setUps[copy.setUpOfStep[stepOf(page) - 1] ?? 0];
     const { form, view } = load ? setUp.settings : asked;
@@ -50,14 +50,14 @@ export function copySource(copy) {
   }
 
   return {
-    ask,
-    track: async ({ stops }) => ({
-      pictures: Object.fromEntries(stops.map((stop) => [stop, null])),
+    fetchReply,
+    prefetch: async ({ stops }) => ({
+      replies: Object.fromEntries(stops.map((stop) => [stop, null])),
       busy: false,
       slow: false,
     }),
-    order() {},
-    lesson: ({ step }) => showStep(copy.steps[Math.min(step, copy.steps.length) - 1]),
+    sendJobRequest() {},
+    loadLessonStep: ({ step }) => showStep(copy.steps[Math.min(step, copy.steps.length) - 1]),
   };
 }
 
@@ -86,7 +86,7 @@ function offerFrames({ content }, frames) {
 /** With what all pictures of a set-up share.
  * @param {Reply} reply @param {CopiedSetUp} setUp @param {Texts} page @param {number} steps */
 function completed(reply, { settings, stops }, page, steps) {
-  const plots = reply.controls?.aversion ? [PLOT] : [];
+  const plots = reply.controls?.aversion ? [AVERSION_CURVE] : [];
   const sliders = [...Object.keys(stops), ...plots];
   // An empty list would leave the last step's controls in sight.
   if (reply.controls)

@@ -1,9 +1,9 @@
-// Reading a packed picture. callbacks/prefetch/codec.py writes them, and explains the format.
+// Unpacking a reply. callbacks/prefetch/codec.py writes them, and explains the format.
 /** @import { Reply } from "../types" */
 
 const ARRAY = /"dtype":"f4","shape":"(\d+),(\d+)","bdata":"/g;
 const NEWLINE = 10;
-/** Of the rows before the one predicted, nearest first, by how many of them are used. */
+/** WEIGHTS[n] extrapolates a row from the n rows before it, nearest first. */
 const WEIGHTS = [
   [],
   [1],

@@ -1,5 +1,5 @@
 // Getting a lesson's step from the server.
-import { byId, write } from "../ui/dom.js";
+import { byId, setText } from "../ui/dom.js";
 import { showStep } from "../ui/lesson.js";
 
 const AGAIN = 3000; // milliseconds
@@ -15,6 +15,6 @@ export async function fetchLesson(base, place) {
     .catch(() => null);
   if (mine !== latest) return;
   if (html !== null) return showStep(html);
-  write(byId("lesson-body"), "Waiting for the server to send this step…");
+  setText(byId("lesson-body"), "Waiting for the server to send this step…");
   setTimeout(() => mine === latest && fetchLesson(base, place), AGAIN);
 }

@@ -1,45 +1,46 @@
-// The page's source of replies when it has a server. Nothing else asks for a picture.
-/** @import { Config, Delivery, PrefetchResponse, Source } from "../types" */
+// The `Source` of a page that has a server. All requests for pictures go through this module.
+/** @import { Config, PrefetchBatch, PrefetchResponse, Source } from "../types" */
 
 import { splitLine, unpackPicture } from "./codec.js";
 import { fetchLesson } from "./lessons.js";
-import { countdown, PATIENCE } from "./timers.js";
+import { countdown, SERVER_TIMEOUT } from "./timers.js";
 
-const SLOW_LINK = 250; // bytes a millisecond, at which a whole track takes over four seconds
-const LEAST_MEASURED = 30_000; // bytes: fewer arrive in one burst on any link
+const SLOW_NETWORK = 250; // bytes per millisecond; at this speed a track takes over four seconds
+const MIN_MEASURED_BYTES = 30_000; // a smaller response arrives in one burst on any network
 
 /** @param {Config} config @returns {Source} */
-export function server(config) {
-  const isSlow = linkMeter("_track");
+export function serverSource(config) {
+  const isNetworkSlow = watchNetworkSpeed("_track");
 
-  /** Null if there is no answer in time.
+  /** Resolves to null if the server does not answer in time.
    * @template T
    * @param {string} route @param {unknown} message
    * @param {(response: Response) => Promise<T>} read */
   async function post(route, message, read) {
-    const aborting = new AbortController();
-    const stop = countdown(PATIENCE, () => aborting.abort());
+    const controller = new AbortController();
+    const cancelTimeout = countdown(SERVER_TIMEOUT, () => controller.abort());
     const answer = await fetch(config.base + route, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify(message),
-      signal: aborting.signal,
+      signal: controller.signal,
     })
-      // A proxy answers 502 for a server that is away.
+      // A proxy answers 502 when the server is down, which counts as no answer.
       .then((response) => (response.status >= 500 ? null : read(response)))
       .catch(() => null);
-    stop();
+    cancelTimeout();
     return answer;
   }
 
   return {
-    ask: (request) => post("_update", request, readReply),
-    async track(wish) {
-      const parcel = await post("_track", wish, readParcel);
-      return parcel && { ...parcel, slow: isSlow() };
+    fetchReply: (request) => post("_update", request, readReply),
+    async prefetch(request) {
+      const batch = await post("_track", request, readBatch);
+      return batch && { ...batch, slow: isNetworkSlow() };
     },
-    order: (data) => window.dash_clientside.set_props("job", { data }),
-    lesson: (place) => void fetchLesson(config.base, place),
+    // Writing to this store triggers Dash's background callback.
+    sendJobRequest: (data) => window.dash_clientside.set_props("job", { data }),
+    loadLessonStep: (place) => void fetchLesson(config.base, place),
   };
 }
 
@@ -50,31 +51,31 @@ async function readReply(response) {
   return isPacked ? unpackPicture(new Uint8Array(await response.arrayBuffer())) : response.json();
 }
 
-/** @param {Response} response @returns {Promise<Omit<Delivery, "slow"> | null>} */
-async function readParcel(response) {
+/** The body is one line of JSON, which lists the packed replies that follow it.
+ * @param {Response} response @returns {Promise<Omit<PrefetchBatch, "slow"> | null>} */
+async function readBatch(response) {
   if (!response.ok) return null;
   const { line, rest } = splitLine(new Uint8Array(await response.arrayBuffer()));
   const { stops, sizes, busy } = /** @type {PrefetchResponse} */ (JSON.parse(line));
   let end = 0;
-  const pictures = sizes.map((size) => {
+  const unpacking = sizes.map((size) => {
     end += size;
     return size ? unpackPicture(rest.subarray(end - size, end)) : null;
   });
-  const unpacked = await Promise.all(pictures);
-  return { pictures: Object.fromEntries(stops.map((stop, n) => [stop, unpacked[n]])), busy };
+  const replies = await Promise.all(unpacking);
+  return { replies: Object.fromEntries(stops.map((stop, n) => [stop, replies[n]])), busy };
 }
 
-/** By the browser's own timing of a route's replies, which a busy page does not distort.
- * @param {string} route @returns {() => boolean} is the link slow? */
-function linkMeter(route) {
+/** Measures a route's downloads by the Resource Timing API, which a busy page does not distort.
+ * @param {string} route @returns {() => boolean} is the network slow, or is Save-Data on? */
+function watchNetworkSpeed(route) {
   let isSlow = false;
   /** @param {PerformanceEntryList} entries */
   function measure(entries) {
     for (const entry of /** @type {PerformanceResourceTiming[]} */ (entries)) {
       const [bytes, time] = [entry.encodedBodySize, entry.responseEnd - entry.responseStart];
-      if (!entry.name.endsWith(route) || Math.max(bytes, time * SLOW_LINK) < LEAST_MEASURED)
-        continue;
-      isSlow = bytes < time * SLOW_LINK;
+      const isMeasurable = Math.max(bytes, time * SLOW_NETWORK) >= MIN_MEASURED_BYTES;
+      if (entry.name.endsWith(route) && isMeasurable) isSlow = bytes < time * SLOW_NETWORK;
     }
   }
   const observer = new PerformanceObserver((list) => measure(list.getEntries()));

@@ -1,30 +1,32 @@
-// Timers that wait for the page, in milliseconds.
+// Timers that count only the time for which the page is running. All times are in milliseconds.
 
-export const PATIENCE = 8000; // with a server that says nothing
+export const SERVER_TIMEOUT = 8000;
 const TICK = 100;
 
-/** Calls `expired` after a time, not counting spells in which the page was busy or asleep.
- * @param {number} time @param {() => void} expired @returns {() => void} to stop it */
-export function countdown(time, expired) {
-  let ticks = Math.max(1, Math.round(time / TICK));
+/** Like setTimeout, but it counts ticks, so time in which the page was blocked or asleep is left
+ * out. Otherwise a slow plot or a closed laptop would look like a silent server.
+ * @param {number} delay @param {() => void} callback @returns {() => void} cancels it */
+export function countdown(delay, callback) {
+  let ticks = Math.max(1, Math.round(delay / TICK));
   const timer = setInterval(() => {
     if (--ticks > 0) return;
     clearInterval(timer);
-    expired();
-  }, time / ticks);
+    callback();
+  }, delay / ticks);
   return () => clearInterval(timer);
 }
 
-/** A countdown that runs while its reason lasts, and starts again when that changes. */
-export function alarm() {
+/** A countdown that is set by a key. A new key restarts it, the same key leaves it running, and a
+ * falsy key cancels it.
+ * @param {() => void} callback @returns {(key: unknown, delay: number) => void} */
+export function keyedTimer(callback) {
   /** @type {unknown} */
-  let running = null;
-  let stop = () => {};
-  /** @param {unknown} reason @param {number} time @param {() => void} ring */
-  return (reason, time, ring) => {
-    if (reason === running) return;
-    stop();
-    running = reason;
-    if (reason) stop = countdown(time, ring);
+  let currentKey = null;
+  let cancel = () => {};
+  return (key, delay) => {
+    if (key === currentKey) return;
+    cancel();
+    currentKey = key;
+    if (key) cancel = countdown(delay, callback);
   };
 }

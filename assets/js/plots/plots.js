@@ -6,7 +6,7 @@
 /** @import { Box, Room } from "./fitting.js" */
 /** @import { Held } from "./ranges.js" */
 
-import { byId, mark } from "../ui/dom.js";
+import { byId, setAttr } from "../ui/dom.js";
 import { turned, turnTo, UNTURNED } from "./camera.js";
 import { enlarged, fitted, withLogTicks } from "./fitting.js";
 import { LABEL_SIZE, labelsOf } from "./labels.js";
@@ -87,13 +87,13 @@ export function painter(config, dispatch) {
   }
 
   loadPlotly(config.plotly, dispatch).then(() => {
-    mark(document.body, "data-plotly", true);
+    setAttr(document.body, "data-plotly", true);
     isLoading = false;
     schedule();
   });
   /** @param {State} state @param {Item[]} items */
   return (state, items) => {
-    const isNewStop = state.hand && state.shown !== wanted?.state.shown;
+    const isNewStop = state.drag && state.shown !== wanted?.state.shown;
     wanted = { state, items };
     // The hand does not wait for the next frame, unless this one has been drawn already.
     if (isNewStop && !isFrameUsed && !isLoading) paint();
@@ -109,7 +109,7 @@ function draw(state, item, options) {
   const size = sizes.get(element);
   const [width, height] = [Math.floor(size?.width || 300), Math.floor(size?.height || 200)];
   const type = state.settings.page.present ? LARGE_TYPE : 1;
-  const look = `${state.fits} ${state.theme} ${type} ${width} ${height}`;
+  const look = `${state.axisResets} ${state.theme} ${type} ${width} ${height}`;
   const turn = turnOf(state, name);
   if (before?.text === text && before.look === look) {
     const graph = Object.assign(before, item);
@@ -119,13 +119,13 @@ function draw(state, item, options) {
     window.Plotly.relayout(element, { "scene.camera": camera });
     return writeLabels(graph);
   }
-  const earlier = before?.fits === state.fits ? before.held : {};
+  const earlier = before?.fits === state.axisResets ? before.held : {};
   const held = item.holds ? hold(earlier, scalesOf(figure)) : {};
   const template = state.config.templates[state.theme];
   const { data, layout, box } = dressed(onRanges(figure, held), { width, height, type }, turn);
   layout.template = type > 1 ? enlarged(template, type) : template;
   const camera = box ? placeOf(layout.scene.camera) : "";
-  const graph = { ...item, text, look, fits: state.fits, held, box, turn, camera };
+  const graph = { ...item, text, look, fits: state.axisResets, held, box, turn, camera };
   graphs.set(name, graph);
   window.Plotly.react(element, data, layout, options);
   limitResampling(element);

@@ -1,7 +1,7 @@
 // The points of a curve of risk aversion: where they are, and how they may change.
 /** @import { AversionPlot, Point, State, Texts } from "../types" */
 
-export const PLOT = "aversions"; // the name of its control
+export const AVERSION_CURVE = "aversions"; // the name of its control
 const LADDER = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]; // the aversions that keys step through
 const PLAIN_NUMBER = /^-?[\d.]+(e[+-]?\d+)?$/;
 
@@ -54,8 +54,8 @@ const exactlyAt = ({ revenue: across, aversion: up }, [x, y]) => ({
 /** The last usable plot stays, so that a typed mistake can be dragged away. And while a point is
  * held the axes stay, though an outer point would take them along.
  * @param {State} state @param {AversionPlot | null | undefined} sent */
-export function plotAfter({ controls: { aversion: shown }, hand }, sent) {
-  if (!sent || !shown || hand?.name !== PLOT) return sent ?? shown;
+export function plotAfter({ controls: { aversion: shown }, drag }, sent) {
+  if (!sent || !shown || drag?.name !== AVERSION_CURVE) return sent ?? shown;
   const line = sent.line.map((place) => placeOf(shown, exactlyAt(sent, place)));
   return { ...shown, points: sent.points, line };
 }

@@ -1,77 +1,88 @@
-// The page's one background job. A newer one supersedes it, and news of an older one is ignored.
+// The page's background job. There is at most one: a new job replaces it, and messages about a
+// replaced job are recognised by their serial number and ignored.
 /** @import { Job, JobProgress, JobResult, State } from "../types" */
-import { refresh, rest } from "./request.js";
+import { scheduleRequest, startBackoff } from "./request.js";
 import { isStale } from "./selectors.js";
-import { load } from "./settings.js";
+import { loadSettings } from "./settings.js";
 
-const MOST_TRIES = 3;
-const DROPPED = "The server loses this result before it can be shown. Its store may be too small.";
-const LOST = "Lost contact with the server. Your parameters are kept.";
+const MAX_ATTEMPTS = 3;
+const TIMEOUTS = ""; // their key in `jobAttempts`
+const RESULT_LOST =
+  "The server loses this result before it can be shown. Its store may be too small.";
+const CONTACT_LOST = "Lost contact with the server. Your parameters are kept.";
 /** @type {Partial<Record<JobProgress["workers"], string>>} */
-const WAITING = {
+const WORKERS_NOT_READY = {
   starting: "Starting the solver…",
   compiling: "Compiling the solver. Only the first start does this, for about half a minute…",
 };
 
-/** Start a job, or with null stop it. @param {State} state @param {Job | null} job
- * @returns {State} */
-export function order(state, job) {
+/** Start a job, or with null cancel the current one. effects.js then sends the `jobRequest`.
+ * @param {State} state @param {Job | null} job @returns {State} */
+export function setJob(state, job) {
   if (job?.key === state.job?.key) return state;
-  if (job && state.tries[job.key] >= MOST_TRIES) return stop(order(state, null), DROPPED);
-  const sent = { ...state.order, serial: state.order.serial + 1, task: job?.task ?? null };
-  const next = { ...state, job, order: sent, news: 0 };
+  if (job && state.jobAttempts[job.key] >= MAX_ATTEMPTS) {
+    return failJob(setJob(state, null), RESULT_LOST);
+  }
+  const serial = state.jobRequest.serial + 1;
+  const jobRequest = { ...state.jobRequest, serial, task: job?.task ?? null };
+  const next = { ...state, job, jobRequest, progressCount: 0 };
   return job ? { ...next, status: { phase: "working", text: `${job.label}…`, quiet: true } } : next;
 }
 
 /** @param {State} state @param {string} text @returns {State} */
-function stop(state, text) {
-  const ended = { ...state, job: null, sweep: null, lagging: isStale(state) };
-  return { ...ended, status: { phase: "failed", text, fault: text === LOST ? "offline" : "job" } };
+function failJob(state, text) {
+  const ended = { ...state, job: null, playback: null, lagging: isStale(state) };
+  const fault = text === CONTACT_LOST ? "offline" : "job";
+  return { ...ended, status: { phase: "failed", text, fault } };
 }
 
-/** @param {State} state @param {JobProgress} news @returns {State} */
-export function hear(state, news) {
-  if (!state.job || news.serial !== state.order.serial) return state;
-  const next = { ...state, news: state.news + 1 };
-  if (news.phase === "queued") {
-    const place = `Waiting for a free worker (${news.ahead ?? 0} ahead in the queue)…`;
-    // An empty bar, since a moving one would take processor time from the workers.
-    const text = WAITING[news.workers] ?? place;
+/** @param {State} state @param {JobProgress} progress @returns {State} */
+export function onJobProgress(state, progress) {
+  if (!state.job || progress.serial !== state.jobRequest.serial) return state;
+  const next = { ...state, progressCount: state.progressCount + 1 };
+  if (progress.phase === "queued") {
+    const queued = `Waiting for a free worker (${progress.ahead ?? 0} ahead in the queue)…`;
+    const text = WORKERS_NOT_READY[progress.workers] ?? queued;
+    // The bar stays empty, since animating it would take processor time from local workers.
     return { ...next, status: { phase: "working", text, fraction: 0 } };
   }
-  const indicator = news.indicator && !state.hand ? news.indicator : state.indicator;
+  const indicator = progress.indicator && !state.drag ? progress.indicator : state.indicator;
   const text = `${state.job.label}…`;
-  return { ...next, indicator, status: { phase: "working", text, fraction: news.fraction } };
+  return { ...next, indicator, status: { phase: "working", text, fraction: progress.fraction } };
 }
 
-/** @param {State} state @param {JobResult} outcome @returns {State} */
-export function end(state, { serial, code, failure }) {
-  if (!state.job || serial !== state.order.serial) return state;
-  if (code === "failed") return stop(state, failure);
-  // A request lapses while the page or its machine sleeps, which is no fault of the job's.
-  if (code === "lapsed") return { ...rest(refresh(state)), job: null };
-  const next = { ...tried(state, state.job.key), job: null };
-  // A cure is for the settings that it was asked for, and the user may have moved on.
-  const isCure = state.job.task.kind === "accuracy-fix" && !state.hand && !isStale(state);
-  return isCure ? { ...load(next, { type: "accuracy-fix" }), tries: next.tries } : refresh(next);
+/** A finished job has put its result in the store, so the page requests its picture again.
+ * @param {State} state @param {JobResult} result @returns {State} */
+export function onJobResult(state, { serial, code, failure }) {
+  if (!state.job || serial !== state.jobRequest.serial) return state;
+  if (code === "failed") return failJob(state, failure);
+  // A job lapses when the page stops polling, as in a sleeping laptop. That is no failed attempt.
+  if (code === "lapsed") return { ...startBackoff(scheduleRequest(state)), job: null };
+  const next = { ...countAttempt(state, state.job.key), job: null };
+  // An accuracy fix is applied only if the settings have not changed since it was requested.
+  const appliesFix = state.job.task.kind === "accuracy-fix" && !state.drag && !isStale(state);
+  if (!appliesFix) return scheduleRequest(next);
+  return { ...loadSettings(next, { type: "accuracy-fix" }), jobAttempts: next.jobAttempts };
 }
 
-/** Nothing has been heard of the job for too long. @param {State} state @returns {State} */
-export function silence(state) {
+/** The job has sent no progress for too long: start it again, or give up.
+ * @param {State} state @returns {State} */
+export function onJobTimeout(state) {
   if (!state.job) return state;
-  // Only silences with no news between them count against the server.
-  const next = tried(state.news ? { ...state, tries: {} } : state, "");
-  return next.tries[""] >= MOST_TRIES ? stop(next, LOST) : { ...refresh(next), job: null };
+  // Timeouts add up only while no progress arrives between them.
+  const next = countAttempt(state.progressCount ? { ...state, jobAttempts: {} } : state, TIMEOUTS);
+  if (next.jobAttempts[TIMEOUTS] >= MAX_ATTEMPTS) return failJob(next, CONTACT_LOST);
+  return { ...scheduleRequest(next), job: null };
 }
 
 /** @param {State} state @param {string} key @returns {State} */
-const tried = (state, key) => ({
+const countAttempt = (state, key) => ({
   ...state,
-  tries: { ...state.tries, [key]: (state.tries[key] ?? 0) + 1 },
+  jobAttempts: { ...state.jobAttempts, [key]: (state.jobAttempts[key] ?? 0) + 1 },
 });
 
 /** @param {State} state @returns {State} */
-export function cancel(state) {
-  const stopped = { ...order(state, null), sweep: null, lagging: isStale(state) };
+export function cancelJob(state) {
+  const stopped = { ...setJob(state, null), playback: null, lagging: isStale(state) };
   return { ...stopped, status: { phase: "cancelled", text: "Cancelled." } };
 }

@@ -1,88 +1,99 @@
-// What the server's replies do to the state.
-/** @import { Asked, Fault, Hand, Reply, State } from "../types" */
+// How a reply changes the state, whether it comes from the server or from a track.
+/** @import { Drag, Fault, Reply, SentRequest, State } from "../types" */
 import { plotAfter } from "./curve.js";
-import { order } from "./jobs.js";
-import { heldReply, isComplete, keepPreview } from "./prefetch.js";
+import { setJob } from "./jobs.js";
+import { cachedReply, cachePreview, isComplete } from "./prefetch.js";
 import {
-  endRest,
-  FREE,
-  inFlight,
+  BACKOFF,
+  endBackoff,
+  IDLE,
   isLoading,
-  RESTING,
-  refresh,
-  requestOf,
-  rest,
+  requestBody,
+  requestInFlight,
+  scheduleRequest,
+  startBackoff,
 } from "./request.js";
-import { reaching } from "./scales.js";
 import { isStale } from "./selectors.js";
-import { amend, patched, readdress, revise } from "./settings.js";
+import { applyPatch, changeSettings, updateAddress } from "./settings.js";
+import { scaleStops } from "./sliders.js";
 
-const MOST_FAILURES = 3; // a network that has just woken up often drops the first request
+const MAX_FAILURES = 3; // a network that has just woken up often drops the first request
 const OFFLINE = "The server is not answering. Your parameters are kept.";
 
-/** @param {State} state @param {Asked} asked @param {Reply} reply @returns {State} */
-export function receive(state, asked, reply) {
-  if (asked !== inFlight(state)) return state;
-  const { mode, load } = asked.body;
-  let next = { ...state, line: FREE };
-  if (mode === "preview") next = keepPreview(next, asked.body, reply);
-  if (mode === "final" && reply.version !== state.version) {
-    next = { ...next, version: reply.version, tracks: [] };
+/** @param {State} state @param {SentRequest} sent @param {Reply} reply @returns {State} */
+export function onReply(state, sent, reply) {
+  if (sent !== requestInFlight(state)) return state;
+  const { mode, load } = sent.body;
+  let next = { ...state, request: IDLE };
+  if (mode === "preview") next = cachePreview(next, sent.body, reply);
+  if (mode === "final" && reply.version !== state.serverVersion) {
+    next = { ...next, serverVersion: reply.version, tracks: [] };
   }
-  if (state.due?.load || state.line.is === "overtaken") return next;
+  if (state.nextRequest?.load || state.request.status === "superseded") return next;
   if (reply.settings && mode === "final") {
-    next.settings = state.patches.reduce(patched, reply.settings);
+    next.settings = state.unsentPatches.reduce(applyPatch, reply.settings);
   }
   if (reply.notice || (load && reply.settings)) next.notice = reply.notice;
-  if (load) next = { ...next, fits: state.fits + 1, controls: { ...state.controls, notes: {} } };
-  // A held slider is always ahead of its previews, and each is newer than what is on screen.
-  if (mode === "final" && asked.revision !== state.revision) return next;
+  if (load) {
+    next.axisResets = state.axisResets + 1;
+    next.controls = { ...state.controls, notes: {} };
+  }
+  // A final reply to earlier settings is dropped. A preview is shown even so: during a drag it
+  // nearly always trails the slider, but it is newer than the picture on screen.
+  if (mode === "final" && sent.revision !== state.revision) return next;
 
-  if (reply.declined === "busy" && !reply.indicator) return next.hand ? rest(refresh(next)) : next;
-  next = show(next, asked, reply);
+  if (reply.declined === "busy" && !reply.indicator) {
+    return next.drag ? startBackoff(scheduleRequest(next)) : next;
+  }
+  next = showReply(next, sent, reply);
   if (reply.fault) return fail(next, reply.fault);
-  if (mode === "final") return conclude(next, reply);
-  return next.hand ? follow(next, next.hand, reply) : next;
+  if (mode === "final") return afterFinalReply(next, reply);
+  return next.drag ? afterPreview(next, next.drag, reply) : next;
 }
 
-/** If a track has the held slider's picture, no request is needed.
+/** If the dragged slider's track has the current stop, show that reply and send no request.
  * @param {State} state @returns {State} */
-export function showIfHeld(state) {
-  const { hand, line, revision } = state;
-  if (!hand || isLoading(state) || !(state.due || line.is === "asking")) return state;
-  const body = requestOf(state, "preview");
-  const reply = heldReply(state, body);
+export function showCachedReply(state) {
+  const { drag, request, revision } = state;
+  const needsReply = state.nextRequest || request.status === "inFlight";
+  if (!drag || isLoading(state) || !needsReply) return state;
+  const body = requestBody(state, "preview");
+  const reply = cachedReply(state, body);
   if (!reply) return state;
   /** @type {State} */
   const next = {
     ...state,
-    due: null,
-    line: line.is === "asking" ? { ...line, is: "overtaken" } : line,
+    nextRequest: null,
+    request: request.status === "inFlight" ? { ...request, status: "superseded" } : request,
   };
-  return follow(show(next, { revision, body }, reply), hand, reply);
+  return afterPreview(showReply(next, { revision, body }, reply), drag, reply);
 }
 
-/** @param {State} state @param {Omit<Asked, "failures">} asked @param {Reply} reply
+/** Copy a reply's picture, indicator and messages into the state.
+ * @param {State} state @param {Omit<SentRequest, "failures">} sent @param {Reply} reply
  * @returns {State} */
-function show(state, { revision, body }, reply) {
-  const next = { ...state, predicted: isInvalid(reply) ? null : (reply.indicator ?? null) };
+function showReply(state, { revision, body }, reply) {
+  const predictedIndicator = isInvalid(reply) ? null : (reply.indicator ?? null);
+  const next = { ...state, predictedIndicator };
   if (body.mode === "final") next.lesson = reply.lesson;
   if (reply.controls) {
-    // A note that a value was moved stays until the user's next change.
+    // A note that a value was adjusted stays until the user's next change.
     const earlier = body.mode === "final" ? state.controls.notes : {};
     const notes = { ...earlier, ...reply.controls.notes };
     const aversion = plotAfter(state, reply.controls.aversion);
     next.controls = { ...reply.controls, notes, aversion };
     const { stops, numbers } = reply.controls;
-    next.stops = stops ?? reaching(state.config, body.load ? {} : state.stops, numbers);
+    next.scaledStops =
+      stops ?? scaleStops(state.config, body.load ? {} : state.scaledStops, numbers);
   }
   if (reply.content) {
-    const asked = body.settings.view.view ?? state.config.viewDefaults.view;
-    const view = body.load ? (reply.settings?.view.view ?? state.config.viewDefaults.view) : asked;
-    next.shown = { revision, asked: view, content: reply.content };
+    const settings = body.load ? reply.settings : body.settings;
+    const requestedView = settings?.view.view ?? state.config.viewDefaults.view;
+    next.shown = { revision, requestedView, content: reply.content };
     next.lagging = false;
   }
-  // A forecast that the measurement would replace at once is only a flicker.
+  // A reply with no picture has only a predicted indicator. That would flicker if the measured one
+  // followed at once, so it is shown only when the picture will be long in coming.
   const waitsLong = body.mode === "forecast" || ["costly", "slow"].includes(reply.declined);
   if (isInvalid(reply)) next.indicator = null;
   else if (reply.content || waitsLong || state.lagging) next.indicator = reply.indicator;
@@ -92,44 +103,39 @@ function show(state, { revision, body }, reply) {
 /** @param {Reply} reply */
 const isInvalid = (reply) => Object.keys(reply.controls?.errors ?? {}).length > 0;
 
-/** A preview has come, and the slider is still held.
- * @param {State} state @param {Hand} hand @param {Reply} reply @returns {State} */
-function follow(state, hand, reply) {
-  if (reply.declined === "busy") return rest(refresh(state));
-  // Play has no hurry: it waits for the workers at each stop.
+/** Decide how a drag goes on, now that a preview has been shown or declined.
+ * @param {State} state @param {Drag} drag @param {Reply} reply @returns {State} */
+function afterPreview(state, drag, reply) {
+  if (reply.declined === "busy") return startBackoff(scheduleRequest(state));
+  // Playback shows every stop in full, so it follows an incomplete preview with a final request.
   const isWhole = isInvalid(reply) || (reply.content && isComplete(reply));
-  if (state.sweep && !isWhole) return refresh({ ...state, hand: null });
-  // Its cost was not foreseen, so each further try would waste as much again.
-  const mode = reply.declined === "slow" ? "forecast" : hand.mode;
-  const moved = Object.keys(reply.controls?.notes ?? {});
-  const pushed = Object.fromEntries(moved.map((name) => [name, reply.settings?.form[name] ?? ""]));
-  const held = { ...state, hand: { ...hand, mode, pushed } };
-  return reply.content && !held.job
-    ? { ...held, status: { phase: "live", text: reply.content.summary } }
-    : held;
+  if (state.playback && !isWhole) return scheduleRequest({ ...state, drag: null });
+  // After one preview has run out of time, the rest of the drag requests only the indicator.
+  const mode = reply.declined === "slow" ? "forecast" : drag.mode;
+  const names = Object.keys(reply.controls?.notes ?? {});
+  const adjusted = Object.fromEntries(
+    names.map((name) => [name, reply.settings?.form[name] ?? ""]),
+  );
+  const next = { ...state, drag: { ...drag, mode, adjusted } };
+  return reply.content && !next.job
+    ? { ...next, status: { phase: "live", text: reply.content.summary } }
+    : next;
 }
 
-/** The slider is free, and the server is asked what is left to do.
- * @param {State} state @returns {State} */
-export function letGo(state) {
-  // If the picture is behind, so are the values that gave way; the server then finds them.
-  const next = amend(state, { form: isStale(state) ? {} : state.hand?.pushed });
-  return { ...endRest(refresh(next)), hand: null };
-}
-
-/** @param {State} state @param {Reply} reply @returns {State} */
-function conclude(state, reply) {
+/** Update the address, and start the job that the reply names, if any.
+ * @param {State} state @param {Reply} reply @returns {State} */
+function afterFinalReply(state, reply) {
   let next = state;
   if (reply.query) {
     const address = { ...state.address, scenarios: reply.query, fileName: reply.fileName };
     next = { ...state, address };
-    if (!state.sweep) next = readdress(next);
+    if (!state.playback) next = updateAddress(next);
   }
   if (isInvalid(reply)) {
     const text = "Not solved: see the message by the control.";
-    return { ...order(next, null), lagging: true, status: { phase: "invalid", text } };
+    return { ...setJob(next, null), lagging: true, status: { phase: "invalid", text } };
   }
-  next = order(next, reply.job);
+  next = setJob(next, reply.job);
   return reply.job
     ? next
     : { ...next, status: { phase: "done", text: reply.content?.summary ?? "" } };
@@ -138,29 +144,32 @@ function conclude(state, reply) {
 /** @param {State} state @param {Fault} fault @returns {State} */
 function fail(state, { code, text }) {
   const status = { phase: /** @type {const} */ ("failed"), text, fault: code };
-  return { ...state, job: null, hand: null, sweep: null, lagging: isStale(state), status };
+  return { ...state, job: null, drag: null, playback: null, lagging: isStale(state), status };
 }
 
-/** @param {State} state @param {Asked} asked @returns {State} */
-export function unanswered(state, asked) {
-  if (asked !== inFlight(state)) return state;
-  const failures = asked.failures + 1;
-  const due = { load: state.due?.load ?? asked.body.load, failures };
-  if (failures < MOST_FAILURES) return { ...state, line: RESTING, due };
-  // What was to be loaded is kept for the next try.
-  const paused = { ...state, line: RESTING, due: { ...due, failures: 0 } };
-  return fail(paused, { code: "offline", text: OFFLINE });
+/** A request got no answer: back off and send it again, or go offline.
+ * @param {State} state @param {SentRequest} sent @returns {State} */
+export function onRequestFailed(state, sent) {
+  if (sent !== requestInFlight(state)) return state;
+  const failures = sent.failures + 1;
+  const load = state.nextRequest?.load ?? sent.body.load;
+  const waiting = { ...state, request: BACKOFF };
+  if (failures < MAX_FAILURES) return { ...waiting, nextRequest: { load, failures } };
+  // The request stays scheduled, so that Retry still loads what the user chose.
+  const nextRequest = { load, failures: 0 };
+  return fail({ ...waiting, nextRequest }, { code: "offline", text: OFFLINE });
 }
 
 /** @param {State} state @returns {State} */
 export function retry(state) {
   const status = { phase: /** @type {const} */ ("working"), text: "Trying again…" };
-  return { ...endRest(revise(state, {}, false)), status };
+  return { ...endBackoff(changeSettings(state, {}, false)), status };
 }
 
-/** The picture has been behind for long enough to notice. @param {State} state @returns {State} */
-export function lagged(state) {
+/** The picture has been stale for long enough to notice: mark it, and show the predicted indicator.
+ * @param {State} state @returns {State} */
+export function markLagging(state) {
   if (!isStale(state)) return state;
-  const indicator = (!state.news && state.predicted) || state.indicator;
+  const indicator = (!state.progressCount && state.predictedIndicator) || state.indicator;
   return { ...state, lagging: true, indicator };
 }

@@ -1,50 +1,60 @@
-// The line to the server, which carries one request at a time. So the next request has the newest
-// settings, and no reply can overtake another. docs/architecture.md shows its states.
-/** @import { Asked, Load, Request, State } from "../types" */
+// Requests for a picture. Only one is in flight at a time, so replies arrive in order, and changes
+// made meanwhile all go into the next one. docs/architecture.md lists the states of `request`.
+/** @import { Load, Request, RequestState, SentRequest, State } from "../types" */
 
-/** @type {State["line"]} */
-export const FREE = { is: "free" };
-/** @type {State["line"]} */
-export const RESTING = { is: "resting" };
+/** @type {RequestState} */
+export const IDLE = { status: "idle" };
+/** @type {RequestState} */
+export const BACKOFF = { status: "backoff" };
 
-/** The request in flight. @param {State} state @returns {Asked | null} */
-export const inFlight = ({ line }) => ("asked" in line ? line.asked : null);
+/** @param {State} state @returns {SentRequest | null} */
+export const requestInFlight = ({ request }) => ("sent" in request ? request.sent : null);
 
-/** Are the settings about to be replaced? @param {State} state */
-export const isLoading = (state) => Boolean(state.due?.load ?? inFlight(state)?.body.load);
+/** Is a link, preset, file or lesson step about to replace the settings? @param {State} state */
+export const isLoading = (state) =>
+  Boolean(state.nextRequest?.load ?? requestInFlight(state)?.body.load);
 
-/** Is nothing on its way? @param {State} state */
-export const isQuiet = (state) => !inFlight(state) && !state.due && !state.job;
+/** Is no request scheduled or in flight, and no job running? @param {State} state */
+export const isIdle = (state) => !requestInFlight(state) && !state.nextRequest && !state.job;
 
-/** Ask about the present settings again. @param {State} state @returns {State} */
-export const refresh = (state) => ({ ...state, due: state.due ?? { load: null, failures: 0 } });
+/** Request the picture of the current settings as soon as possible.
+ * @param {State} state @returns {State} */
+export const scheduleRequest = (state) => ({
+  ...state,
+  nextRequest: state.nextRequest ?? { load: null, failures: 0 },
+});
 
 /** @param {State} state @returns {State} */
-export const rest = (state) => (state.line.is === "free" ? { ...state, line: RESTING } : state);
+export const startBackoff = (state) =>
+  state.request.status === "idle" ? { ...state, request: BACKOFF } : state;
 
 /** @param {State} state @returns {State} */
-export const endRest = (state) => (state.line.is === "resting" ? { ...state, line: FREE } : state);
+export const endBackoff = (state) =>
+  state.request.status === "backoff" ? { ...state, request: IDLE } : state;
 
 /** @param {State} state @param {Request["mode"]} mode @param {Load | null} load
  * @returns {Request} */
-export const requestOf = (state, mode, load = null) => ({
+export const requestBody = (state, mode, load = null) => ({
   settings: state.settings,
   mode,
   load,
   moved: state.moved,
   flat: state.flat,
-  charts: state.history,
+  charts: state.detailsOpen,
   build: state.config.build,
 });
 
-/** @param {State} state @returns {State} */
-export function sendIfDue(state) {
-  if (!state.due || state.line.is !== "free") return state;
-  const { load, failures } = state.due;
-  const body = requestOf(state, (!load && state.hand?.mode) || "final", load);
-  // A load replaces the settings, so changes made since it was asked for need their own request.
-  const patches = load ? state.patches : [];
-  const revision = state.revision - Number(patches.length > 0);
-  const due = patches.length ? { load: null, failures: 0 } : null;
-  return { ...state, line: { is: "asking", asked: { revision, body, failures } }, due, patches };
+/** Put the scheduled request in flight, unless another is. effects.js then sends it.
+ * @param {State} state @returns {State} */
+export function startRequest(state) {
+  if (!state.nextRequest || state.request.status !== "idle") return state;
+  const { load, failures } = state.nextRequest;
+  const body = requestBody(state, (!load && state.drag?.mode) || "final", load);
+  // The server ignores the settings that come with a load. So changes made since the load was
+  // scheduled need a second request, and the first reply will already be out of date.
+  const unsentPatches = load ? state.unsentPatches : [];
+  const needsSecond = unsentPatches.length > 0;
+  const sent = { revision: state.revision - Number(needsSecond), body, failures };
+  const nextRequest = needsSecond ? { load: null, failures: 0 } : null;
+  return { ...state, request: { status: "inFlight", sent }, nextRequest, unsentPatches };
 }

@@ -1,46 +1,57 @@
-// What follows from the state.
+// Values derived from the state.
 /** @import { State, Texts } from "../types" */
 
-/** Does the picture on screen belong to other settings? @param {State} state */
+/** Does the picture on screen belong to earlier settings? @param {State} state */
 export const isStale = (state) => state.shown?.revision !== state.revision;
 
 /** @param {State} state */
-export const askedView = (state) => state.settings.view.view ?? state.config.viewDefaults.view;
-
-/** The server may let another view stand in for the one asked for. @param {State} state */
-export const shownView = (state) =>
-  state.shown?.asked === askedView(state) ? state.shown.content.view : askedView(state);
+export const isOffline = ({ status }) => status.fault === "offline";
 
 /** @param {State} state */
-export const onlyPanel = ({ settings: { page } }) => page.embed ?? page.focus ?? "";
+export const requestedView = (state) => state.settings.view.view ?? state.config.viewDefaults.view;
 
-/** A parameter's or an option's text. @param {State} state @param {string} name */
-export function textOf({ settings, config, hand }, name) {
+/** The open tab. The server may substitute another view for the one requested.
+ * @param {State} state */
+export const shownView = (state) =>
+  state.shown?.requestedView === requestedView(state)
+    ? state.shown.content.view
+    : requestedView(state);
+
+/** The panels that are enlarged or embedded, joined by commas; "" for all. @param {State} state */
+export const focusedPanels = ({ settings: { page } }) => page.embed ?? page.focus ?? "";
+
+/** The value of a parameter or view option, as text. @param {State} state @param {string} name */
+export function textOf({ settings, config, drag }, name) {
   if (name in config.viewDefaults) {
     const omitted = config.controls[name].omitted ? "" : config.viewDefaults[name];
     return settings.view[name] ?? omitted;
   }
-  return hand?.pushed[name] ?? settings.form[name] ?? "";
+  return drag?.adjusted[name] ?? settings.form[name] ?? "";
 }
 
-/** The content's slider that "frame", "frame1" and so on stand for.
+/** The sliders above the plots are named "frame", "frame1" and so on, and each reply says what they
+ * set, such as the time. Undefined for any other name.
  * @param {State} state @param {string} name */
-export function frameSlider({ shown }, name) {
+export function frameSliderOf({ shown }, name) {
   const match = /^frame(\d?)$/.exec(name);
   return match ? shown?.content.sliders[Number(match[1])] : undefined;
 }
 
-/** The parameter or option that a slider sets. @param {State} state @param {string} name */
-export const optionOf = (state, name) => frameSlider(state, name)?.name ?? name;
+/** The parameter or view option that a slider sets. @param {State} state @param {string} name */
+export const optionOf = (state, name) => frameSliderOf(state, name)?.name ?? name;
 
-/** The text at each position of a slider. @param {State} state @param {string} name */
+/** The value at each stop of a slider, as text. "" stands for automatic.
+ * @param {State} state @param {string} name */
 export const stopsOf = (state, name) =>
-  frameSlider(state, name)?.values ?? state.stops[name] ?? state.config.controls[name]?.stops ?? [];
+  frameSliderOf(state, name)?.values ??
+  state.scaledStops[name] ??
+  state.config.controls[name]?.stops ??
+  [];
 
-/** The stop nearest to the value, or -1 if that is no number.
+/** The index of the stop nearest to a slider's value, or −1 if the value is not a number.
  * @param {State} state @param {string} name */
 export function positionOf(state, name) {
-  const slider = frameSlider(state, name);
+  const slider = frameSliderOf(state, name);
   const stops = stopsOf(state, name);
   const typed = textOf(state, optionOf(state, name));
   if (stops.includes(typed)) return stops.indexOf(typed);
@@ -50,7 +61,7 @@ export function positionOf(state, name) {
   return distances.indexOf(Math.min(...distances));
 }
 
-/** Where a value lies along a slider, from 0 to 1, or null if it is off its ends.
+/** Where a value lies along a logarithmic slider, from 0 to 1, or null if it is beyond the ends.
  * @param {string[]} stops increasing, and positive @param {number} value */
 export function shareAlong(stops, value) {
   const above = stops.findIndex((stop) => stop !== "" && Number(stop) >= value);
@@ -59,16 +70,16 @@ export function shareAlong(stops, value) {
   return (above - 1 + Math.log(value / low) / Math.log(high / low)) / (stops.length - 1);
 }
 
-/** The query of a link to the last usable scenario.
- * @param {State} state @param {{view?: Texts, page?: Texts}} parts */
-export function query(state, { view = state.settings.view, page = {} } = {}) {
+/** The query of a link to the last valid scenario, with these view and page options.
+ * @param {State} state @param {{view?: Texts, page?: Texts}} options */
+export function linkQuery(state, { view = state.settings.view, page = {} } = {}) {
   const pairs = new URLSearchParams(state.address.scenarios);
   for (const [name, text] of Object.entries({ ...view, ...page })) if (text) pairs.set(name, text);
   return pairs.toString().replaceAll("%2C", ",");
 }
 
-/** The query for the server's own routes. @param {State} state @param {Texts} changes */
-export function routeQuery(state, changes = {}) {
-  const view = { ...state.settings.view, ...(state.flat && { plots: "map" }), ...changes };
-  return query(state, { view, page: { focus: onlyPanel(state) } });
+/** The query that makes an export route draw exactly the panels on screen. @param {State} state */
+export function exportQuery(state) {
+  const view = { ...state.settings.view, ...(state.flat && { plots: "map" }) };
+  return linkQuery(state, { view, page: { focus: focusedPanels(state) } });
 }

@@ -1,57 +1,66 @@
-// Changing the settings.
+// Changing the settings, and keeping the browser's address in step with them.
 /** @import { Load, Patch, Settings, State, Texts } from "../types" */
-import { inFlight, refresh } from "./request.js";
-import { query } from "./selectors.js";
+import { requestInFlight, scheduleRequest } from "./request.js";
+import { linkQuery } from "./selectors.js";
 
-/** @param {Texts} options @param {Texts} [changes] */
-const merged = (options, changes) =>
+/** An empty text removes its option. @param {Texts} options @param {Texts} [changes] */
+const mergeOptions = (options, changes) =>
   Object.fromEntries(Object.entries({ ...options, ...changes }).filter(([, text]) => text));
 
 /** @param {Settings} settings @param {Patch} patch @returns {Settings} */
-export function patched(settings, patch) {
+export function applyPatch(settings, patch) {
   return {
     form: { ...settings.form, ...patch.form },
-    view: merged(settings.view, patch.view),
-    page: merged(settings.page, patch.page),
+    view: mergeOptions(settings.view, patch.view),
+    page: mergeOptions(settings.page, patch.page),
     pin: patch.pin === undefined ? settings.pin : patch.pin,
   };
 }
 
-/** A change that needs no new picture. No reply can undo it.
+/** Change the settings without requesting a picture. If a reply is on its way, the patch is kept
+ * and applied again over that reply's settings.
  * @param {State} state @param {Patch} patch @returns {State} */
-export function amend(state, patch) {
-  const patches = inFlight(state) || state.due?.load ? [...state.patches, patch] : [];
-  return { ...state, settings: patched(state.settings, patch), patches };
+export function patchSettings(state, patch) {
+  const expectsReply = requestInFlight(state) || state.nextRequest?.load;
+  const unsentPatches = expectsReply ? [...state.unsentPatches, patch] : [];
+  return { ...state, settings: applyPatch(state.settings, patch), unsentPatches };
 }
 
-/** A change that needs a new picture. Back returns to what was before, if it is a `step`.
- * @param {State} state @param {Patch} patch @returns {State} */
-export function revise(state, patch, step = true) {
-  const address = { ...state.address, step: state.address.step || step };
-  return { ...refresh(amend(state, patch)), revision: state.revision + 1, tries: {}, address };
-}
-
-/** Replace the settings. @param {State} state @param {Load} load @returns {State} */
-export function load(state, load) {
-  const isLink = load.type === "link";
+/** Change the settings, and request their picture.
+ * @param {State} state @param {Patch} patch
+ * @param {boolean} undoable by the browser's Back button @returns {State} */
+export function changeSettings(state, patch, undoable = true) {
   return {
-    ...revise(state, {}),
-    due: { load, failures: 0 },
-    patches: [],
-    moved: "",
-    hand: null,
-    sweep: null,
-    // A link is tidied in place.
-    address: { ...state.address, step: !isLink, search: isLink ? "" : state.address.search },
+    ...scheduleRequest(patchSettings(state, patch)),
+    revision: state.revision + 1,
+    jobAttempts: {},
+    address: { ...state.address, addsEntry: state.address.addsEntry || undoable },
   };
 }
 
-/** Let the address follow the settings. @param {State} state @returns {State} */
-export function readdress(state) {
-  if (!state.address.scenarios) return state;
-  const search = `?${query(state, { page: state.settings.page })}`;
-  const isStep =
-    state.address.step && search !== state.address.search && !state.settings.page.embed;
-  const steps = state.address.steps + Number(isStep);
-  return { ...state, address: { ...state.address, search, steps, step: false } };
+/** Ask the server for new settings, from a link, preset, file, lesson step or accuracy fix.
+ * @param {State} state @param {Load} load @returns {State} */
+export function loadSettings(state, load) {
+  const isLink = load.type === "link";
+  return {
+    ...changeSettings(state, {}),
+    nextRequest: { load, failures: 0 },
+    unsentPatches: [],
+    moved: "",
+    drag: null,
+    playback: null,
+    // A link is already in the browser's history, so its tidied form replaces it there.
+    address: { ...state.address, addsEntry: !isLink, search: isLink ? "" : state.address.search },
+  };
+}
+
+/** Work out the address of the current settings. effects.js then writes it to the address bar.
+ * @param {State} state @returns {State} */
+export function updateAddress(state) {
+  const { address, settings } = state;
+  if (!address.scenarios) return state;
+  const search = `?${linkQuery(state, { page: settings.page })}`;
+  const addsEntry = address.addsEntry && search !== address.search && !settings.page.embed;
+  const entries = address.entries + Number(addsEntry);
+  return { ...state, address: { ...address, search, entries, addsEntry: false } };
 }

@@ -1,7 +1,7 @@
 // The small plot of risk aversion. All is placed by shares of its size, so it needs no measuring.
 /** @import { AversionPlot, Point, State } from "../types" */
 import { lineThrough, placeOf, pointsOf } from "../state/curve.js";
-import { all, byId, mark, reveal, write } from "./dom.js";
+import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
 
 const SKELETON = `
   <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true">
@@ -19,10 +19,10 @@ const brief = (value) => {
 
 /** @param {HTMLElement} element @param {number[]} place */
 function put(element, [x, y]) {
-  mark(element, "style", `left: ${100 * x}%; bottom: ${100 * y}%`);
+  setAttr(element, "style", `left: ${100 * x}%; bottom: ${100 * y}%`);
 }
 
-export function aversionView() {
+export function createCurvePlot() {
   const area = byId("aversion-plot");
   area.innerHTML = SKELETON;
   let axes = "";
@@ -34,12 +34,16 @@ export function aversionView() {
     axes = drawn;
     const points = pointsOf(state);
     const line = points.length ? lineThrough(plot, points) : plot.line;
-    mark(all("polyline", area)[0], "points", line.map(([x, y]) => `${x},${1 - y}`).join(" "));
-    mark(area, "aria-label", described(plot));
-    mark(area, "data-outdated", state.status.phase === "invalid");
-    mark(area, "data-editable", points.length > 0);
-    showPoints(area, plot, points, state.point);
-    if (!state.config.isCopy) showTools(plot, points, state.point);
+    setAttr(
+      queryAll("polyline", area)[0],
+      "points",
+      line.map(([x, y]) => `${x},${1 - y}`).join(" "),
+    );
+    setAttr(area, "aria-label", described(plot));
+    setAttr(area, "data-outdated", state.status.phase === "invalid");
+    setAttr(area, "data-editable", points.length > 0);
+    showPoints(area, plot, points, state.selectedPoint);
+    if (!state.config.isCopy) showTools(plot, points, state.selectedPoint);
   };
 }
 
@@ -49,22 +53,22 @@ function showAxes(area, plot) {
   /** @type {(text: string, kind: string, at: Partial<Point>) => HTMLElement} */
   const label = (text, kind, at) => {
     const span = Object.assign(document.createElement("span"), { className: kind });
-    write(span, text);
+    setText(span, text);
     put(span, placeOf(plot, { ...corner, ...at }));
     return span;
   };
   const levels = Object.entries(plot.aversion.ticks);
-  all(".ticks", area)[0].replaceChildren(
+  queryAll(".ticks", area)[0].replaceChildren(
     ...Object.entries(plot.revenue.ticks).map(([text, revenue]) => label(text, "x", { revenue })),
     ...levels.map(([text, aversion]) => label(text, "y", { aversion })),
     label("A", "name y-name", { aversion: plot.aversion.last }),
     label("revenue r", "name x-name", { revenue: plot.revenue.last }),
   );
   const heights = levels.map(([, aversion]) => placeOf(plot, { ...corner, aversion })[1]);
-  mark(all(".rules", area)[0], "d", heights.map((y) => `M0 ${1 - y}H1`).join(""));
+  setAttr(queryAll(".rules", area)[0], "d", heights.map((y) => `M0 ${1 - y}H1`).join(""));
   const [left, right] = plot.window.map((revenue) => placeOf(plot, { ...corner, revenue })[0]);
-  mark(all(".window", area)[0], "x", left);
-  mark(all(".window", area)[0], "width", right - left);
+  setAttr(queryAll(".window", area)[0], "x", left);
+  setAttr(queryAll(".window", area)[0], "width", right - left);
 }
 
 /** For a screen reader. @param {AversionPlot} plot */
@@ -83,7 +87,7 @@ function described({ line, revenue, aversion: { first, last } }) {
  * @param {HTMLElement} area @param {AversionPlot} plot @param {Point[]} points
  * @param {number} marked */
 function showPoints(area, plot, points, marked) {
-  const handles = all(".curve-point", area);
+  const handles = queryAll(".curve-point", area);
   for (const spare of handles.slice(points.length)) spare.remove();
   for (const [n, point] of points.entries()) {
     const handle = handles[n] ?? area.appendChild(document.createElement("div"));
@@ -98,7 +102,7 @@ function showPoints(area, plot, points, marked) {
       "aria-valuenow": point.aversion,
       "aria-valuetext": `Risk aversion ${brief(point.aversion)} at revenue ${brief(point.revenue)}`,
     };
-    for (const [name, value] of Object.entries(attributes)) mark(handle, name, value);
+    for (const [name, value] of Object.entries(attributes)) setAttr(handle, name, value);
     put(handle, placeOf(plot, point));
   }
 }
@@ -106,10 +110,10 @@ function showPoints(area, plot, points, marked) {
 /** @param {AversionPlot} plot @param {Point[]} points @param {number} marked */
 function showTools({ pointCounts: [fewest, most] }, points, marked) {
   const point = points[marked];
-  reveal(byId("curve-editing"), points.length);
+  setVisible(byId("curve-editing"), points.length);
   const readout = point && `r = ${brief(point.revenue)}, A = ${brief(point.aversion)}`;
-  write(byId("point-readout"), readout ?? `${points.length} points`);
+  setText(byId("point-readout"), readout ?? `${points.length} points`);
   // Not `disabled`, which would drop the focus of the button that was just pressed.
-  mark(byId("add-point"), "aria-disabled", points.length >= most);
-  mark(byId("remove-point"), "aria-disabled", !point || points.length <= fewest);
+  setAttr(byId("add-point"), "aria-disabled", points.length >= most);
+  setAttr(byId("remove-point"), "aria-disabled", !point || points.length <= fewest);
 }

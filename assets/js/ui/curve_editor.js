@@ -1,7 +1,7 @@
 // Drawing a curve of risk aversion by mouse, finger or keys. input.js reports the release.
 /** @import { AversionPlot, Dispatch, Point, State } from "../types" */
 import { added, beside, moved, nudged, placeOf, pointAt, pointsOf } from "../state/curve.js";
-import { all, byId } from "./dom.js";
+import { byId, queryAll } from "./dom.js";
 
 const MOUSE_REACH = 11; // pixels from a point's centre
 const TREMOR = 3;
@@ -14,8 +14,8 @@ function editor(area, current, dispatch) {
   const points = () => pointsOf(current());
   /** @param {number} index */
   function choose(index) {
-    dispatch({ type: "mark", point: index });
-    all(".curve-point", area)[index]?.focus({ preventScroll: true });
+    dispatch({ type: "selectPoint", point: index });
+    queryAll(".curve-point", area)[index]?.focus({ preventScroll: true });
   }
   return {
     plot,
@@ -23,13 +23,13 @@ function editor(area, current, dispatch) {
     choose,
     /** @param {number} index @param {Point} target */
     move(index, target) {
-      dispatch({ type: "draw", points: moved(plot(), points(), index, target) });
+      dispatch({ type: "editCurve", points: moved(plot(), points(), index, target) });
     },
     /** Its index, or −1 if there is no room. @param {Point} point */
     add(point) {
       const more = added(points(), point);
       if (more.length > plot().pointCounts[1]) return -1;
-      dispatch({ type: "draw", points: more });
+      dispatch({ type: "editCurve", points: more });
       choose(more.indexOf(point));
       return more.indexOf(point);
     },
@@ -37,7 +37,7 @@ function editor(area, current, dispatch) {
     remove(index) {
       const fewer = points().filter((_, n) => n !== index);
       if (fewer.length === points().length || fewer.length < plot().pointCounts[0]) return;
-      dispatch({ type: "draw", points: fewer });
+      dispatch({ type: "editCurve", points: fewer });
       choose(Math.min(index, fewer.length - 1));
     },
   };
@@ -113,13 +113,13 @@ export function listenToCurve(current, dispatch) {
   const curve = editor(area, current, dispatch);
   /** @param {EventTarget | null} target */
   const indexOf = (target) =>
-    all(".curve-point", area).indexOf(/** @type {HTMLElement} */ (target));
+    queryAll(".curve-point", area).indexOf(/** @type {HTMLElement} */ (target));
   /** @param {number} index */
   const addBeside = (index) => curve.add(beside(curve.plot(), curve.points(), Math.max(index, 0)));
 
   listenToPointers(area, curve, dispatch);
   area.addEventListener("focusin", ({ target }) =>
-    dispatch({ type: "mark", point: indexOf(target) }),
+    dispatch({ type: "selectPoint", point: indexOf(target) }),
   );
   area.addEventListener("keydown", (event) => {
     const { key, target, ctrlKey, altKey, metaKey } = event;
@@ -133,7 +133,7 @@ export function listenToCurve(current, dispatch) {
   });
   for (const [id, change] of Object.entries({ add: addBeside, remove: curve.remove })) {
     byId(`${id}-point`).addEventListener("click", () => {
-      change(current().point);
+      change(current().selectedPoint);
       dispatch({ type: "release" });
     });
   }

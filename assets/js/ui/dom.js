@@ -1,22 +1,22 @@
-// Words go into elements as textContent, which keeps them text. Nothing is written that is
-// already there, so rendering the whole state again costs next to nothing.
+// Small DOM helpers. The setters skip a write that changes nothing, so it is cheap to render the
+// whole state after every event.
 
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 /** @param {string} selector @param {ParentNode} within */
-export const all = (selector, within = document) =>
+export const queryAll = (selector, within = document) =>
   /** @type {HTMLElement[]} */ ([...within.querySelectorAll(selector)]);
 
-/** @param {Element} element @param {string} text */
-export function write(element, text) {
+/** The text is never read as HTML. @param {Element} element @param {string} text */
+export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
 /** @param {Element} element @param {string} name @param {string | number | boolean} value */
-export function mark(element, name, value) {
+export function setAttr(element, name, value) {
   if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
 }
 
-/** @param {Element} element @param {unknown} shown */
-export const reveal = (element, shown) => element.toggleAttribute("hidden", !shown);
+/** @param {Element} element @param {unknown} visible */
+export const setVisible = (element, visible) => element.toggleAttribute("hidden", !visible);

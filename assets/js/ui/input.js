@@ -1,30 +1,31 @@
-// Turning what the user does into events.
+// DOM listeners, which turn the user's input into events for the reducer.
 /** @import { Dispatch, State } from "../types" */
 
 import { textOf } from "../state/selectors.js";
-import { act } from "./actions.js";
+import { runAction } from "./actions.js";
 import { listenToCurve } from "./curve_editor.js";
-import { all, byId } from "./dom.js";
+import { byId, queryAll } from "./dom.js";
 
 const SLIDER_KEYS = /^(Arrow|Page|Home|End)/;
-const POINTER_REST = 100; // milliseconds: a pointer that only crosses a slider fetches nothing
+const HOVER_DELAY = 100; // milliseconds, so that a pointer crossing a slider prefetches nothing
 
 /** @param {Element | null} [except] */
 function closeMenus(except) {
-  for (const menu of all(".menu[open]")) {
+  for (const menu of queryAll(".menu[open]")) {
     if (menu === except) continue;
     if (menu.contains(document.activeElement)) menu.querySelector("summary")?.focus();
     menu.removeAttribute("open");
   }
 }
 
-/** @param {EventTarget | null} target @param {"slider" | "box"} kind */
+/** The name and value of an input of this kind, or null if the target is something else.
+ * @param {EventTarget | null} target @param {"slider" | "box"} kind */
 function inputOf(target, kind) {
   const name = target instanceof HTMLInputElement && target.parentElement?.dataset[kind];
   return name ? { name, value: /** @type {HTMLInputElement} */ (target).value } : null;
 }
 
-/** A slider is held from the first press of a button, finger or key until its release.
+/** A drag lasts from the press of a mouse button, finger or key until its release.
  * @param {Dispatch} dispatch */
 function listenToSliders(dispatch) {
   let pressed = false;
@@ -34,7 +35,7 @@ function listenToSliders(dispatch) {
   };
   addEventListener("pointerdown", () => (pressed = true), true);
   addEventListener("keydown", ({ key }) => (pressed ||= SLIDER_KEYS.test(key)), true);
-  // A finger on a slider cancels its pointer in some browsers, long before it is lifted.
+  // Some browsers end a finger's pointer events while it is still dragging, so wait for touchend.
   addEventListener("pointerup", (event) => event.pointerType === "touch" || release(), true);
   for (const type of ["touchend", "touchcancel", "keyup", "dragend"]) {
     addEventListener(type, release, true);
@@ -43,63 +44,65 @@ function listenToSliders(dispatch) {
   addEventListener("input", ({ target }) => {
     const slider = inputOf(target, "slider");
     if (!slider) return;
-    dispatch({ type: "move", name: slider.name, position: Number(slider.value) });
+    dispatch({ type: "moveSlider", name: slider.name, position: Number(slider.value) });
     if (!pressed) release(); // moved by a screen reader
   });
 }
 
-/** The slider that an element is, or plays. @param {EventTarget | null} target */
+/** The name of the slider that an element belongs to, or whose ▶ it is.
+ * @param {EventTarget | null} target */
 function sliderAt(target) {
   const part = target instanceof Element && target.closest("[data-slider], [data-action=play]");
   return (part instanceof HTMLElement && (part.dataset.slider ?? part.dataset.value)) || "";
 }
 
-/** Which sliders the user may move next. @param {Dispatch} dispatch */
-function listenForAttention(dispatch) {
+/** Report the sliders under the pointer and in focus, so that their tracks are prefetched.
+ * @param {Dispatch} dispatch */
+function listenForIntent(dispatch) {
   /** @type {ReturnType<typeof setTimeout>} */
-  let resting;
+  let hoverTimer;
   /** @param {string} name @param {number} delay */
-  function point(name, delay) {
-    clearTimeout(resting);
-    resting = setTimeout(() => dispatch({ type: "attend", by: "pointer", name }), delay);
+  function hover(name, delay) {
+    clearTimeout(hoverTimer);
+    hoverTimer = setTimeout(() => dispatch({ type: "intent", by: "pointer", name }), delay);
   }
   addEventListener("pointerover", ({ target, pointerType }) =>
-    point(sliderAt(target), pointerType === "touch" ? 0 : POINTER_REST),
+    hover(sliderAt(target), pointerType === "touch" ? 0 : HOVER_DELAY),
   );
   addEventListener("pointerout", ({ relatedTarget, pointerType }) => {
-    if (!relatedTarget && pointerType !== "touch") point("", 0);
+    if (!relatedTarget && pointerType !== "touch") hover("", 0);
   });
-  // Later, since the focus also moves while the page is being drawn.
+  // Deferred, because rendering can move the focus, and must not dispatch while it runs.
   for (const type of ["focusin", "focusout"]) {
     addEventListener(type, () =>
       queueMicrotask(() =>
-        dispatch({ type: "attend", by: "focus", name: sliderAt(document.activeElement) }),
+        dispatch({ type: "intent", by: "focus", name: sliderAt(document.activeElement) }),
       ),
     );
   }
 }
 
 /** @param {State} state @param {KeyboardEvent} event @param {Dispatch} dispatch */
-function pressKey(state, event, dispatch) {
+function onKeyDown(state, event, dispatch) {
   const { page } = state.settings;
-  const turns = { PageDown: 1, PageUp: -1 }[event.key];
-  if (turns && page.present) {
-    event.preventDefault(); // also on a slider, which a clicker must not move
-    dispatch({ type: "turn", step: Number(page.step ?? 1) + turns, setUp: true });
+  const direction = { PageDown: 1, PageUp: -1 }[event.key];
+  if (direction && page.present) {
+    event.preventDefault(); // or a presentation remote would also move a slider in focus
+    dispatch({ type: "goToLessonStep", step: Number(page.step ?? 1) + direction, setUp: true });
   }
   if (event.key !== "Escape" || document.querySelector("dialog[open]")) return;
   if (document.querySelector(".menu[open]")) closeMenus();
-  else if (state.history) dispatch({ type: "toggle", what: "history" });
-  else if (page.present) act("present", "off", state, dispatch);
-  else if (state.drawer) act("drawer", "", state, dispatch);
-  else if (page.focus) dispatch({ type: "focus", panel: "" });
+  else if (state.detailsOpen) dispatch({ type: "toggle", what: "detailsOpen" });
+  else if (page.present) runAction("present", "off", state, dispatch);
+  else if (state.drawerOpen) runAction("drawer", "", state, dispatch);
+  else if (page.focus) dispatch({ type: "focusPanel", panel: "" });
 }
 
 /** @param {() => State} current @param {Dispatch} dispatch */
 export function listen(current, dispatch) {
   listenToSliders(dispatch);
   listenToCurve(current, dispatch);
-  listenForAttention(dispatch);
+  listenForIntent(dispatch);
   addEventListener("change", ({ target }) => {
     const box = inputOf(target, "box");
     if (box && box.value !== textOf(current(), box.name)) {
@@ -113,22 +116,22 @@ export function listen(current, dispatch) {
     closeMenus(button && !button.closest(".option") ? null : menu);
     if (!button) return;
     const { action = "", name, value = "" } = button.dataset;
-    if (action !== "choose" || !name) act(action, value, current(), dispatch);
-    else if (name === "view") dispatch({ type: "tab", view: value });
+    if (action !== "choose" || !name) runAction(action, value, current(), dispatch);
+    else if (name === "view") dispatch({ type: "openTab", view: value });
     else dispatch({ type: "set", changes: { [name]: value } });
   });
-  addEventListener("keydown", (event) => pressKey(current(), event, dispatch));
+  addEventListener("keydown", (event) => onKeyDown(current(), event, dispatch));
   addEventListener("popstate", () => {
     // The skip link changes only the fragment.
     if (location.search === current().address.search) return;
     dispatch({ type: "load", load: { type: "link", query: location.search.slice(0, 8000) } });
   });
-  addEventListener("online", () => dispatch({ type: "woke" }));
+  addEventListener("online", () => dispatch({ type: "reconnect" }));
   document.addEventListener(
     "visibilitychange",
-    () => document.hidden || dispatch({ type: "woke" }),
+    () => document.hidden || dispatch({ type: "reconnect" }),
   );
-  // In full screen the browser keeps Escape for itself.
+  // In full screen the page never sees Escape, so leaving full screen also leaves present mode.
   document.addEventListener("fullscreenchange", () => {
     if (!document.fullscreenElement) dispatch({ type: "present", on: false });
   });

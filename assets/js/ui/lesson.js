@@ -1,5 +1,5 @@
 // The lesson's pane.
-import { all, byId } from "./dom.js";
+import { byId, queryAll } from "./dom.js";
 
 const [LARGEST, SMALLEST] = [24, 12];
 const SMALLEST_FORMULA = 10;
@@ -17,7 +17,7 @@ export function showStep(html) {
 
 /** A formula that is too wide shrinks, as far as it stays legible. The rest of it scrolls. */
 function fitFormulas() {
-  for (const formula of all(".formula")) {
+  for (const formula of queryAll(".formula")) {
     formula.style.fontSize = "";
     let size = Number.parseFloat(getComputedStyle(formula).fontSize);
     while (formula.scrollWidth > formula.clientWidth && --size >= SMALLEST_FORMULA) {

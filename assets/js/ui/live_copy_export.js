@@ -1,59 +1,63 @@
-// Export → Live copy: a job beside the page's own, with its own progress and Cancel.
+// Export → Live copy. It runs apart from the page's job, with its own progress bar and Cancel.
 /** @import { Dispatch, State } from "../types" */
 
-import { query } from "../state/selectors.js";
-import { byId, mark, reveal } from "./dom.js";
+import { linkQuery } from "../state/selectors.js";
+import { byId, setAttr, setVisible } from "./dom.js";
 import { saveResponse, whyNoExport } from "./sharing.js";
 
-const BETWEEN_POLLS = 500; // milliseconds
-const MOST_SLIDERS = 3;
+const POLL_INTERVAL = 500; // milliseconds
+const MAX_SLIDERS = 3;
 
-/** The route of the copy being made. */
-let making = "";
+/** The route of the live copy being made, or "". */
+let activeRoute = "";
 let count = 0;
 
-/** @param {string} route */
-function begin(route) {
-  if (making) fetch(making, { method: "DELETE" }).catch(() => {}); // it would also lapse by itself
-  making = route;
+/** Cancel the export under way, if any, and show the progress bar of a new one.
+ * @param {string} route */
+function setActiveRoute(route) {
+  // If this fails, the server drops the export anyway once nobody polls it.
+  if (activeRoute) fetch(activeRoute, { method: "DELETE" }).catch(() => {});
+  activeRoute = route;
   byId("copying-bar").removeAttribute("value");
-  reveal(byId("copying"), route);
+  setVisible(byId("copying"), route);
 }
 
-export const cancelCopy = () => begin("");
+export const cancelLiveCopy = () => setActiveRoute("");
 
-/** An open lesson is copied whole. @param {State} state @param {Dispatch} dispatch */
-export async function makeCopy(state, dispatch) {
+/** Export the open lesson, or else this scenario with the sliders that the user has moved.
+ * @param {State} state @param {Dispatch} dispatch */
+export async function exportLiveCopy(state, dispatch) {
   const { page } = state.settings;
-  const obstacle = page.lesson ? "" : whyNoExport(state);
-  dispatch({ type: "notify", text: obstacle });
-  if (obstacle) return;
-  const moved = state.touched.filter((name) => state.controls.shown.includes(name));
-  const sliders = moved.slice(-MOST_SLIDERS).join() || page.sliders || "volatility";
+  const refusal = page.lesson ? "" : whyNoExport(state);
+  dispatch({ type: "notify", text: refusal });
+  if (refusal) return;
+  const moved = state.movedSliders.filter((name) => state.controls.shown.includes(name));
+  const sliders = moved.slice(-MAX_SLIDERS).join() || page.sliders || "volatility";
   const link = page.lesson
     ? new URLSearchParams({ lesson: page.lesson })
-    : query(state, { page: { ...page, sliders } });
-  const route = `${state.config.base}_copy/${state.order.page}${++count}`;
-  begin(route);
-  const text = await follow(route, `${route}?${link}`).catch(
+    : linkQuery(state, { page: { ...page, sliders } });
+  const route = `${state.config.base}_copy/${state.jobRequest.page}${++count}`;
+  setActiveRoute(route);
+  const text = await pollUntilSaved(route, `${route}?${link}`).catch(
     () => "The export failed, because the server is not answering.",
   );
-  if (making !== route) return;
-  cancelCopy();
+  if (activeRoute !== route) return;
+  cancelLiveCopy();
   if (text) dispatch({ type: "notify", text: `No live copy was made. ${text}` });
 }
 
-/** Save the file once it is there, or say why not. @param {string} route @param {string} address */
-async function follow(route, address) {
-  while (making === route) {
+/** Poll until the file is ready, and save it. Resolves to the server's refusal, or "".
+ * @param {string} route @param {string} address */
+async function pollUntilSaved(route, address) {
+  while (activeRoute === route) {
     const response = await fetch(address, { method: "POST" });
-    if (making !== route) break;
+    if (activeRoute !== route) break;
     if (response.status >= 500 && response.status !== 503) throw new Error(response.statusText);
     if (!response.ok) return response.text();
     if (response.status === 200) return saveResponse(response, "live-copy.html").then(() => "");
     const { fraction } = await response.json();
-    if (fraction) mark(byId("copying-bar"), "value", fraction);
-    await new Promise((resolve) => setTimeout(resolve, BETWEEN_POLLS));
+    if (fraction) setAttr(byId("copying-bar"), "value", fraction);
+    await new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
   }
   return "";
 }

@@ -1,7 +1,7 @@
 // The headline, and the words and tables of the panels.
 /** @import { PanelContent, State, TextTable } from "../types" */
-import { onlyPanel, shownView } from "../state/selectors.js";
-import { all, byId, mark, reveal, write } from "./dom.js";
+import { focusedPanels, shownView } from "../state/selectors.js";
+import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
 
 const GIVEN_UP = "Not computed. Press Retry.";
 
@@ -10,35 +10,35 @@ const GIVEN_UP = "Not computed. Press Retry.";
 export function showPanels(state) {
   const view = shownView(state);
   const content = state.shown?.content.view === view ? state.shown.content : null;
-  const only = onlyPanel(state).split(",").filter(Boolean);
+  const only = focusedPanels(state).split(",").filter(Boolean);
   const hasStopped = ["failed", "cancelled"].includes(state.status.phase);
   // While a slider is held, what needs a worker keeps its last picture, marked as stale.
-  const isPassing = Boolean(state.hand || state.sweep || (state.job && state.status.quiet));
+  const isPassing = Boolean(state.drag || state.playback || (state.job && state.status.quiet));
 
-  write(byId("answer"), content?.pending && hasStopped ? GIVEN_UP : (content?.answer ?? ""));
-  write(byId("view-fix"), content?.fix?.label ?? "");
-  reveal(byId("view-fix"), content?.fix);
+  setText(byId("answer"), content?.pending && hasStopped ? GIVEN_UP : (content?.answer ?? ""));
+  setText(byId("view-fix"), content?.fix?.label ?? "");
+  setVisible(byId("view-fix"), content?.fix);
 
   /** @type {Record<string, PanelContent>} */
   const figures = {};
-  const grid = all(`.panels[data-views="${view}"]`)[0];
-  const panels = all(".panel", grid);
+  const grid = queryAll(`.panels[data-views="${view}"]`)[0];
+  const panels = queryAll(".panel", grid);
   for (const panel of panels) {
     const name = panel.dataset.panel ?? "";
     const drawn = content?.panels[name];
-    if (only.length || content) reveal(panel, only.length ? only.includes(name) : drawn);
-    mark(all("[data-action=focus]", panel)[0], "aria-pressed", only.length > 0);
+    if (only.length || content) setVisible(panel, only.length ? only.includes(name) : drawn);
+    setAttr(queryAll("[data-action=focus]", panel)[0], "aria-pressed", only.length > 0);
     const keeps = Boolean(drawn?.pending && isPassing && panel.dataset.content !== "none");
-    mark(panel, "data-kept", keeps);
+    setAttr(panel, "data-kept", keeps);
     if (keeps) continue;
     if (content || !byId(`title-${name}`).textContent) showWords(panel, name, drawn, hasStopped);
     if (drawn?.figure && !panel.hidden) figures[name] = drawn;
   }
   const shown = panels.filter((panel) => !panel.hidden);
-  mark(grid, "data-count", shown.length);
+  setAttr(grid, "data-count", shown.length);
   // Not by :has() in CSS, which would restyle every plot each time that Plotly adds an element.
   const leavesGap = shown.length % 2 === 1 && !shown.some((panel) => panel.matches(".large"));
-  for (const panel of panels) mark(panel, "data-wide", leavesGap && panel === shown.at(-1));
+  for (const panel of panels) setAttr(panel, "data-wide", leavesGap && panel === shown.at(-1));
   return figures;
 }
 
@@ -47,15 +47,15 @@ export function showPanels(state) {
 function showWords(panel, name, drawn, hasStopped) {
   const content = drawn?.figure ? "figure" : drawn?.table ? "table" : "none";
   const note = drawn?.pending && hasStopped ? GIVEN_UP : (drawn?.note ?? "");
-  mark(panel, "data-content", content);
-  mark(panel, "data-solid", Boolean(drawn?.figure?.layout.scene));
+  setAttr(panel, "data-content", content);
+  setAttr(panel, "data-solid", Boolean(drawn?.figure?.layout.scene));
   for (const part of /** @type {const} */ (["title", "caption"])) {
     const element = byId(`${part}-${name}`);
-    write(element, drawn?.[part] || (element.dataset.declared ?? ""));
+    setText(element, drawn?.[part] || (element.dataset.declared ?? ""));
   }
-  write(byId(`note-${name}`), content === "none" ? "" : note);
-  write(byId(`remark-${name}`), content === "none" ? "" : note);
-  write(byId(`empty-${name}`), content === "none" ? note : "");
+  setText(byId(`note-${name}`), content === "none" ? "" : note);
+  setText(byId(`remark-${name}`), content === "none" ? "" : note);
+  setText(byId(`empty-${name}`), content === "none" ? note : "");
   if (drawn?.table) showTable(byId(`table-${name}`), drawn.table);
 }
 

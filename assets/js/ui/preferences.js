@@ -1,9 +1,9 @@
-// The two things that the browser keeps between visits. Where storage is denied, they last until
-// the page closes.
+// The two preferences kept in localStorage: the theme, and whether the opening hint was dismissed.
+// Where storage is denied, they last until the page closes.
 /** @import { State } from "../types" */
 
-/** @param {string} key @param {string} [value] */
-function stored(key, value) {
+/** Write a value if one is given, and read it back. @param {string} key @param {string} [value] */
+function storage(key, value) {
   try {
     if (value) localStorage.setItem(key, value);
     return localStorage.getItem(key);
@@ -12,18 +12,18 @@ function stored(key, value) {
   }
 }
 
-/** @returns {Pick<State, "theme" | "introduced">} */
-export function recall() {
-  const saved = stored("hjb-theme");
+/** @returns {Pick<State, "theme" | "introDismissed">} */
+export function loadPreferences() {
+  const saved = storage("hjb-theme");
   const dark = saved ? saved === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  return { theme: dark ? "dark" : "light", introduced: Boolean(stored("hjb-introduced")) };
+  return { theme: dark ? "dark" : "light", introDismissed: Boolean(storage("hjb-introduced")) };
 }
 
 /** @param {State} state @param {State} before */
-export function remember(state, before) {
-  if (state.theme !== before.theme) stored("hjb-theme", state.theme);
-  if (state.introduced !== before.introduced) stored("hjb-introduced", "1");
+export function savePreferences(state, before) {
+  if (state.theme !== before.theme) storage("hjb-theme", state.theme);
+  if (state.introDismissed !== before.introDismissed) storage("hjb-introduced", "1");
 }
 
-// Before Dash has drawn anything, so that a dark page never flashes white.
-document.documentElement.dataset.theme = recall().theme;
+// Set before Dash has drawn anything, so that a dark page never flashes white.
+document.documentElement.dataset.theme = loadPreferences().theme;

@@ -1,29 +1,28 @@
-// Bringing the screen up to date with the state.
+// Rendering: after every event, the whole screen is brought up to date with the state.
 /** @import { Config, Dispatch, State } from "../types" */
 
 import { painter } from "../plots/plots.js";
 import { isStale, shownView } from "../state/selectors.js";
-import { aversionView } from "./aversion.js";
-import { controlsView } from "./controls.js";
-import { all, byId, mark, reveal, write } from "./dom.js";
-import { showIndicator } from "./indicator.js";
+import { createCurvePlot } from "./aversion.js";
+import { createControls } from "./controls.js";
+import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
 import { keepLessonInSight } from "./lesson.js";
 import { showPanels } from "./panels.js";
 
 /** @param {Config} config @param {Dispatch} dispatch */
-export function renderer(config, dispatch) {
-  const [showControls, paint] = [controlsView(config), painter(config, dispatch)];
-  const showAversion = aversionView();
+export function createRenderer(config, dispatch) {
+  const [showControls, paint] = [createControls(config), painter(config, dispatch)];
+  const showAversion = createCurvePlot();
   keepLessonInSight();
-  return (/** @type {State} */ state) => {
-    showFrame(state);
+  return function render(/** @type {State} */ state) {
+    showPageMode(state);
     showTools(state);
     showStatus(state);
     showControls(state);
     showAversion(state);
     showIndicator(state);
     const panels = Object.entries(showPanels(state));
-    const charts = Object.entries((state.history && state.indicator?.charts) || {});
+    const charts = Object.entries((state.detailsOpen && state.indicator?.charts) || {});
     paint(state, [
       ...panels.map(([name, { figure, click }]) => ({ name, figure, click, holds: true })),
       ...charts.map(([name, figure]) => ({ name, figure, click: [], holds: false })),
@@ -31,56 +30,87 @@ export function renderer(config, dispatch) {
   };
 }
 
-/** @param {State} state */
-function showFrame(state) {
+/** The theme, the page's mode and its notices. @param {State} state */
+function showPageMode(state) {
   const { page } = state.settings;
   const { body } = document;
-  mark(document.documentElement, "data-theme", state.theme);
-  mark(body, "data-stale", isStale(state));
-  mark(body, "data-lagging", state.lagging);
-  mark(body, "data-alarm", Boolean(state.shown?.content.alarm));
+  setAttr(document.documentElement, "data-theme", state.theme);
+  setAttr(body, "data-stale", isStale(state));
+  setAttr(body, "data-lagging", state.lagging);
+  setAttr(body, "data-alarm", Boolean(state.shown?.content.alarm));
   const modes = {
     embedded: page.embed,
     presenting: page.present && !page.embed,
-    drawer: state.drawer,
+    drawer: state.drawerOpen,
   };
   for (const [name, on] of Object.entries(modes)) body.classList.toggle(name, Boolean(on));
-  reveal(byId("lesson"), page.lesson);
-  const isBusy = page.lesson || page.embed || page.present || !state.version;
-  reveal(byId("intro"), !state.introduced && !isBusy);
-  reveal(byId("notice"), state.notice);
-  write(byId("notice-text"), state.notice);
-  reveal(byId("no-webgl"), state.flat);
+  setVisible(byId("lesson"), page.lesson);
+  const hidesIntro = page.lesson || page.embed || page.present || !state.serverVersion;
+  setVisible(byId("intro"), !state.introDismissed && !hidesIntro);
+  setVisible(byId("notice"), state.notice);
+  setText(byId("notice-text"), state.notice);
+  setVisible(byId("no-webgl"), state.flat);
 }
 
-/** @param {State} state */
+/** The tabs, and the panels and options of the open one. @param {State} state */
 function showTools(state) {
   const view = shownView(state);
   const content = state.shown?.content.view === view ? state.shown.content : null;
-  for (const part of all(".panels, .option")) {
+  for (const part of queryAll(".panels, .option")) {
     const { views, option = "" } = part.dataset;
-    reveal(part, (views?.split(" ").includes(view) ?? true) && !content?.hidden.includes(option));
+    setVisible(
+      part,
+      (views?.split(" ").includes(view) ?? true) && !content?.hidden.includes(option),
+    );
   }
-  for (const tab of all(".tabs button")) {
+  for (const tab of queryAll(".tabs button")) {
     const name = tab.dataset.value ?? "";
-    reveal(tab, name === view || state.shown?.content.tabs.includes(name));
+    setVisible(tab, name === view || state.shown?.content.tabs.includes(name));
   }
-  write(byId("question"), state.config.questions[view] ?? "");
-  mark(byId("pin"), "aria-pressed", Boolean(state.settings.pin));
-  mark(byId("link-cameras"), "aria-pressed", state.linked);
+  setText(byId("question"), state.config.questions[view] ?? "");
+  setAttr(byId("pin"), "aria-pressed", Boolean(state.settings.pin));
+  setAttr(byId("link-cameras"), "aria-pressed", state.camerasLinked);
 }
 
-/** @param {State} state */
+/** The status line, with its progress bar, Cancel and Retry. @param {State} state */
 function showStatus({ status, lagging, shown }) {
   const isSilent = status.quiet && !lagging && shown;
   const isWorking = status.phase === "working" && !isSilent;
-  mark(document.body, "data-phase", status.phase);
-  write(byId("status"), isSilent ? shown.content.summary : status.text);
-  reveal(byId("cancel"), isWorking);
-  mark(byId("status"), "data-quiet", Boolean(isSilent) || ["done", "live"].includes(status.phase));
-  reveal(byId("retry"), ["failed", "cancelled"].includes(status.phase));
+  setAttr(document.body, "data-phase", status.phase);
+  setText(byId("status"), isSilent ? shown.content.summary : status.text);
+  setVisible(byId("cancel"), isWorking);
+  setAttr(
+    byId("status"),
+    "data-quiet",
+    Boolean(isSilent) || ["done", "live"].includes(status.phase),
+  );
+  setVisible(byId("retry"), ["failed", "cancelled"].includes(status.phase));
   const bar = byId("progress-bar");
-  reveal(bar, isWorking);
-  if (typeof status.fraction === "number") mark(bar, "value", status.fraction);
+  setVisible(bar, isWorking);
+  if (typeof status.fraction === "number") setAttr(bar, "value", status.fraction);
   else bar.removeAttribute("value");
+}
+
+/** The stability indicator. @param {State} state */
+function showIndicator({ indicator, status, detailsOpen, shown }) {
+  const isInvalid = status.phase === "invalid";
+  setAttr(byId("indicator"), "data-state", indicator?.state ?? "unknown");
+  setText(byId("verdict"), indicator?.verdict ?? "No forecast");
+  setText(byId("reason"), indicator?.reason ?? (isInvalid ? "The input is not usable." : ""));
+  setText(byId("summary"), shown ? `On screen: ${shown.content.summary}` : "");
+  setText(byId("stability-fix"), indicator?.fix?.label ?? "");
+  setVisible(byId("stability-fix"), indicator?.fix);
+  for (const meaning of queryAll("[data-meaning]")) {
+    const name = meaning.dataset.meaning ?? "";
+    const gauge = indicator?.gauges[name];
+    setText(byId(`gauge-${name}`), gauge?.value ?? "–");
+    setText(byId(`gauge-${name}-status`), gauge?.status ?? "");
+  }
+  const [bar, courant] = [byId("courant-bar"), indicator?.gauges.courant];
+  setVisible(bar, typeof courant?.share === "number");
+  setAttr(bar, "style", `--share: ${courant?.share ?? 0}`);
+  setAttr(bar, "data-status", courant?.status ?? "");
+  setVisible(byId("history"), detailsOpen);
+  setAttr(byId("history"), "data-empty", !indicator?.charts.history);
+  setAttr(queryAll("[aria-controls=history]")[0], "aria-expanded", detailsOpen);
 }
