@@ -15,7 +15,7 @@ from dash import Dash, DiskcacheManager
 
 from callbacks.jobs.pool import Pool
 from callbacks.jobs.queue import JobQueue, QueueFullError, Subscription
-from callbacks.jobs.task import Task
+from callbacks.jobs.task import needs_only_explicit_kernel, read_task, task_key, write_task
 from callbacks.jobs.worker import CODE_VERSION, Assignment, overdue
 from callbacks.storage.base import StorageError
 from callbacks.storage.disk import DiskStorage
@@ -79,7 +79,7 @@ class QueueManager:
         if not re.fullmatch(r"[0-9a-f]{16,32} [0-9]{1,9}", f"{page} {serial}"):
             page, serial = "", "0"
         try:
-            key = Task.from_dict(sent.get("task")).key
+            key = task_key(read_task(sent.get("task")))
         except ScenarioError:
             key = ""
         return str(Subscription(page, key, serial))
@@ -92,11 +92,16 @@ class QueueManager:
             if args[0].get("task") is None:  # how a page cancels
                 self.board.withdraw_page(request.page)
                 return key
-            task = Task.from_dict(args[0]["task"])
+            task = read_task(args[0]["task"])
             if ticket := self.board.ask(request):
-                asked = {"task": task.to_dict()}
+                asked = {"task": msgspec.to_builtins(write_task(task))}
                 assignment = Assignment(
-                    task.key, CODE_VERSION, ticket, asked, self.job_seconds, task.is_plain_run
+                    request.key,
+                    CODE_VERSION,
+                    ticket,
+                    asked,
+                    self.job_seconds,
+                    needs_only_explicit_kernel(task),
                 )
                 self.send(job_fn, assignment)
         except (ScenarioError, QueueFullError, StorageError) as error:

@@ -4,11 +4,11 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import msgspec
 
@@ -17,13 +17,13 @@ from layouts.inputs.view_options import View
 from layouts.messages import TaskText
 from layouts.stability.indicator import indicator
 from layouts.views import VIEWS
-from layouts.views.base.spec import Need
+from layouts.views.base.spec import Task
 from layouts.views.base.tasks import RUN, TRUTH
 from solver import Scenario, ScenarioError, SolveError
-from solver.model.parameter import Value
-from solver.solution import OnProgress, Progress
+from solver.solution import OnProgress, Progress, ignore_progress
 
-WORK = {work.name: work for work in (RUN, TRUTH, *(w for v in VIEWS.values() for w in v.work))}
+_VIEWS_KINDS = [kind for view in VIEWS.values() for kind in view.task_kinds]
+TASK_KINDS = {kind.name: kind for kind in (RUN, TRUTH, *_VIEWS_KINDS)}
 _REPORT_SECONDS = 0.08
 
 
@@ -35,93 +35,80 @@ class Refusal:
     problem: str
 
 
-@dataclass(frozen=True)
-class Task:
-    """A view's Need, by the name of its work. `options` are View parameters."""
+def read_task(sent: Any) -> Task:
+    """Read and check a task that a browser has sent back."""
+    try:
+        message = msgspec.convert(sent, TaskText)
+    except msgspec.ValidationError as error:
+        raise ScenarioError("", f"That is no task: {error}.") from None
+    if (
+        message.kind not in TASK_KINDS
+        or len(message.times) > MOST_FRAMES
+        or not all(0 < t < 1e16 for t in message.times)
+        or not set(message.options) <= set(View.parameters())
+    ):
+        raise ScenarioError("", f"That is no task, or it has over {MOST_FRAMES} frames.")
+    scenario = Scenario.from_dict(message.scenario)
+    task = Task(TASK_KINDS[message.kind], scenario, tuple(message.times), message.options)
+    check_task(task)
+    return task
 
-    kind: str
-    scenario: Scenario
-    times: tuple[float, ...] = ()
-    options: Mapping[str, Value] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, need: Need) -> Self:
-        return cls(need.work.name, need.scenario, need.times, need.options)
+def write_task(task: Task) -> TaskText:
+    """The task as a message, which `read_task` reads."""
+    return TaskText(task.kind.name, task.scenario.to_dict(), list(task.times), _options(task))
 
-    @classmethod
-    def from_dict(cls, sent: Any) -> Self:
-        """Read and check a task that has been through a browser."""
-        try:
-            text = msgspec.convert(sent, TaskText)
-        except msgspec.ValidationError as error:
-            raise ScenarioError("", f"That is no task: {error}.") from None
-        if (
-            text.kind not in WORK
-            or len(text.times) > MOST_FRAMES
-            or not all(0 < t < 1e16 for t in text.times)
-            or not set(text.options) <= set(View.parameters())
-        ):
-            raise ScenarioError("", f"That is no task, or it has over {MOST_FRAMES} frames.")
-        task = cls(text.kind, Scenario.from_dict(text.scenario), tuple(text.times), text.options)
-        task.check()
-        return task
 
-    def check(self) -> None:
-        """Refuse what is beyond the server's limits."""
-        check_limits(self.scenario, WORK[self.kind].marches)
-        self.checked_options  # noqa: B018
+def check_task(task: Task) -> None:
+    """Raise ScenarioError if the task is beyond the server's limits, or an option is invalid."""
+    check_limits(task.scenario, task.kind.marches)
+    _options(task)
 
-    @cached_property
-    def checked_options(self) -> dict[str, Any]:
-        """In their canonical types: a browser writes 2.0 as 2."""
-        known = View.parameters()
-        return {name: known[name].checked(name, value) for name, value in self.options.items()}
 
-    def to_text(self) -> TaskText:
-        return TaskText(self.kind, self.scenario.to_dict(), list(self.times), self.checked_options)
+def task_key(task: Task) -> str:
+    """The name of the task's job in the queue, and of its result in the store."""
+    text = json.dumps([solver_version(), msgspec.to_builtins(write_task(task))], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
-    def to_dict(self) -> dict[str, Any]:
-        return msgspec.to_builtins(self.to_text())
 
-    @cached_property
-    def key(self) -> str:
-        text = json.dumps([solver_version(), self.to_dict()], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:32]
+def needs_only_explicit_kernel(task: Task) -> bool:
+    scheme = task.scenario.scheme
+    return task.kind is RUN and scheme.method == "explicit" and scheme.boundary != "reference"
 
-    @property
-    def is_plain_run(self) -> bool:
-        """Does it need no kernel but the explicit scheme's?"""
-        scheme = self.scenario.scheme
-        return self.kind == "run" and scheme.method == "explicit" and scheme.boundary != "reference"
 
-    def compute(self, on_progress: OnProgress) -> Any:
-        """The result, or a Refusal."""
-        need = Need(WORK[self.kind], self.scenario, self.times, self.checked_options)
-        try:
-            return need.work.compute(need, on_progress)
-        except ScenarioError as error:
-            return Refusal(error.field, error.problem)
-        except SolveError as error:
-            return Refusal("", str(error))
+def compute_task(task: Task, on_progress: OnProgress = ignore_progress) -> Any:
+    """The task's result, or a Refusal."""
+    try:
+        return task.kind.compute(replace(task, options=_options(task)), on_progress)
+    except ScenarioError as error:
+        return Refusal(error.field, error.problem)
+    except SolveError as error:
+        return Refusal("", str(error))
+
+
+def _options(task: Task) -> dict[str, Any]:
+    """The task's options in their declared types, since a browser writes 2.0 as 2."""
+    known = View.parameters()
+    return {name: known[name].checked(name, value) for name, value in task.options.items()}
 
 
 def perform(set_progress: Callable[[Any], None], request: dict[str, Any]) -> Any:
     """The background callback. Its manager stores what it returns and tells the page."""
-    task = Task.from_dict(request["task"])
+    task = read_task(request["task"])
     # The first report waits too: a quick run is over before anyone could read it.
-    reported = time.monotonic() if task.kind == "run" else -math.inf
+    reported = time.monotonic() if task.kind is RUN else -math.inf
 
     def report(progress: Progress) -> None:
         nonlocal reported
         if time.monotonic() - reported >= _REPORT_SECONDS:
             reported = time.monotonic()
             history = progress.history
-            live = history and history.t.size and task.kind == "run"
+            live = history and history.t.size and task.kind is RUN
             gauges = indicator(task.scenario, live=history, charts=True) if live else None
             fraction = float(progress.fraction)
             set_progress({"fraction": fraction, "indicator": msgspec.to_builtins(gauges)})
 
-    return task.compute(report)
+    return compute_task(task, report)
 
 
 @cache

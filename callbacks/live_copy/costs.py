@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from callbacks.jobs.limits import check_limits
-from callbacks.jobs.task import WORK, Task
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.pictures import picture_at, settings_at
 from callbacks.prefetch.codec import pack_picture
@@ -15,6 +14,7 @@ from callbacks.update.result_source import ResultSource
 from layouts.figures.encoding import MOST_SHOWN
 from layouts.inputs.form import read_form
 from layouts.messages import Controls, Slider
+from layouts.views.base.spec import Task
 from solver import Scenario, ScenarioError
 from solver.analysis.effort import expected_work
 
@@ -86,9 +86,9 @@ class _TimedSource(ResultSource):
         began = time.thread_time()
         result = super().__call__(task)
         seconds = time.thread_time() - began
-        if task.scenario.scheme.method == "precise" or not WORK[task.kind].marches:
+        if task.scenario.scheme.method == "precise" or not task.kind.marches:
             self.fixed += seconds
-        elif task.kind != "run":
+        elif task.kind.name != "run":
             self.marching += seconds
         return result
 

@@ -2,7 +2,7 @@
 
 from msgspec import structs
 
-from callbacks.jobs.task import Refusal, Task
+from callbacks.jobs.task import Refusal, check_task, task_key, write_task
 from callbacks.update.result_source import ResultSource
 from layouts.messages import Job, Settings
 from layouts.stability.accuracy_fix import SEARCH, search_for, what_changed
@@ -17,11 +17,11 @@ def load_accuracy_fix(
 ) -> tuple[Settings, str, Job | None]:
     """The new settings and a notice or, until they have been found, the job that finds them."""
     assert isinstance(view, PlaneOptions)
-    task = Task.of(search_for(scenario, view))
-    task.check()
+    task = search_for(scenario, view)
+    check_task(task)
     fix = supply(task)
     if fix is None:
-        return settings, "", Job(task.key, task.to_text(), SEARCH.label)
+        return settings, "", Job(task_key(task), write_task(task), SEARCH.label)
     if isinstance(fix, Refusal):
         return settings, f"Nothing was changed. {fix.problem}", None
     form = settings.form | {name: write_value(value) for name, value in fix.changes.items()}

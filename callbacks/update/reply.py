@@ -11,7 +11,7 @@ from typing import Any
 from msgspec import structs
 
 from callbacks.jobs.limits import check_limits
-from callbacks.jobs.task import WORK
+from callbacks.jobs.task import task_key, write_task
 from callbacks.jobs.worker import CODE_VERSION
 from callbacks.storage.base import StorageError
 from callbacks.update.accuracy_fix import load_accuracy_fix
@@ -99,7 +99,7 @@ def _show(
         single_frame = is_held and not request.charts
         found = gather(supply, scenario, view, pinned, single_frame)
         if (task := found.missing) and not reply.job:
-            reply.job = Job(task.key, task.to_text(), WORK[task.kind].label)
+            reply.job = Job(task_key(task), write_task(task), task.kind.label)
         if found.results:
             reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
             if not request.charts:  # it is out of sight, and is measured on every frame

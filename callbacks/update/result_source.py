@@ -6,12 +6,13 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, Literal
 
-from callbacks.jobs.task import WORK, Task
+from callbacks.jobs.task import compute_task, task_key
 from callbacks.storage.base import Storage
 from callbacks.storage.encoding import DamagedResultError, unpack
+from layouts.views.base.spec import Task
 from solver import Scenario
 from solver.analysis.effort import expected_work
-from solver.solution import Progress, ignore_progress
+from solver.solution import Progress
 
 MOST_QUICK_WORK = 1.5e8  # plain node updates
 MOST_QUICK_NODES = 16_000  # beyond these, keeping and drawing the frames takes too long
@@ -54,15 +55,15 @@ class ResultSource:
         if known := next((pair for pair in self._recent if pair[0] == task), None):
             self._recent.remove(known)
             result = known[1]
-        elif WORK[task.kind].instant(task.scenario):
-            result = task.compute(ignore_progress)
+        elif task.kind.instant(task.scenario):
+            result = compute_task(task)
         elif (result := self._stored(task)) is None and (result := self.solve(task)) is None:
             return None
         self._recent.append((task, result))
         return result
 
     def _stored(self, task: Task) -> Any:
-        blob = self._storage.load(task.key) if self._storage is not None else None
+        blob = self._storage.load(task_key(task)) if self._storage is not None else None
         try:
             return None if blob is None else unpack(blob)
         except DamagedResultError:
@@ -71,7 +72,7 @@ class ResultSource:
 
     def solve(self, task: Task) -> Any:
         """Its result, or None if it may not be computed now. The store is not asked."""
-        is_run = WORK[task.kind].previewed
+        is_run = task.kind.previewed
         if self.declined or (self._solves == "runs" and not is_run):
             return None
         if is_run and self._seconds < math.inf and not is_quick(task.scenario):
@@ -80,7 +81,7 @@ class ResultSource:
             self.declined = "busy"
         else:
             try:
-                return task.compute(self._watch)
+                return compute_task(task, self._watch)
             except _DeclinedError:
                 pass
         return None

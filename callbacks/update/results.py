@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from callbacks.jobs.limits import check_limits
-from callbacks.jobs.task import Refusal, Task
+from callbacks.jobs.task import Refusal, check_task
 from callbacks.update.result_source import ResultSource
 from layouts.views import VIEWS
 from layouts.views.base.render import view_for
-from layouts.views.base.spec import Need, Options, Results
+from layouts.views.base.spec import Options, Results, Task
+from layouts.views.base.tasks import RUN
 from solver import Scenario, ScenarioError
 from solver.analysis.accuracy import Run
 from solver.schemes.monitor.rounding import is_at_risk
@@ -40,17 +41,16 @@ def gather(
             found.missing = found.missing or task
         return result
 
-    def obtain(need: Need) -> Any:
-        task = Task.of(need)
+    def obtain(task: Task) -> Any:
         try:
-            task.check()
+            check_task(task)
         except ScenarioError as error:
             return Refusal("", f"This view needs a run that is too large: {error}")
         return fetch(task)
 
     check_limits(scenario)
     run = single_frame and _run_for_one_frame(supply, scenario, view)
-    run = run or fetch(Task("run", scenario))
+    run = run or fetch(Task(RUN, scenario))
     if isinstance(run, Refusal):
         raise ScenarioError(run.field, run.problem)
     if run is None:
@@ -58,14 +58,14 @@ def gather(
 
     found.view = view_for(run, view)
     results = Results(run)
-    for part, need in VIEWS[found.view.view].needs(run, found.view, pinned).items():
+    for part, need in VIEWS[found.view.view].tasks(run, found.view, pinned).items():
         result = Refusal("", need) if isinstance(need, str) else obtain(need)
         if isinstance(result, Refusal):
             results = replace(results, lacking=results.lacking or result.problem)
         elif result is not None:
             results = replace(results, **{part: result})
-        elif isinstance(need, Need) and not results.pending:
-            results = replace(results, lacking=f"{need.work.label}…", pending=True)
+        elif isinstance(need, Task) and not results.pending:
+            results = replace(results, lacking=f"{need.kind.label}…", pending=True)
     found.results = results
     return found
 
@@ -82,7 +82,7 @@ def _run_for_one_frame(supply: ResultSource, scenario: Scenario, view: Options) 
         return None
     if (frame := VIEWS[view.view].only_frame(scenario, view)) is None:
         return None
-    run = supply.solve(Task("run", scenario, tuple(sorted({frame, scenario.grid.horizon}))))
+    run = supply.solve(Task(RUN, scenario, tuple(sorted({frame, scenario.grid.horizon}))))
     if not isinstance(run, Run) or run.failure or not (history := run.solution.history):
         return None
     return run if history.courant.max() <= 1 else None

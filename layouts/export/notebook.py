@@ -70,11 +70,11 @@ def _view(options: dict[str, Any], scenario: Scenario) -> Options:
 
 def _results(run: Run, view: Options) -> Results:
     results = Results(run)
-    for part, need in VIEWS[view.view].needs(run, view, None).items():
+    for part, task in VIEWS[view.view].tasks(run, view, None).items():
         try:
-            if isinstance(need, str):
-                raise ScenarioError("", need)
-            results = replace(results, **{part: need.work.compute(need, ignore_progress)})
+            if isinstance(task, str):
+                raise ScenarioError("", task)
+            results = replace(results, **{part: task.kind.compute(task, ignore_progress)})
         except (ScenarioError, SolveError) as error:
             results = replace(results, lacking=results.lacking or str(error))
     return results

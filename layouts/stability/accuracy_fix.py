@@ -2,7 +2,7 @@
 
 from layouts.messages import Fix
 from layouts.views.base.planes import ANY_PLANE, PlaneOptions
-from layouts.views.base.spec import Need, TaskKind
+from layouts.views.base.spec import Task, TaskKind
 from layouts.views.base.wording import change_list, percent
 from solver import Scenario
 from solver.analysis.accuracy_fix import AccuracyFix, find_accuracy_fix
@@ -12,15 +12,15 @@ FIX = Fix("Make it accurate", {}, searches=True)
 SEARCH = TaskKind(
     "accuracy-fix",
     "Trying what makes it accurate",
-    lambda need, report: find_accuracy_fix(need.scenario, need.options, report),  # type: ignore[arg-type]
+    lambda task, report: find_accuracy_fix(task.scenario, task.options, report),  # type: ignore[arg-type]
 )
 
 
-def search_for(scenario: Scenario, view: PlaneOptions) -> Need:
+def search_for(scenario: Scenario, view: PlaneOptions) -> Task:
     """For the plane on screen."""
     cut = ANY_PLANE.cut_of(scenario, view, t=scenario.grid.frame_times())
     held = {name: float(cut.nodes[name][n]) for name, n in cut.held.items()}
-    return Need(SEARCH, scenario, options=held)
+    return Task(SEARCH, scenario, options=held)
 
 
 def what_changed(scenario: Scenario, fix: AccuracyFix) -> str:

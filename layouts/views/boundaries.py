@@ -11,7 +11,7 @@ from layouts.figures.field import SYMBOLS, Field, axis, field_figure
 from layouts.figures.outline import outline
 from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, PlaneOptions
-from layouts.views.base.spec import Need, Needs, Panel, Results, TaskKind, ViewSpec
+from layouts.views.base.spec import Panel, Results, Task, TaskKind, Tasks, ViewSpec
 from layouts.views.base.tasks import unavailable
 from layouts.views.base.wording import against, fix_for_cause, share_of, with_uncertainty
 from solver import Scenario
@@ -47,7 +47,7 @@ PANELS = (
 STUDY = TaskKind(
     "boundaries",
     "Moving the edges away",
-    lambda need, report: study_edges(need.scenario, need.frames, report),
+    lambda task, report: study_edges(task.scenario, task.frames, report),
 )
 _LINES = {
     "paper edges": (theme.VERMILION, "solid"),
@@ -64,13 +64,13 @@ class BoundariesOptions(PlaneOptions):
     )
 
 
-def needs(run: Run, view: BoundariesOptions, pinned: Scenario | None) -> Needs:
+def tasks(run: Run, view: BoundariesOptions, pinned: Scenario | None) -> Tasks:
     scenario = run.solution.scenario
     if scenario.scheme.method == "precise":
         return {"study": "None: the precise method has no edges here. Choose explicit or implicit."}
     if run.failure:
         return {"study": "This run diverged, so its error cannot be split."}
-    return {"study": Need(STUDY, scenario)}
+    return {"study": Task(STUDY, scenario)}
 
 
 def draw(results: Results, view: BoundariesOptions) -> ViewContent:
@@ -207,9 +207,9 @@ VIEW = ViewSpec(
     panels=PANELS,
     draw=draw,
     options=BoundariesOptions,
-    needs=needs,
+    tasks=tasks,
     tools=("axes", "trust"),
-    work=(STUDY,),
+    task_kinds=(STUDY,),
     sliders=ONE_TIME.sliders,
     hidden=ONE_TIME.hidden,
     chosen=ONE_TIME.chosen,

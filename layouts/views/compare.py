@@ -7,7 +7,7 @@ from layouts.figures.field import Field, field_figure
 from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, PlaneOptions
 from layouts.views.base.slices import line_chart, pinned_along
-from layouts.views.base.spec import Needs, Panel, Results, ViewSpec
+from layouts.views.base.spec import Panel, Results, Tasks, ViewSpec
 from layouts.views.base.tasks import pinned_run, unavailable
 from layouts.views.base.wording import after_divergence, change_list
 from solver import Scenario
@@ -25,7 +25,7 @@ PANELS = (
 )
 
 
-def needs(run: Run, view: PlaneOptions, pinned: Scenario | None) -> Needs:
+def tasks(run: Run, view: PlaneOptions, pinned: Scenario | None) -> Tasks:
     return {"pinned": pinned_run(run, pinned) if pinned else "Pin a run, then move a slider."}
 
 
@@ -69,7 +69,7 @@ VIEW = ViewSpec(
     panels=PANELS,
     draw=draw,
     options=PlaneOptions,
-    needs=needs,
+    tasks=tasks,
     tools=("axes", "x", "x2", "r"),
     sliders=ONE_TIME.sliders,
     hidden=ONE_TIME.hidden_with_boxes,

@@ -11,7 +11,7 @@ from layouts.figures.value_axis import value_axis
 from layouts.messages import Fix, PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
 from layouts.views.base.slices import line_chart
-from layouts.views.base.spec import Needs, Panel, Results, ViewSpec, choice
+from layouts.views.base.spec import Panel, Results, Tasks, ViewSpec, choice
 from layouts.views.base.tasks import pinned_run, truth_of
 from layouts.views.base.wording import after_divergence, make_fix
 from solver import Scenario
@@ -38,8 +38,8 @@ class ConcavityOptions(PlaneOptions):
     )
 
 
-def needs(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Needs:
-    wanted: Needs = {"truth": truth_of(run)}
+def tasks(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Tasks:
+    wanted: Tasks = {"truth": truth_of(run)}
     if pinned:
         wanted["pinned"] = pinned_run(run, pinned)
     return wanted
@@ -139,7 +139,7 @@ VIEW = ViewSpec(
     panels=PANELS,
     draw=draw,
     options=ConcavityOptions,
-    needs=needs,
+    tasks=tasks,
     tools=("axes", "direction", "plots"),
     more_tools=("x", "x2", "r"),
     sliders=ONE_TIME.sliders,

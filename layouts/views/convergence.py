@@ -11,11 +11,11 @@ from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
 from layouts.views.base.spec import (
     FrameSlider,
-    Need,
-    Needs,
     Panel,
     Results,
+    Task,
     TaskKind,
+    Tasks,
     ViewSpec,
     choice,
 )
@@ -49,7 +49,7 @@ PANELS = (
 STUDY = TaskKind(
     "convergence",
     "Solving on finer grids",
-    lambda need, report: study_convergence(need.scenario, str(need.options["refine"]), report),
+    lambda task, report: study_convergence(task.scenario, str(task.options["refine"]), report),
 )
 _REFINED = {"all": "all steps", "x": "Δx", "r": "Δr", "t": "Δt"}
 _STYLES = {
@@ -67,8 +67,8 @@ class ConvergenceOptions(PlaneOptions):
     refine: str = choice("Refine", {"all": "Refine all", "x": "Δx", "r": "Δr", "t": "Δt"})
 
 
-def needs(run: Run, view: ConvergenceOptions, pinned: Scenario | None) -> Needs:
-    return {"study": Need(STUDY, run.solution.scenario, options={"refine": view.refine})}
+def tasks(run: Run, view: ConvergenceOptions, pinned: Scenario | None) -> Tasks:
+    return {"study": Task(STUDY, run.solution.scenario, options={"refine": view.refine})}
 
 
 def _cut(results: Results, view: ConvergenceOptions) -> Cut:
@@ -219,9 +219,9 @@ VIEW = ViewSpec(
     panels=PANELS,
     draw=draw,
     options=ConvergenceOptions,
-    needs=needs,
+    tasks=tasks,
     tools=("refine", "axes", "plots"),
-    work=(STUDY,),
+    task_kinds=(STUDY,),
     sliders=sliders,
     hidden=ONE_TIME.hidden,
     chosen=ONE_TIME.chosen,

@@ -11,12 +11,12 @@ from layouts.figures.field import SYMBOLS, Field, Plane, axis, field_figure, hov
 from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.spec import (
     FrameSlider,
-    Need,
-    Needs,
     Options,
     Panel,
     Results,
+    Task,
     TaskKind,
+    Tasks,
     ViewSpec,
     optional,
 )
@@ -40,7 +40,7 @@ PANELS = (
 STUDY = TaskKind(
     "instability",
     "Replaying the last steps",
-    lambda need, report: trace_blow_up(need.scenario, report),
+    lambda task, report: trace_blow_up(task.scenario, report),
     previewed=True,
 )
 _MARK = "first node to fail"
@@ -52,10 +52,10 @@ class InstabilityOptions(Options):
     rewind: float | None = optional("Rewind", "Steps before the last picture.", "0", least=0)
 
 
-def needs(run: Run, view: InstabilityOptions, pinned: Scenario | None) -> Needs:
+def tasks(run: Run, view: InstabilityOptions, pinned: Scenario | None) -> Tasks:
     if not run.blew_up:
         return {"study": "Nothing blows up here. With the explicit scheme, drag Δt past its mark."}
-    return {"study": Need(STUDY, run.solution.scenario)}
+    return {"study": Task(STUDY, run.solution.scenario)}
 
 
 def sliders(results: Results, view: InstabilityOptions) -> list[FrameSlider]:
@@ -159,8 +159,8 @@ VIEW = ViewSpec(
     draw=draw,
     options=InstabilityOptions,
     tools=("plots",),
-    work=(STUDY,),
-    needs=needs,
+    task_kinds=(STUDY,),
+    tasks=tasks,
     sliders=sliders,
     listed=lambda run, pinned: run.blew_up,
     takes_over=lambda run: run.blew_up,

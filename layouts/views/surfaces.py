@@ -13,7 +13,7 @@ from layouts.messages import PanelContent, Texts, ViewContent
 from layouts.stability import accuracy_fix
 from layouts.views.base.error_surface import accuracy_sentence, error_surface
 from layouts.views.base.planes import ANY_PLANE, PLANES, Cut, PlaneOptions
-from layouts.views.base.spec import FrameSlider, Needs, Panel, Results, ViewSpec, choice
+from layouts.views.base.spec import FrameSlider, Panel, Results, Tasks, ViewSpec, choice
 from layouts.views.base.tasks import lacking, nearest, truth_of
 from layouts.views.base.wording import after_divergence, make_fix, out_of_scale
 from solver import Scenario, Solution
@@ -42,7 +42,7 @@ class SurfacesOptions(PlaneOptions):
     log: str = choice("Logarithm", {"value": "log(−V)", "loss": "log(sup u − V)"})
 
 
-def needs(run: Run, view: SurfacesOptions, pinned: Scenario | None) -> Needs:
+def tasks(run: Run, view: SurfacesOptions, pinned: Scenario | None) -> Tasks:
     return {"truth": truth_of(run)}
 
 
@@ -175,8 +175,8 @@ VIEW = ViewSpec(
     panels=PANELS,
     draw=draw,
     options=SurfacesOptions,
-    needs=needs,
-    work=(accuracy_fix.SEARCH,),
+    tasks=tasks,
+    task_kinds=(accuracy_fix.SEARCH,),
     tools=("axes", "plots"),
     only_frame=only_frame,
     sliders=sliders,

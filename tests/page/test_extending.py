@@ -43,7 +43,10 @@ def test_a_utility_cannot_take_anothers_parameter():
     ("declared", "message"),
     [
         ({"panels": (Panel("error", "", ""),)}, "panel 'error' is declared twice"),
-        ({"work": (replace(VIEWS["boundaries"].work[0], label=""),)}, "work 'boundaries' is"),
+        (
+            {"task_kinds": (replace(VIEWS["boundaries"].task_kinds[0], label=""),)},
+            "task kind 'boundaries' is",
+        ),
         (with_option("refine"), "'refine' is declared twice"),
         (with_option("volatility"), "'volatility' is declared twice"),
         (with_option("step"), "'step' is declared twice"),

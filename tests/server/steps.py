@@ -6,10 +6,13 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import msgspec
 import numpy as np
 
-from callbacks.jobs.task import Task
+from callbacks.jobs.task import write_task
 from layouts.inputs.form import texts_of
+from layouts.views.base.spec import Task
+from layouts.views.base.tasks import RUN
 from solver import solve
 from tests.harness.client import Client
 from tests.harness.servers import wait_for
@@ -24,7 +27,7 @@ def fresh(scenario=DEFAULT):
 
 
 def run_task(scenario):
-    return Task("run", scenario).to_dict()
+    return msgspec.to_builtins(write_task(Task(RUN, scenario)))
 
 
 def start_heavy(client, scenario=None):

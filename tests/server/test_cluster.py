@@ -7,12 +7,14 @@ import redis
 import requests
 
 from callbacks.jobs.cluster import ClusterManager
-from callbacks.jobs.task import Task
+from callbacks.jobs.task import task_key
 from callbacks.jobs.worker import Assignment
 from callbacks.prefetch.scheduler import PrefetchScheduler
 from callbacks.storage.base import StorageError
 from callbacks.storage.redis import RedisStorage
 from layouts.inputs.form import texts_of
+from layouts.views.base.spec import Task
+from layouts.views.base.tasks import RUN
 from tests.harness.client import Client, moving, readable
 from tests.harness.lecture import lecture
 from tests.harness.servers import Service, celery_command, cluster, wait_for
@@ -179,7 +181,7 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
             assert "another version" in web.health()["problem"]
             assert "another version" in client.finish(client.start(run_task(scenario)))
         assert "received" not in log.read_text()
-        assert not RedisStorage(running.url, 10**9).has(Task("run", scenario).key)
+        assert not RedisStorage(running.url, 10**9).has(task_key(Task(RUN, scenario)))
     finally:
         running.celery.start()
     assert_shows(Client(web.ready().url).show(scenario), scenario)

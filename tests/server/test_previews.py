@@ -3,9 +3,11 @@
 import diskcache
 import pytest
 
-from callbacks.jobs.task import Task
+from callbacks.jobs.task import task_key
 from callbacks.update import preview as previews
 from layouts.inputs.form import texts_of
+from layouts.views.base.spec import Task
+from layouts.views.base.tasks import RUN
 from tests.harness.client import Client
 from tests.harness.lecture import lecture
 from tests.harness.servers import wait_for
@@ -88,4 +90,4 @@ def test_a_run_that_takes_longer_than_foreseen_is_given_up(monkeypatch):
     monkeypatch.setattr(previews, "MOST_SECONDS", -1.0)
     reply = OfflinePage().preview(DEFAULT)
     assert (reply["declined"], reply["content"]) == ("slow", None)
-    assert reply["job"]["key"] == Task("run", DEFAULT).key
+    assert reply["job"]["key"] == task_key(Task(RUN, DEFAULT))

@@ -14,8 +14,8 @@ _RESERVED = ("v", "view", "pin", "lesson", "step", "focus", "embed", "sliders", 
 
 def check_names(views: Collection[ViewSpec]) -> None:
     by_name("panel", ((panel.id, view) for view in views for panel in view.panels))
-    works = dict.fromkeys([RUN, TRUTH, *(work for view in views for work in view.work)])
-    by_name("work", ((work.name, work) for work in works))
+    kinds = dict.fromkeys([RUN, TRUTH, *(kind for view in views for kind in view.task_kinds)])
+    by_name("task kind", ((kind.name, kind) for kind in kinds))
 
     # Views share an option by inheriting it, and then it is the same object.
     declared = (item for view in views for item in view.options.parameters().items())

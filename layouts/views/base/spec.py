@@ -65,7 +65,7 @@ class TaskKind:
 
     name: str
     label: str
-    compute: Callable[["Need", OnProgress], Any]
+    compute: Callable[["Task", OnProgress], Any]
     # If so, it takes a few milliseconds and is done for each picture, also while a slider is held.
     instant: Callable[[Scenario], bool] = lambda scenario: False
     previewed: bool = False  # it costs about as much as a run, so it too follows a held slider
@@ -73,10 +73,10 @@ class TaskKind:
 
 
 @dataclass(frozen=True)
-class Need:
-    """One piece of work, with everything that its result depends on."""
+class Task:
+    """One piece of slow work, with everything that its result depends on."""
 
-    work: TaskKind
+    kind: TaskKind
     scenario: Scenario
     times: tuple[float, ...] = ()
     options: Mapping[str, Value] = field(default_factory=dict)
@@ -86,8 +86,8 @@ class Need:
         return np.array(self.times) if self.times else self.scenario.grid.frame_times()
 
 
-# By field of Results: the work that fills it, or a sentence on why nothing can.
-Needs = dict[str, Need | str]
+# By field of Results: the task that fills it, or a sentence on why nothing can.
+Tasks = dict[str, Task | str]
 
 
 class FrameSlider(NamedTuple):
@@ -130,8 +130,8 @@ class ViewSpec:
     options: type[Options] = Options
     tools: tuple[str, ...] = ()  # the options that stand above the plots
     more_tools: tuple[str, ...] = ()  # those that wait behind a click
-    work: tuple[TaskKind, ...] = ()
-    needs: Callable[[Run, Any, Scenario | None], Needs] = lambda run, options, pinned: {}
+    task_kinds: tuple[TaskKind, ...] = ()
+    tasks: Callable[[Run, Any, Scenario | None], Tasks] = lambda run, options, pinned: {}
     # The one frame that it draws, if it needs no other. A held slider's run then keeps no more.
     only_frame: Callable[[Scenario, Any], float | None] = lambda scenario, options: None
     # The first can be played. There may be none, and at most three.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from layouts.messages import PanelContent, ViewContent
-from layouts.views.base.spec import Need, Panel, Results, TaskKind
+from layouts.views.base.spec import Panel, Results, Task, TaskKind
 from solver import Scenario
 from solver.analysis.accuracy import Run, attempt, find_truth, reference_scenario
 from solver.arrays import Array
@@ -12,28 +12,28 @@ from solver.references import has_closed_form
 RUN = TaskKind(
     "run",
     "Solving",
-    lambda need, report: attempt(need.scenario, need.frames, report),
+    lambda task, report: attempt(task.scenario, task.frames, report),
     previewed=True,
 )
 TRUTH = TaskKind(
     "truth",
     "Computing the true solution",
-    lambda need, report: find_truth(need.scenario, need.frames, report),
+    lambda task, report: find_truth(task.scenario, task.frames, report),
     instant=lambda scenario: has_closed_form(scenario.model),
     marches=False,
 )
 
 
-def truth_of(run: Run) -> Need:
+def truth_of(run: Run) -> Task:
     solution = run.solution
-    return Need(TRUTH, reference_scenario(solution.scenario), tuple(solution.t.tolist()))
+    return Task(TRUTH, reference_scenario(solution.scenario), tuple(solution.t.tolist()))
 
 
-def pinned_run(run: Run, pinned: Scenario) -> Need:
+def pinned_run(run: Run, pinned: Scenario) -> Task:
     """The pinned scenario at this run's times, so that nothing is interpolated in time."""
     grid = pinned.grid
     shared = [t for t in run.solution.t.tolist() if grid.start <= t <= grid.horizon]
-    return Need(RUN, pinned, () if shared == grid.frame_times().tolist() else tuple(shared))
+    return Task(RUN, pinned, () if shared == grid.frame_times().tolist() else tuple(shared))
 
 
 def nearest(nodes: Array, value: float | None, default: int = -1) -> int:

@@ -9,12 +9,12 @@ from layouts.figures.field import Field, Plane, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.messages import PanelContent, ViewContent
 from layouts.views.base.spec import (
-    Need,
-    Needs,
     Options,
     Panel,
     Results,
+    Task,
     TaskKind,
+    Tasks,
     ViewSpec,
     choice,
 )
@@ -40,21 +40,21 @@ class PaperOptions(Options):
         return FIGURES[int(self.figure) - 1]
 
 
-def _section(need: Need, report: OnProgress) -> CrossSection:
-    figure = PaperOptions(**need.options).paper_figure  # type: ignore[arg-type]
-    return cross_section(need.scenario, figure.quantity, figure.r or 0.0, report)
+def _section(task: Task, report: OnProgress) -> CrossSection:
+    figure = PaperOptions(**task.options).paper_figure  # type: ignore[arg-type]
+    return cross_section(task.scenario, figure.quantity, figure.r or 0.0, report)
 
 
 SECTION = TaskKind("paper", "Redrawing the paper's figure", _section)
 
 
-def needs(run: Run, view: PaperOptions, pinned: Scenario | None) -> Needs:
+def tasks(run: Run, view: PaperOptions, pinned: Scenario | None) -> Tasks:
     scenario = run.solution.scenario
     if scenario.assets > 1:
         return {"study": "The paper's figures have one asset."}
     if view.paper_figure.r is None:
         return {}
-    return {"study": Need(SECTION, scenario, options={"figure": view.figure})}
+    return {"study": Task(SECTION, scenario, options={"figure": view.figure})}
 
 
 def draw(results: Results, view: PaperOptions) -> ViewContent:
@@ -137,8 +137,8 @@ VIEW = ViewSpec(
     draw=draw,
     options=PaperOptions,
     tools=("plots",),
-    work=(SECTION,),
-    needs=needs,
+    task_kinds=(SECTION,),
+    tasks=tasks,
     sliders=lambda results, view: [],
     listed=lambda run, pinned: False,
 )

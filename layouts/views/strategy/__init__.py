@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from layouts.messages import PanelContent, ViewContent
-from layouts.views.base.spec import Download, FrameSlider, Needs, Panel, Results, ViewSpec
+from layouts.views.base.spec import Download, FrameSlider, Panel, Results, Tasks, ViewSpec
 from layouts.views.base.tasks import lacking, truth_of
 from layouts.views.strategy import plan_panels, rate_panels
 from layouts.views.strategy.headline import headline
@@ -48,7 +48,7 @@ _OF_RUN = {"flow": rate_panels.flow, "rate": rate_panels.rate, "rate-error": rat
 _OF_PLAN = {p.id: getattr(plan_panels, p.id) for p in PANELS if p.id not in _OF_RUN}
 
 
-def needs(run: Run, view: StrategyOptions, pinned: Scenario | None) -> Needs:
+def tasks(run: Run, view: StrategyOptions, pinned: Scenario | None) -> Tasks:
     return {"study": study_of(run.solution.scenario, view), "truth": truth_of(run)}
 
 
@@ -111,8 +111,8 @@ VIEW = ViewSpec(
     options=StrategyOptions,
     tools=("show", "shares", "shares2", "revenue", "plots"),
     more_tools=("permanent_impact", "permanent_impact2", "price", "price2", "slices", "seed"),
-    work=(STUDY,),
-    needs=needs,
+    task_kinds=(STUDY,),
+    tasks=tasks,
     sliders=sliders,
     hidden=hidden,
 )

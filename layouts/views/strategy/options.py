@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from layouts.views.base.spec import Need, Options, TaskKind, choice, optional
+from layouts.views.base.spec import Options, Task, TaskKind, choice, optional
 from solver import Scenario
 from solver.model.grid import Grid
 from solver.model.parameter import SMALLEST
@@ -43,7 +43,7 @@ class StrategyOptions(Options):
         return [first, first if second is None else second][:assets]
 
 
-def study_of(scenario: Scenario, view: StrategyOptions) -> Need | str:
+def study_of(scenario: Scenario, view: StrategyOptions) -> Task | str:
     """It leaves out the window and the scheme, so that a change to them computes nothing."""
     if view.slices > MOST_SLICES:
         return f"The page shows at most {MOST_SLICES} slices; hjb-solve plan gives more."
@@ -58,14 +58,14 @@ def study_of(scenario: Scenario, view: StrategyOptions) -> Need | str:
         "seed": view.seed,
     }
     bare = Scenario(scenario.model, Grid(horizon=grid.horizon), Scheme(method="precise"))
-    return Need(STUDY, bare, options=options)
+    return Task(STUDY, bare, options=options)
 
 
-def _study(need: Need, report: OnProgress) -> StrategyStudy:
-    view = StrategyOptions(**need.options)  # type: ignore[arg-type]
-    shares = [view.shares, view.shares2][: need.scenario.assets]
-    lasting = view.by_asset("permanent_impact", need.scenario.assets)
-    trade = Trade.checked(need.scenario, shares, view.revenue or 0.0, lasting)
+def _study(task: Task, report: OnProgress) -> StrategyStudy:
+    view = StrategyOptions(**task.options)  # type: ignore[arg-type]
+    shares = [view.shares, view.shares2][: task.scenario.assets]
+    lasting = view.by_asset("permanent_impact", task.scenario.assets)
+    trade = Trade.checked(task.scenario, shares, view.revenue or 0.0, lasting)
     return study_strategy(trade, min(view.slices, MOST_SLICES), view.seed, report)
 
 
