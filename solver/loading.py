@@ -6,25 +6,17 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl
 
 from solver.errors import ScenarioError
-from solver.formats.files import LARGEST_FILE, plain_key, read_document, read_file
-from solver.formats.links import from_pairs
-from solver.formats.trades import ARGUMENTS, STORED, plan_arguments, read_trade, trade_in_link
+from solver.formats.files import LARGEST_FILE, read_document, read_file
+from solver.formats.links import read_link
+from solver.formats.trades import ARGUMENTS, plan_arguments, read_trade, trade_in_link
 from solver.model.parameter import Value, quoted, suggestion
-from solver.model.scenario import FORMAT_VERSION, Scenario, as_scenario
+from solver.model.scenario import Scenario, as_scenario
 from solver.presets import Preset, presets
 
 Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
-# What a link may hold beside a scenario and a pinned one. Any other name is a slip.
-PAGE_OPTIONS = {
-    *("view", "plots", "t", "x", "x2", "r"),
-    *("axes", "w", "error", "log", "direction", "refine", "trust", "rewind", "figure"),
-    *("show", "asset", *STORED),
-    *("pin", "lesson", "step", "focus", "embed", "sliders", "present"),
-}
 _LINK = re.compile(r"https?://|(localhost|[\w.-]+:\d+)(/|$)|[^?]*\?|\w+=|$", re.IGNORECASE)
 
 
@@ -86,22 +78,10 @@ def _from_link(link: str) -> tuple[Scenario, dict[str, str]]:
     address, mark, query = link.partition("#")[0].partition("?")
     if not mark and re.match(r"\w+=", address):
         query = address
-    pairs: dict[str, str] = {}
-    for key, text in parse_qsl(query.replace("&amp;", "&"), keep_blank_values=True):
-        if pairs.setdefault(plain_key(key), text) != text:
-            raise ScenarioError("", f"The link gives two values of {quoted(key)}.")
-    version = pairs.pop("v", None)
-    if version not in (None, str(FORMAT_VERSION)):
-        problem = f"this release reads version {FORMAT_VERSION}, not {quoted(version)}."
-        raise ScenarioError("v", problem)
-    options = {name: text for name, text in pairs.items() if name in PAGE_OPTIONS}
-    given = {k: text for k, text in pairs.items() if k not in options and not k.startswith("pin.")}
-    if version or given:
-        scenario, dropped = from_pairs(given)
-        if dropped:
-            raise ScenarioError("", f"The link cannot be used. {' '.join(dropped)}")
-        return scenario, options
-    if options.get("lesson"):
+    found = read_link(query)
+    if found.dropped:
+        raise ScenarioError("", f"The link cannot be used. {' '.join(found.dropped)}")
+    if found.scenario is None and found.options.get("lesson"):
         problem = "The link names a lesson but no scenario. Open it, and copy the page's address."
         raise ScenarioError("", problem)
-    return presets()["default"].scenario, options
+    return found.scenario or presets()["default"].scenario, found.options

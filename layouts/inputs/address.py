@@ -2,19 +2,16 @@
 
 import re
 from dataclasses import dataclass, field
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 from layouts.inputs.view_options import VIEW_OF_PANEL, View, stored_view
 from layouts.views.base.spec import Options
 from solver import Scenario, ScenarioError
-from solver.formats.files import plain_key
-from solver.formats.links import from_pairs, to_pairs
+from solver.formats.links import PAGE_OPTIONS, PIN_PREFIX, read_link, to_pairs
 from solver.formats.trades import OMITTED
 from solver.model.catalogue import PARAMETERS
-from solver.model.parameter import Value, quoted
+from solver.model.parameter import Value, quoted, suggestion
 from solver.model.scenario import FORMAT_VERSION
-
-_PIN = "pin."
 
 
 @dataclass(frozen=True)
@@ -22,57 +19,40 @@ class Address:
     scenario: Scenario | None  # None if the link names none, as a bare address does
     pinned: Scenario | None = None
     view: Options = field(default_factory=View)
-    page: dict[str, str] = field(
-        default_factory=dict
-    )  # lesson, step, focus, embed, sliders, present
+    page: dict[str, str] = field(default_factory=dict)  # those of PAGE_OPTIONS that it names
     dropped: tuple[str, ...] = ()
 
 
 def write_query(scenario: Scenario, pinned: Scenario | None = None) -> str:
-    """The scenarios' part of a link. The page adds the view, which changes without the server."""
+    """The part of a link that holds the scenarios. The page's scripts add the view's options."""
     pairs = {"v": str(FORMAT_VERSION)} | to_pairs(scenario)
     if pinned:
-        pairs |= {"pin": "1"} | {_PIN + name: text for name, text in to_pairs(pinned).items()}
+        pairs |= {"pin": "1"} | {PIN_PREFIX + name: text for name, text in to_pairs(pinned).items()}
     if scenario.grid.r_min + scenario.grid.r_max:
-        pairs["revenue"] = "0"  # or Strategy would start mid-window; the view's own replaces this
+        # Without it, Strategy would start in the middle of the window. A chosen one replaces it.
+        pairs["revenue"] = "0"
     return urlencode(pairs)
 
 
 def read_query(query: str) -> Address:
     """Load what can be loaded, and list the rest."""
-    pairs: dict[str, str] = {}
-    dropped = []
-    for key, text in parse_qsl(query.lstrip("?").replace("&amp;", "&"), keep_blank_values=True):
-        if pairs.setdefault(plain_key(key), text) != text:
-            dropped.append(f"a second value of {quoted(key)}.")
-    version = pairs.pop("v", None)
-    if version not in (None, str(FORMAT_VERSION)):
-        dropped.append(f"version {quoted(version)}; it was read as version {FORMAT_VERSION}.")
-
-    page = _take_page_options(pairs, dropped)
-    view = _take_view(pairs, dropped)
-    pins = {key.removeprefix(_PIN): pairs.pop(key) for key in list(pairs) if key.startswith(_PIN)}
-    pinned, pin_dropped = from_pairs(pins) if pairs.pop("pin", None) or pins else (None, [])
-    scenario, scenario_dropped = from_pairs(pairs)
-    dropped += scenario_dropped + [f"pinned {problem}" for problem in pin_dropped]
-    names_scenario = version or any(name in PARAMETERS for name in pairs)
-    return Address(
-        scenario if names_scenario else None,
-        pinned,
-        stored_view(view, page, scenario),
-        page,
-        tuple(dropped),
-    )
+    link = read_link(query)
+    options = dict(link.options)
+    dropped = [*link.dropped, *(f"pinned {problem}" for problem in link.dropped_from_pinned)]
+    page = _take_page_options(options, dropped)
+    view = _read_view_options(options, dropped)
+    shown = stored_view(view, page, link.scenario or Scenario.from_values({}))
+    return Address(link.scenario, link.pinned, shown, page, tuple(dropped))
 
 
-def _take_view(pairs: dict[str, str], dropped: list[str]) -> dict[str, Value]:
-    view = {}
-    if pairs.get("revenue", "").strip().lower() in OMITTED:
-        pairs.pop("revenue", None)
-    for name, parameter in View.parameters().items():
-        if name in pairs:
+def _read_view_options(options: dict[str, str], dropped: list[str]) -> dict[str, Value]:
+    known, view = View.parameters(), {}
+    for name, text in options.items():
+        if name not in known:
+            dropped.append(f"{quoted(name)}: unknown name.{suggestion(name, known)}")
+        elif name != "revenue" or text.strip().lower() not in OMITTED:
             try:
-                view[name] = parameter.read(name, pairs.pop(name))
+                view[name] = known[name].read(name, text)
             except ScenarioError as error:
                 dropped.append(str(error))
     return view
@@ -90,7 +70,8 @@ def _take_page_options(pairs: dict[str, str], dropped: list[str]) -> dict[str, s
         "sliders": (f"({sliders})(,({sliders}))*", "parameter names with commas between"),
     }
     options = {}
-    for name, (pattern, allowed) in forms.items():
+    for name in PAGE_OPTIONS:
+        pattern, allowed = forms[name]
         text = pairs.pop(name, "").strip()
         if re.fullmatch(pattern, text):
             options[name] = text

@@ -1,12 +1,68 @@
-"""A scenario as the name=value pairs of a link."""
+"""The format of links: scenarios as name=value pairs, and the page's options beside them."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import parse_qsl
 
 from solver.errors import ScenarioError
+from solver.formats.files import plain_key
 from solver.formats.notation import write_value
+from solver.formats.trades import STORED
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import Value, quoted, suggestion
-from solver.model.scenario import Scenario
+from solver.model.scenario import FORMAT_VERSION, Scenario
+
+PIN_PREFIX = "pin."
+PAGE_OPTIONS = ("lesson", "step", "focus", "embed", "sliders", "present")
+# A view's own options begin with this, so a link can be read without knowing the views.
+VIEW_PREFIX = "view_"
+# These were released without the prefix. The list is closed.
+_UNPREFIXED_VIEW_OPTIONS = {
+    *("view", "plots", "t", "x", "x2", "r", "axes", "solution", "w", "error", "log"),
+    *("direction", "refine", "trust", "rewind", "figure", "show", "asset", *STORED),
+}
+
+
+@dataclass(frozen=True)
+class Link:
+    """What could be read of a link, and a sentence for each part that could not."""
+
+    scenario: Scenario | None  # None if the link names none, as a bare address does
+    pinned: Scenario | None
+    options: dict[str, str]  # of the page and its views, not yet checked
+    dropped: list[str]
+    dropped_from_pinned: list[str]
+
+
+def is_view_option(name: str) -> bool:
+    return name in _UNPREFIXED_VIEW_OPTIONS or name.startswith(VIEW_PREFIX)
+
+
+def read_link(query: str) -> Link:
+    """Read the part of a link after its question mark."""
+    pairs: dict[str, str] = {}
+    dropped = []
+    for key, text in parse_qsl(query.lstrip("?").replace("&amp;", "&"), keep_blank_values=True):
+        if pairs.setdefault(plain_key(key), text) != text:
+            dropped.append(f"{quoted(key)}: it has two values, and the first was kept.")
+    version = pairs.pop("v", None)
+    if version not in (None, str(FORMAT_VERSION)):
+        dropped.append(f"version {quoted(version)}: this release reads version {FORMAT_VERSION}.")
+
+    options = {n: pairs.pop(n) for n in list(pairs) if n in PAGE_OPTIONS or is_view_option(n)}
+    pins = {
+        n.removeprefix(PIN_PREFIX): pairs.pop(n) for n in list(pairs) if n.startswith(PIN_PREFIX)
+    }
+    pinned, dropped_from_pinned = from_pairs(pins) if pairs.pop("pin", None) or pins else (None, [])
+    scenario, dropped_from_scenario = from_pairs(pairs)
+    names_scenario = version or any(name in PARAMETERS for name in pairs)
+    return Link(
+        scenario if names_scenario else None,
+        pinned,
+        options,
+        dropped + dropped_from_scenario,
+        dropped_from_pinned,
+    )
 
 
 def to_pairs(scenario: Scenario) -> dict[str, str]:

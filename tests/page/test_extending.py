@@ -50,7 +50,7 @@ def test_a_utility_cannot_take_anothers_parameter():
         (with_option("refine"), "'refine' is declared twice"),
         (with_option("volatility"), "'volatility' is declared twice"),
         (with_option("step"), "'step' is declared twice"),
-        (with_option("colour"), "Add the option 'colour' to PAGE_OPTIONS"),
+        (with_option("colour"), "Name the option 'view_colour'"),
     ],
 )
 def test_a_view_cannot_take_a_name_or_add_one_that_load_would_refuse(declared, message):

@@ -4,12 +4,9 @@ from collections.abc import Collection
 
 from layouts.views.base.spec import ViewSpec
 from layouts.views.base.tasks import RUN, TRUTH
-from solver.loading import PAGE_OPTIONS
+from solver.formats.links import PAGE_OPTIONS, VIEW_PREFIX, is_view_option
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import by_name
-
-# What a link says about the page, whatever the view.
-_RESERVED = ("v", "view", "pin", "lesson", "step", "focus", "embed", "sliders", "present")
 
 
 def check_names(views: Collection[ViewSpec]) -> None:
@@ -20,10 +17,11 @@ def check_names(views: Collection[ViewSpec]) -> None:
     # Views share an option by inheriting it, and then it is the same object.
     declared = (item for view in views for item in view.options.parameters().items())
     options = {(name, id(parameter)): (name, None) for name, parameter in declared}.values()
-    by_name("name in links", options, ((name, None) for name in (*PARAMETERS, *_RESERVED)))
+    taken = ("v", "view", "pin", *PAGE_OPTIONS, *PARAMETERS)
+    by_name("name in links", options, ((name, None) for name in taken))
     for name, _ in options:
-        if name not in PAGE_OPTIONS:
+        if not is_view_option(name):
             raise TypeError(
-                f"Add the option {name!r} to PAGE_OPTIONS in solver/loading.py. "
-                "Without that, solver.load would refuse its links as mistyped."
+                f"Name the option {VIEW_PREFIX + name!r}. Without that prefix, solver.load would "
+                "take it for a mistyped parameter and refuse its links."
             )
