@@ -1,8 +1,7 @@
 """Every message between the page and the server.
 
-The server checks what it receives against these types. The page checks against the same ones:
-`make lint` turns their JSON schema into the scripts' types, and the page is given that schema to
-check each message as it arrives.
+The server checks what it receives against these types. `make lint` turns them into TypeScript
+types, and checks the page's scripts against those.
 """
 
 from typing import Annotated, Any, Literal
@@ -56,6 +55,7 @@ class PanelContent(Message):
     caption: str = ""
     click: tuple[str, ...] = ()  # the options that a click sets to its place on the two axes
     pending: bool = False  # its result is still to be computed
+    detail: str = ""  # the rest of the remark, shown on a click; `note` must fit beside the title
 
 
 class ViewContent(Message):
@@ -273,7 +273,6 @@ class Config(Message):
     graph: dict[str, Any]
     largest_file: int
     public_hosts: list[str]
-    schema: dict[str, Any]
     is_copy: bool = False
 
 

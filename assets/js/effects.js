@@ -1,9 +1,8 @@
 // Side effects. After each change of the state, these send the requests, set the timers and write
 // the address that the new state calls for.
-/** @import { Config, Dispatch, Loose, PrefetchRequest, SentRequest, Source, State } from "./types" */
+/** @import { Dispatch, PrefetchRequest, SentRequest, Source, State } from "./types" */
 
 import { keyedTimer, SERVER_TIMEOUT } from "./network/timers.js";
-import { mismatch } from "./state/checking.js";
 import { requestInFlight } from "./state/request.js";
 import { isOffline, isStale } from "./state/selectors.js";
 import { playbackDelay } from "./state/sliders.js";
@@ -14,36 +13,21 @@ const BACKOFF = 350;
 const MAX_PREFETCH_BACKOFF = 8000;
 const ADDRESS_THROTTLE = 400; // Safari throws an error at over 100 changes in 30 s
 
-/** @param {Config} config @param {string} type @param {unknown} message @returns {Loose} */
-export function checked(config, type, message) {
-  const problem = mismatch(config.schema, type, message);
-  if (problem) throw new TypeError(`A message is not as declared: ${problem}`);
-  return message;
-}
-
 /** @param {Source} source @param {() => State} current @param {Dispatch} dispatch
  * @returns {(state: State, before: State) => void} */
 export function createEffects(source, current, dispatch) {
   const setTimers = createTimers(dispatch);
   const writeAddress = createAddressWriter(current);
-  const { schema } = current().config;
 
   /** @param {SentRequest} sent */
   async function sendRequest(sent) {
-    /** @type {Loose} */
     const reply = await source.fetchReply(sent.body);
-    if (!reply) return dispatch({ type: "requestFailed", sent });
-    const problem = reply.fault ? "" : mismatch(schema, "Reply", reply);
-    const fault = { code: "internal", text: `The server's reply is not as declared: ${problem}.` };
-    dispatch({ type: "reply", sent, reply: problem ? { fault } : reply });
+    dispatch(reply ? { type: "reply", sent, reply } : { type: "requestFailed", sent });
   }
 
   /** @param {PrefetchRequest} body */
   async function sendPrefetch(body) {
-    const batch = await source.prefetch(body);
-    const replies = Object.values(batch?.replies ?? {});
-    const isDamaged = replies.some((reply) => reply && mismatch(schema, "Reply", reply));
-    dispatch({ type: "prefetched", batch: isDamaged ? null : batch });
+    dispatch({ type: "prefetched", batch: await source.prefetch(body) });
   }
 
   return function runEffects(state, before) {

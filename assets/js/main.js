@@ -2,7 +2,7 @@
 // sends the requests that this state calls for, and `render` draws it.
 /** @import { Config, Event, Loose, Source, State } from "./types" */
 
-import { checked, createEffects } from "./effects.js";
+import { createEffects } from "./effects.js";
 import { serverSource } from "./network/server.js";
 import { initialState, reduce } from "./state/reducer.js";
 import { listen } from "./ui/input.js";
@@ -51,10 +51,9 @@ export function start(config, source) {
 window.hjbStarted?.({
   config: (/** @type {Loose} */ config) => start(config, serverSource(config)),
   progress: (/** @type {Loose} */ progress) => {
-    if (progress)
-      dispatch({ type: "jobProgress", progress: checked(state.config, "JobProgress", progress) });
+    if (progress) dispatch({ type: "jobProgress", progress });
   },
-  outcome: (result) => {
-    if (result) dispatch({ type: "jobResult", result: checked(state.config, "JobResult", result) });
+  outcome: (/** @type {Loose} */ result) => {
+    if (result) dispatch({ type: "jobResult", result });
   },
 });

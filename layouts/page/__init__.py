@@ -18,7 +18,6 @@ from layouts.page.header import copying, header, notice
 from layouts.page.lesson_pane import lesson_pane
 from layouts.page.main_area import stage
 from layouts.page.sidebar import controls
-from layouts.schema import schema
 from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
 from solver.formats.notation import write_value
@@ -72,5 +71,4 @@ def config(base: str, build: str, plotly: str, public_hosts: Sequence[str]) -> C
         graph=GRAPH_CONFIG,
         largest_file=LARGEST_FILE,
         public_hosts=list(public_hosts),
-        schema=schema(),
     )

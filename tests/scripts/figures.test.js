@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ticksIn } from "../../assets/js/plots/labels.js";
 import { hold, onRanges, scalesOf } from "../../assets/js/plots/ranges.js";
-import { mismatch } from "../../assets/js/state/checking.js";
 import { shareAlong } from "../../assets/js/state/selectors.js";
 
 function surface(top, name = "w") {
@@ -43,23 +42,4 @@ test("a mark lies between stops by its logarithm, and nowhere beyond the ends", 
   const stops = ["", "0.001", "0.1"];
   assert.equal(shareAlong(stops, 0.01), 0.75);
   assert.deepEqual([shareAlong(stops, 1e-4), shareAlong(stops, 1)], [null, null]);
-});
-
-test("a message that is not as declared is told by its place", () => {
-  const properties = {
-    serial: { type: "integer" },
-    codes: { type: "array", items: { enum: ["a"] } },
-  };
-  const JobProgress = {
-    type: "object",
-    properties,
-    required: ["serial"],
-    additionalProperties: false,
-  };
-  const problem = (message) => mismatch({ $defs: { JobProgress } }, "JobProgress", message);
-  assert.equal(problem({ serial: 1, codes: ["a"] }), "");
-  assert.equal(problem({ serial: 1.5 }), "JobProgress.serial is no integer");
-  assert.equal(problem({ serial: 1, codes: ["b"] }), "JobProgress.codes.0 is none of a");
-  assert.equal(problem({ serial: 1, more: 2 }), "JobProgress.more is unknown");
-  assert.equal(problem({}), "JobProgress has no serial");
 });
