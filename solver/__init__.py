@@ -3,6 +3,7 @@
 The names exported here are the public interface; the submodules may change.
 """
 
+from solver import older_names
 from solver.errors import ScenarioError
 from solver.loading import load
 from solver.model.scenario import Scenario
@@ -26,3 +27,5 @@ __all__ = [
     "reference",
     "solve",
 ]
+
+older_names.install()

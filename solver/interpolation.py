@@ -50,17 +50,27 @@ class Places:
         except ValueError:
             shapes = ", ".join(str(array.shape) for array in points)
             raise ScenarioError(", ".join(axes), f"must broadcast, unlike {shapes}.") from None
+        self._first_points = points[0]
         self._stencils = list(map(_stencil, self._axes, points))
 
     def coordinates_of(self, node: Node) -> list[Array]:
         return [nodes[index] for nodes, index in zip(self._axes, node, strict=True)]
 
     def interpolate(self, value_at: Callable[[Node], Array]) -> Array:
+        return np.asarray(sum(w * self.at_first_node(i, value_at) for i, w in self._stencils[0]))
+
+    def at_first_node(self, index: NDArray[np.intp], value_at: Callable[[Node], Array]) -> Array:
+        """Interpolated along every axis but the first, on which each point takes this node."""
         total = np.zeros(np.shape(self.coordinates[0]))
-        for corner in itertools.product(*self._stencils):
+        for corner in itertools.product(*self._stencils[1:]):
             node, weights = zip(*corner, strict=True)
-            total += math.prod(weights) * value_at(node)
-        return total[()]
+            total += math.prod(weights) * value_at((index, *node))
+        return total
+
+    def first_axis_nodes(self) -> NDArray[np.intp]:
+        """The indices [node, point…] of up to four rising nodes around each point."""
+        nodes, original = np.unique(self._axes[0], return_index=True)
+        return original[_around(nodes, self._first_points, min(4, len(nodes)))]
 
 
 def _inside(name: str, nodes: Array, given: ArrayLike | None) -> Array:
@@ -80,14 +90,17 @@ def _inside(name: str, nodes: Array, given: ArrayLike | None) -> Array:
     return np.clip(points, least, most)
 
 
+def _around(nodes: Array, points: Array, count: int) -> NDArray[np.intp]:
+    first = np.clip(np.searchsorted(nodes, points) - count // 2, 0, len(nodes) - count)
+    return np.add.outer(np.arange(count), first)
+
+
 def _stencil(nodes: Array, points: Array) -> list[tuple[NDArray[np.intp], Array]]:
     """Indices of nodes with their weights. The nodes may repeat, and be in any order."""
     nodes, original = np.unique(nodes, return_index=True)
-    above = np.searchsorted(nodes, points)
 
     def lagrange(count: int) -> tuple[NDArray[np.intp], Array]:
-        first = np.clip(above - count // 2, 0, len(nodes) - count)
-        used = np.add.outer(np.arange(count), first)
+        used = _around(nodes, points, count)
         weights, around = np.empty(used.shape), nodes[used]
         for own in range(count):
             weights[own], _ = lagrange_weight(around, own, points)

@@ -1,19 +1,30 @@
 """What a solve gives back, while it runs and when it ends."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.arrays import Array, Mask
-from solver.between_frames import refusal, too_far_apart
+from solver.arrays import Array
+from solver.between_frames import (
+    WORTH_A_WARNING,
+    WORTH_MORE_FRAMES,
+    estimated_error,
+    finer_frames,
+    lies_between,
+    warning,
+)
 from solver.errors import ScenarioError
 from solver.interpolation import Node, Places
 from solver.model.asset_names import names_of
 from solver.model.scenario import Scenario
+
+_SMALL_SHARE = 0.02  # of the largest position
+_MOST_VALUES = 20_000_000  # in each array of the frames that `at` may add: 160 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +158,9 @@ class Solution(_Quantities):
     ) -> Reading:
         """The solution between its frames and nodes. The coordinates broadcast.
 
+        Where the frames are too far apart to give a time within 1%, it solves once more with
+        closer frames, and keeps them for later calls. If it cannot do so, it warns.
+
         Args:
             t: times to go, within the frames kept.
             x: shares of the first asset.
@@ -154,57 +168,78 @@ class Solution(_Quantities):
             x2: shares of the second asset. It is needed exactly when there is one.
 
         Raises:
-            ScenarioError: for a point outside the window or the frames kept, and for a time
-                between frames that are too far apart to give it within 1%.
+            ScenarioError: for a point outside the window or the frames kept.
         """
         if (x2 is None) != (self.x2 is None):
             needed = "is needed with two assets, as in at(t, x, r, x2=0.0)."
             raise ScenarioError("x2", needed if x2 is None else "applies only to two assets.")
-        reading = self._interpolated({"t": t, "x": x, "x2": x2, "r": r})
-        self._check_frames_around(reading)
-        return reading
-
-    def _interpolated(self, coordinates: dict[str, ArrayLike | None]) -> Reading:
-        places = Places(self.axes, coordinates)
+        places = Places(self.axes, {"t": t, "x": x, "x2": x2, "r": r})
+        found, error = self._interpolated(places)
+        if (doubtful := error > WORTH_MORE_FRAMES).any() and (finer := self._with_finer_frames):
+            chosen = (np.asarray(points)[doubtful] for points in places.coordinates)
+            again = Places(finer.axes, dict(zip(self.axes, chosen, strict=True)))
+            found[:, doubtful], error[doubtful] = finer._interpolated(again)
         when, *held, revenue = places.coordinates
-        steady = self.scenario.model.steady_log_loss
+        if (wrong := error > WORTH_A_WARNING).any():
+            warnings.warn(warning(np.unique(self.t), np.asarray(when)[wrong]), stacklevel=2)
+        return Reading(self.scenario, when, held[0], revenue, found[0], tuple(found[1:]), *held[1:])
+
+    def _interpolated(self, places: Places) -> tuple[Array, Array]:
+        """ψ and each rate along a first index, and the share by which the frames may miss them."""
+        when, *held, revenue = places.coordinates
+        model = self.scenario.model
 
         # Near the deadline ψ and ξ* blow up, but t(ψ − ψ̃) and tξ* stay smooth.
         def gap(node: Node) -> Array:
             time, *shares, cash = places.coordinates_of(node)
-            return time * (self.log_loss[node] - steady(time, tuple(shares), cash))
+            return time * (self.log_loss[node] - model.steady_log_loss(time, tuple(shares), cash))
 
         def sold(rate: Array, node: Node) -> Array:
             return self.t[node[0]] * rate[node]
 
-        log_loss = steady(when, tuple(held), revenue) + places.interpolate(gap) / when
-        rates = tuple(places.interpolate(partial(sold, rate)) / when for rate in self.rates)
-        return Reading(self.scenario, when, held[0], revenue, log_loss, rates, *held[1:])
+        parts: list[Callable[[Node], Array]] = [gap, *(partial(sold, rate) for rate in self.rates)]
+        smooth = np.array([places.interpolate(part) for part in parts])
+        found = smooth / when
+        found[0] += model.steady_log_loss(when, tuple(held), revenue)
 
-    def _check_frames_around(self, reading: Reading) -> None:
-        frames, model = np.unique(self.t), self.scenario.model
-        points = {name: np.ravel(getattr(reading, name)) for name in self.axes}
+        error = np.zeros(np.shape(when))
+        if (between := lies_between(np.unique(self.t), when)).any():
+            frames = places.first_axis_nodes()
+            values = np.array([[places.at_first_node(i, part) for i in frames] for part in parts])
+            nodes = np.array([np.broadcast_to(self.t[i], error.shape) for i in frames])
+            off = estimated_error(
+                nodes[:, between], values[:, :, between], when[between], smooth[:, between]
+            )
+            # ψ is judged by its distance from ψ₀(r), which is what the trade costs.
+            sizes = np.abs([when * (found[0] - model.utility.log_loss(revenue)), *smooth[1:]])
+            error[between] = (off / np.maximum(sizes[:, between], self._least_sizes)).max(axis=0)
+        return found, error
 
-        def smooth_parts(chosen: Mask, times: Array) -> Array:
-            point = {name: values[chosen] for name, values in points.items()}
-            t, *held, revenue = point.values()
-            there = self._interpolated({**point, "t": times})
-            steady, own = (model.steady_log_loss(at, tuple(held), revenue) for at in (times, t))
-            # The steady cost is not interpolated, but the error is judged against the whole cost.
-            cost = times * (there.log_loss - steady) + t * (own - model.utility.log_loss(revenue))
-            rates = [times * rate for rate in there.rates]
-            return np.array([cost, *rates])
+    @cached_property
+    def _least_sizes(self) -> Array:
+        """What errors of t(ψ − ψ₀) and of each tξ* are shares of, where these pass through 0."""
+        first = int(self.t.argmin())
+        cost = self.t[first] * (self.log_loss[first] - self.scenario.model.utility.log_loss(self.r))
+        shares = [_SMALL_SHARE * axis.largest for axis in self.scenario.grid.axes]
+        return np.array([_SMALL_SHARE**2 * np.abs(cost).max() or 1.0, *shares])[:, None]
 
-        if len(frames) > 1:
-            default = self.scenario.grid.frame_times()
-            if (wrong := too_far_apart(frames, default, points["t"], smooth_parts)).any():
-                raise refusal(frames, points["t"][wrong])
+    @cached_property
+    def _with_finer_frames(self) -> "Solution | None":
+        solver: Solver | None = vars(self).get("_solver")
+        times = finer_frames(np.unique(self.t))
+        if solver is None or len(times) * self.log_loss[0].size > _MOST_VALUES:
+            return None
+        try:
+            return solver(self.scenario, times)
+        except (ScenarioError, SolveError):
+            return None
 
     def frames(self, chosen: NDArray[np.intp] | slice) -> Self:
         """The frames with these indices, in this order."""
         names = ("t", "log_loss", "uncertainty", "rate_uncertainty")
         arrays = {name: a[chosen] for name in names if (a := getattr(self, name)) is not None}
-        return replace(self, rates=tuple(rate[chosen] for rate in self.rates), **arrays)
+        some = replace(self, rates=tuple(rate[chosen] for rate in self.rates), **arrays)
+        return made_by(vars(self).get("_solver"), some)
 
     def __getstate__(self) -> dict[str, object]:
         """Without the cached arrays, which can be made again."""
@@ -224,6 +259,16 @@ class Solution(_Quantities):
         if self.rate_error_estimate is not None:
             lines.append(f"rate_error_estimate: {self.rate_error_estimate:.2g}")
         return "\n  ".join(lines) + ">"
+
+
+Solver = Callable[[Scenario, Array], Solution]
+_Made = TypeVar("_Made", bound=Solution)
+
+
+def made_by(solver: Solver | None, solution: _Made) -> _Made:
+    """Tell a new solution what gives it at other times. A copy or a pickle does not keep this."""
+    object.__setattr__(solution, "_solver", solver)
+    return solution
 
 
 class SolveError(RuntimeError):

@@ -14,7 +14,7 @@ from solver.model.scenario import Scenario, as_scenario
 from solver.precise import solve_precise
 from solver.references import solve_reference
 from solver.schemes import solve_by_scheme
-from solver.solution import OnProgress, Solution, ignore_progress
+from solver.solution import OnProgress, Solution, ignore_progress, made_by
 
 
 def solve(
@@ -40,7 +40,7 @@ def solve(
     method = scenario.scheme.method
     asked = _checked_times(scenario, times, 0.0 if method == "precise" else scenario.grid.start)
     run = solve_precise if method == "precise" else solve_by_scheme
-    return _in_order(run(scenario, np.unique(asked), on_progress), asked)
+    return made_by(solve, _in_order(run(scenario, np.unique(asked), on_progress), asked))
 
 
 def reference(
@@ -63,7 +63,8 @@ def reference(
     """
     scenario = as_scenario(scenario)
     asked = _checked_times(scenario, times, 0.0)
-    return _in_order(solve_reference(scenario, np.unique(asked), on_progress), asked)
+    found = solve_reference(scenario, np.unique(asked), on_progress)
+    return made_by(reference, _in_order(found, asked))
 
 
 def _checked_times(scenario: Scenario, times: ArrayLike | None, earliest: float) -> Array:

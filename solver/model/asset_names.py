@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.errors import ScenarioError
 from solver.model.cost import Cost
-from solver.model.grid import Axis, Grid
+from solver.model.grid import FIRST_AXIS, Axis, Grid
 from solver.model.model import Model
 from solver.model.parameter import SMALLEST, Parameter, Value, even_stops
 from solver.model.utility import Utility
@@ -39,7 +39,7 @@ _X_MAX = Parameter(
     label="Largest position",
     symbol="x max",
     help="The most shares held, long or short.",
-    default=1.0,
+    default=FIRST_AXIS.largest,
     least=SMALLEST,
     stops=even_stops(0.5, 2, 0.1),
 )
@@ -47,7 +47,7 @@ _NX = Parameter(
     label="Nodes in x",
     symbol="nx",
     help="An odd number puts a node on x = 0.",
-    default=41,
+    default=FIRST_AXIS.count,
     least=3,
     most=5001,
     integer=True,

@@ -35,6 +35,9 @@ class Axis:
         return self.largest * (np.arange(1.0 - self.count, self.count, 2.0) / (self.count - 1))
 
 
+FIRST_AXIS = Axis(largest=1.0, count=41)  # by default
+
+
 @dataclass(frozen=True)
 class Grid(Section):
     """Time to go runs from `start` to `horizon`, over one axis for each asset and one for r."""
@@ -96,6 +99,7 @@ class Grid(Section):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "axes", self.axes or (FIRST_AXIS,))
         if self.r_min >= self.r_max:
             raise self.refuse("r_min", f"must be below r_max = {self.r_max:g}, not {self.r_min:g}.")
         if self.dr < 1e-12 * max(abs(self.r_min), abs(self.r_max)):

@@ -60,7 +60,7 @@ class Scenario:
             values = read_table(Scheme.path, self.scheme, given)
             object.__setattr__(self, "scheme", Scheme(**values))
         if self.assets == 1:
-            _refuse_a_second_asset(given)
+            refuse_a_second_asset(given)
         self._match_axes_to_assets()
         if self.assets == 2:
             self._check_pair()
@@ -161,7 +161,7 @@ class Scenario:
             raise self.grid.refuse(largest, f"{problem} Reduce nx, nx2 or nr.")
 
 
-def _refuse_a_second_asset(given: set[str]) -> None:
+def refuse_a_second_asset(given: set[str]) -> None:
     for name, parameter in PARAMETERS.items():
         if parameter.second_asset and name in given:
             raise ScenarioError(PATHS[name], "belongs to the second asset. Set assets = 2.")

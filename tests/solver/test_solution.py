@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -39,29 +40,43 @@ def test_on_nodes_it_gives_the_arrays_whatever_the_order_of_times():
     assert solution.x2 is solution.rate2 is found.rate2 is None
 
 
-def test_frames_too_far_apart_are_refused_with_the_times_that_serve():
+@pytest.mark.filterwarnings("error", "ignore:.*trade")
+def test_it_computes_the_frames_that_it_lacks_once():
     block = load("block-trade").replace(method="precise", nx=5, nr=5)
-    with pytest.raises(ScenarioError, match=r"times=\[1, 4, 10\]"):
-        solve(block, [1, 10]).at(4, 2e5, 0)
-    assert solve(block, [1, 4, 10]).at(4, 2e5, 0).rate == pytest.approx(67_871, abs=1)
+    solution = solve(block, [10, 1])
+    assert solution.at(4, 2e5, 0).rate == pytest.approx(67_871, rel=1e-4)
+    finer = solution._with_finer_frames
+    found = solution.at([[1], [7]], [2e5, 1e5], 0).rate
+    assert found == pytest.approx(reference(block, [1, 7]).rate[:, [4, 3], 2], rel=1e-3)
+    assert solution._with_finer_frames is finer
+    assert finer.source == solution.source
+    assert solution.t.tolist() == [10, 1]
 
 
 @pytest.mark.parametrize(
-    "values", [{}, {"volatility": 3}, {"power": 3}, {"power": 1.5, "drift": 0.03}], ids=str
+    "copied", [lambda s: pickle.loads(pickle.dumps(s)), lambda s: replace(s, source="mine")]
 )
-def test_between_any_frames_it_is_within_a_hundredth_or_refuses(values):
-    random, answered = np.random.default_rng(0), 0
+def test_a_solution_that_may_have_been_changed_warns_with_the_times_that_serve(copied):
+    solution = copied(reference(SMALL, [1, 10]))
+    with pytest.warns(UserWarning, match=r"times=\[1, 4, 10\]"):
+        solution.at(4, 1, 0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "values",
+    [{}, {"volatility": 3}, {"power": 3}, {"volatility": 0.3, "spread": 0.02, "drift": 0.02}],
+    ids=str,
+)
+def test_between_any_frames_it_is_within_a_hundredth_without_a_warning(values):
+    random = np.random.default_rng(0)
     scenario = SMALL | {"nx": 3, "nr": 3} | values
-    for count in (2, 3, 4, 6, 12) * 8:
+    for count in (2, 3, 4, 6, 12):
         frames = random.uniform(0.04, 10, count)
-        t = random.uniform(frames.min(), frames.max())
-        try:
-            found = reference(scenario, frames).at(t, 1, 0)
-        except ScenarioError:
-            continue
-        true, answered = reference(scenario, [t]).at(t, 1, 0), answered + 1
-        assert (found.rate, found.log_loss) == pytest.approx((true.rate, true.log_loss), rel=0.01)
-    assert answered >= 8
+        t = np.sort(random.uniform(frames.min(), frames.max(), 8))
+        found, true = reference(scenario, frames).at(t, 1, 0), reference(scenario, t).at(t, 1, 0)
+        assert found.log_loss == pytest.approx(true.log_loss, rel=0.01)
+        assert t * found.rate == pytest.approx(t * true.rate, rel=0.01, abs=2e-4)
 
 
 @pytest.mark.parametrize(
