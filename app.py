@@ -23,7 +23,7 @@ import platformdirs
 
 from callbacks.server import addresses
 from callbacks.server.resources import raise_open_files, usable_cores
-from callbacks.storage.base import StorageError
+from callbacks.storage.base import StoreError
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -84,20 +84,20 @@ def create_app(settings: Settings, debug: bool = False, public_hosts: Sequence[s
 
 def _local_manager(settings: Settings) -> Any:
     from callbacks.jobs.pool import Pool
-    from callbacks.storage.disk import DiskStorage
+    from callbacks.storage.disk import DiskStore
 
-    open_storage = partial(DiskStorage, settings.cache_dir, settings.cache_bytes)
+    open_store = partial(DiskStore, settings.cache_dir, settings.cache_bytes)
     try:
-        storage = open_storage()
-    except StorageError as error:
+        store = open_store()
+    except StoreError as error:
         problem = f"Cannot use {settings.cache_dir}: {error.__cause__}."
         raise StartError(f"{problem} Set HJB_CACHE_DIR to another folder.") from error
-    pool = Pool(open_storage, settings.workers, usable_cores())
+    pool = Pool(open_store, settings.workers, usable_cores())
     atexit.register(pool.close)
 
     from callbacks.jobs.manager import LocalManager
 
-    return LocalManager(storage, pool, settings.job_seconds)
+    return LocalManager(store, pool, settings.job_seconds)
 
 
 def _cluster_manager(settings: Settings) -> Any:

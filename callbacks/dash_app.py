@@ -6,7 +6,7 @@ from pathlib import Path
 from dash import Dash, Input, Output
 
 from callbacks.jobs.manager import QueueManager
-from callbacks.jobs.task import perform
+from callbacks.jobs.task import run_task_job
 from callbacks.routes import static_files
 from callbacks.routes.lessons import lesson_route
 from callbacks.routes.live_copy import copy_route
@@ -62,7 +62,7 @@ def _add_callbacks(app: Dash) -> None:
         progress=Output(ids.PROGRESS, "data"),
         interval=_POLL_MILLISECONDS,
         prevent_initial_call=True,
-    )(perform)
+    )(run_task_job)
 
     for store in (ids.CONFIG, ids.PROGRESS, ids.OUTCOME):
         app.clientside_callback(

@@ -11,10 +11,10 @@ from dash import CeleryManager, Dash
 from callbacks.jobs import celery_worker
 from callbacks.jobs.manager import NO_WORKER, QueueManager
 from callbacks.jobs.queue import SILENT_SECONDS, JobQueue
-from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, Assignment
-from callbacks.storage.base import Record, StorageError
-from callbacks.storage.redis import RedisStorage
-from callbacks.storage.redis_connection import TIMEOUTS, explained, split_url
+from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, QueuedTask
+from callbacks.storage.base import Record, StoreError
+from callbacks.storage.redis import RedisStore
+from callbacks.storage.redis_connection import TIMEOUTS, as_store_error, split_url
 
 _OTHER_VERSION = (
     "The workers run another version than this web server, so nothing can be solved until the "
@@ -24,13 +24,13 @@ _OTHER_VERSION = (
 
 class ClusterManager(QueueManager, CeleryManager):
     def __init__(self, url: str, size_limit: int, job_seconds: float) -> None:
-        self.board, self.job_seconds = JobQueue(RedisStorage(url, size_limit)), job_seconds
+        self.queue, self.job_seconds = JobQueue(RedisStore(url, size_limit)), job_seconds
         self._secret = secrets.token_hex(32)
         broker, tls = split_url(url)
         # Dash insists on a result backend, but results go to the store.
         self.celery = Celery("hjb-explorer", broker=broker, backend="cache+memory://")
         self.celery.conf.update(
-            hjb_storage=(url, size_limit),
+            hjb_store=(url, size_limit),
             imports=[
                 celery_worker.__name__,
                 "callbacks.prefetch.celery_task",
@@ -60,20 +60,20 @@ class ClusterManager(QueueManager, CeleryManager):
 
     def _signing_secret(self) -> bytes:
         """The key in Redis. If it is gone, the first web worker to notice puts its own back."""
-        storage = self.board.storage
-        with suppress(StorageError):
-            if not (record := storage.read("secrets", "dash")):
-                storage.add("secrets", "dash", {"secret": self._secret})
-                record = storage.read("secrets", "dash")
+        store = self.queue.store
+        with suppress(StoreError):
+            if not (record := store.read("secrets", "dash")):
+                store.add("secrets", "dash", {"secret": self._secret})
+                record = store.read("secrets", "dash")
             self._secret = record["secret"] if record else self._secret
         return self._secret.encode()
 
-    @explained()
-    def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
-        name = celery_worker.COPY if assignment.key.startswith(COPY_KEY) else celery_worker.JOB
-        self.celery.send_task(name, list(assignment), ignore_result=True)
+    @as_store_error()
+    def dispatch(self, job_fn: Any, queued: QueuedTask) -> None:
+        name = celery_worker.COPY if queued.key.startswith(COPY_KEY) else celery_worker.JOB
+        self.celery.send_task(name, list(queued), ignore_result=True)
 
-    @explained()
+    @as_store_error()
     def dispatch_turn(self, take_turn: Any, turn: Any) -> None:
         self.celery.send_task(celery_worker.TURN, list(turn), ignore_result=True)
 
@@ -90,10 +90,10 @@ class ClusterManager(QueueManager, CeleryManager):
         return _OTHER_VERSION if self._living() else NO_WORKER
 
     def _living(self) -> list[Record]:
-        storage, living = self.board.storage, []
-        for name, worker in storage.read_all("workers").items():
-            if storage.now() - worker["beat"] < SILENT_SECONDS:
+        store, living = self.queue.store, []
+        for name, worker in store.read_all("workers").items():
+            if store.now() - worker["beat"] < SILENT_SECONDS:
                 living.append(worker)
             else:
-                storage.erase("workers", name)
+                store.erase("workers", name)
         return living

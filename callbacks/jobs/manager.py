@@ -1,4 +1,4 @@
-"""Dash's background-callback protocol, answered from the board.
+"""Dash's background-callback protocol, answered from the queue.
 
 The stock managers start one unbounded job per request, and say nothing when a job or worker dies.
 Here every poll ends in progress or an outcome, tagged with the request that it answers.
@@ -16,9 +16,9 @@ from dash import Dash, DiskcacheManager
 from callbacks.jobs.pool import Pool
 from callbacks.jobs.queue import JobQueue, QueueFullError, Subscription
 from callbacks.jobs.task import needs_only_explicit_kernel, read_task, task_key, write_task
-from callbacks.jobs.worker import CODE_VERSION, Assignment, overdue
-from callbacks.storage.base import StorageError
-from callbacks.storage.disk import DiskStorage
+from callbacks.jobs.worker import CODE_VERSION, QueuedTask, overdue
+from callbacks.storage.base import StoreError
+from callbacks.storage.disk import DiskStore
 from layouts.messages import JobResult
 from solver import ScenarioError
 
@@ -33,15 +33,15 @@ class QueueManager:
     """The part of a manager that is the same on one machine and on Celery."""
 
     UNDEFINED: object
-    board: JobQueue
+    queue: JobQueue
     job_seconds: float
     _busy = (-math.inf, False)  # when it was last looked up, and what was found
 
-    def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
+    def dispatch(self, job_fn: Any, queued: QueuedTask) -> None:
         raise NotImplementedError
 
     def dispatch_turn(self, take_turn: Any, turn: Any) -> None:
-        """Have an idle worker call `take_turn(storage, turn)`, to make a track."""
+        """Have an idle worker call `take_turn(store, turn)`, to make a track."""
         raise NotImplementedError
 
     def capacity(self) -> int:
@@ -64,8 +64,8 @@ class QueueManager:
         if time.monotonic() - self._busy[0] > _BUSY_SECONDS:
             self._busy = (time.monotonic(), self._busy[1])  # other threads need not look too
             try:
-                self._busy = (time.monotonic(), self.board.longest_wait() > _BUSY_SECONDS)
-            except StorageError:
+                self._busy = (time.monotonic(), self.queue.longest_wait() > _BUSY_SECONDS)
+            except StoreError:
                 self._busy = (time.monotonic(), False)
         return self._busy[1]
 
@@ -90,42 +90,42 @@ class QueueManager:
             if not request.page:
                 raise ScenarioError("", "That request does not come from the page.")
             if args[0].get("task") is None:  # how a page cancels
-                self.board.withdraw_page(request.page)
+                self.queue.unsubscribe_page(request.page)
                 return key
             task = read_task(args[0]["task"])
-            if ticket := self.board.ask(request):
+            if attempt := self.queue.subscribe(request):
                 asked = {"task": msgspec.to_builtins(write_task(task))}
-                assignment = Assignment(
+                queued = QueuedTask(
                     request.key,
                     CODE_VERSION,
-                    ticket,
+                    attempt,
                     asked,
                     self.job_seconds,
                     needs_only_explicit_kernel(task),
                 )
-                self.send(job_fn, assignment)
-        except (ScenarioError, QueueFullError, StorageError) as error:
-            # The storage may be what failed, so the message travels in the job's handle.
+                self.send(job_fn, queued)
+        except (ScenarioError, QueueFullError, StoreError) as error:
+            # The store may be what failed, so the message travels in the job's handle.
             return _REFUSED + str(error).encode(errors="replace").hex()
         return key
 
-    def send(self, job_fn: Any, assignment: Assignment) -> None:
+    def send(self, job_fn: Any, queued: QueuedTask) -> None:
         try:
-            self.dispatch(job_fn, assignment)
-        except StorageError:
-            self.board.finish(assignment.key)
+            self.dispatch(job_fn, queued)
+        except StoreError:
+            self.queue.finish(queued.key)
             raise
 
     def get_progress(self, key: str) -> list[Any] | None:
         """Wait a little for the job to end: a quick job then costs one poll and no delay."""
         request = _parsed(key)
         began, pause = time.monotonic(), 0.004
-        with suppress(StorageError):
-            while (job := self.board.job(request.key)) and job["phase"] in ("queued", "running"):
+        with suppress(StoreError):
+            while (job := self.queue.job(request.key)) and job["phase"] in ("queued", "running"):
                 if (waited := time.monotonic() - began) > _LONG_POLL_SECONDS:
                     state = {"serial": int(request.serial), "phase": job["phase"]}
                     if job["phase"] == "queued":
-                        state |= {"ahead": self.board.ahead_of(job), "workers": self.workers()}
+                        state |= {"ahead": self.queue.position(job), "workers": self.workers()}
                     if state.get("workers") != "compiling" or waited > _COMPILING_POLL_SECONDS:
                         return [state | (job.get("progress") or {})]
                 time.sleep(pause)
@@ -137,7 +137,7 @@ class QueueManager:
         try:
             if outcome := self._outcome(request, job or ""):
                 self.terminate_job(job)  # every new request reads all those that are left
-        except StorageError as error:
+        except StoreError as error:
             outcome = JobResult(int(request.serial), "failed", str(error))
         return self.UNDEFINED if outcome is None else msgspec.to_builtins(outcome)
 
@@ -148,19 +148,17 @@ class QueueManager:
             return JobResult(
                 serial, "failed", bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
             )
-        job = self.board.job(request.key)
-        if job is None or job["phase"] == "lost" or not self.board.renew(request):
-            return JobResult(
-                serial, "done" if self.board.storage.has(request.key) else "lapsed", ""
-            )
+        job = self.queue.job(request.key)
+        if job is None or job["phase"] == "lost" or not self.queue.renew(request):
+            return JobResult(serial, "done" if self.queue.store.has(request.key) else "lapsed", "")
         if job["phase"] == "queued" and self.workers() == "missing":
-            job = self.board.fail(request.key, self.why_missing())
+            job = self.queue.fail(request.key, self.why_missing())
         return JobResult(serial, "failed", job["message"]) if job["phase"] == "failed" else None
 
     def terminate_job(self, job: str | None) -> None:
         if job and not job.startswith(_REFUSED):
-            with suppress(StorageError):
-                self.board.withdraw(job)
+            with suppress(StoreError):
+                self.queue.unsubscribe(job)
 
     def job_running(self, job: str) -> bool:
         return True  # get_result always has the last word
@@ -172,19 +170,19 @@ class QueueManager:
 class LocalManager(QueueManager, DiskcacheManager):
     """Jobs on this machine's worker pool, with state and results in diskcache."""
 
-    def __init__(self, storage: DiskStorage, pool: Pool, job_seconds: float) -> None:
-        self.board, self.job_seconds, self._pool = JobQueue(storage), job_seconds, pool
-        self.board.clear()  # jobs that an earlier server left behind will never run
-        pool.on_death = lambda order: self.board.lose(order.key, order.ticket)
-        pool.on_overrun = lambda order: self.board.fail(order.key, overdue(order.seconds))
-        super().__init__(storage.secrets)
+    def __init__(self, store: DiskStore, pool: Pool, job_seconds: float) -> None:
+        self.queue, self.job_seconds, self._pool = JobQueue(store), job_seconds, pool
+        self.queue.clear()  # jobs that an earlier server left behind will never run
+        pool.on_death = lambda order: self.queue.mark_lost(order.key, order.attempt)
+        pool.on_overrun = lambda order: self.queue.fail(order.key, overdue(order.seconds))
+        super().__init__(store.secrets)
 
     def attach(self, app: Dash) -> None:
         super().attach(app)
         app._get_signing_secret()  # Dash keeps it from now on, so its folder may be deleted
 
-    def dispatch(self, job_fn: Any, assignment: Assignment) -> None:
-        self._pool.submit(job_fn, assignment)
+    def dispatch(self, job_fn: Any, queued: QueuedTask) -> None:
+        self._pool.submit(job_fn, queued)
 
     def dispatch_turn(self, take_turn: Any, turn: Any) -> None:
         self._pool.submit(take_turn, turn)

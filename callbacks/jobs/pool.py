@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from callbacks.jobs.pool_process import work
-from callbacks.storage.base import Storage, StorageError
+from callbacks.storage.base import Store, StoreError
 
 _SPAWN = multiprocessing.get_context("spawn")
 _PAUSE_SECONDS = 0.5  # before a lost worker is replaced
@@ -22,13 +22,13 @@ _GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is k
 
 
 class Pool:
-    def __init__(self, open_storage: Callable[[], Storage], size: int, cores: int) -> None:
+    def __init__(self, open_store: Callable[[], Store], size: int, cores: int) -> None:
         """Start the first worker. A second helps if it has to compile; the others wait."""
         self._size, self._cores = size, cores
         self.state = "starting"  # then perhaps "compiling", then "ready"
         self.on_death: Callable[[Any], object] = lambda order: None
         self.on_overrun: Callable[[Any], object] = lambda order: None
-        self._open_storage = open_storage
+        self._open_store = open_store
         self._orders: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
         self._first_ready, self._closing = threading.Event(), threading.Event()
         self._first_news = threading.Event()
@@ -62,7 +62,7 @@ class Pool:
         pause = _PAUSE_SECONDS
         while not self._closing.is_set():
             ours, theirs = _SPAWN.Pipe()
-            arguments = (self._open_storage, theirs, helps)
+            arguments = (self._open_store, theirs, helps)
             process = _SPAWN.Process(target=work, args=arguments, daemon=True)
             with self._lock:
                 if self._closing.is_set():
@@ -115,7 +115,7 @@ class Pool:
                 return
             began = time.monotonic()
             if not self._run(worker, callback, order):
-                with suppress(StorageError):
+                with suppress(StoreError):
                     overran = time.monotonic() - began > order.seconds
                     (self.on_overrun if overran else self.on_death)(order)
                 return

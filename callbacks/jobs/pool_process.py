@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from callbacks.storage.base import Storage
+from callbacks.storage.base import Store
 
 
-def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -> None:
+def work(open_store: Callable[[], Store], server: Connection, helps: bool) -> None:
     """A process that `helps` compiles the kernels in the opposite order to the first."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
     if hasattr(os, "nice"):
@@ -18,7 +18,7 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
     from numba.core.event import Listener, install_listener
 
     from callbacks.jobs.queue import JobQueue
-    from callbacks.jobs.worker import Assignment, attend
+    from callbacks.jobs.worker import QueuedTask, run_job
     from solver import kernels, schemes
 
     class Announcer(Listener):
@@ -32,14 +32,14 @@ def work(open_storage: Callable[[], Storage], server: Connection, helps: bool) -
         server.send(news)
         while job := server.recv():
             callback, order = job
-            if isinstance(order, Assignment):
-                attend(board, callback, order)
+            if isinstance(order, QueuedTask):
+                run_job(queue, callback, order)
             else:  # a turn at a track
-                callback(board.storage, order)
+                callback(queue.store, order)
             server.send("done")
 
     with suppress(EOFError, ConnectionError):  # the server has gone
-        board = JobQueue(open_storage())
+        queue = JobQueue(open_store())
         if not helps:
             with install_listener("numba:compile", Announcer()):
                 schemes.warm_up("explicit")

@@ -92,7 +92,7 @@ def _options(task: Task) -> dict[str, Any]:
     return {name: known[name].checked(name, value) for name, value in task.options.items()}
 
 
-def perform(set_progress: Callable[[Any], None], request: dict[str, Any]) -> Any:
+def run_task_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> Any:
     """The background callback. Its manager stores what it returns and tells the page."""
     task = read_task(request["task"])
     # The first report waits too: a quick run is over before anyone could read it.

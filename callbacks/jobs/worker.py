@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from callbacks.jobs.queue import JobQueue
 from callbacks.jobs.task import solver_version
-from callbacks.storage.base import StorageError
+from callbacks.storage.base import StoreError
 from callbacks.storage.encoding import pack
 
 # Taken as the code is imported: later, the files may be those of an upgrade.
@@ -23,12 +23,12 @@ _log = logging.getLogger(__name__)
 Callback = Callable[[Callable[[Any], None], dict[str, Any]], Any]
 
 
-class Assignment(NamedTuple):
+class QueuedTask(NamedTuple):
     """What a worker is sent. Every part is JSON, as Celery requires."""
 
     key: str
     version: str  # of the code that made the key
-    ticket: str
+    attempt: str
     request: dict[str, Any]
     seconds: float  # the time limit
     early: bool  # it needs only the explicit scheme, so it need not wait for the other kernels
@@ -42,39 +42,37 @@ def overdue(limit: float) -> str:
     return f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
 
 
-def attend(board: JobQueue, callback: Callback, assignment: Assignment) -> None:
-    """Run the callback and store its result. Whatever happens ends up on the board."""
+def run_job(queue: JobQueue, callback: Callback, queued: QueuedTask) -> None:
+    """Run the callback and store its result. Whatever happens ends up on the queue."""
     failure = ""
     try:
-        if not board.claim(assignment.key, assignment.ticket):
+        if not queue.claim(queued.key, queued.attempt):
             return
-        if assignment.version != CODE_VERSION:
+        if queued.version != CODE_VERSION:
             raise _StoppedError(_OTHER_CODE)
-        with _Watch(board, assignment) as watch:
-            board.storage.save(
-                assignment.key, pack(callback(watch.set_progress, assignment.request))
-            )
-    except (_StoppedError, StorageError) as error:
+        with _Watch(queue, queued) as watch:
+            queue.store.save(queued.key, pack(callback(watch.set_progress, queued.request)))
+    except (_StoppedError, StoreError) as error:
         failure = str(error)
     except MemoryError:
         failure = "The worker ran out of memory. Reduce nx or nr."
     except Exception as error:
-        _log.exception("A job failed: %s", assignment.request)
+        _log.exception("A job failed: %s", queued.request)
         failure = f"The solver met an internal error ({type(error).__name__}); the log has more."
-    # If the board cannot be written, the page finds that out when it polls.
-    with suppress(StorageError):
+    # If the queue cannot be written, the page finds that out when it polls.
+    with suppress(StoreError):
         if failure:
-            board.fail(assignment.key, failure)
+            queue.fail(queued.key, failure)
         else:
-            board.finish(assignment.key)
+            queue.finish(queued.key)
 
 
 class _Watch(threading.Thread):
     """Posts a job's progress, and stops the job when it is unwanted or overdue."""
 
-    def __init__(self, board: JobQueue, assignment: Assignment) -> None:
+    def __init__(self, queue: JobQueue, queued: QueuedTask) -> None:
         super().__init__(daemon=True)
-        self._board, self._assignment = board, assignment
+        self._queue, self._queued = queue, queued
         self._ended = threading.Event()
         self._progress: Any = None
         self._reason_to_stop: Exception | None = None
@@ -93,14 +91,14 @@ class _Watch(threading.Thread):
         self._progress = progress
 
     def run(self) -> None:
-        key, limit = self._assignment.key, self._assignment.seconds
+        key, limit = self._queued.key, self._queued.seconds
         deadline = time.monotonic() + limit
         while not self._ended.wait(_BEAT_SECONDS):
             try:
-                self._board.beat(key, self._assignment.ticket, self._progress)
-                if key not in self._board.wanted():
+                self._queue.heartbeat(key, self._queued.attempt, self._progress)
+                if key not in self._queue.wanted():
                     self._reason_to_stop = _StoppedError()
                 elif time.monotonic() > deadline:
                     self._reason_to_stop = _StoppedError(overdue(limit))
-            except StorageError as error:
+            except StoreError as error:
                 self._reason_to_stop = error

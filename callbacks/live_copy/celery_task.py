@@ -4,11 +4,11 @@ from typing import Any
 
 from celery import shared_task
 
-from callbacks.jobs.celery_worker import COPY, board_of
-from callbacks.jobs.worker import Assignment, attend
-from callbacks.live_copy.job import perform_copy
+from callbacks.jobs.celery_worker import COPY, queue_of
+from callbacks.jobs.worker import QueuedTask, run_job
+from callbacks.live_copy.job import run_copy_job
 
 
 @shared_task(name=COPY, bind=True)
-def _copy(task: Any, *assignment: Any) -> None:
-    attend(board_of(task.app), perform_copy, Assignment(*assignment))
+def _copy(task: Any, *queued: Any) -> None:
+    run_job(queue_of(task.app), run_copy_job, QueuedTask(*queued))

@@ -31,15 +31,15 @@ def key_of(work: Planning | Batch) -> str:
     return COPY_KEY + hashlib.sha256(text).hexdigest()[:32]
 
 
-def perform_copy(set_progress: Callable[[Any], None], request: dict[str, Any]) -> bytes | str:
+def run_copy_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> bytes | str:
     """The result's JSON, or the words of a refusal."""
     work, watch = msgspec.convert(request, Planning | Batch), _Watch(set_progress)
     try:
         if isinstance(work, Planning):
             return msgspec.json.encode(plan(work.set_ups, work.limit, watch.must_stop))
-        supply, pictures = ResultSource(solves="all", must_stop=watch.must_stop), []
+        source, pictures = ResultSource(solves="all", must_stop=watch.must_stop), []
         for order in work.orders:
-            pictures.append(packed(order, supply))
+            pictures.append(packed(order, source))
             watch.fraction = len(pictures) / len(work.orders)
             if watch.must_stop():
                 break

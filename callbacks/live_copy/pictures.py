@@ -28,7 +28,7 @@ def settings_at(set_up: SetUp, moves: Mapping[str, str]) -> tuple[Settings, Text
 
 def picture_at(set_up: SetUp, moves: Mapping[str, str], supply: ResultSource) -> Reply:
     settings, notes = settings_at(set_up, moves)
-    reply = picture_of(Request(settings, charts=True), supply=supply)
+    reply = picture_of(Request(settings, charts=True), source=supply)
     if reply.fault or not reply.controls:
         raise CopyError(f"{set_up.place}{reply.fault.text if reply.fault else ''}")
     controls = reply.controls

@@ -4,11 +4,11 @@ from typing import Any
 
 from celery import shared_task
 
-from callbacks.jobs.celery_worker import TURN, board_of
+from callbacks.jobs.celery_worker import TURN, queue_of
 from callbacks.prefetch.scheduler import Turn
 from callbacks.prefetch.worker import take_turn
 
 
 @shared_task(name=TURN, bind=True)
 def _turn(task: Any, *turn: Any) -> None:
-    take_turn(board_of(task.app).storage, Turn(*turn))
+    take_turn(queue_of(task.app).store, Turn(*turn))

@@ -13,13 +13,13 @@ from layouts.messages import Reply, Request
 
 
 def picture_of(
-    request: Request, lessons_dir: Path | None = None, supply: ResultSource | None = None
+    request: Request, lessons_dir: Path | None = None, source: ResultSource | None = None
 ) -> Reply:
     """The whole reply, with all its work done here. It needs no store and no server.
 
-    Calls that are given the same `supply` share their latest results.
+    Calls that are given the same `source` share their latest results.
     """
-    return answer(request, supply or ResultSource(solves="all"), lessons_dir)
+    return answer(request, source or ResultSource(solves="all"), lessons_dir)
 
 
 def at_stop(request: Request, slider: str, stop: str) -> Request:

@@ -12,7 +12,7 @@ from callbacks.prefetch.codec import pack_picture
 from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, stop_of, track_key
 from callbacks.prefetch.scheduler import NoSpareWorkerError, PrefetchScheduler
 from callbacks.prefetch.worker import take_turn
-from callbacks.storage.base import Storage, StorageError
+from callbacks.storage.base import Store, StoreError
 from callbacks.update import preview as previews
 from callbacks.update.reply import answer
 from callbacks.update.result_source import ResultSource
@@ -31,38 +31,38 @@ class Workers(previews.Workers, Protocol):
 
 
 class PreviewService:
-    def __init__(self, storage: Storage, workers: Workers, lessons_dir: Path | None = None) -> None:
-        self._storage, self._workers, self._lessons_dir = storage, workers, lessons_dir
+    def __init__(self, store: Store, workers: Workers, lessons_dir: Path | None = None) -> None:
+        self._store, self._workers, self._lessons_dir = store, workers, lessons_dir
         self.previews = previews.Previews(workers)
 
     def update(self, request: Request) -> Reply | bytes:
         """A preview that is the same for everyone comes packed, and is kept for the next to ask."""
         if request.mode == "preview" and not request.load:
             return self._preview(request)
-        with self.previews.giving_way():
-            return answer(request, ResultSource(self._storage), self._lessons_dir)
+        with self.previews.paused():
+            return answer(request, ResultSource(self._store), self._lessons_dir)
 
     def _preview(self, request: Request) -> Reply | bytes:
         key = ""
         if (stop := stop_of(request)) is not None:
             key = picture_key(track_key(request), stop)
             request = at_stop(request, request.moved, stop)
-            with suppress(StorageError):  # `answer` will meet it too, and report it
-                if stored := load_pictures(self._storage, [key]).get(key):
+            with suppress(StoreError):  # `answer` will meet it too, and report it
+                if stored := load_pictures(self._store, [key]).get(key):
                     return stored
         with self.previews.turn() as may_solve:
             is_crowded = not may_solve and self.previews.ready.is_set()
             if is_crowded and request.moved not in View.parameters():  # frames need no solving
                 return Reply(declined="busy")  # even a forecast would take a third of a picture
-            supply = ResultSource(
-                self._storage, "runs" if may_solve else "nothing", previews.MOST_SECONDS
+            source = ResultSource(
+                self._store, "runs" if may_solve else "nothing", previews.MOST_SECONDS
             )
-            reply = answer(request, supply)
+            reply = answer(request, source)
             if not (key and is_complete(reply)):
                 return reply
             blob = pack_picture(reply)
-        with suppress(StorageError):
-            save_picture(self._storage, key, blob)
+        with suppress(StoreError):
+            save_picture(self._store, key, blob)
         return blob
 
     def parcel(self, wish: PrefetchRequest) -> bytes:
@@ -72,13 +72,13 @@ class PreviewService:
         """
         track, busy = track_key(wish.request), False
         keys = {picture_key(track, stop): stop for stop in wish.stops[:PARCEL_STOPS]}
-        found = load_pictures(self._storage, list(keys))
+        found = load_pictures(self._store, list(keys))
         if len(found) < len(keys):
             busy = not self._have_made(track, wish)
             deadline = time.monotonic() + _WAIT_SECONDS
             while not busy and len(found) < len(keys) and time.monotonic() < deadline:
                 time.sleep(_LOOK_SECONDS)
-                found |= load_pictures(self._storage, [key for key in keys if key not in found])
+                found |= load_pictures(self._store, [key for key in keys if key not in found])
         listing = PrefetchResponse(
             [keys[key] for key in found], list(map(len, found.values())), busy
         )
@@ -87,7 +87,7 @@ class PreviewService:
     def _have_made(self, track: str, wish: PrefetchRequest) -> bool:
         """False if no worker can be spared."""
         try:
-            turn = PrefetchScheduler(self._storage).wish(track, wish, self._workers.capacity())
+            turn = PrefetchScheduler(self._store).wish(track, wish, self._workers.capacity())
         except NoSpareWorkerError:
             return False
         if turn:

@@ -10,7 +10,7 @@ from callbacks.prefetch.cache import SKIPPED, load_pictures, save_picture
 from callbacks.prefetch.codec import pack_picture
 from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, picture_of
 from callbacks.prefetch.scheduler import PrefetchScheduler, Turn
-from callbacks.storage.base import Storage, StorageError
+from callbacks.storage.base import Store, StoreError
 from callbacks.update.result_source import ResultSource
 from layouts.messages import PrefetchRequest
 
@@ -21,17 +21,17 @@ _LOOK_SECONDS = 0.015  # between looks at the roster
 _log = logging.getLogger(__name__)
 
 
-def take_turn(storage: Storage, turn: Turn) -> None:
+def take_turn(store: Store, turn: Turn) -> None:
     """Raises nothing. A page that gets no picture asks for a preview, which tells it of faults."""
-    roster = PrefetchScheduler(storage)
+    roster = PrefetchScheduler(store)
     try:
         if turn.version == CODE_VERSION:
-            _make_pictures(storage, turn.key, _Watch(roster, turn))
-    except StorageError:
+            _make_pictures(store, turn.key, _Watch(roster, turn))
+    except StoreError:
         pass
     except Exception:
         _log.exception("A track could not be made.")
-    with suppress(StorageError):
+    with suppress(StoreError):
         roster.end(turn)
 
 
@@ -49,19 +49,19 @@ class _Watch:
         return self._wish
 
 
-def _make_pictures(storage: Storage, track: str, watch: _Watch) -> None:
-    supply = ResultSource(storage, "all", MOST_SECONDS, must_stop=lambda: watch.wish() is None)
+def _make_pictures(store: Store, track: str, watch: _Watch) -> None:
+    source = ResultSource(store, "all", MOST_SECONDS, must_stop=lambda: watch.wish() is None)
     seen: set[str] = set()
     slow = 0
     while (wish := watch.wish()) and (stops := [s for s in wish.stops if s not in seen]):
         seen.add(stops[0])
         key, blob = picture_key(track, stops[0]), SKIPPED
-        if load_pictures(storage, [key]):
+        if load_pictures(store, [key]):
             continue
         if slow < _MOST_SLOW:
-            reply = picture_of(at_stop(wish.request, wish.request.moved, stops[0]), supply=supply)
-            if supply.declined == "busy" or (reply.fault and reply.fault.code == "store"):
+            reply = picture_of(at_stop(wish.request, wish.request.moved, stops[0]), source=source)
+            if source.declined == "busy" or (reply.fault and reply.fault.code == "store"):
                 return
-            slow = slow + 1 if supply.declined == "slow" else 0
+            slow = slow + 1 if source.declined == "slow" else 0
             blob = pack_picture(reply) if is_complete(reply) else SKIPPED
-        save_picture(storage, key, blob)
+        save_picture(store, key, blob)

@@ -13,9 +13,9 @@ import msgspec
 
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.queue import QueueFullError, Subscription
-from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, Assignment
+from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, QueuedTask
 from callbacks.live_copy.html import html_of, inside, room_for_pictures
-from callbacks.live_copy.job import Batch, Planning, key_of, perform_copy
+from callbacks.live_copy.job import Batch, Planning, key_of, run_copy_job
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
 from callbacks.live_copy.planning import Cost, Plan, total
 from callbacks.live_copy.rendering import collect, orders_of
@@ -38,13 +38,13 @@ def copy_route(manager: QueueManager, lessons_dir: Path | None) -> flask.Bluepri
 
     @routes.delete("/_copy/<asker>")
     def cancel(asker: str) -> tuple[str, int]:
-        manager.board.withdraw_page(_checked(asker))
+        manager.queue.unsubscribe_page(_checked(asker))
         return "", 204
 
     @routes.errorhandler(CopyError)
     @routes.errorhandler(QueueFullError)
     def refuse(error: Exception) -> flask.Response:
-        manager.board.withdraw_page((flask.request.view_args or {})["asker"])
+        manager.queue.unsubscribe_page((flask.request.view_args or {})["asker"])
         words = f"{error} {_ALLOWS_MORE}" if "processor time" in str(error) else str(error)
         return flask.Response(words, 409, mimetype="text/plain")
 
@@ -59,15 +59,15 @@ class _Jobs:
     """Those of one asker, who wants one at a time."""
 
     def __init__(self, manager: QueueManager, asker: str) -> None:
-        self._manager, self._board, self._asker = manager, manager.board, asker
+        self._manager, self._queue, self._asker = manager, manager.queue, asker
 
     def is_done(self, work: Planning | Batch) -> bool:
-        return self._board.storage.has(key_of(work))
+        return self._queue.store.has(key_of(work))
 
     def result(self, work: Planning | Batch, kind: Any) -> Any:
         """None if it has yet to be made, or made again."""
         try:
-            result = unpack(self._board.storage.load(key_of(work)) or b"")
+            result = unpack(self._queue.store.load(key_of(work)) or b"")
         except DamagedResultError:
             return None
         if isinstance(result, str):
@@ -76,14 +76,14 @@ class _Jobs:
 
     def follow(self, work: Planning | Batch) -> float:
         """Start its job or keep that wanted, and return how far it is."""
-        manager, board = self._manager, self._board
+        manager, queue = self._manager, self._queue
         request = Subscription(self._asker, key_of(work), "0")
-        job = board.job(request.key)
-        if not job or job["phase"] == "lost" or not board.renew(request):
+        job = queue.job(request.key)
+        if not job or job["phase"] == "lost" or not queue.renew(request):
             self._start(request, work)
             return 0
         if job["phase"] == "queued" and manager.workers() == "missing":
-            job = board.fail(request.key, manager.why_missing())
+            job = queue.fail(request.key, manager.why_missing())
         if job["phase"] == "failed":
             raise CopyError(job["message"])
         return (job.get("progress") or {}).get("fraction", 0)
@@ -91,15 +91,15 @@ class _Jobs:
     def _start(self, request: Subscription, work: Planning | Batch) -> None:
         """Copies must not take every worker from the class."""
         self.end()
-        if any(key.startswith(COPY_KEY) for key in self._board.wanted() - {request.key}):
+        if any(key.startswith(COPY_KEY) for key in self._queue.wanted() - {request.key}):
             raise CopyError(_ONE_AT_A_TIME)
-        if ticket := self._board.ask(request):
+        if attempt := self._queue.subscribe(request):
             sent, seconds = msgspec.to_builtins(work), self._manager.job_seconds
-            assignment = Assignment(request.key, CODE_VERSION, ticket, sent, seconds, False)
-            self._manager.send(perform_copy, assignment)
+            queued = QueuedTask(request.key, CODE_VERSION, attempt, sent, seconds, False)
+            self._manager.send(run_copy_job, queued)
 
     def end(self) -> None:
-        self._board.withdraw_page(self._asker)
+        self._queue.unsubscribe_page(self._asker)
 
 
 def _advance(jobs: _Jobs, outline: Outline, job_seconds: float) -> flask.Response:

@@ -13,7 +13,7 @@ from callbacks.jobs.limits import LARGEST_REQUEST
 from callbacks.jobs.manager import QueueManager
 from callbacks.prefetch.service import PreviewService
 from callbacks.routes.health import health
-from callbacks.storage.base import StorageError
+from callbacks.storage.base import StoreError
 from callbacks.update.result_source import ResultSource
 from callbacks.update.results import gather
 from layouts.export.report import report
@@ -42,7 +42,7 @@ def guard(server: flask.Flask) -> None:
     server.before_request(_refuse_compressed)
     server.before_request(_refuse_nested)
     server.register_error_handler(ScenarioError, lambda error: _words(str(error), 400))
-    server.register_error_handler(StorageError, lambda error: _words(str(error), 503))
+    server.register_error_handler(StoreError, lambda error: _words(str(error), 503))
     too_large = f"A request may hold at most {LARGEST_REQUEST // 1000} kB."
     server.register_error_handler(413, lambda error: _words(too_large, 413))
 
@@ -56,11 +56,11 @@ def health_route(manager: QueueManager) -> flask.Blueprint:
 def page_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
     """In the exports, a link's query names the run."""
     routes = flask.Blueprint("page", __name__)
-    storage = manager.board.storage
-    desk = PreviewService(storage, manager, lessons_dir)
+    store = manager.queue.store
+    desk = PreviewService(store, manager, lessons_dir)
 
     def stored(address: Address, scenario: Scenario, view: Options) -> tuple[Results, Options]:
-        found = gather(ResultSource(storage), scenario, view, address.pinned)
+        found = gather(ResultSource(store), scenario, view, address.pinned)
         return found.results or flask.abort(_words(_NOT_READY, 409)), found.view
 
     @routes.post("/_update")

@@ -13,12 +13,12 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
-class StorageError(Exception):
+class StoreError(Exception):
     """The disk or Redis failed. The message is fit to show."""
 
 
-class Storage(Protocol):
-    """Every method raises StorageError, and nothing else, when its medium fails."""
+class Store(Protocol):
+    """Every method raises StoreError, and nothing else, when its medium fails."""
 
     def now(self) -> float:
         """Seconds on a clock that every process using this store agrees on."""
@@ -53,7 +53,7 @@ class Storage(Protocol):
 
 def refuse_oversized(blob: bytes, room: float, setting: str = "HJB_CACHE_MB") -> None:
     if len(blob) > room:
-        raise StorageError(
+        raise StoreError(
             f"This result takes {len(blob) / 1e6:.3g} MB, and the server's store holds "
             f"{room / 1e6:.3g} MB. Reduce nx and nr, or have {setting} raised."
         )
@@ -62,7 +62,7 @@ def refuse_oversized(blob: bytes, room: float, setting: str = "HJB_CACHE_MB") ->
 def failing_with(
     message: str, *causes: type[Exception]
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
-    """A decorator that turns `causes` into a StorageError."""
+    """A decorator that turns `causes` into a StoreError."""
 
     def decorate(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
         @wraps(method)
@@ -70,7 +70,7 @@ def failing_with(
             try:
                 return method(*args, **kwargs)
             except causes as error:
-                raise StorageError(message) from error
+                raise StoreError(message) from error
 
         return guarded
 

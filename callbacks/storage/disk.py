@@ -1,4 +1,4 @@
-"""Storage in a folder that only this user can open: results on diskcache, the rest in SQLite.
+"""Store in a folder that only this user can open: results on diskcache, the rest in SQLite.
 
 Nothing in the web server holds a database lock across Python code. Its threads can wait long for
 their turn, and the workers would time out behind them.
@@ -21,7 +21,7 @@ from callbacks.storage.base import (
     PICTURE_OVERHEAD,
     PICTURE_SHARE,
     Record,
-    StorageError,
+    StoreError,
     refuse_oversized,
 )
 
@@ -39,34 +39,34 @@ _Result = TypeVar("_Result")
 
 
 def _guarded(
-    method: Callable[Concatenate["DiskStorage", _Arguments], _Result],
-) -> Callable[Concatenate["DiskStorage", _Arguments], _Result]:
-    """Make the folder again if it was deleted, and turn a failure into a StorageError."""
+    method: Callable[Concatenate["DiskStore", _Arguments], _Result],
+) -> Callable[Concatenate["DiskStore", _Arguments], _Result]:
+    """Make the folder again if it was deleted, and turn a failure into a StoreError."""
 
     def guarded(
-        storage: "DiskStorage", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+        store: "DiskStore", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
     ) -> _Result:
         try:
-            if time.monotonic() - storage._looked > _LOOK_SECONDS:
-                storage._reopen_if_deleted()
+            if time.monotonic() - store._looked > _LOOK_SECONDS:
+                store._reopen_if_deleted()
             try:
-                return method(storage, *args, **kwargs)
+                return method(store, *args, **kwargs)
             except _FAILURES:
-                if not storage._reopen_if_deleted():
+                if not store._reopen_if_deleted():
                     raise
-            return method(storage, *args, **kwargs)
+            return method(store, *args, **kwargs)
         except _FAILURES as error:
             raise _explained(error) from error
 
     return guarded
 
 
-class DiskStorage:
+class DiskStore:
     """If the folder is deleted, as cache cleaners do, each process opens it afresh."""
 
     def __init__(self, folder: Path, size_limit: int) -> None:
         self._folder, self._size_limit = folder, size_limit
-        self._turn, self._picture_turn = threading.Lock(), threading.Lock()
+        self._records_lock, self._pictures_lock = threading.Lock(), threading.Lock()
         try:
             self._open()
             self.secrets = _opened(_cache, folder / "secrets")
@@ -92,7 +92,7 @@ class DiskStorage:
     def _reopen_if_deleted(self) -> bool:
         files = self._files()
         if deleted := files is None or files != self._opened_files:
-            with self._turn:
+            with self._records_lock:
                 self._open()
         self._looked = time.monotonic()
         return deleted
@@ -132,7 +132,7 @@ class DiskStorage:
             "SELECT json_group_object(key, hex(body)) FROM pictures"
             " WHERE key IN (SELECT value FROM json_each(?))"
         )
-        with self._picture_turn:
+        with self._pictures_lock:
             ((found,),) = self._pictures.execute(query, [orjson.dumps(keys).decode()]).fetchall()
         return {key: bytes.fromhex(body) for key, body in orjson.loads(found).items()}
 
@@ -140,7 +140,7 @@ class DiskStorage:
     def save_picture(self, key: str, blob: bytes) -> None:
         insert = f"REPLACE INTO pictures VALUES (coalesce({_PICTURES_END}, 0), ?, ?, ?)"
         evict = f"DELETE FROM pictures WHERE start < {_PICTURES_END} - ?"
-        with self._picture_turn:
+        with self._pictures_lock:
             self._pictures.execute(insert, (len(blob) + PICTURE_OVERHEAD, key, blob))
             self._pictures.execute(evict, [int(PICTURE_SHARE * self._size_limit)])
 
@@ -163,7 +163,7 @@ class DiskStorage:
     @_guarded
     def add(self, table: str, name: str, record: Record) -> bool:
         insert = "INSERT OR IGNORE INTO records VALUES (?, ?, ?)"
-        with self._turn:
+        with self._records_lock:
             return self._records.execute(insert, (table, name, _text(record))).rowcount == 1
 
     def erase(self, table: str, name: str) -> None:
@@ -171,11 +171,11 @@ class DiskStorage:
 
     @_guarded
     def _query(self, statement: str, *values: str) -> list[Any]:
-        with self._turn:
+        with self._records_lock:
             return self._records.execute(statement, values).fetchall()
 
 
-def _explained(error: Exception) -> StorageError:
+def _explained(error: Exception) -> StoreError:
     cause = "the disk is full or failing. Free some space there."
     if isinstance(error, OSError):
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
@@ -184,7 +184,7 @@ def _explained(error: Exception) -> StorageError:
         cause = "another process keeps it locked."
     elif not getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
         cause = f"{error}. Mend it, or set HJB_CACHE_DIR to another folder."
-    return StorageError(f"The server cannot use its result folder: {cause}")
+    return StoreError(f"The server cannot use its result folder: {cause}")
 
 
 def _text(record: Record) -> str:

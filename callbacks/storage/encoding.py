@@ -14,11 +14,11 @@ class DamagedResultError(Exception):
     """A stored result is not what was written."""
 
 
-def sealed(body: bytes) -> bytes:
+def with_checksum(body: bytes) -> bytes:
     return zlib.crc32(body).to_bytes(4) + body
 
 
-def unsealed(blob: bytes) -> bytes:
+def verified(blob: bytes) -> bytes:
     body = blob[4:]
     if zlib.crc32(body).to_bytes(4) != blob[:4]:
         raise DamagedResultError
@@ -26,12 +26,12 @@ def unsealed(blob: bytes) -> bytes:
 
 
 def pack(result: object) -> bytes:
-    return sealed(pickle.dumps(result, protocol=5))
+    return with_checksum(pickle.dumps(result, protocol=5))
 
 
 def unpack(blob: bytes) -> Any:
     try:
-        return _ValuesOnly(io.BytesIO(unsealed(blob))).load()
+        return _ValuesOnly(io.BytesIO(verified(blob))).load()
     except (pickle.UnpicklingError, EOFError) as error:
         raise DamagedResultError from error
 

@@ -1,4 +1,4 @@
-"""Storage in Redis, for web and worker processes on several machines."""
+"""Store in Redis, for web and worker processes on several machines."""
 
 import math
 import time
@@ -13,10 +13,10 @@ from callbacks.storage.base import (
     PICTURE_OVERHEAD,
     PICTURE_SHARE,
     Record,
-    StorageError,
+    StoreError,
     refuse_oversized,
 )
-from callbacks.storage.redis_connection import FULL, connect, explained
+from callbacks.storage.redis_connection import FULL, as_store_error, connect
 
 _CLOCK_SECONDS = 1.0  # between readings of Redis's clock
 _RECOUNT_SECONDS = 10.0
@@ -26,13 +26,13 @@ _ALLOCATION = 1.25  # Redis's allocator rounds a size up by at most this factor
 _NEWER, _OLDER = _PICTURES = ("hjb:pictures", "hjb:older-pictures")
 
 
-class RedisStorage:
+class RedisStore:
     def __init__(self, url: str, size_limit: int) -> None:
         self._size_limit, self._redis = size_limit, connect(url)
         self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
         self._picture_room = (-math.inf, 0.0)  # when it was worked out, and its bytes
 
-    @explained()
+    @as_store_error()
     def now(self) -> float:
         if time.monotonic() - self._clock[0] > _CLOCK_SECONDS:
             seconds, microseconds = self._redis.time()
@@ -40,13 +40,13 @@ class RedisStorage:
         ours, theirs = self._clock
         return theirs + time.monotonic() - ours
 
-    @explained()
+    @as_store_error()
     def check(self) -> None:
         if self._room(self._stored()) < min(_LEAST_ROOM, self._size_limit):
-            raise StorageError(FULL)
+            raise StoreError(FULL)
         self.write("checks", "health", {})
 
-    @explained()
+    @as_store_error()
     def has(self, key: str) -> bool:
         return bool(self._redis.hexists("hjb:results", key))
 
@@ -57,7 +57,7 @@ class RedisStorage:
 
         return self._writing(fetch)
 
-    @explained()
+    @as_store_error()
     def save(self, key: str, blob: bytes) -> None:
         def store() -> None:
             # The result last, so that a refusal leaves none that is not counted.
@@ -69,7 +69,7 @@ class RedisStorage:
         self._make_room(blob)
         self._writing(store)
 
-    @explained()
+    @as_store_error()
     def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
         if not keys:
             return {}
@@ -78,7 +78,7 @@ class RedisStorage:
         found = zip(keys, newer, older, strict=True)
         return {key: new or old for key, new, old in found if new or old}
 
-    @explained()
+    @as_store_error()
     def save_picture(self, key: str, blob: bytes) -> None:
         if time.monotonic() - self._picture_room[0] > _CLOCK_SECONDS:
             self._picture_room = (time.monotonic(), PICTURE_SHARE * self._room(self._stored()))
@@ -88,12 +88,12 @@ class RedisStorage:
             with suppress(ResponseError):  # another process has just done so
                 self._redis.rename(_NEWER, _OLDER)
 
-    @explained()
+    @as_store_error()
     def read(self, table: str, name: str) -> Record | None:
         blob = self._redis.hget(f"hjb:{table}", name)
         return orjson.loads(blob) if blob else None
 
-    @explained()
+    @as_store_error()
     def read_all(self, table: str) -> dict[str, Record]:
         blobs = self._redis.hgetall(f"hjb:{table}")
         return {name.decode(): orjson.loads(blob) for name, blob in blobs.items()}
@@ -105,11 +105,11 @@ class RedisStorage:
         body = orjson.dumps(record)
         return bool(self._writing(lambda: self._redis.hsetnx(f"hjb:{table}", name, body)))
 
-    @explained()
+    @as_store_error()
     def erase(self, table: str, name: str) -> None:
         self._redis.hdel(f"hjb:{table}", name)
 
-    @explained()
+    @as_store_error()
     def _writing(self, command: Callable[[], Any]) -> Any:
         """A full Redis refuses the smallest write, so any of them may have to make room."""
         try:

@@ -11,7 +11,7 @@ from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from callbacks.storage.base import StorageError
+from callbacks.storage.base import StoreError
 
 TIMEOUTS = {"socket_timeout": 3, "socket_connect_timeout": 3}
 _CHECKS = {"required": ssl.CERT_REQUIRED, "optional": ssl.CERT_OPTIONAL, "none": ssl.CERT_NONE}
@@ -56,14 +56,14 @@ def connect(url: str) -> Any:
 
 
 @contextmanager
-def explained() -> Iterator[None]:
-    """Turns a failure of Redis into a StorageError that names the cause."""
+def as_store_error() -> Iterator[None]:
+    """Turns a failure of Redis into a StoreError that names the cause."""
     try:
         yield
     except redis.exceptions.OutOfMemoryError as error:
-        raise StorageError(FULL) from error
+        raise StoreError(FULL) from error
     except (redis.AuthenticationError, redis.exceptions.NoPermissionError) as error:
-        raise StorageError(_NOT_LET_IN) from error
+        raise StoreError(_NOT_LET_IN) from error
     except (redis.RedisError, OperationalError) as error:
         untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
-        raise StorageError(_UNTRUSTED if untrusted else _UNREACHABLE) from error
+        raise StoreError(_UNTRUSTED if untrusted else _UNREACHABLE) from error

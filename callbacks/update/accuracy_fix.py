@@ -13,13 +13,13 @@ from solver.formats.notation import write_value
 
 
 def load_accuracy_fix(
-    settings: Settings, scenario: Scenario, view: Options, supply: ResultSource
+    settings: Settings, scenario: Scenario, view: Options, source: ResultSource
 ) -> tuple[Settings, str, Job | None]:
     """The new settings and a notice or, until they have been found, the job that finds them."""
     assert isinstance(view, PlaneOptions)
     task = search_for(scenario, view)
     check_task(task)
-    fix = supply(task)
+    fix = source(task)
     if fix is None:
         return settings, "", Job(task_key(task), write_task(task), SEARCH.label)
     if isinstance(fix, Refusal):

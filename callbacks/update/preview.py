@@ -49,7 +49,7 @@ class Previews:
             self.ready.set()
 
     @contextmanager
-    def giving_way(self) -> Iterator[None]:
+    def paused(self) -> Iterator[None]:
         """No preview starts during this block."""
         with self._change:
             self._settling += 1

@@ -13,7 +13,7 @@ from msgspec import structs
 from callbacks.jobs.limits import check_limits
 from callbacks.jobs.task import task_key, write_task
 from callbacks.jobs.worker import CODE_VERSION
-from callbacks.storage.base import StorageError
+from callbacks.storage.base import StoreError
 from callbacks.update.accuracy_fix import load_accuracy_fix
 from callbacks.update.load import lesson_place, load
 from callbacks.update.result_source import ResultSource
@@ -34,15 +34,15 @@ VERSION = CODE_VERSION[:12]
 _log = logging.getLogger(__name__)
 
 
-def answer(request: Request, supply: ResultSource, lessons_dir: Path | None = None) -> Reply:
+def answer(request: Request, source: ResultSource, lessons_dir: Path | None = None) -> Reply:
     """Raises nothing: what goes wrong is the reply's fault."""
     reply = Reply(version=VERSION)
-    supply.begin_picture()
+    source.begin_picture()
     try:
-        _fill(reply, request, supply, lessons_dir)
+        _fill(reply, request, source, lessons_dir)
     except ScenarioError as error:
         reply.fault = Fault("refused", str(error))
-    except StorageError as error:
+    except StoreError as error:
         reply.fault = Fault("store", str(error))
     except Exception as error:
         _log.exception("An update failed: %s", request)
@@ -51,13 +51,13 @@ def answer(request: Request, supply: ResultSource, lessons_dir: Path | None = No
     return reply
 
 
-def _fill(reply: Reply, request: Request, supply: ResultSource, lessons_dir: Path | None) -> None:
+def _fill(reply: Reply, request: Request, source: ResultSource, lessons_dir: Path | None) -> None:
     settings = request.settings
     if isinstance(request.load, LoadAccuracyFix):
         form = read_form(settings.form)
         if (view := _read_view(settings, form)) and form.scenario:
             settings, reply.notice, reply.job = load_accuracy_fix(
-                settings, form.scenario, view, supply
+                settings, form.scenario, view, source
             )
     elif request.load:
         settings, reply.notice = load(request.load, settings, lessons_dir)
@@ -71,7 +71,7 @@ def _fill(reply: Reply, request: Request, supply: ResultSource, lessons_dir: Pat
         if scenario and view:
             pinned = read_form(settings.pin).scenario if settings.pin else None
             shown = replace(view, plots="map") if request.flat else view
-            _show(reply, request, supply, scenario, shown, pinned)
+            _show(reply, request, source, scenario, shown, pinned)
     except ScenarioError as error:
         form.refuse(error)
     finally:
@@ -84,7 +84,7 @@ def _fill(reply: Reply, request: Request, supply: ResultSource, lessons_dir: Pat
 def _show(
     reply: Reply,
     request: Request,
-    supply: ResultSource,
+    source: ResultSource,
     scenario: Scenario,
     view: Options,
     pinned: Scenario | None,
@@ -97,7 +97,7 @@ def _show(
             return
         is_held = request.mode == "preview" and request.moved not in View.parameters()
         single_frame = is_held and not request.charts
-        found = gather(supply, scenario, view, pinned, single_frame)
+        found = gather(source, scenario, view, pinned, single_frame)
         if (task := found.missing) and not reply.job:
             reply.job = Job(task_key(task), write_task(task), task.kind.label)
         if found.results:
@@ -105,9 +105,9 @@ def _show(
             if not request.charts:  # it is out of sight, and is measured on every frame
                 del reply.indicator.gauges["jump"]
             reply.content = render_view(found.results, found.view, pinned)
-        if request.mode == "preview" and (not found.results or supply.declined == "slow"):
-            reply.declined = supply.declined
-        elif request.mode == "final" and supply.met_damage:
+        if request.mode == "preview" and (not found.results or source.declined == "slow"):
+            reply.declined = source.declined
+        elif request.mode == "final" and source.met_damage:
             reply.notice = "A stored result was damaged, so it is being solved again."
     finally:
         reply.indicator = reply.indicator or indicator(scenario)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from callbacks.jobs.task import compute_task, task_key
-from callbacks.storage.base import Storage
+from callbacks.storage.base import Store
 from callbacks.storage.encoding import DamagedResultError, unpack
 from layouts.views.base.spec import Task
 from solver import Scenario
@@ -35,12 +35,12 @@ class ResultSource:
 
     def __init__(
         self,
-        storage: Storage | None = None,
+        store: Store | None = None,
         solves: Literal["nothing", "runs", "all"] = "nothing",
         seconds: float = math.inf,
         must_stop: Callable[[], bool] = lambda: False,
     ) -> None:
-        self._storage, self._solves = storage, solves
+        self._store, self._solves = store, solves
         self._seconds, self._must_stop = seconds, must_stop
         # Neighbouring stops often share a result, as all frames share their run.
         self._recent: deque[tuple[Task, Any]] = deque(maxlen=_MOST_RECENT)
@@ -63,7 +63,7 @@ class ResultSource:
         return result
 
     def _stored(self, task: Task) -> Any:
-        blob = self._storage.load(task_key(task)) if self._storage is not None else None
+        blob = self._store.load(task_key(task)) if self._store is not None else None
         try:
             return None if blob is None else unpack(blob)
         except DamagedResultError:

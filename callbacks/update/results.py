@@ -24,20 +24,20 @@ class Gathered:
 
 
 def gather(
-    supply: ResultSource,
+    source: ResultSource,
     scenario: Scenario,
     view: Options,
     pinned: Scenario | None = None,
     single_frame: bool = False,
 ) -> Gathered:
-    """Raises ScenarioError if the run is refused, and StorageError if the store is down.
+    """Raises ScenarioError if the run is refused, and StoreError if the store is down.
 
     A scenario that a held slider shows `single_frame` is solved for this one picture.
     """
     found = Gathered(view)
 
     def fetch(task: Task) -> Any:
-        if (result := supply(task)) is None:
+        if (result := source(task)) is None:
             found.missing = found.missing or task
         return result
 
@@ -49,7 +49,7 @@ def gather(
         return fetch(task)
 
     check_limits(scenario)
-    run = single_frame and _run_for_one_frame(supply, scenario, view)
+    run = single_frame and _run_for_one_frame(source, scenario, view)
     run = run or fetch(Task(RUN, scenario))
     if isinstance(run, Refusal):
         raise ScenarioError(run.field, run.problem)
@@ -70,7 +70,7 @@ def gather(
     return found
 
 
-def _run_for_one_frame(supply: ResultSource, scenario: Scenario, view: Options) -> Run | None:
+def _run_for_one_frame(source: ResultSource, scenario: Scenario, view: Options) -> Run | None:
     """The same steps as the whole run takes, keeping only the frame on screen and the last.
 
     None wherever the other frames could matter. They are checked for rounding and after an
@@ -82,7 +82,7 @@ def _run_for_one_frame(supply: ResultSource, scenario: Scenario, view: Options) 
         return None
     if (frame := VIEWS[view.view].only_frame(scenario, view)) is None:
         return None
-    run = supply.solve(Task(RUN, scenario, tuple(sorted({frame, scenario.grid.horizon}))))
+    run = source.solve(Task(RUN, scenario, tuple(sorted({frame, scenario.grid.horizon}))))
     if not isinstance(run, Run) or run.failure or not (history := run.solution.history):
         return None
     return run if history.courant.max() <= 1 else None

@@ -4,7 +4,7 @@ import json
 
 import msgspec
 
-from callbacks.jobs.task import perform
+from callbacks.jobs.task import run_task_job
 from callbacks.prefetch.codec import unpack_picture
 from callbacks.prefetch.service import PreviewService
 from callbacks.storage.encoding import pack
@@ -50,7 +50,7 @@ class OfflinePage(dict):
                 return reply
             self.jobs.append(reply["job"]["task"]["kind"])
             assert reply["job"]["key"] not in self
-            self[reply["job"]["key"]] = pack(perform(lambda progress: None, reply["job"]))
+            self[reply["job"]["key"]] = pack(run_task_job(lambda progress: None, reply["job"]))
 
     def show(self, scenario, run_jobs=True, **view):
         self.state |= {"form": texts_of(scenario), "view": view}

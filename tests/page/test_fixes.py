@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from callbacks.jobs.task import perform
+from callbacks.jobs.task import run_task_job
 from callbacks.storage.encoding import pack
 from layouts.inputs.form import read_form, slider_stops, texts_of
 from solver import SolveError, load, reference, solve
@@ -27,7 +27,7 @@ def press(page, fix):
         return "", page.send(moved=next(iter(fix["changes"])))
     reply = page.send(run_jobs=False, load=CURE)
     assert reply["job"]["task"]["kind"] == "accuracy-fix" and not reply["notice"]
-    page[reply["job"]["key"]] = pack(perform(lambda progress: None, reply["job"]))
+    page[reply["job"]["key"]] = pack(run_task_job(lambda progress: None, reply["job"]))
     return page.send(run_jobs=False, load=CURE)["notice"], page.send()
 
 

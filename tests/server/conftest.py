@@ -8,8 +8,8 @@ from werkzeug.serving import make_server
 
 from callbacks.dash_app import make_dash
 from callbacks.jobs import manager
-from callbacks.jobs.worker import attend
-from callbacks.storage.disk import DiskStorage
+from callbacks.jobs.worker import run_job
+from callbacks.storage.disk import DiskStore
 from tests.harness.servers import Server
 
 # It listens on loopback all the same.
@@ -47,10 +47,10 @@ class Stalled:
 
     def __init__(self, folder):
         self.seconds, self._orders, ticks = 0.0, [], itertools.count()
-        storage = DiskStorage(folder, 10**9)
-        storage.now = lambda: self.seconds + 1e-9 * next(ticks)
+        store = DiskStore(folder, 10**9)
+        store.now = lambda: self.seconds + 1e-9 * next(ticks)
         pool = SimpleNamespace(state="ready", submit=lambda *order: self._orders.append(order))
-        self._manager = manager.LocalManager(storage, pool, job_seconds=90)
+        self._manager = manager.LocalManager(store, pool, job_seconds=90)
         app = make_dash(self._manager)
         self._manager.attach(app)
         self.http = make_server("127.0.0.1", 0, app.server, threaded=True)
@@ -58,7 +58,7 @@ class Stalled:
 
     def work(self):
         while self._orders:
-            attend(self._manager.board, *self._orders.pop(0))
+            run_job(self._manager.queue, *self._orders.pop(0))
 
 
 @pytest.fixture

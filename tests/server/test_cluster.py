@@ -8,10 +8,10 @@ import requests
 
 from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.task import task_key
-from callbacks.jobs.worker import Assignment
+from callbacks.jobs.worker import QueuedTask
 from callbacks.prefetch.scheduler import PrefetchScheduler
-from callbacks.storage.base import StorageError
-from callbacks.storage.redis import RedisStorage
+from callbacks.storage.base import StoreError
+from callbacks.storage.redis import RedisStore
 from layouts.inputs.form import texts_of
 from layouts.views.base.spec import Task
 from layouts.views.base.tasks import RUN
@@ -80,7 +80,7 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
     for stop in stops:
         assert_shows(readable(track[stop]), scenario.replace(volatility=stop))
     admin = redis.Redis.from_url(running.url)
-    roster = PrefetchScheduler(RedisStorage(running.url, 10**9))
+    roster = PrefetchScheduler(RedisStore(running.url, 10**9))
     wait_for(lambda: not roster._turns(), "the end of all work ahead")
     written = admin.hget("hjb:pictures", "bytes")
     assert Client(running.webs[1].url).wish(request, stops) == (track, False)
@@ -88,12 +88,12 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
 
 
 def test_pictures_in_redis_are_bounded_and_drive_out_no_result(running):
-    storage = RedisStorage(running.url.removesuffix("0") + "2", size_limit=10**6)
-    storage.save("result", bytes(900_000))
+    store = RedisStore(running.url.removesuffix("0") + "2", size_limit=10**6)
+    store.save("result", bytes(900_000))
     keys = [str(number) for number in range(303)]
     for key in keys:
-        storage.save_picture(key, bytes(10_000))
-    assert storage.has("result") and list(storage.load_pictures(keys)) == keys[-8:]
+        store.save_picture(key, bytes(10_000))
+    assert store.has("result") and list(store.load_pictures(keys)) == keys[-8:]
 
 
 def test_a_killed_process_of_the_worker_is_replaced_and_its_job_asked_for_again(running):
@@ -107,12 +107,12 @@ def test_a_killed_process_of_the_worker_is_replaced_and_its_job_asked_for_again(
 
 
 def test_results_in_redis_are_bounded_by_dropping_the_least_recently_used(running):
-    storage = RedisStorage(running.url.removesuffix("0") + "1", size_limit=25)
-    storage.save("a", b"a" * 10)
-    storage.save("b", b"b" * 10)
-    storage.load("a")
-    storage.save("c", b"c" * 10)
-    assert [storage.load(key) for key in "abc"] == [b"a" * 10, None, b"c" * 10]
+    store = RedisStore(running.url.removesuffix("0") + "1", size_limit=25)
+    store.save("a", b"a" * 10)
+    store.save("b", b"b" * 10)
+    store.load("a")
+    store.save("c", b"c" * 10)
+    assert [store.load(key) for key in "abc"] == [b"a" * 10, None, b"c" * 10]
 
 
 def test_a_live_copy_is_made_by_a_worker(running):
@@ -130,12 +130,12 @@ def test_a_small_redis_evicts_to_fit_and_one_that_is_too_small_says_so(running):
     client = Client(web.url)
     try:
         admin.config_set("maxmemory", admin.info()["used_memory"] + 8_000_000)
-        storage = RedisStorage(running.url, size_limit=10**9)
+        store = RedisStore(running.url, size_limit=10**9)
         for number in range(30):
-            storage.save(f"filler {number}", bytes(1_000_000))
-        assert (storage.has("filler 0"), storage.has("filler 29")) == (False, True)
-        with pytest.raises(StorageError, match="maxmemory raised"):
-            storage.save("too large", bytes(20_000_000))
+            store.save(f"filler {number}", bytes(1_000_000))
+        assert (store.has("filler 0"), store.has("filler 29")) == (False, True)
+        with pytest.raises(StoreError, match="maxmemory raised"):
+            store.save("too large", bytes(20_000_000))
 
         # Lowered below what it holds, Redis refuses even the record of a request.
         admin.config_set("maxmemory", admin.info()["used_memory"] - 100_000)
@@ -155,14 +155,14 @@ def test_a_tls_url_is_verified_and_its_faults_get_the_right_advice(running, secu
     for options in (trust, f"{trust}&ssl_cert_reqs=CERT_REQUIRED", "ssl_cert_reqs=none"):
         assert ClusterManager(f"{url}?{options}", 10**9, 90).workers() == "ready"
     untrusting = ClusterManager(url, 10**9, 90)
-    with pytest.raises(StorageError, match="ssl_ca_certs"):
+    with pytest.raises(StoreError, match="ssl_ca_certs"):
         untrusting.workers()
-    with pytest.raises(StorageError, match="ssl_ca_certs"):
-        untrusting.dispatch(None, Assignment("key", "version", "ticket", {}, 90, False))
-    with pytest.raises(StorageError, match="rediss:// if it uses TLS"):
-        RedisStorage(url.replace("rediss", "redis"), 10**9).check()
-    with pytest.raises(StorageError, match="password"):
-        RedisStorage(running.url.replace("//", "//someone:wrong@"), 10**9).check()
+    with pytest.raises(StoreError, match="ssl_ca_certs"):
+        untrusting.dispatch(None, QueuedTask("key", "version", "attempt", {}, 90, False))
+    with pytest.raises(StoreError, match="rediss:// if it uses TLS"):
+        RedisStore(url.replace("rediss", "redis"), 10**9).check()
+    with pytest.raises(StoreError, match="password"):
+        RedisStore(running.url.replace("//", "//someone:wrong@"), 10**9).check()
 
 
 def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running, tmp_path):
@@ -181,7 +181,7 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
             assert "another version" in web.health()["problem"]
             assert "another version" in client.finish(client.start(run_task(scenario)))
         assert "received" not in log.read_text()
-        assert not RedisStorage(running.url, 10**9).has(task_key(Task(RUN, scenario)))
+        assert not RedisStore(running.url, 10**9).has(task_key(Task(RUN, scenario)))
     finally:
         running.celery.start()
     assert_shows(Client(web.ready().url).show(scenario), scenario)

@@ -10,7 +10,7 @@ import pytest
 
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
 from callbacks.jobs.queue import ABANDONED_SECONDS
-from callbacks.storage.disk import DiskStorage
+from callbacks.storage.disk import DiskStore
 from layouts.inputs.form import texts_of
 from solver.analysis.effort import expected_work
 from tests.harness.client import Client
@@ -30,14 +30,14 @@ from tests.server.steps import (
 
 
 def store_of(server):
-    return DiskStorage(server.log.parent / "store", 10**9)
+    return DiskStore(server.log.parent / "store", 10**9)
 
 
 def let_pages_sleep(server):
     """As if none had polled for longer than the server waits."""
-    storage = store_of(server)
-    for name, record in storage.read_all("requests").items():
-        storage.write("requests", name, record | {"beat": record["beat"] - ABANDONED_SECONDS})
+    store = store_of(server)
+    for name, record in store.read_all("requests").items():
+        store.write("requests", name, record | {"beat": record["beat"] - ABANDONED_SECONDS})
 
 
 def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):

@@ -15,7 +15,7 @@ from app import Settings
 from callbacks.server.addresses import announcement, public_addresses
 from callbacks.server.resources import usable_cores
 from callbacks.server.web import Capacity
-from callbacks.storage.disk import DiskStorage
+from callbacks.storage.disk import DiskStore
 from tests.harness.servers import ROOT, Server, has_ended, wait_for
 
 
@@ -75,9 +75,9 @@ def test_the_default_number_of_workers_follows_the_affinity(monkeypatch):
 def test_sqlite_gets_its_options_by_keyword_as_python_3_15_requires(tmp_path, monkeypatch):
     connect = sqlite3.connect
     monkeypatch.setattr(sqlite3, "connect", lambda path, /, **options: connect(path, **options))
-    storage = DiskStorage(tmp_path, 10**6)
-    storage.write("jobs", "key", {"phase": "queued"})
-    assert storage.read_all("jobs") == {"key": {"phase": "queued"}}
+    store = DiskStore(tmp_path, 10**6)
+    store.write("jobs", "key", {"phase": "queued"})
+    assert store.read_all("jobs") == {"key": {"phase": "queued"}}
 
 
 def test_both_commands_are_readable_on_a_console_that_is_not_utf_8():

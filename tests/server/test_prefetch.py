@@ -15,7 +15,7 @@ from callbacks.prefetch import pictures
 from callbacks.prefetch import scheduler as roster
 from callbacks.prefetch import worker as ahead
 from callbacks.prefetch.service import PreviewService
-from callbacks.storage.disk import DiskStorage
+from callbacks.storage.disk import DiskStore
 from layouts.inputs.form import texts_of
 from layouts.messages import PrefetchRequest, Request
 from layouts.views import VIEWS
@@ -38,22 +38,22 @@ class Workshop:
     """A desk on a real store with a clock of its own. Turns wait until the test has them taken."""
 
     def __init__(self, folder, monkeypatch):
-        self.storage, self.time, self.turns, self.made = DiskStorage(folder, 10**7), 0.0, [], []
-        self.storage.now = lambda: self.time
-        self.board, self.after_each = JobQueue(self.storage), lambda: None
+        self.store, self.time, self.turns, self.made = DiskStore(folder, 10**7), 0.0, [], []
+        self.store.now = lambda: self.time
+        self.queue, self.after_each = JobQueue(self.store), lambda: None
         workers = SimpleNamespace(
             capacity=lambda: 2,
             dispatch_turn=lambda take_turn, turn: self.turns.append(turn),
             busy=lambda: False,
         )
-        self.desk = PreviewService(self.storage, workers)
+        self.desk = PreviewService(self.store, workers)
         self.desk.previews.ready.set()
         monkeypatch.setattr("callbacks.prefetch.service._WAIT_SECONDS", 0)
         monkeypatch.setattr(ahead, "_LOOK_SECONDS", -1)
         monkeypatch.setattr(ahead, "picture_of", self._make)
 
-    def _make(self, request, supply):
-        reply = pictures.picture_of(request, supply=supply)
+    def _make(self, request, source):
+        reply = pictures.picture_of(request, source=source)
         self.made.append(pictures.stop_of(request))
         self.after_each()
         return reply
@@ -65,7 +65,7 @@ class Workshop:
 
     def work(self):
         while self.turns:
-            ahead.take_turn(self.storage, self.turns.pop(0))
+            ahead.take_turn(self.store, self.turns.pop(0))
 
     def track(self, request, stops=STOPS):
         self.wish(request, stops)
@@ -222,13 +222,13 @@ def test_after_two_slow_pictures_the_rest_are_skipped_untried(shop, monkeypatch)
 
 
 def test_a_turn_ends_for_a_settled_job_and_none_begins_until_that_has_a_worker(shop):
-    request, tickets = moving("volatility", DEFAULT), []
-    shop.after_each = lambda: tickets.append(shop.board.ask(Subscription("a", "key", "1")))
+    request, attempts = moving("volatility", DEFAULT), []
+    shop.after_each = lambda: attempts.append(shop.queue.subscribe(Subscription("a", "key", "1")))
     shop.wish(request)
     shop.work()
     found, busy = shop.wish(request)
     assert (list(found), busy, shop.turns) == (["0.5"], True, [])
-    shop.board.claim("key", tickets[0])
+    shop.queue.claim("key", attempts[0])
     assert [shop.wish(each)[1] for each in (request, moving("drift", DEFAULT))] == [False, True]
 
 
@@ -248,7 +248,7 @@ def test_a_turn_ends_when_nobody_wishes_for_its_track(shop):
     shop.wish(moving("volatility", DEFAULT))
     shop.work()
     assert shop.made == STOPS[:2]
-    assert shop.storage.read_all("turns") == shop.storage.read_all("wishes") == {}
+    assert shop.store.read_all("turns") == shop.store.read_all("wishes") == {}
 
 
 def test_the_turn_of_a_dead_worker_is_taken_by_another(shop):
@@ -270,8 +270,8 @@ def test_a_damaged_picture_is_made_again(shop, tmp_path):
 
 
 def test_pictures_are_bounded_and_drive_out_no_result(tmp_path):
-    storage, keys = DiskStorage(tmp_path, 10**6), [str(n) for n in range(300)]
-    storage.save("result", bytes(900_000))
+    store, keys = DiskStore(tmp_path, 10**6), [str(n) for n in range(300)]
+    store.save("result", bytes(900_000))
     for key in keys:
-        storage.save_picture(key, bytes(10_000))
-    assert storage.has("result") and set(storage.load_pictures(keys)) == set(keys[-9:])
+        store.save_picture(key, bytes(10_000))
+    assert store.has("result") and set(store.load_pictures(keys)) == set(keys[-9:])

@@ -81,7 +81,7 @@ def test_one_preview_runs_at_a_time_and_none_beside_a_settled_picture():
     lane.ready.set()
     with lane.turn() as first:
         assert first and not may_solve()
-    with lane.giving_way():
+    with lane.paused():
         assert not may_solve()
     assert may_solve()
 
