@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from solver.cli.arguments import overridden, read_range, read_times
 from solver.cli.summary import COLUMNS, describe, measure
-from solver.cli.workers import all_cores
+from solver.cli.workers import all_cores, interruptible_map
 from solver.errors import ScenarioError
 from solver.formats.data import csv_chunks, replaced_whole, write_npz
 from solver.formats.notation import write_value
@@ -59,7 +59,8 @@ def sweep(options: Namespace) -> int:
     writer.writeheader()
     with replaced_whole(options.out) if options.out else nullcontext() as file:
         with all_cores() as pool:
-            rows = list(tqdm(pool.map(measure, scenarios), total=len(texts), disable=None))
+            results = interruptible_map(pool, measure, scenarios)
+            rows = list(tqdm(results, total=len(texts), disable=None))
         writer.writerows({name: text} | row for text, row in zip(texts, rows, strict=True))
         if file:
             file.write(table.getvalue().encode())

@@ -1,10 +1,14 @@
+import _thread
 import csv
 import ctypes
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -121,3 +125,41 @@ def test_a_sweep_starts_no_more_workers_than_the_cores_it_may_use(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {5}, raising=False)
     with all_cores() as pool:
         assert pool._max_workers == 1
+
+
+def test_ctrl_c_ends_a_sweep_even_where_it_cannot_end_a_wait(monkeypatch):
+    """As on Windows, `interrupt_main` flags the interrupt, and wakes no thread that waits."""
+    release, finished = threading.Event(), threading.Event()
+
+    def long_run(_):
+        while sys._current_frames()[threading.main_thread().ident].f_code.co_name != "wait":
+            time.sleep(0.01)
+        _thread.interrupt_main(signal.SIGTERM)
+        release.wait(20)
+        finished.set()
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(int).result()  # starting its thread is a wait too
+        monkeypatch.setattr("solver.cli.commands.all_cores", lambda: nullcontext(pool))
+        monkeypatch.setattr("solver.cli.commands.measure", long_run)
+        monkeypatch.setattr("tqdm.tqdm.monitor_interval", 0)
+        assert main(["sweep", "default", "nx=11"]) == 130
+        assert not finished.is_set()
+        release.set()
+
+
+@pytest.mark.full
+def test_workers_end_when_their_command_is_killed():
+    code = (
+        "import os, time; from solver.cli.workers import all_cores\n"
+        "with all_cores() as pool:\n"
+        "    print(pool.submit(os.getpid).result(), flush=True); time.sleep(600)"
+    )
+    command = subprocess.Popen([sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE)
+    worker = int(command.stdout.readline())
+    command.kill()
+    try:
+        command.communicate(timeout=60)  # the worker holds the pipe open while it lives
+    except subprocess.TimeoutExpired:
+        os.kill(worker, signal.SIGTERM)
+        raise
