@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,16 @@ from solver.errors import ScenarioError
 from solver.formats.trades import ARGUMENTS
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import quoted
+from solver.trading.correlations import (
+    SINGLE_PRECISION,
+    adjustment_note,
+    impossible_correlation,
+    nearest_valid,
+    rounding_of,
+    worst_correlation,
+)
+from solver.trading.labels import aligned
+from solver.trading.notes import warn
 
 MOST_ASSETS = 5000
 MOST_WITHOUT_CLOSED_FORM = 1000
@@ -23,13 +34,13 @@ MOST_WITHOUT_CLOSED_FORM = 1000
 TERMS = {name: ARGUMENTS[name] for name in ("shares", "permanent_impact", "price")} | {
     name: PARAMETERS[name] for name in ("impact", "drift", "power", "spread")
 }
-# A correlation that was computed, or saved with ten digits, may be off by this much.
-CORRELATION_ROUNDING = 1e-8
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Basket:
     """A position in several assets. Trading asset i at the rate ξ costs εᵢ|ξ| + λᵢ|ξ|^pᵢ.
+
+    pandas Series and DataFrames are paired by their labels, in the order of `shares`.
 
     Args:
         shares: what is held of each asset at the start; negative is short.
@@ -40,7 +51,7 @@ class Basket:
         spread: ε.
         permanent_impact: γ, how far each share traded moves its own price for good.
         price: of a share, to give costs in basis points too.
-        names: by default "asset 1", "asset 2" and so on.
+        names: by default those labels, or else "asset 1", "asset 2" and so on.
 
     Raises:
         ScenarioError: for bad input, and for a basket past the limit on its size.
@@ -70,15 +81,16 @@ class Basket:
     ) -> None:
         assets = len(_items(shares))
         check_size(assets)
-        given = {"shares": shares, "impact": impact, "drift": drift, "power": power}
-        given |= {"spread": spread, "permanent_impact": permanent_impact}
+        given = {"shares": shares, "covariance": covariance, "impact": impact, "drift": drift}
+        given |= {"power": power, "spread": spread, "permanent_impact": permanent_impact}
+        terms, labels = aligned(given | {"price": price, "names": names})
         # The class is frozen, so its members are set past `__setattr__`.
         members = vars(self)
-        members.update({name: by_asset(name, value, assets) for name, value in given.items()})
+        members.update({n: by_asset(n, terms[n], assets) for n in given if n != "covariance"})
         check_size(assets, self.is_quadratic)
-        members["price"] = None if price is None else by_asset("price", price, assets)
-        members["names"] = _checked_names(names, assets)
-        members["covariance"] = _checked_covariance(covariance, self.names)
+        members["price"] = None if price is None else by_asset("price", terms["price"], assets)
+        members["names"] = _checked_names(terms["names"], labels, assets)
+        members["covariance"] = _checked_covariance(terms["covariance"], self.names)
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -152,28 +164,6 @@ def by_asset(name: str, given: Any, assets: int, shared: bool = True) -> Array:
     return array
 
 
-def impossible_correlation(correlations: Array) -> tuple[int, int] | None:
-    """The first row and column, below the diagonal, that contradict the entries before them."""
-
-    def factor(count: int) -> Array | None:
-        corner = correlations[:count, :count].copy()
-        corner[np.diag_indices(count)] += CORRELATION_ROUNDING * np.sqrt(len(correlations))
-        try:
-            return np.asarray(np.linalg.cholesky(corner), dtype=float)
-        except np.linalg.LinAlgError:
-            return None
-
-    if factor(len(correlations)) is not None:
-        return None
-    row, beyond = 1, len(correlations)
-    while beyond - row > 1:
-        middle = (row + beyond) // 2
-        row, beyond = (row, middle) if factor(middle) is None else (middle, beyond)
-    # The assets before it would explain more than all of this asset's variance.
-    explained = np.cumsum(np.linalg.solve(np.asarray(factor(row)), correlations[row, :row]) ** 2)
-    return row, min(int(np.searchsorted(explained, 1 + CORRELATION_ROUNDING)), row - 1)
-
-
 def is_name(text: str) -> bool:
     """It is not empty, and has no control character, which a terminal would act on."""
     return bool(re.fullmatch(r"[^\x00-\x1f\x7f-\x9f]+", text))
@@ -183,8 +173,11 @@ def _items(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) or np.ndim(given) > 0 else [given]
 
 
-def _checked_names(given: Any, assets: int) -> tuple[str, ...]:
+def _checked_names(given: Any, labels: list[Any] | None, assets: int) -> tuple[str, ...]:
     if given is None:
+        with suppress(ScenarioError):  # labels that repeat cannot serve as names
+            if labels:
+                return _checked_names(labels, None, assets)
         return tuple(f"asset {number + 1}" for number in range(assets))
     names = tuple(" ".join(str(name).split()) for name in _items(given))
     if len(names) != assets or not all(is_name(name) for name in names):
@@ -219,11 +212,18 @@ def _checked_covariance(given: Any, names: tuple[str, ...]) -> Array:
     refuse(np.argwhere((variances == 0) & (matrix != 0)), "but that column's asset has no variance")
     scale = np.sqrt(np.where(variances > 0, variances, 1.0))
     correlations = matrix / scale / scale[:, None]
-    asymmetric = np.argwhere(np.abs(correlations - correlations.T) > CORRELATION_ROUNDING)
+    asymmetric = np.argwhere(np.abs(correlations - correlations.T) > SINGLE_PRECISION)
     refuse(asymmetric, "unlike its mirror image: the table must be symmetric")
     np.fill_diagonal(correlations, 1.0)
-    if fault := impossible_correlation(correlations):
-        refuse([fault], "which is impossible: some portfolio would have a negative variance")
+    if impossible_correlation(correlations):
+        correlations = (correlations + correlations.T) / 2
+        rounding = rounding_of(correlations)
+        if (valid := nearest_valid(correlations, rounding)) is None:
+            fault = worst_correlation(correlations, rounding)
+            refuse([fault], "which is impossible: some portfolio would have a negative variance")
+        else:
+            warn([adjustment_note(correlations, valid)])
+            matrix = valid * np.outer(np.sqrt(variances), np.sqrt(variances))
     symmetric = (matrix + matrix.T) / 2
     symmetric.flags.writeable = False
     return symmetric

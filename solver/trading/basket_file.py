@@ -18,14 +18,14 @@ from solver.model.catalogue import PARAMETERS
 from solver.model.numerals import AmbiguousError
 from solver.model.parameter import quoted, suggestion
 from solver.trading.basket import (
-    CORRELATION_ROUNDING,
     MOST_ASSETS,
     TERMS,
     Basket,
     check_size,
-    impossible_correlation,
     is_name,
 )
+
+from solver.trading.correlations import NEGLIGIBLE, impossible_correlation
 
 EXAMPLE = Path(__file__).with_name("example-basket.csv")
 _LARGEST_FILE = 600_000_000  # bytes; enough for the most assets, with every digit
@@ -201,12 +201,12 @@ class _Reader:
                     raise ScenarioError("basket", f"row {rows[i]}: {pair} {details}")
                 raise self._refusal(rows[i], column, f"{pair} {details}")
 
-        diagonal = np.flatnonzero(np.abs(np.diag(given) - 1) > CORRELATION_ROUNDING)
+        diagonal = np.flatnonzero(np.abs(np.diag(given) - 1) > NEGLIGIBLE)
         refuse([(n, n) for n in diagonal], "must be 1, not {own:g}.")
         np.fill_diagonal(given, 1.0)
-        beyond = np.argwhere(np.abs(given) > 1 + CORRELATION_ROUNDING)
+        beyond = np.argwhere(np.abs(given) > 1 + NEGLIGIBLE)
         refuse(beyond, "must be from -1 to 1, not {own:g}.")
-        asymmetric = np.argwhere(np.abs(given - given.T) > CORRELATION_ROUNDING)
+        asymmetric = np.argwhere(np.abs(given - given.T) > NEGLIGIBLE)
         refuse(asymmetric, "is {own:.10g} here, but {mirror:.10g} in row {row}: it is asymmetric.")
         whole = np.where(np.isnan(given), given.T, given)
         # Point to the gap in the triangle that the file fills in.
