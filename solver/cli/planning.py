@@ -5,6 +5,8 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from solver.cli.arguments import overridden
 from solver.cli.commands import progress_bar
 from solver.errors import ScenarioError
@@ -13,6 +15,8 @@ from solver.formats.notation import amount, number
 from solver.formats.trades import ARGUMENTS
 from solver.loading import load_with_trade
 from solver.trading import tables
+from solver.trading.basket import Basket
+from solver.trading.basket_file import read_basket
 from solver.trading.efficient_frontier import Frontier, telling_aversions, trace_frontier
 from solver.trading.planning import Plan, make_plan
 from solver.trading.trade import Trade, read_order
@@ -23,7 +27,9 @@ _FRONTIER_STRIDE = 4
 def plan_trade(options: Namespace) -> int:
     scenario, stored = load_with_trade(options.scenario)
     given = {name: getattr(options, name) for name in ARGUMENTS}
-    order = read_order(overridden(scenario, options.set), stored, options.basket, **given)
+    scenario = overridden(scenario, options.set)
+    basket, notes = (None, []) if options.basket is None else read_basket(options.basket)
+    order = read_order(scenario, stored, basket, **given)
     trade = order.trade
     whole = tables.position_value(trade.shares, trade.basket.price)
     paths = {"--out": options.out, "--frontier": options.frontier}
@@ -38,6 +44,8 @@ def plan_trade(options: Namespace) -> int:
 
     with ExitStack() as stack:
         files = {flag: stack.enter_context(replaced_whole(path)) for flag, path in paths.items()}
+        if basket is not None:  # before the work, so that a misread file can be stopped
+            print(_what_was_read(basket), *notes, sep="\n", end="\n\n", flush=True)
         with progress_bar("planning") as on_progress:
             plan = make_plan(*order, on_progress)[0]
         # Each point is a plan's work, so those that are neither printed nor written are left out.
@@ -55,6 +63,19 @@ def plan_trade(options: Namespace) -> int:
     parts = [*_describe(trade, plan, few, whole), *(f"Wrote {path}" for path in paths.values())]
     print("\n\n".join(parts).replace("−", "-"))
     return 0
+
+
+def _what_was_read(basket: Basket) -> str:
+    size, long, short = len(basket), (basket.shares > 0).sum(), (basket.shares < 0).sum()
+    text = f"Read {size:,} asset{'s' * (size > 1)}: {long:,} long, {short:,} short"
+    text += f", {flat:,} with no position." if (flat := size - long - short) else "."
+    if size > 1 and np.count_nonzero(basket.covariance) <= size:
+        text += " They are uncorrelated."
+    if basket.price is not None:  # shows a fraction that was given in place of money
+        percents = 100 * np.sqrt(np.diag(basket.covariance)) / basket.price
+        ends = dict.fromkeys(f"{end:.3g}%" for end in (percents.min(), percents.max()))
+        text += f" Volatility is {' to '.join(ends)} of the price."
+    return text
 
 
 def _describe(trade: Trade, plan: Plan, frontier: Frontier, whole: float | None) -> list[str]:

@@ -1,88 +1,147 @@
-"""Tables as spreadsheets save them: cells of text, and numbers in the file's own style."""
+"""Tables as spreadsheets save them: a header, and rows of cells that hold text."""
 
 import csv
-import math
+import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from solver.errors import ScenarioError
-from solver.model.numerals import AmbiguousError, read_number
+from solver.formats.cells import is_number
+from solver.formats.files import decoded
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 100
-_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
-# 1,500 and 1.500 are each 1.5 in some countries and 1500 in others.
-_AMBIGUOUS = re.compile(r"[+−-]?[1-9]\d{0,2}([.,])\d{3}")
-_DECIMAL_MARK = re.compile(r"([.,])(?:\d{1,2}|\d{4,})(?!\d)|(?<![\d.,])0?([.,])\d|\d{4}([.,])\d")
-_GROUP_MARK = re.compile(r"([.,])\d{3}\1\d{3}")
-_CURRENCY = re.compile(r"[$€£¥]")
+_LARGEST_FILE = 600_000_000  # bytes; enough for the largest basket, with every digit
+_LONGEST_LINE = 4_000_000  # characters; a row of the largest basket has about 100,000
 
 
 class Row(NamedTuple):
     number: int  # as a spreadsheet counts, from 1
     cells: list[str]
+    text: str  # as the file has it
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 class Sheet:
-    """The header is the first row that `is_header` accepts. It also shows the delimiter."""
+    """A table whose header is the first row that `is_header` accepts, with any delimiter.
 
-    def __init__(self, text: str, is_header: Callable[[list[str]], bool]) -> None:
-        self._text = text
-        self.header: Row | None = None
-        self.delimiter = ","
-        for delimiter in _DELIMITERS:
+    Rows are parsed anew on each pass, since the cells of a large table would fill the memory.
+    """
+
+    def __init__(self, path: Path, is_header: Callable[[list[str]], bool], wanted: str) -> None:
+        self._text = _text_of(path)
+        faults = []
+        for self.delimiter in DELIMITERS:
+            self.titles: list[Row] = []
             try:
-                top = self._rows(delimiter, last=_MOST_TITLE_ROWS)
-                self.header = next(row for row in top if is_header(row.cells))
-            except (StopIteration, ScenarioError):
-                continue
-            self.delimiter = delimiter
-            break
+                for row in filter(_is_filled, islice(self._rows(), _MOST_TITLE_ROWS)):
+                    if is_header(row.cells):
+                        self.header = row
+                        return
+                    self.titles.append(row._replace(cells=row.cells[:20]))
+            except ScenarioError as fault:
+                faults.append(fault)
+        if len(faults) == len(DELIMITERS):
+            raise faults[0]
+        raise ScenarioError("basket", f"the file needs a header row with the columns {wanted}.")
 
     def rows(self) -> Iterator[Row]:
-        """Those below the header that are not empty."""
-        assert self.header
-        return (row for row in self._rows(self.delimiter) if row.number > self.header.number)
+        """The rows below the header that are not empty."""
+        return filter(_is_filled, islice(self._rows(self.header.number), self.header.number, None))
 
-    def _rows(self, delimiter: str, last: float = math.inf) -> Iterator[Row]:
-        lines = (line[0] for line in re.finditer(r".*\n|.+", self._text))
-        number = 0
+    def place(self, column: int) -> str:
+        """A column's number and heading, for a message."""
+        heading = printable(self.header.cell(column))
+        return f"column {column + 1}" + (f" ({heading})" if heading else "")
+
+    def refusal(self, row: int, column: int, problem: str) -> ScenarioError:
+        return ScenarioError("basket", f"row {row}, {self.place(column)}: {problem}")
+
+    def _rows(self, checked_after: float = float("inf")) -> Iterator[Row]:
+        lines: list[str] = []  # of the row that is being read
+        number, line_number = 1, 1
+
+        def next_lines() -> Iterator[str]:
+            for line in re.finditer(r".*\n|.+", self._text):
+                if line.end() - line.start() > _LONGEST_LINE:
+                    raise _too_long(line_number + len(lines))
+                lines.append(line[0])
+                yield line[0]
+
         try:
-            for number, cells in enumerate(
-                csv.reader(lines, delimiter=delimiter, skipinitialspace=True), start=1
-            ):
-                if number > last:
-                    return
-                if any(stripped := [cell.strip() for cell in cells]):
-                    yield Row(number, stripped)
+            for cells in csv.reader(next_lines(), delimiter=self.delimiter, skipinitialspace=True):
+                if len(lines) > 1 and number > checked_after:
+                    _check_quotes(lines, cells, self.delimiter)
+                yield Row(number, [cell.strip() for cell in cells], "".join(lines))
+                number, line_number = number + 1, line_number + len(lines)
+                lines.clear()
         except csv.Error:
-            raise ScenarioError("", f"Row {number + 1} has a quote that is never closed.") from None
+            problem = "a quote is not closed on this line, so it would swallow the rows below."
+            if len(lines) == 1:
+                problem = f"a cell has over {csv.field_size_limit():,} characters."
+            raise ScenarioError("basket", f"row {number} (line {line_number}): {problem}") from None
 
 
-def decimal_marks(text: str) -> set[str]:
-    """The decimal marks that some numbers, with spaces between them, plainly show."""
-    marks = {"".join(groups) for groups in set(_DECIMAL_MARK.findall(text))}
-    return marks | {"," if mark == "." else "." for mark in set(_GROUP_MARK.findall(text))}
+def printable(text: str, longest: int = 40) -> str:
+    """A user's text, short and with nothing that a terminal would act on."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:longest])
+    return shown + "…" * (len(text) > longest)
 
 
-def read_cell(text: str, marks: Callable[[], set[str]]) -> float:
-    """A number, perhaps as a percentage, with a currency sign, or negative in brackets.
+def _is_filled(row: Row) -> bool:
+    return any(row.cells)
 
-    `marks` gives the decimal marks of the file, which settle what 1,500 means. Raises ValueError.
-    """
-    if _PLAIN.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
-        return float(text)
-    text, scale = _CURRENCY.sub("", text).strip(), 1.0
-    if text.startswith("(") and text.endswith(")"):
-        text, scale = text[1:-1].strip(), -1.0
-    if text.endswith("%"):
-        text, scale = text[:-1].strip(), 100 * scale
-    if ambiguous := _AMBIGUOUS.fullmatch(text):
-        mark = ambiguous[1]
-        if len(marks()) != 1:
-            raise AmbiguousError(
-                f"{text} may mean {text.replace(mark, '')} or {text}0. Write one of those."
-            )
-        text = text.replace(mark, "." if mark in marks() else "")
-    return read_number(text) / scale
+
+def _check_quotes(lines: list[str], cells: list[str], delimiter: str) -> None:
+    """Raise csv.Error unless a row of several lines is just a cell with line breaks in it."""
+    if not "".join(lines[1:]).strip(delimiter + " \n"):
+        return
+    padded_quote = re.compile(f'" +(?={re.escape(delimiter)}|$)')
+    tidy = (padded_quote.sub('"', line) for line in lines)
+    list(csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True))
+
+    def numeric(text: str) -> list[int]:
+        parts = re.split(f"[{delimiter}\n]", text)
+        return [column for column, part in enumerate(parts) if is_number(part.strip())]
+
+    # Two ditto marks are valid quoting, but the lines between them have numbers in the same places.
+    places = Counter(column for line in lines for column in numeric(line))
+    holds_numbers = any(len(numeric(cell)) >= 3 for cell in cells if "\n" in cell)
+    if holds_numbers and sum(count > 1 for count in places.values()) >= 3:
+        raise csv.Error
+
+
+def _too_long(line: int) -> ScenarioError:
+    problem = f"line {line} has over {_LONGEST_LINE:,} characters, so it is no row of a table."
+    return ScenarioError("basket", problem)
+
+
+def _text_of(path: Path) -> str:
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            if os.fstat(file.fileno()).st_size > _LARGEST_FILE:
+                raise _too_large()
+            content = file.read(4 * _LONGEST_LINE)  # a character has at most four bytes
+            if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+                raise ScenarioError("basket", "the file is a workbook. Save its sheet as CSV.")
+            if file.peek(1) and b"\n" not in content and b"\r" not in content:
+                raise _too_long(1)
+            pieces, size = [content], len(content)
+            while piece := file.read(1 << 24):  # a pipe does not tell its size
+                pieces.append(piece)
+                if (size := size + len(piece)) > _LARGEST_FILE:
+                    raise _too_large()
+    except OSError as error:
+        raise ScenarioError("basket", f"cannot read {path}: {error.strerror}.") from None
+    content, pieces = b"".join(pieces), []
+    return re.sub("[\ufeff\u200b\x1a]", "", decoded(content))
+
+
+def _too_large() -> ScenarioError:
+    return ScenarioError("basket", f"the file is over {_LARGEST_FILE // 10**6} MB.")

@@ -10,6 +10,8 @@ from solver import Basket, ScenarioError, load_basket, plan
 from solver.cli import main
 from tests.solver.test_baskets import THREE
 
+pytestmark = pytest.mark.filterwarnings("ignore:basket.csv")
+
 PLAIN = """name,shares,volatility,impact,A,B,C
 A,1.5,0.5,0.5,1,0.7,0.3
 B,0,0.4,0.1,0.7,1,-0.2
