@@ -97,7 +97,7 @@ class Table:
             return "".join(self.marks_shown) if len(self.marks_shown) == 1 else ""
         if self.sheet.delimiter == ",":
             return "."
-        # Semicolons go with decimal commas, and nobody writes 200 shares as 200.000 beside a bare 2.
+        # Semicolons go with decimal commas, and nobody means 200 by 200.000 beside a bare 2.
         shares = (entry.cell(self.terms["shares"]) for entry in self.entries)
         volatilities = (entry.cell(self.terms["volatility"]) for entry in self.entries)
         in_thousands = any(re.search(r"\.000\b", cell) for cell in shares)
@@ -112,7 +112,7 @@ class Table:
         return Entry(row.number, cells, len(row.cells), '"' in row.text, repeats_header)
 
     def _find_names(self) -> tuple[int, list[str]]:
-        """The column of names, and its cells. Of several, it is the one that the headings repeat."""
+        """The column of names, and its cells. Of several, the one that the headings repeat."""
         ranks = {word: rank for rank, word in enumerate(NAME_HEADINGS)}
         first = {}
         for column, heading in reversed(list(enumerate(self.header.cells))):
@@ -165,11 +165,11 @@ class Table:
         for column, heading in enumerate(self.headings):
             if not heading.term or heading.term in self.terms or column in self._correlated:
                 continue
-            if any(is_number(entry.cell(column)) for entry in self.entries):
-                if (first := found.setdefault(heading.term, column)) != column:
-                    problem = f"this and {self.sheet.place(first)} could each be {heading.term!r}."
-                    problem += f" Head the right one just {heading.term!r}."
-                    raise self.sheet.refusal(self.header.number, column, problem)
+            has_numbers = any(is_number(entry.cell(column)) for entry in self.entries)
+            if has_numbers and (first := found.setdefault(heading.term, column)) != column:
+                problem = f"this and {self.sheet.place(first)} could each be {heading.term!r}."
+                problem += f" Head the right one just {heading.term!r}."
+                raise self.sheet.refusal(self.header.number, column, problem)
         self.terms |= found
         self.notes += [f"Took the {term} from {self.sheet.place(n)}." for term, n in found.items()]
         for term in REQUIRED:
