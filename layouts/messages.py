@@ -49,13 +49,18 @@ class PanelContent(Message):
     """A panel's figure or table, and a remark. With neither, the remark takes their place."""
 
     figure: Figure | None
-    note: str = ""
+    note: str = ""  # beside the title, so about 30 characters at most: "Largest: 0.0218"
     table: TextTable | None = None
     title: str = ""  # these two replace the declared ones
     caption: str = ""
     click: tuple[str, ...] = ()  # the options that a click sets to its place on the two axes
     pending: bool = False  # its result is still to be computed
-    detail: str = ""  # the rest of the remark, shown on a click; `note` must fit beside the title
+    detail: str = ""  # the remark in full sentences, shown on a click on the note
+
+    @property
+    def remark(self) -> str:
+        """The whole remark, for where there is room."""
+        return self.detail or self.note
 
 
 class ViewContent(Message):
@@ -258,6 +263,7 @@ class Control(Message):
     omitted: str  # what an empty box stands for
     stops: list[str]  # the slider's positions, if it has one
     has_units: bool  # so the slider may be scaled to reach a value in other ones
+    shareable: bool  # once the user has used it, embeds, live copies and Present include it
 
 
 class Config(Message):
@@ -268,7 +274,6 @@ class Config(Message):
     plotly: str
     controls: dict[str, Control]
     view_defaults: Texts
-    questions: Texts
     templates: dict[str, Any]
     graph: dict[str, Any]
     largest_file: int

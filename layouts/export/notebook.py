@@ -88,7 +88,7 @@ def _figure(drawn: PanelContent, title: str) -> Figure:
         figure.add_table(header={"values": drawn.table.head}, cells={"values": columns})
     elif drawn.figure is None:
         figure.update_layout(xaxis_visible=False, yaxis_visible=False)
-    lines = [html.escape(line, quote=False) for line in textwrap.wrap(drawn.note, 90)]
+    lines = [html.escape(line, quote=False) for line in textwrap.wrap(drawn.remark, 90)]
     heading = {"text": drawn.title or title, "subtitle": {"text": "<br>".join(lines)}}
     figure.layout.template = TEMPLATES["light"]
     place = {"y": 1, "yanchor": "top", "pad": {"t": 12}}

@@ -52,7 +52,7 @@ def report(results: Results, view: Options) -> str:
 
     panels = "".join(
         f"<section><h2>{escape(drawn.title or panel.title)}</h2>"
-        f"<p>{escape(drawn.caption or panel.caption)} {escape(drawn.note)}</p>"
+        f"<p>{escape(drawn.caption or panel.caption)} {escape(drawn.remark)}</p>"
         f"{plot(drawn.figure)}</section>"
         for panel in surfaces.PANELS
         for drawn in [shown.panels[panel.id]]

@@ -8,7 +8,7 @@ import msgspec
 from dash import dcc, html
 
 from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES
-from layouts.inputs.form import slider_stops
+from layouts.inputs.form import AVERSION_PLOT, slider_stops
 from layouts.inputs.view_options import View
 from layouts.lessons import read_lessons
 from layouts.messages import Config, Control
@@ -22,7 +22,7 @@ from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
 from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS
-from solver.model.parameter import LARGEST
+from solver.model.parameter import LARGEST, Parameter
 
 
 def index(scripts: Sequence[str]) -> str:
@@ -59,16 +59,21 @@ def config(base: str, build: str, plotly: str, public_hosts: Sequence[str]) -> C
         base=base,
         build=build,
         plotly=plotly,
-        controls={
-            name: Control(
-                p.label, p.when_omitted, slider_stops(p) if p.stops else [], p.most == LARGEST
-            )
-            for name, p in (PARAMETERS | View.parameters()).items()
-        },
+        controls={name: _control(name, p) for name, p in (PARAMETERS | View.parameters()).items()},
         view_defaults={name: write_value(p.default) for name, p in View.parameters().items()},
-        questions={name: view.question for name, view in VIEWS.items()},
         templates=TEMPLATES,
         graph=GRAPH_CONFIG,
         largest_file=LARGEST_FILE,
         public_hosts=list(public_hosts),
+    )
+
+
+def _control(name: str, parameter: Parameter) -> Control:
+    is_tool = name in PARAMETERS and any(name in view.tools for view in VIEWS.values())
+    return Control(
+        label=parameter.label,
+        omitted=parameter.when_omitted,
+        stops=slider_stops(parameter) if parameter.stops else [],
+        has_units=parameter.most == LARGEST,
+        shareable=bool(parameter.stops) or is_tool or name == AVERSION_PLOT,
     )

@@ -18,6 +18,7 @@ from layouts.page.widgets import (
 )
 from layouts.views import VIEWS
 from layouts.views.base.spec import Panel
+from solver.model.catalogue import PARAMETERS
 
 MOST_SLIDERS = 3
 _NO_WEBGL = (
@@ -43,9 +44,8 @@ def stage() -> html.Main:
 
 
 def _headline() -> html.Div:
-    words = [slot("question", html.Strong), " ", slot("answer")]
     parts = [
-        html.Div(html.P(words, tabIndex=0), className="line"),
+        html.Div(html.P(slot("answer"), tabIndex=0), className="line"),
         button("", "view-fix", id="view-fix", className="primary", hidden=True),
         slot("status", role="status"),
         slot(
@@ -90,6 +90,8 @@ def _tools() -> html.Div:
 
 
 def _option(name: str, **more: Any) -> html.Div:
+    if name in PARAMETERS:
+        return _parameter_tool(name, **more)
     parameter = View.parameters()[name]
     if name in WORDS:
         parts: list[Any] = [segments(name, parameter.label, WORDS[name])]
@@ -102,6 +104,20 @@ def _option(name: str, **more: Any) -> html.Div:
     return html.Div(parts, className="option", hidden=True, **attributes(data_option=name), **more)
 
 
+def _parameter_tool(name: str, **more: Any) -> html.Div:
+    """A second row of buttons for a choice that the sidebar also has."""
+    parameter = PARAMETERS[name]
+    if not parameter.choices:
+        raise TypeError(f"{name!r} cannot be a view's tool: only a parameter with choices can.")
+    words = {choice: choice.capitalize() for choice in parameter.choices}
+    parts = [
+        html.Span(parameter.label, title=parameter.help),
+        segments(name, parameter.label, words),
+    ]
+    data = attributes(data_parameter=name)
+    return html.Div(parts, className="option", hidden=True, **data, **more)
+
+
 def _panel(panel: Panel) -> html.Section:
     name = panel.id
     saving = [button("PNG", "png", name, f"Save {panel.title} as PNG")]
@@ -109,12 +125,12 @@ def _panel(panel: Panel) -> html.Section:
         saving.append(button(panel.download.label, "export", f"panel/{name}"))
     about = [
         slot(f"caption-{name}", html.P, **attributes(data_declared=panel.caption)),
-        slot(f"remark-{name}", html.P, className="remark"),
         html.Div([*([_option(panel.option)] if panel.option else []), *saving], className="row"),
     ]
+    remark = menu(slot(f"note-{name}"), [slot(f"detail-{name}", html.P)], f"remark-{name}")
     head = [
         slot(f"title-{name}", html.H2, **attributes(data_declared=panel.title)),
-        html.Div(slot(f"note-{name}", html.P, className="note", tabIndex=-1), className="line"),
+        html.Div(remark, className="remark"),
         menu("⋯", about, f"menu-{name}", f"About {panel.title}, and its options"),
         button("⤢", "focus", name, f"Enlarge {panel.title}", className="icon"),
     ]

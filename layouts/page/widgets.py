@@ -30,7 +30,7 @@ def segments(name: str, label: str, options: Mapping[str, str], **more: Any) -> 
     return html.Div(buttons, role="group", **attributes(aria_label=label), **more)
 
 
-def menu(label: str, items: list[Any], id: str, name: str = "") -> html.Details:
+def menu(label: Any, items: list[Any], id: str, name: str = "") -> html.Details:
     summary = html.Summary(label, **_spoken(name))
     body = html.Div(items, className="menu-items")
     return html.Details([summary, body], className="menu", id=id, disable_n_clicks=True)

@@ -108,7 +108,12 @@ def test_what_does_not_fit_its_line_is_one_click_away(revisit):
     expect(explorer["#reason"]).to_be_hidden()
     expect(explorer.about("error")["#caption-error"]).to_be_in_viewport(ratio=1)
     explorer["#note-error"].click()
-    assert explorer["#note-error"].evaluate("note => note.scrollHeight <= note.clientHeight")
+    expect(explorer["#detail-error"]).to_be_in_viewport(ratio=1)
+    expect(explorer["#detail-error"]).to_contain_text("at x")
+    explorer.page.keyboard.press("Escape")
+    expect(explorer["#detail-error"]).to_be_hidden()
+    explorer.page.keyboard.press("Enter")
+    expect(explorer["#detail-error"]).to_be_visible()
     assert explorer["#plot-error"].bounding_box() == before
 
 

@@ -23,7 +23,6 @@ def test_each_view_answers_its_question_and_works_only_when_opened(revisit):
         jobs = explorer.jobs_started()
         explorer.press(VIEWS[name].title)
         expect(explorer["#answer"]).to_contain_text(words)
-        expect(explorer["#question"]).to_have_text(VIEWS[name].question)
         assert all(explorer.drawn(panel.id) for panel in VIEWS[name].panels[1:3])
         assert explorer.jobs_started() - jobs == (name != "concavity")
 

@@ -1,7 +1,13 @@
 // A page with a few controls, and a server's replies to it.
 import { initialState, reduce } from "../../assets/js/state/reducer.js";
 
-const control = (stops, omitted = "") => ({ label: "", omitted, stops, hasUnits: true });
+const control = (stops, omitted = "") => ({
+  label: "",
+  omitted,
+  stops,
+  hasUnits: true,
+  shareable: stops.length > 0,
+});
 
 export const CONFIG = {
   build: "1",

@@ -17,9 +17,7 @@ export function setValues(state, changes, typed = false) {
     patch[name in state.config.viewDefaults ? "view" : "form"][name] = text;
   }
   const names = Object.keys(patch.form);
-  const sliders = names.filter(
-    (name) => state.config.controls[name].stops.length || name === AVERSION_CURVE,
-  );
+  const sliders = names.filter((name) => state.config.controls[name].shareable);
   return {
     ...changeSettings(state, patch),
     moved: typed ? "" : (names[0] ?? state.moved),

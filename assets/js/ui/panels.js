@@ -46,16 +46,19 @@ export function showPanels(state) {
  * @param {boolean} hasStopped */
 function showWords(panel, name, drawn, hasStopped) {
   const content = drawn?.figure ? "figure" : drawn?.table ? "table" : "none";
-  const note = drawn?.pending && hasStopped ? GIVEN_UP : (drawn?.note ?? "");
+  const { note = "", detail = "" } =
+    drawn?.pending && hasStopped ? { note: GIVEN_UP } : (drawn ?? {});
   setAttr(panel, "data-content", content);
   setAttr(panel, "data-solid", Boolean(drawn?.figure?.layout.scene));
   for (const part of /** @type {const} */ (["title", "caption"])) {
     const element = byId(`${part}-${name}`);
     setText(element, drawn?.[part] || (element.dataset.declared ?? ""));
   }
-  setText(byId(`note-${name}`), content === "none" ? "" : note);
-  setText(byId(`remark-${name}`), content === "none" ? "" : note);
-  setText(byId(`empty-${name}`), content === "none" ? note : "");
+  setVisible(byId(`remark-${name}`), content !== "none" && (note || detail));
+  setAttr(panel, "data-detailed", Boolean(detail));
+  setText(byId(`note-${name}`), note || (detail && "Note"));
+  setText(byId(`detail-${name}`), detail || note);
+  setText(byId(`empty-${name}`), content === "none" ? detail || note : "");
   if (drawn?.table) showTable(byId(`table-${name}`), drawn.table);
 }
 

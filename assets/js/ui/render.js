@@ -57,17 +57,15 @@ function showTools(state) {
   const view = shownView(state);
   const content = state.shown?.content.view === view ? state.shown.content : null;
   for (const part of queryAll(".panels, .option")) {
-    const { views, option = "" } = part.dataset;
-    setVisible(
-      part,
-      (views?.split(" ").includes(view) ?? true) && !content?.hidden.includes(option),
-    );
+    const { views, option, parameter } = part.dataset;
+    const isInView = views?.split(" ").includes(view) ?? true;
+    const applies = !parameter || state.controls.shown.includes(parameter);
+    setVisible(part, isInView && applies && !content?.hidden.includes(option ?? parameter ?? ""));
   }
   for (const tab of queryAll(".tabs button")) {
     const name = tab.dataset.value ?? "";
     setVisible(tab, name === view || state.shown?.content.tabs.includes(name));
   }
-  setText(byId("question"), state.config.questions[view] ?? "");
   setAttr(byId("pin"), "aria-pressed", Boolean(state.settings.pin));
   setAttr(byId("link-cameras"), "aria-pressed", state.camerasLinked);
 }
