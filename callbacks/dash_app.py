@@ -8,9 +8,12 @@ from dash import Dash, Input, Output
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.task import run_task_job
 from callbacks.routes import static_files
+from callbacks.routes.export import export_routes
+from callbacks.routes.guards import install_guards
+from callbacks.routes.health import health_route
 from callbacks.routes.lessons import lesson_route
 from callbacks.routes.live_copy import copy_route
-from callbacks.routes.page import guard, health_route, page_routes
+from callbacks.routes.update import update_routes
 from layouts.page import config, ids, index, page
 
 _POLL_MILLISECONDS = 1  # the pause between polls; the server holds each one until there is news
@@ -40,10 +43,11 @@ def make_dash(
     _add_callbacks(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix.rstrip("/")
-    guard(server)
+    install_guards(server)
     static_files.compress(server)
     server.register_blueprint(static_files.script_routes(build), url_prefix=prefix)
-    server.register_blueprint(page_routes(manager, lessons_dir, build), url_prefix=prefix)
+    server.register_blueprint(update_routes(manager, lessons_dir, build), url_prefix=prefix)
+    server.register_blueprint(export_routes(manager.queue.store), url_prefix=prefix)
     server.register_blueprint(lesson_route(lessons_dir), url_prefix=prefix)
     server.register_blueprint(copy_route(manager, lessons_dir), url_prefix=prefix)
     server.register_blueprint(health_route(manager))

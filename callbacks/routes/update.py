@@ -1,0 +1,65 @@
+"""The routes that give the page its pictures: `/_update` for one, and `/_track` to prefetch."""
+
+from pathlib import Path
+from typing import TypeVar
+
+import flask
+import msgspec
+
+from callbacks.jobs.manager import QueueManager
+from callbacks.prefetch.service import PreviewService
+from callbacks.routes.responses import text_response
+from layouts.inputs.view_options import View
+from layouts.messages import Fault, PrefetchRequest, Reply, Request
+from solver.model.catalogue import PARAMETERS
+from solver.model.parameter import quoted
+
+_Message = TypeVar("_Message")
+
+_OUTDATED = Fault("outdated", "The server has been upgraded. Retry loads the new page.")
+
+
+def update_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
+    """`build` names this server's scripts. A page that has other ones is told to reload."""
+    routes = flask.Blueprint("update", __name__)
+    service = PreviewService(manager.queue.store, manager, lessons_dir)
+
+    @routes.post("/_update")
+    def update() -> flask.Response:
+        if _read_body(_BuildOnly).build not in ("", build):
+            return _respond(Reply(fault=_OUTDATED))
+        reply = service.update(_read_body(Request))
+        if isinstance(reply, Reply) and not reply.fault:
+            service.previews.prepare()
+        return _respond(reply)
+
+    @routes.post("/_track")
+    def track() -> flask.Response:
+        prefetch = _read_body(PrefetchRequest)
+        if prefetch.request.build not in ("", build):
+            return text_response(_OUTDATED.text, 409)
+        if prefetch.request.moved not in PARAMETERS | View.parameters():
+            return text_response(f"There is no slider {quoted(prefetch.request.moved)}.", 400)
+        return _respond(service.parcel(prefetch))
+
+    return routes
+
+
+class _BuildOnly(msgspec.Struct):
+    """The one field that a request from any release of the page is sure to have."""
+
+    build: str = ""
+
+
+def _read_body(kind: type[_Message]) -> _Message:
+    try:
+        return msgspec.json.decode(flask.request.get_data(), type=kind)
+    except msgspec.DecodeError as error:
+        flask.abort(text_response(f"That request does not come from the page: {error}.", 400))
+
+
+def _respond(content: Reply | bytes) -> flask.Response:
+    """The page tells packed pictures from JSON by the content type."""
+    if isinstance(content, bytes):
+        return flask.Response(content, mimetype="application/octet-stream")
+    return flask.Response(msgspec.json.encode(content), mimetype="application/json")
