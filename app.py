@@ -191,7 +191,8 @@ def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="hjb-explorer",
         description="Serve the dashboard.",
-        epilog="hjb-explorer export --help tells how to write a copy that needs no server.",
+        epilog="Two more commands have a --help of their own: `hjb-explorer export` writes a copy "
+        "that needs no server, and `hjb-explorer check` lists the mistakes in your lessons.",
     )
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets a whole class in")
     parser.add_argument("--port", type=int, default=8050, help="default: %(default)s")
@@ -207,6 +208,10 @@ def main(arguments: list[str] | None = None) -> int:
             from callbacks.live_copy.command import export
 
             return export(arguments[1:], Settings.from_environment().lessons_dir)
+        if arguments[:1] == ["check"]:
+            from layouts.lessons.check import check
+
+            return check(arguments[1:], Settings.from_environment().lessons_dir)
         options = parser.parse_args(arguments)
         run = _debug if options.debug else _serve
         run(Settings.from_environment(), options.host, options.port)

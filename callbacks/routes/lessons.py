@@ -15,8 +15,8 @@ def lesson_route(lessons_dir: Path | None) -> flask.Blueprint:
     def step() -> flask.Response:
         name, number = flask.request.args.get("name", ""), flask.request.args.get("step", 1, int)
         html = lesson_step(find_lesson(name, lessons_dir), number)
-        response = flask.Response(html, mimetype="text/plain")  # a part of a page, and no page
-        response.add_etag()  # its images are in it
+        response = flask.Response(html, mimetype="text/plain")  # a fragment, not to open alone
+        response.add_etag()  # so that its embedded images are not sent twice
         response.cache_control.no_cache = True
         return response
 

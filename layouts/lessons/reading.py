@@ -1,7 +1,11 @@
-"""From a lesson's Markdown to its title, steps, set-ups and questions."""
+"""Reads a lesson's file into its title, steps, set-ups and questions.
+
+The stages are `encoding`, `front_matter`, `source`, `tree`, `questions` and `inlines`.
+"""
 
 import re
-from dataclasses import dataclass, field
+from bisect import bisect_left, bisect_right
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -9,197 +13,221 @@ from typing import Any
 from markdown_it.token import Token
 
 from layouts.lessons.encoding import lesson_text
+from layouts.lessons.labels import Role
 from layouts.lessons.lesson import Lesson, Question, Step
-from layouts.lessons.markdown import markdown, plain_text
+from layouts.lessons.markdown.boxes import Box
+from layouts.lessons.markdown.compiler import Compiler, plain_text
+from layouts.lessons.markdown.front_matter import FrontMatter, take_front_matter
+from layouts.lessons.markdown.source import prepare, restored
+from layouts.lessons.markdown.tree import Block, boxed, parse_blocks
+from layouts.lessons.questions import Asked, heading_label, split_questions
+from layouts.lessons.report import Report
 from layouts.lessons.set_up import SetUp, read_set_up
 from solver.model.parameter import quoted
 
-_MOST_UNCLOSED = 20  # each costs another pass over the file
-_FRONT_MATTER = re.compile(r"---\n(?:[^#\n].*\n|\n)*?---\n")
-_INDENTED_SET_UP = re.compile(r"(?im)^[ \t]++(```|~~~) *toml *(\n(?:[^`~\n]*+\n)*?)[ \t]*+\1 *$")
-# "Answer", "Question 2: Why?", "Solution (a)", "Answer to question 2"; not "Question of scale".
-_LABEL = re.compile(
-    r"(question|answer|solution)s?(?: to question)?(?: ?#?(\d+[a-z]?|\(\w+\))| ([a-z]))?"
-    r"(?: ?[:：.)–—-]+ ?(.*))?|(answer) .*",
-    re.IGNORECASE,
-)
+LONGEST_SUMMARY = 300  # characters
 
 
 def read_lesson(content: bytes, folder: Path) -> Lesson:
     """Raises ValueError if there is no lesson in it, or a step's set-up is wrong."""
-    text, guess = lesson_text(content)
-    document = _Document(_tidied(text))
-    headings = [block for block in document.blocks if block.token.type == "heading_open"]
-    # A rule under a line also makes a heading, often by accident.
-    starts = [b for b in headings if b.token.markup == "##"] or [
-        b for b in headings if b.token.tag == "h2"
-    ]
-    title = next((block for block in headings if block.token.tag == "h1"), None)
-    if not title or not starts or starts[0].first < title.first:
-        raise ValueError("it needs a '# Title' line, and below it at least one '## Step'.")
-    summary = [b.words for b in document.within(title.end, starts[0].first)]
-    for fence in document.set_ups(0, starts[0].first):
-        document.warn(fence, "sets nothing up, because it is above the first '## Step'.")
-    ends = [block.first for block in starts[1:]] + [len(document.lines)]
-    steps = tuple(_step(document, start, end) for start, end in zip(starts, ends, strict=True))
-    return Lesson(
-        title.words,
-        " ".join(filter(None, summary)),
-        steps,
-        warnings=tuple(filter(None, [guess, *document.warnings])),
-        folder=folder,
-        references=document.references,
-    )
+    text, encoding_warning = lesson_text(content)
+    front_matter, text = take_front_matter(text)
+    lesson = _Reader(text).read(front_matter, encoding_warning)
+    return replace(lesson, folder=folder)
 
 
-def _tidied(text: str) -> str:
-    """Mend what CommonMark would take for prose, and keep every line in its place."""
-    if front_matter := _FRONT_MATTER.match(text):
-        text = "\n" * front_matter[0].count("\n") + text[front_matter.end() :]
-    text = re.sub(r"(?m)^(#+|```|~~~)[\xa0\u3000]", r"\1 ", text)
-    text = re.sub(r"(?m)^(```|~~~)[ \xa0]+$", r"\1", text)
-    text = re.sub(r"(?im)^(#{3,6})(?=question|answer)", r"\1 ", text)
-    return _INDENTED_SET_UP.sub(r" \1toml\2 \1", text)
-
-
-@dataclass(frozen=True)
-class _Block:
-    token: Token
-    first: int  # its first line, counted from 0
-    end: int  # the line after its last
-    inline: Token | None  # what a heading or paragraph says
-
-    @property
-    def words(self) -> str:
-        return plain_text(self.inline) if self.inline else ""
-
-
-class _Document:
+class _Reader:
     def __init__(self, text: str) -> None:
-        self.lines = text.split("\n")
-        self.warnings: list[str] = []
-        for _ in range(_MOST_UNCLOSED):
-            self._parse()
-            unclosed = next(filter(self._is_unclosed, self.fences), None)
-            if not unclosed:
-                break
-            mark = unclosed.token.markup
-            self.warn(unclosed, f"is never closed, so it is shown as prose. End it with {mark}.")
-            self.lines[unclosed.first] = ""  # or it would swallow the steps below it
+        self._report = Report()
+        self._source = prepare(text, self._report)
+        has_round_maths = bool(re.search(r"\\\([^()\n]{0,80}(?:\\[A-Za-z]|[_^=])", text))
+        env: dict[str, Any] = {"report": self._report, "has_round_maths": has_round_maths}
+        self._compiler = Compiler(self._source, self._report, env)
+        self._blocks = self._compiler.take_footnotes(parse_blocks(self._source, self._report, env))
 
-    def _parse(self) -> None:
-        found: dict[str, Any] = {}
-        tokens = markdown().parse("\n".join(self.lines) + "\n", found)
-        self.references = found.get("references", {})
-        blocks = [
-            _Block(token, token.map[0], token.map[1], after if after.type == "inline" else None)
-            for token, after in pairwise([*tokens, Token("end", "", 0)])
-            if token.map and token.type != "inline"
+    def read(self, front_matter: FrontMatter, encoding_warning: str) -> Lesson:
+        blocks = self._blocks
+        title_index, starts = _outline(blocks, has_title=bool(front_matter.title))
+        self._compiler.passage([Block("formula", 1, macro) for macro in front_matter.macros])
+        if title_index is None:
+            title, opening = Block("heading", 1, front_matter.title), blocks[: starts[0]]
+        else:
+            title, opening = blocks[title_index], blocks[title_index + 1 : starts[0]]
+            self._read_above_title(blocks[:title_index])
+        title_tokens = self._title(title)
+        introduction = self._introduction(opening)
+        given_summary = self._compiler.inline(front_matter.summary, 1)
+        steps = [
+            self._step(blocks[start], blocks[start + 1 : end], blocks[before])
+            for before, (start, end) in zip(
+                [starts[0], *starts], pairwise([*starts, len(blocks)]), strict=False
+            )
         ]
-        self.blocks = [block for block in blocks if block.token.level == 0]
-        self.fences = [block for block in blocks if block.token.type == "fence"]
+        self._compiler.finish()
 
-    def _is_unclosed(self, fence: _Block) -> bool:
-        """It runs to the end, or to the closing line of the next block."""
-        token = fence.token
-        has_closing_line = fence.end - fence.first == token.content.count("\n") + 2
-        holds_opening_line = re.search(rf"(?m)^ ?{token.markup}+ *\w", token.content)
-        return token.level == 0 and (not has_closing_line or bool(holds_opening_line))
+        summary = plain_text(given_summary) or _summary(introduction)
+        if not _is_only_summary(introduction):
+            steps[0] = replace(steps[0], text_tokens=[*introduction, *steps[0].text_tokens])
+        everywhere = [encoding_warning] if encoding_warning else []
+        warnings = sorted(self._report.warnings)
+        of_step: list[list[str]] = [list(everywhere) for _ in steps]
+        first_lines = [blocks[start].line for start in starts[1:]]
+        for line, warning in warnings:
+            of_step[bisect_right(first_lines, line)].append(warning)
+        return Lesson(
+            plain_text(title_tokens),
+            summary,
+            tuple(
+                replace(step, title=plain_text(step.title_tokens), warnings=tuple(own))
+                for step, own in zip(steps, of_step, strict=True)
+            ),
+            warnings=(*everywhere, *(warning for _, warning in warnings)),
+            title_tokens=title_tokens,
+        )
 
-    def within(self, first: int, end: int) -> list[_Block]:
-        return [block for block in self.blocks if first <= block.first < end]
+    def _title(self, heading: Block) -> list[Token]:
+        """Its words and formulas, without emphasis, links or footnotes."""
+        tokens = self._compiler.passage([heading])
+        kept = ("text", "formula", "code_inline", "softbreak", "myst_role")
+        return [token for token in tokens if token.type in kept]
 
-    def set_ups(self, first: int, end: int) -> list[_Block]:
-        fences = (fence for fence in self.fences if first <= fence.first < end)
-        return [f for f in fences if re.match(r"\W*toml\b", f.token.info, re.IGNORECASE)]
+    def _read_above_title(self, blocks: list[Block]) -> None:
+        """Macros count there, but nothing is shown."""
+        for block in blocks:
+            tokens = self._compiler.passage([block])
+            if any(token.type == "text" and token.content.strip() for token in tokens):
+                self._report.warn(block.line, "The text", "is above the title, and is not shown.")
 
-    def source(self, first: int, end: int) -> str:
-        return "\n".join(self.lines[first:end]).strip("\n").rstrip()
+    def _introduction(self, blocks: list[Block]) -> list[Token]:
+        for fence in _set_up_fences(blocks):
+            advice = "sets nothing up, because it is above the first '## Step'."
+            self._report.warn(fence.line, "The block", advice)
+        text, questions = split_questions(blocks, self._report)
+        for asked in questions:
+            text += asked.text
+            if asked.answer:
+                text.append(boxed(Box(["folded"]), asked.answer[0].line, asked.answer))
+        return self._compiler.passage(text)
 
-    def warn(self, block: _Block, words: str) -> None:
-        self.warnings.append(f"The block on line {block.first + 1} {words}")
-
-
-def _step(document: _Document, heading: _Block, end: int) -> Step:
-    try:
-        set_up = _take_set_up(document, heading.end, end)
-    except ValueError as error:
-        raise ValueError(f"in the step {quoted(heading.words)}, {error}") from None
-    parts = _labelled_parts(document, heading.end, end)
-    text = document.source(heading.end, parts[0].first if parts else end)
-    questions: list[_Asked] = []
-    for part, stop in zip(parts, [*(part.first for part in parts[1:]), end], strict=False):
-        words = f"{part.opening}\n\n{document.source(part.body, stop)}".strip("\n")
-        if part.is_question or not questions:
-            questions.append(_Asked(part.number, words if part.is_question else ""))
-        if not part.is_question:
-            numbered = (each for each in questions if part.number and each.number == part.number)
-            next(numbered, questions[-1]).answers.append(words)
-    asked = tuple(Question(each.text, "\n\n".join(each.answers)) for each in questions)
-    return Step(heading.words, text, questions=asked, **(set_up._asdict() if set_up else {}))
-
-
-def _take_set_up(document: _Document, first: int, end: int) -> SetUp | None:
-    """Read the step's block, and take it out of the prose.
-
-    Only a block that begins its line with ``` is surely meant as one. Another may be an example,
-    so a mistake in it is a warning.
-    """
-
-    def is_sure(fence: _Block) -> bool:
-        return bool(re.fullmatch(r"``` *toml *", document.lines[fence.first], re.IGNORECASE))
-
-    set_up = None
-    for fence in sorted(document.set_ups(first, end), key=is_sure, reverse=True):
-        if set_up:
-            document.warn(fence, "is only shown, because a step has one set-up.")
-            continue
+    def _step(self, heading: Block, blocks: list[Block], previous_heading: Block) -> Step:
+        title = self._title(heading)
         try:
-            set_up = read_set_up(fence.token.content, fence.first + 2)
+            set_up, blocks = self._take_set_up(blocks)
         except ValueError as error:
-            if is_sure(fence):
-                raise
-            document.warn(fence, f"is only shown, because of a mistake: {error}")
+            raise ValueError(f"in the step {quoted(plain_text(title))}, {error}") from None
+        if _is_answer_step(heading, previous_heading):
+            text, questions = list[Block](), [Asked("", "", [], blocks)]
         else:
-            document.lines[fence.first : fence.end] = [""] * (fence.end - fence.first)
-    return set_up
+            text, questions = split_questions(blocks, self._report)
+        return Step(
+            "",
+            self._markdown(text),
+            title_tokens=title,
+            text_tokens=self._compiler.passage(text),
+            questions=tuple(map(self._question, questions)),
+            **(set_up._asdict() if set_up else {}),
+        )
 
+    def _question(self, asked: Asked) -> Question:
+        texts = self._markdown(asked.text), self._markdown(asked.answer)
+        tokens = self._compiler.passage(asked.text), self._compiler.passage(asked.answer)
+        return Question(*texts, asked.heading, *tokens)
 
-@dataclass
-class _Asked:
-    number: str
-    text: str
-    answers: list[str] = field(default_factory=list)
+    def _markdown(self, blocks: list[Block]) -> str:
+        """What the author wrote for these blocks."""
 
+        def written(block: Block) -> str:
+            if block.box or block.kind == "paragraph" or not block.token.map:
+                return self._markdown(block.children) or block.text.strip()
+            return "\n".join(self._source.lines[slice(*block.token.map)]).rstrip()
 
-@dataclass(frozen=True)
-class _Part:
-    """A question or an answer."""
+        return restored("\n\n".join(map(written, blocks)))
 
-    is_question: bool
-    number: str
-    opening: str  # what follows the label on its own line
-    first: int
-    body: int  # the line at which the rest begins
+    def _take_set_up(self, blocks: list[Block]) -> tuple[SetUp | None, list[Block]]:
+        """The step's set-up, and its blocks without that one.
 
+        Only a block whose line starts with ```toml is surely meant as a set-up. Another may be an
+        example, so a mistake in it is a warning.
+        """
+        lines = self._source.lines
 
-def _labelled_parts(document: _Document, first: int, end: int) -> list[_Part]:
-    """A label is a heading, or bold type that opens a paragraph."""
-    parts: list[_Part] = []
-    for block in document.within(first, end):
-        source = block.inline.content if block.inline else ""
-        if block.token.type == "heading_open":
-            label, rest = _LABEL.fullmatch(block.words), ""
-        elif bold := re.match(r"(?s)\*\*([^*]+)\*\*[:.]?(.*)", source):
-            label, rest = _LABEL.fullmatch(bold[1].strip()), bold[2]
-            if label and label[5]:  # "**Answer this** before you go on"
+        def is_sure(fence: Block) -> bool:
+            line = lines[bisect_left(self._source.line_numbers, fence.line)]
+            return bool(re.fullmatch(r"``` *toml *", line, re.IGNORECASE))
+
+        set_up = None
+        for fence in sorted(_set_up_fences(blocks), key=is_sure, reverse=True):
+            self._report.check_time()
+            if set_up:
+                reason = "is only shown, because a step has one set-up."
+                self._report.warn(fence.line, "The block", reason)
                 continue
-        else:
-            continue
-        # Only after a question is a "Solution" something to hide.
-        if label and (parts or (label[1] or "").lower() != "solution"):
-            number = (label[2] or label[3] or "").strip("()").lower()
-            opening = f"{label[0] if label[5] else label[4] or ''} {rest}".strip()
-            is_question = (label[1] or "").lower() == "question"
-            parts.append(_Part(is_question, number, opening, block.first, block.end))
-    return parts
+            try:
+                set_up = read_set_up(fence.text, fence.line + 1)
+            except ValueError as error:
+                if is_sure(fence):
+                    raise
+                reason = f"is only shown, because of a mistake: {error}"
+                self._report.warn(fence.line, "The block", reason)
+            else:
+                first, end = fence.token.map or (0, 0)
+                lines[first:end] = [""] * (end - first)
+                blocks = _without(fence, blocks)
+        return set_up, blocks
+
+
+def _outline(blocks: list[Block], has_title: bool) -> tuple[int | None, list[int]]:
+    """Where the title and the steps are. `has_title` says that the front matter gives one."""
+    headings = [(n, block.token) for n, block in enumerate(blocks) if block.kind == "heading"]
+    titles = [n for n, token in headings if token.tag == "h1"]
+    # A rule under a line also makes a heading, often by accident.
+    starts = [n for n, token in headings if token.markup == "##"]
+    starts = starts or [n for n, token in headings if token.tag == "h2"]
+    if titles and starts and titles[0] < starts[0]:
+        return titles[0], starts
+    if has_title and (titles or starts):
+        return None, sorted(titles + starts)
+    raise ValueError("it needs a '# Title' line, and below it at least one '## Step'.")
+
+
+def _is_answer_step(heading: Block, previous_heading: Block) -> bool:
+    label, previous = heading_label(heading), heading_label(previous_heading)
+    if not label or label.asks or not label.name:
+        return False
+    return label.role == Role.ANSWER or bool(previous and previous.asks)
+
+
+def _set_up_fences(blocks: list[Block]) -> list[Block]:
+    fences = (each for block in blocks for each in block.walk() if each.kind == "fence")
+    return [fence for fence in fences if re.match(r"(?i)\W*toml\b", fence.token.info)]
+
+
+def _without(unwanted: Block, blocks: list[Block]) -> list[Block]:
+    for block in blocks:
+        block.children = _without(unwanted, block.children)
+    return [block for block in blocks if block is not unwanted]
+
+
+def _summary(introduction: list[Token]) -> str:
+    """The words of the paragraphs and headings that are in no list, table or box."""
+    words: list[Token] = []
+    depth = 0
+    for token in introduction:
+        if token.type in ("paragraph_close", "heading_close"):
+            words.append(Token("softbreak", "", 0))
+        elif token.type in ("box", "box_close"):
+            depth += 1 if token.type == "box" else -1
+        elif token.block and not token.type.startswith(("paragraph", "heading")):
+            depth += token.nesting
+        elif depth == 0:
+            words.append(token)
+    summary = plain_text(words)
+    return summary if len(summary) <= LONGEST_SUMMARY else summary[: LONGEST_SUMMARY - 1] + "…"
+
+
+def _is_only_summary(introduction: list[Token]) -> bool:
+    """Whether the menu shows all of the introduction. Otherwise the first step starts with it."""
+    plain = ("paragraph", "text", "softbreak", "em_", "strong_", "code_inline")
+    shown = [token for token in introduction if token.meta.get("mathml") != ""]
+    is_plain = all(token.type.startswith(plain) for token in shown)
+    return is_plain and len(plain_text(shown)) <= LONGEST_SUMMARY

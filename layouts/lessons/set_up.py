@@ -25,7 +25,10 @@ def read_set_up(block: str, first_line: int) -> SetUp:
     """Raises ValueError, with a line counted as `first_line` is."""
     if len(block) > LARGEST_FILE:
         raise ValueError(f"the block on line {first_line} is over {LARGEST_FILE // 1000} kB.")
-    given = read_table("\n" * (first_line - 1) + block, "the block")
+    try:
+        given = read_table(block, "the block")
+    except ValueError:  # read it again at its place in the file, so that the error has that line
+        given = read_table("\n" * (first_line - 1) + block, "the block")
     try:
         return _set_up(_flat(given))
     except ScenarioError as error:
@@ -57,6 +60,7 @@ def _set_up(given: dict[str, Any]) -> SetUp:
         raise ScenarioError("preset", f"must be one of {allowed}, not {quoted(preset)}.")
     sliders = _names(given.pop("sliders", ""), "sliders", PARAMETERS)
     focus = _names(given.pop("focus", ""), "focus", VIEW_OF_PANEL)
+    focus = _names(given.pop("embed", ""), "embed", VIEW_OF_PANEL) or focus
     known = PARAMETERS | View.parameters()
     values = {}
     for name, value in given.items():

@@ -5,9 +5,12 @@ from html import escape
 from dash import html
 
 from layouts.lessons.lesson import Lesson, Question
-from layouts.lessons.prose import Prose
+from layouts.lessons.markdown.compiler import direction
+from layouts.lessons.rendering import Renderer
 from layouts.page import ids
 from layouts.page.widgets import attributes, button
+
+MOST_WARNINGS = 4  # above a step's text
 
 
 def lesson_pane() -> html.Aside:
@@ -29,29 +32,38 @@ def lesson_step(lesson: Lesson, number: int, offline: bool = False) -> str:
         return f"<h2>{escape(lesson.title)}</h2>{problem}"
     count = len(lesson.steps)
     number = max(1, min(number, count))
-    step, prose = lesson.steps[number - 1], Prose(lesson, offline)
-    for earlier in lesson.steps[: number - 1]:
-        prose.learn_commands(earlier.text)
+    step, renderer = lesson.steps[number - 1], Renderer(lesson.folder, offline)
+    title = renderer.html(lesson.title_tokens)
+    title = f"<bdi>{title}</bdi>" if direction(lesson.title_tokens) == "rtl" else title
+    right_to_left = ' dir="rtl"' * (direction(step.title_tokens) == "rtl")
     parts = [
-        f'<p class="caption">{prose.title(lesson.title)} · step {number} of {count}</p>',
-        f"<h2>{prose.title(step.title)}</h2>",
-        *(f'<p class="flaw">{escape(warning)}</p>' for warning in lesson.warnings),
-        f'<div class="prose">{prose.html(step.text)}</div>',
+        f'<p class="caption">{title} · step {number} of {count}</p>',
+        f"<h2{right_to_left}>{renderer.html(step.title_tokens)}</h2>",
+        *(f'<p class="flaw">{escape(warning)}</p>' for warning in _shortened(step.warnings)),
+        f'<div class="prose">{renderer.html(step.text_tokens)}</div>',
     ]
     if step.scenario:
         parts.append(_button("Set this up", "set-up", number, 'class="primary"'))
-    parts += (_question(question, prose) for question in step.questions)
+    parts += (_question(question, renderer) for question in step.questions)
     back = _button("← Back", "step", number - 1, "disabled" * (number == 1))
     onward = _button("Next →", "step", number + 1, "disabled" * (number == count))
     return "".join([*parts, f'<div class="moves">{back}{onward}</div>'])
 
 
-def _question(question: Question, prose: Prose) -> str:
+def _shortened(warnings: tuple[str, ...]) -> tuple[str, ...]:
+    if len(warnings) <= MOST_WARNINGS:
+        return warnings
+    shown = warnings[: MOST_WARNINGS - 1]
+    return (*shown, f"hjb-explorer check lists {len(warnings) - len(shown)} more in this step.")
+
+
+def _question(question: Question, renderer: Renderer) -> str:
     parts = ""
-    if question.text:
-        parts += f'<h3>Question</h3><div class="prose">{prose.html(question.text)}</div>'
-    if question.answer:
-        answer = f'<div class="prose">{prose.html(question.answer)}</div>'
+    if question.text_tokens:
+        text = f'<div class="prose">{renderer.html(question.text_tokens)}</div>'
+        parts += f'<h3 dir="auto">{escape(question.heading)}</h3>{text}'
+    if question.answer_tokens:
+        answer = f'<div class="prose">{renderer.html(question.answer_tokens)}</div>'
         parts += f"<details><summary>Show the answer</summary>{answer}</details>"
     return f'<div class="question">{parts}</div>'
 

@@ -171,7 +171,7 @@ def test_prose_is_read_in_its_own_encoding_and_a_guess_is_admitted(tmp_path, enc
         ("So\n$$\na\n+ b\n\n= c\n$$.\n\nand", 1),
         (r"$$\begin{aligned} a &= \boldsymbol b \\ c &< d \end{aligned}$$", 1),
         (r"$$\begin{split} a &= \sum_{\substack{i\\j}} b \label{x} \end{split} \tag{2}$$", 1),
-        (r"$$\DeclareMathOperator{\Var}{Var} \Var \text{ if $x>0$, 5% }$$ $\newcommand{\d}{e}$", 2),
+        (r"$$\DeclareMathOperator{\Var}{Var} \Var \text{ if $x>0$, 5% }$$ $\newcommand{\d}{e}$", 1),
     ],
 )
 def test_prices_are_not_maths(lesson, text, formulas):

@@ -2,19 +2,19 @@
 import { byId, setText } from "../ui/dom.js";
 import { showStep } from "../ui/lesson.js";
 
-const AGAIN = 3000; // milliseconds
+const RETRY_DELAY = 3000; // milliseconds
 let latest = 0;
 
-/** Only the step that was asked for last is shown, and it is asked for until it comes.
+/** Fetch a step and show it, retrying until it arrives. A later call cancels an earlier one.
  * @param {string} base @param {{name: string, step: number}} place */
 export async function fetchLesson(base, place) {
-  const mine = ++latest;
+  const request = ++latest;
   const query = new URLSearchParams({ name: place.name, step: String(place.step) });
   const html = await fetch(`${base}_lesson?${query}`)
     .then((response) => (response.ok ? response.text() : null))
     .catch(() => null);
-  if (mine !== latest) return;
+  if (request !== latest) return;
   if (html !== null) return showStep(html);
   setText(byId("lesson-body"), "Waiting for the server to send this step…");
-  setTimeout(() => mine === latest && fetchLesson(base, place), AGAIN);
+  setTimeout(() => request === latest && fetchLesson(base, place), RETRY_DELAY);
 }

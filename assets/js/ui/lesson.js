@@ -1,18 +1,28 @@
 // The lesson's pane.
 import { byId, queryAll } from "./dom.js";
 
-const [LARGEST, SMALLEST] = [24, 12];
+const [LARGEST, SMALLEST] = [24, 12]; // type sizes in pixels
 const SMALLEST_FORMULA = 10;
 
-/** @param {string} html of layouts/page/lesson_pane.py, in which an author's words are escaped */
+/** @param {string} html from layouts/page/lesson_pane.py, which escapes the author's words */
 export function showStep(html) {
   const body = byId("lesson-body");
   const moves = () => /** @type {HTMLElement[]} */ ([...body.querySelectorAll(".moves button")]);
   const focused = moves().indexOf(/** @type {HTMLElement} */ (document.activeElement));
   body.innerHTML = html;
   byId("lesson").scrollTop = 0;
+  for (const link of queryAll(".remote-image")) link.addEventListener("click", loadRemoteImage);
   fitFormulas();
   moves()[focused]?.focus({ preventScroll: true });
+}
+
+/** An image on another site is a link at first, so that opening a lesson makes no request there.
+ * @param {Event} click */
+function loadRemoteImage(click) {
+  click.preventDefault();
+  const link = /** @type {HTMLAnchorElement} */ (click.currentTarget);
+  const source = { src: link.href, alt: link.text, referrerPolicy: "no-referrer" };
+  link.replaceWith(Object.assign(new Image(), source));
 }
 
 /** A formula that is too wide shrinks, as far as it stays legible. The rest of it scrolls. */
