@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from tqdm import tqdm
 
-from callbacks.live_copy.html import Library, beside, html_of, inside, room_for_pictures
+from callbacks.live_copy.html import html_of, room_for_pictures, styles
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
 from callbacks.live_copy.planning import Cost, plan
 from callbacks.live_copy.rendering import collect, orders_of, packed
@@ -39,7 +39,7 @@ def export(arguments: list[str], lessons_dir: Path | None) -> int:
         with all_cores() as pool:
             if options.lessons:
                 return _write_site(options.out, lessons_dir, pool)
-            _write_copy(outline_of(options.link, lessons_dir), options.out, inside(), pool)
+            _write_copy(outline_of(options.link, lessons_dir), options.out, pool)
     except CopyError as error:
         return _complain(str(error))
     except OSError as error:
@@ -49,7 +49,7 @@ def export(arguments: list[str], lessons_dir: Path | None) -> int:
     return 0
 
 
-def _write_copy(outline: Outline, path: Path, library: Library, pool: Executor) -> None:
+def _write_copy(outline: Outline, path: Path, pool: Executor, in_site: bool = False) -> None:
     if path.is_dir():
         raise CopyError(f"{path} is a folder. Name a file, such as {path / file_name(outline)}.")
     with replaced_whole(path) as file:  # first, so that no work is wasted on a wrong path
@@ -59,7 +59,7 @@ def _write_copy(outline: Outline, path: Path, library: Library, pool: Executor) 
         pictures = pool.map(packed, orders, chunksize=4)
         bar = tqdm(pictures, path.name, len(orders), leave=False, unit=" pictures", disable=None)
         set_ups = collect(plans, list(bar), room)
-        size = file.write(html_of(outline, set_ups, library))
+        size = file.write(html_of(outline, set_ups, in_site))
     print(f"{path}: {size / 1e6:.1f} MB")
     for asked, copied in zip(outline.set_ups, set_ups, strict=True):
         parts = [
@@ -75,10 +75,8 @@ def _write_copy(outline: Outline, path: Path, library: Library, pool: Executor) 
 
 def _write_site(folder: Path, lessons_dir: Path | None, pool: Executor) -> int:
     """A lesson that cannot be copied is reported, and the others are still written."""
-    library, status = beside(), 0
-    for name, text in library.files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        _write(folder / name, text)
+    folder.mkdir(parents=True, exist_ok=True)
+    status = 0
     pages: dict[str, Lesson] = {}
     for name, lesson in read_lessons(lessons_dir).items():
         try:
@@ -86,18 +84,14 @@ def _write_site(folder: Path, lessons_dir: Path | None, pool: Executor) -> int:
             page = file_name(outline)
             while page.lower() in {"index.html", *map(str.lower, pages)}:
                 page = f"lesson-{page}"
-            _write_copy(outline, folder / page, library, pool)
+            _write_copy(outline, folder / page, pool, in_site=True)
             pages[page] = lesson
         except CopyError as error:
             status = _complain(f"The lesson {name!r} is left out. {error}")
-    _write(folder / "index.html", document("Lessons", library.head, site_index(pages)))
+    with replaced_whole(folder / "index.html") as file:
+        file.write(document("Lessons", styles(), site_index(pages)).encode())
     print(f"{folder / 'index.html'}: {len(pages)} lessons")
     return status
-
-
-def _write(path: Path, text: str) -> None:
-    with replaced_whole(path) as file:
-        file.write(text.encode())
 
 
 def _complain(words: str, status: int = 1) -> int:

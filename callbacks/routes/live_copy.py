@@ -14,7 +14,7 @@ import msgspec
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.queue import QueueFullError, Subscription
 from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, QueuedTask
-from callbacks.live_copy.html import html_of, inside, room_for_pictures
+from callbacks.live_copy.html import html_of, room_for_pictures
 from callbacks.live_copy.job import Batch, Planning, key_of, run_copy_job
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
 from callbacks.live_copy.planning import Cost, Plan, total
@@ -122,7 +122,7 @@ def _advance(jobs: _Jobs, outline: Outline, job_seconds: float) -> flask.Respons
     if missing is not None:
         return _unfinished((missing + jobs.follow(batches[missing])) / count)
     jobs.end()
-    html = html_of(outline, collect(plans, pictures, room), inside())
+    html = html_of(outline, collect(plans, pictures, room))
     name = file_name(outline).encode("ascii", "replace").decode().replace("?", "_")
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return flask.Response(html, headers=headers, mimetype="application/octet-stream")

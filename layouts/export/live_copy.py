@@ -23,15 +23,29 @@ from solver.version import VERSION
 
 _MAKER = f"HJB Explorer {VERSION}"
 _NEED_A_SERVER = ("export", "lesson")  # among the buttons' actions
+_IMAGES_BLOCKED = (
+    "This site blocks the images inside this live copy, so heat maps and a lesson's images are "
+    "blank. Download the file, and open it in a browser."
+)
 
 
-def document(title: str, head: str, body: str) -> str:
+def document(title: str, styles: str, body: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta name="generator" content="{_MAKER}"><title>{escape(title)}</title>'
-        f'<link rel="icon" href="data:,">{head}</head><body class="copy">{body}</body></html>\n'
+        f'<link rel="icon" href="data:,"><style>{styles}</style></head>'
+        f'<body class="copy">{body}</body></html>\n'
     )
+
+
+def loading_message() -> str:
+    """The words are for a reader whose browser runs no script. loading.js replaces them."""
+    words = (
+        "This live copy cannot start, because its scripts are blocked here: by a preview, by this "
+        "site's policy, or because JavaScript is off. Download the file, and open it in a browser."
+    )
+    return markup(html.P(words, id="loading", className="loading", role="status"))
 
 
 def copy_page(
@@ -53,13 +67,12 @@ def copy_page(
     parts = [
         html.Header([html.H1(title), slot("intro"), menus]),
         notice(),
+        html.P(_IMAGES_BLOCKED, id="images-blocked", className="notice", hidden=True),
         html.Div([controls(), stage(), lesson_pane()], className="body"),
         html.Footer(made),
         dialog("about", "About this copy", _about(scenarios, notices)),
     ]
-    waiting = "Loading… This needs JavaScript, so open it in a browser and not in a preview."
-    loading = html.P(waiting, id="loading", className="loading", role="status")
-    return markup([loading, html.Div(parts, className="app")], is_left_out)
+    return markup(html.Div(parts, className="app"), is_left_out)
 
 
 def _about(scenarios: Mapping[str, Scenario], notices: str) -> list[Any]:

@@ -1,7 +1,6 @@
 """Live copies, opened from files with no server, and made on the page."""
 
 import itertools
-import os
 import re
 import subprocess
 import sys
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from callbacks.live_copy import command
 from solver import Scenario, load, solve
 from solver.version import VERSION
 from tests.browser.explorer import Explorer
@@ -19,6 +19,18 @@ from tests.server.steps import wait_until_idle
 
 SMALL = DEFAULT.replace(nx=11, nr=11)
 PLOT = "?v=1&volatility=0.5&embed=w&sliders=volatility"
+# As Canvas sends it where an institution turns that on, as Neocities does, and as SharePoint's
+# preview is said to.
+POLICIES = {
+    "Canvas": "script-src 'self' 'unsafe-eval' 'unsafe-inline'; frame-src 'self' blob:; "
+    "object-src 'self'",
+    "Neocities": "script-src * 'unsafe-inline' 'unsafe-eval'; connect-src 'self'",
+    "SharePoint": "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; "
+    "style-src 'unsafe-inline'; img-src data: blob:; font-src data: blob:; sandbox allow-scripts",
+    "inline only": "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+    "img-src data:",
+}
+DOT = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
 LESSON = r"""# Mine </script><b>x</b>
 ## One
 It costs $5 and $\xi$. <script>alert(1)</script> <!--
@@ -44,9 +56,8 @@ sliders = "method"
 """
 
 
-def export(link, out, **settings):
-    command = [sys.executable, "app.py", "export", link, "--out", out]
-    subprocess.run(command, cwd=ROOT, env=os.environ | settings, check=True)
+def export(link, out):
+    subprocess.run([sys.executable, "app.py", "export", link, "--out", out], cwd=ROOT, check=True)
     return out
 
 
@@ -134,12 +145,91 @@ def test_a_plot_works_in_a_frame_that_allows_only_scripts(browser, plot):
     assert explorer.problems == []
 
 
+@pytest.fixture
+def hosted(browser):
+    """Opens a page of a folder as if a site with this Content-Security-Policy served it."""
+    opened = []
+
+    def opening(path, policy, **options):
+        def serve(route):
+            file = path.with_name(route.request.url.rpartition("/")[2])
+            route.fulfill(path=file, headers={"Content-Security-Policy": policy})
+
+        opened.append(explorer := Explorer(browser, "http://localhost/", **options))
+        explorer.page.route("http://localhost/*", serve)
+        explorer.page.goto(explorer.url + path.name)
+        return explorer
+
+    yield opening
+    for explorer in opened:
+        explorer.page.context.close()
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A site of one short lesson."""
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "mine.md").write_text(LESSON, encoding="utf-8")
+    (folder / "dot.svg").write_text(DOT)
+    with pytest.MonkeyPatch.context() as patch:
+        lessons = {"mine": command.read_lessons(folder)["mine"]}
+        patch.setattr(command, "read_lessons", lambda _: lessons)
+        assert command.export(["--lessons", "--out", str(folder / "site")], folder) == 0
+    return folder / "site"
+
+
 @pytest.mark.full
-def test_a_teachers_lesson_is_whole(offline, tmp_path):
-    (tmp_path / "mine.md").write_text(LESSON)
-    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
-    (tmp_path / "dot.svg").write_text(svg)
-    copy = export("?lesson=mine", tmp_path / "mine.html", HJB_LESSONS_DIR=str(tmp_path))
+@pytest.mark.parametrize("host", POLICIES)
+def test_a_site_works_under_a_course_hosts_policy(hosted, site, host):
+    explorer = hosted(site / "index.html", POLICIES[host])
+    explorer.page.get_by_role("link", name="Mine").click()
+    explorer.settle().thumb("impact").press("End")
+    explorer.expect_heights("w", solve(SMALL.replace(impact=1)).w[-1])
+    assert explorer.drawn("w") == "surface"
+    expect(explorer["#lesson img"]).to_have_js_property("naturalWidth", 7)
+    expect(explorer["#images-blocked"]).to_be_hidden()
+    assert explorer.problems == []
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        ("script-src 'self'", "its scripts are blocked here"),
+        ("sandbox", "its scripts are blocked here"),
+        ("style-src 'self'", "blocks its inline styles"),
+        ("default-src 'self' 'unsafe-inline'", "blocks the images"),
+    ],
+)
+def test_a_copy_says_what_a_stricter_policy_blocks(hosted, plot, policy, words):
+    expect(hosted(plot, policy, webgl=False).page.get_by_text(words)).to_be_visible()
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda html: html[: len(html) // 2], "The file is incomplete"),
+        (lambda html: html[:-1000], "The file is incomplete"),
+        (lambda html: html.replace(b'"plotly">', b'"plotly">?', 1), "A script failed"),
+        (lambda html: b"<script>delete window.DecompressionStream</script>" + html, "too old"),
+    ],
+)
+def test_a_copy_that_cannot_start_says_why(hosted, plot, tmp_path, damage, words):
+    (damaged := tmp_path / "damaged.html").write_bytes(damage(plot.read_bytes()))
+    expect(hosted(damaged, "").page.get_by_text(words)).to_be_visible()
+
+
+@pytest.mark.full
+def test_a_failing_script_that_a_site_added_does_not_stop_a_copy(hosted, plot, tmp_path):
+    added = b"<script>throw new Error('theirs')</script><div "
+    (path := tmp_path / "added.html").write_bytes(plot.read_bytes().replace(b"<div ", added, 1))
+    expect(hosted(path, "", webgl=False).settle()["#verdict"]).to_have_text("Stable")
+
+
+@pytest.mark.full
+def test_a_teachers_lesson_is_whole(offline, site):
+    copy = site / "mine.html"
     explorer = offline(copy, webgl=False, color_scheme="dark")
     expect(explorer["html"]).to_have_attribute("data-theme", "dark")
     expect(explorer["h1"]).to_have_text("Mine </script><b>x</b>")

@@ -40,11 +40,10 @@ def test_an_installed_copy_is_whole(source, tmp_path):
 
     if source == "wheel":
         run(commands / "hjb-explorer", "export", "--lessons", "--out", "site")
-        (library,) = (tmp_path / "site/library").glob("*.js")
         for name in read_lessons():
             page = tmp_path / f"site/{name}.html"
             assert page.name in (tmp_path / "site/index.html").read_text()
-            assert page.stat().st_size + library.stat().st_size < 25e6
+            assert page.stat().st_size < 25e6
 
     serve = [str(commands / "hjb-explorer"), "--port", "{port}"]
     with Server(tmp_path / "server", serve, tmp_path) as server:

@@ -3,6 +3,7 @@
 import base64
 import json
 import re
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import msgspec
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 from callbacks.live_copy import command
+from callbacks.live_copy.html import html_of
 from callbacks.live_copy.outline import CopyError, outline_of
 from callbacks.live_copy.pictures import picture_at
 from callbacks.live_copy.planning import Cost, plan, total
@@ -19,7 +21,7 @@ from callbacks.prefetch.codec import unpack_picture
 from callbacks.prefetch.pictures import at_stop, picture_of
 from callbacks.update.result_source import ResultSource
 from layouts.inputs.form import slider_stops
-from layouts.messages import Request
+from layouts.messages import CopiedSetUp, Request
 from solver import Scenario, solve
 from solver.model.catalogue import PARAMETERS
 from tests.scenarios import unpacked
@@ -130,7 +132,7 @@ def test_a_wrong_path_gets_one_line(export, tmp_path):
     assert "No such file" in export(SMALL, "--out", tmp_path / "no" / "copy.html")[1]
 
 
-def test_a_site_shares_its_library_and_a_bad_lesson_harms_only_itself(
+def test_a_sites_pages_stand_alone_and_a_bad_lesson_harms_only_itself(
     export, monkeypatch, tmp_path
 ):
     block = '\n## One\n```toml\nnx = 11\nnr = 11\nsliders = "boundary"\n```'
@@ -140,11 +142,34 @@ def test_a_site_shares_its_library_and_a_bad_lesson_harms_only_itself(
     monkeypatch.setattr(command, "read_lessons", lambda _: own)
     status, said = export("--lessons", "--out", site := tmp_path / "site", lessons=tmp_path)
     assert status == 1 and "'bad' is left out" in said
-    index = (site / "index.html").read_text()
+    index = (site / "index.html").read_text(encoding="utf-8")
     pages = re.findall(r'<a href="([^"]*)"', index)
     assert pages == ["b-c.html", "lesson-index.html"] and "&lt;A&gt;" in index
-    (script,) = site.glob("library/*.js")
-    assert "Plotly, Inc." in script.read_text()
+    assert {path.name for path in site.iterdir()} == {"index.html", *pages}
     for page in pages:
-        text = (site / page).read_text()
-        assert f'src="library/{script.name}"' in text and len(text) < script.stat().st_size / 4
+        text = (site / page).read_text(encoding="utf-8")
+        assert "Plotly, Inc." in text and '<a href="index.html"' in text
+
+
+def test_a_lesson_with_too_many_images_is_refused_before_they_are_loaded(export, tmp_path):
+    (tmp_path / "big.png").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(4_900_000))
+    steps = "".join(f"## Step {number}\n![Big](big.png)\n" for number in range(20))
+    (tmp_path / "big.md").write_text(f"# Big\n{steps}", encoding="utf-8")
+    outline_of("?lesson=big", tmp_path)  # so that imports are not counted
+    tracemalloc.start()
+    try:
+        status, said = export("?lesson=big", "--out", tmp_path / "big.html", lessons=tmp_path)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert status == 1 and "takes 131 MB before its plots" in said
+    assert peak < 30e6  # the images take 98 MB, and the buffer for a lesson's text 20 MB
+
+
+def test_no_element_is_long_enough_to_slow_webkit_down():
+    outline = outline_of(SMALL)
+    copied = CopiedSetUp(outline.set_ups[0].settings, {}, None, ["A" * 10**6] * 3)
+    html = html_of(outline, [copied]).decode()
+    pieces = re.findall(r'data-part="copy">([^<]*)', html)
+    assert json.loads("".join(pieces))["setUps"][0]["pictures"] == copied.pictures
+    assert max(map(len, html.split("</script>"))) < 500_000

@@ -18,7 +18,7 @@ def test_work_is_split_into_short_jobs_and_too_much_of_it_is_refused(start):
     assert refused.status_code == 409
     assert all(words in refused.text for words in ("limit is 40 s", "Reduce nx", "hjb-explorer"))
     html = copy_of(server.url, "v=1&nx=11&nr=11&embed=w&sliders=volatility").text
-    (set_up,) = json.loads(re.search(r'id="copy">(.*?)</script>', html)[1])["setUps"]
+    (set_up,) = json.loads("".join(re.findall(r'"copy">([^<]*)</script>', html)))["setUps"]
     replies = [json.loads(unpack_picture(b64decode(text))) for text in set_up["pictures"][:101]]
     assert [r["settings"]["form"]["volatility"] for r in replies] == set_up["stops"]["volatility"]
 
