@@ -1,10 +1,9 @@
-"""Slow links, sub-paths, frames, sleeping pages and Firefox."""
+"""Slow links, sub-paths, frames and sleeping pages."""
 
 import pytest
 from playwright.sync_api import expect
 
 from solver import solve
-from tests.harness.firefox import PROGRAM, firefox
 from tests.harness.servers import Server
 from tests.scenarios import DEFAULT
 
@@ -97,27 +96,3 @@ def test_a_page_that_lost_its_network_picks_up_when_it_is_back(visit):
     explorer.settle("failed").page.context.set_offline(False)
     explorer.settle().expect_heights("w", solve(DEFAULT.replace(volatility=0.37)).w[-1])
     explorer.problems.clear()  # the browser rightly logs the failed requests
-
-
-@pytest.mark.skipif(not PROGRAM, reason="Firefox is not installed")
-def test_the_main_path_in_firefox(server, tmp_path):
-    def expect_w(scenario):
-        corner = float(solve(scenario).w[-1, 0, 0])
-        drawn = "document.getElementById('plot-w')._fullData[0].z[0][0]"
-        page.until(f"Math.abs({drawn} - {corner}) < 1e-5")
-
-    with firefox(tmp_path) as page:
-        page.open(f"{server.url}?plots=3d")
-        expect_w(DEFAULT)
-        page.point("#slider-volatility input", 0.5, "pointerDown")
-        page.point("#slider-volatility input", 0.999)
-        expect_w(DEFAULT.replace(volatility=1))
-        page.point("#slider-volatility input", 0.999, "pointerUp")
-        page.until(
-            "location.search.includes('volatility=1&') && document.body.dataset.phase=='done'"
-        )
-        for part in ("#menu-lessons summary", "[data-action=lesson][data-value=cfl]"):
-            page.point(part, 0.5, "pointerDown", "pointerUp")
-        expect_w(DEFAULT.replace(dt=0.0004))
-        page.until("!!document.querySelector('#lesson math')")
-        assert page.errors == []

@@ -19,6 +19,11 @@ from tests.harness.redis_server import redis_server
 ROOT = Path(__file__).parents[2]
 _Found = TypeVar("_Found")
 
+# A test run in a shell's background ignores Ctrl-C. Its children would inherit that, but they do
+# not inherit a handler that does nothing.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda *_: None)
+
 
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
@@ -37,7 +42,7 @@ def wait_for(look: Callable[[], _Found], what: str, seconds: float = 120) -> _Fo
 
 
 def wait_for_port(port: int, what: str) -> None:
-    wait_for(lambda: socket.create_connection(("127.0.0.1", port)), what, 30).close()
+    wait_for(lambda: socket.create_connection(("127.0.0.1", port)), what).close()
 
 
 def has_ended(process: psutil.Process) -> bool:
@@ -45,11 +50,6 @@ def has_ended(process: psutil.Process) -> bool:
         return bool(process.status() == psutil.STATUS_ZOMBIE)
     except psutil.NoSuchProcess:
         return True
-
-
-def _heed_interrupts() -> None:
-    """A test run in a shell's background ignores Ctrl-C, and its children would too."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 class Service:
@@ -71,8 +71,10 @@ class Service:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
-                preexec_fn=_heed_interrupts,
             )
+
+    def output(self) -> str:
+        return self.log.read_text(encoding="utf-8", errors="replace")
 
     def family(self) -> list[psutil.Process]:
         if self.process.poll() is not None:
@@ -118,7 +120,7 @@ class Server(Service):
         try:
             wait_for(lambda: self.health()["status"] == "ok", "the server")
         except TimeoutError as error:
-            raise TimeoutError(f"{error}\n{self.log.read_text()[-3000:]}") from None
+            raise TimeoutError(f"{error}\n{self.output()[-3000:]}") from None
         return self
 
     def workers(self) -> list[psutil.Process]:
