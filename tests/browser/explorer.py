@@ -177,6 +177,10 @@ class Explorer:
         except PlaywrightTimeoutError:
             np.testing.assert_allclose(self.heights(panel), expected, 1e-5, 1e-7)
 
+    def draw_counts(self, panel):
+        """How often a plot was drawn: "inPlace", by a "full" redraw, and "turnsInPlace"."""
+        return self[f"#plot-{panel}"].evaluate("plot => plot.drawCounts")
+
     def jobs_started(self):
         posts = (request.post_data or "" for request in self.requests)
         return sum('"task":{' in post for post in posts)

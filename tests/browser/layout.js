@@ -9,7 +9,8 @@ export function faults() {
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > slack;
   const found = [];
   for (const panel of document.querySelectorAll(".panel[data-content=figure]")) {
-    if (!panel.offsetParent) continue;
+    const { top, bottom } = panel.getBoundingClientRect();
+    if (!panel.offsetParent || top > innerHeight || bottom < 0) continue; // not drawn
     const say = (text) => found.push(`${panel.dataset.panel}: ${text}`);
     const plot = panel.querySelector(".plot");
     const room = plot.getBoundingClientRect();

@@ -144,8 +144,12 @@ def test_on_a_phone_the_first_screen_has_a_plot_and_its_slider_and_a_finger_does
     swipe(0, -150)
     explorer.until("() => scrollY > 60")
     assert explorer.layout("value", "scene.camera.eye") == turn
-    explorer["#plot-error"].evaluate("plot => plot.scrollIntoView({ block: 'center' })")
-    assert is_in_sight(explorer, "#plot-error") and is_in_sight(explorer, "#slider-volatility")
+
+    def reaches_the_last_plot():
+        explorer["#plot-error"].evaluate("plot => plot.scrollIntoView({ block: 'center' })")
+        return is_in_sight(explorer, "#plot-error") and is_in_sight(explorer, "#slider-volatility")
+
+    wait_for(reaches_the_last_plot, "the swipe's momentum to end", 30)
 
     for query, panel, slider in (
         ("lesson=cfl&step=2", "sawtooth", "dt"),

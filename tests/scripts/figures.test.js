@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ticksIn } from "../../assets/js/plots/labels.js";
-import { hold, onRanges, scalesOf } from "../../assets/js/plots/ranges.js";
+import { holdRanges, scalesOf, withRanges } from "../../assets/js/plots/ranges.js";
 import { shareAlong } from "../../assets/js/state/selectors.js";
 
 function surface(top, name = "w") {
@@ -15,11 +15,12 @@ function surface(top, name = "w") {
   };
   return { data: [{ type: "surface", z: { dtype: "f4", bdata } }], layout: { scene } };
 }
-const held = (...figures) => figures.reduce((ranges, each) => hold(ranges, scalesOf(each)), {});
+const held = (...figures) =>
+  figures.reduce((ranges, each) => holdRanges(ranges, scalesOf(each)), {});
 
 test("ranges hold still while the data shrinks or grows within them", () => {
   assert.deepEqual(held(surface(10), surface(4), surface(10.5)), held(surface(10)));
-  const { data, layout } = onRanges(surface(4), held(surface(10)));
+  const { data, layout } = withRanges(surface(4), held(surface(10)));
   assert.deepEqual([layout.scene.zaxis.range, data[0].cmax], [[-1, 11], 10.6]);
 });
 

@@ -2,7 +2,7 @@
 // run into each other and get cut off, so the page writes them over the scene itself.
 /** @import { Loose } from "../types" */
 /** @import { Point } from "./camera.js" */
-/** @import { Room } from "./fitting.js" */
+/** @import { Space } from "./fitting.js" */
 import { dot, listed, plus, projection } from "./camera.js";
 
 /** @typedef {{value: number, place: number, text: string}} Tick `place` is log₁₀ on a log axis */
@@ -26,7 +26,8 @@ export function ticksIn([low, high], most) {
   return Array.from({ length }, (_, n) => Number(((first + n) * stride).toPrecision(14)));
 }
 
-/** Powers of ten; over few of them also their doubles and halves, and over less, even ticks.
+/** Ticks at powers of ten. A short range also gets 2 and 5 times those, and a very short one
+ * gets evenly spaced ticks.
  * @param {number[]} range in log₁₀ @param {number} most */
 function logarithmicTicks([low, high], most) {
   const decades = high - low;
@@ -40,7 +41,7 @@ function logarithmicTicks([low, high], most) {
 }
 
 /** @param {number} value */
-function spelled(value) {
+function formatTick(value) {
   const [plain, short] = [String(value), value.toExponential().replace("e+", "e")];
   return (plain.length > short.length + 2 ? short : plain).replaceAll("-", "−");
 }
@@ -53,15 +54,15 @@ export function axisOf({ title, range, type, tickvals, ticktext }, most) {
   const ticks = values.map((value, n) => ({
     value,
     place: isLogarithmic ? Math.log10(value) : value,
-    text: ticktext?.[n] ?? spelled(value),
+    text: ticktext?.[n] ?? formatTick(value),
   }));
   return { title: title?.text ?? "", range, ticks };
 }
 
 /** The edges of the box that carry labels: the floor's two nearest, and the leftmost upright one.
- * @param {Point} sides @param {Loose} camera @param {Room} room @returns {Edge[]} */
-export function labelledEdges([x, y, z], camera, room) {
-  const project = projection(camera, room);
+ * @param {Point} sides @param {Loose} camera @param {Space} space @returns {Edge[]} */
+export function labelledEdges([x, y, z], camera, space) {
+  const project = projection(camera, space);
   const pixel = (/** @type {Point} */ [a, b, c]) =>
     project([(a * x) / 2, (b * y) / 2, (c * z) / 2]);
   const [nearX, nearY] = listed(camera.eye).map((place) => (place < 0 ? -1 : 1));
@@ -82,45 +83,47 @@ export function labelledEdges([x, y, z], camera, room) {
 /** How far a box of this half size reaches in a direction. @param {Point} half @param {Point} way */
 const reach = (half, way) => dot(half, way.map(Math.abs));
 
-/** @param {string} text @param {number} type @returns {Point} */
-export const halfSize = (text, type) =>
-  [text.length * LETTER_WIDTH, 1.1].map((size) => (size * LABEL_SIZE * type) / 2);
+/** Half the width and half the height of a text, in pixels.
+ * @param {string} text @param {number} textScale @returns {Point} */
+export const halfSize = (text, textScale) =>
+  [text.length * LETTER_WIDTH, 1.1].map((size) => (size * LABEL_SIZE * textScale) / 2);
 
-/** @param {Edge} edge @param {number} share @param {string} text @param {number} type
+/** A label just outside an edge, at a share of its length.
+ * @param {Edge} edge @param {number} share @param {string} text @param {number} textScale
  * @returns {Label} */
-export function beside({ at, outward }, share, text, type, clearance = 0) {
-  const half = halfSize(text, type);
+export function beside({ at, outward }, share, text, textScale, clearance = 0) {
+  const half = halfSize(text, textScale);
   const centre = plus(at(share), outward, GAP + clearance + reach(half, outward));
   return { text, isTitle: false, centre, half };
 }
 
 /** A floor axis's title, beyond ticks as wide as `widest`. @param {Edge} edge @param {string} text
- * @param {string} widest @param {number} type @returns {Label} */
-export function titleBeside(edge, text, widest, type) {
-  const clearance = 2 * reach(halfSize(widest, type), edge.outward) + 1;
-  return { ...beside(edge, 0.5, text, type, clearance), isTitle: true };
+ * @param {string} widest @param {number} textScale @returns {Label} */
+export function titleBeside(edge, text, widest, textScale) {
+  const clearance = 2 * reach(halfSize(widest, textScale), edge.outward) + 1;
+  return { ...beside(edge, 0.5, text, textScale, clearance), isTitle: true };
 }
 
 /** The value axis's title, above its end. @param {Edge} edge @param {string} text
- * @param {number} type @returns {Label} */
-export function titleAbove({ at }, text, type) {
-  const half = halfSize(text, type);
+ * @param {number} textScale @returns {Label} */
+export function titleAbove({ at }, text, textScale) {
+  const half = halfSize(text, textScale);
   const centre = plus(at(1), [-GAP - half[0], -GAP - 2 * half[1]]);
   return { text, isTitle: true, centre, half };
 }
 
-/** All that can be written with no label touching another or leaving the room.
- * @param {Axis[]} axes @param {Point} sides @param {Loose} camera @param {Room} room
+/** The labels that fit in the plot without touching each other. Titles come first.
+ * @param {Axis[]} axes @param {Point} sides @param {Loose} camera @param {Space} space
  * @returns {Label[]} */
-export function labelsOf(axes, sides, camera, room) {
-  const edges = labelledEdges(sides, camera, room);
-  const size = [room.width, room.height];
+export function labelsOf(axes, sides, camera, space) {
+  const edges = labelledEdges(sides, camera, space);
+  const size = [space.width, space.height];
   const titles = axes.map(({ title, ticks }, n) => {
     const widest = ticks.reduce((a, { text }) => (text.length > a.length ? text : a), "");
     const label =
       n < 2
-        ? titleBeside(edges[n], title, widest, room.type)
-        : titleAbove(edges[n], title, room.type);
+        ? titleBeside(edges[n], title, widest, space.textScale)
+        : titleAbove(edges[n], title, space.textScale);
     const { centre, half } = label;
     const inside = centre.map((place, k) => Math.min(Math.max(place, half[k]), size[k] - half[k]));
     return { ...label, centre: inside };
@@ -128,7 +131,9 @@ export function labelsOf(axes, sides, camera, room) {
   const ticks = axes.map(({ range: [low, high], ticks }, n) =>
     ticks
       .filter(({ place }) => low <= place && place <= high)
-      .map(({ place, text }) => beside(edges[n], (place - low) / (high - low), text, room.type)),
+      .map(({ place, text }) =>
+        beside(edges[n], (place - low) / (high - low), text, space.textScale),
+      ),
   );
   /** @type {Label[]} */
   const kept = [];

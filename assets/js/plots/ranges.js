@@ -1,34 +1,23 @@
 // Axes and colour ranges that hold still from one picture to the next, so that growth looks like
-// growth. One gives way only if the data would leave it, or would shrink to a sliver of it.
+// growth. A range changes only if the data would leave it, or would fill too little of it.
 /** @import { Loose } from "../types" */
+import { extentOf, numbersOf } from "./arrays.js";
 
 /** @typedef {[number, number]} Span */
-/** @typedef {{unit: string, data: Span, fit: Span, room: number}} Scale `room` is for growth */
-/** @typedef {Record<string, {unit: string, range: Span}>} Held */
+/** @typedef {object} Scale an axis or a colour range of one figure
+ * @property {string} unit what it measures; a range is held only while this stays the same
+ * @property {Span} data the least and the greatest value on it
+ * @property {Span} fit the range that it would get on its own
+ * @property {number} headroom added when the data outgrow the range, as a share of their span */
+/** @typedef {Record<string, {unit: string, range: Span}>} HeldRanges */
 
-const LEAST_SHARE = 0.22;
-const ROOM = 0.45;
-const ARRAYS = { f4: Float32Array, f8: Float64Array };
-
-/** @param {Loose} values plain, or in Plotly's binary form @returns {ArrayLike<number>} */
-function numbers(values) {
-  if (!values?.bdata) return Array.isArray(values) ? values.flat() : [];
-  const text = atob(values.bdata);
-  const bytes = new Uint8Array(text.length);
-  for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
-  return new ARRAYS[/** @type {"f4" | "f8"} */ (values.dtype)](bytes.buffer);
-}
+const LEAST_FILLED = 0.22;
+const HEADROOM = 0.45;
 
 /** @param {Loose[]} arrays @returns {Span} */
 function extent(arrays, logarithmic = false) {
-  let [low, high] = [Infinity, -Infinity];
-  for (const values of arrays.map(numbers)) {
-    for (let n = 0; n < values.length; n++) {
-      const value = logarithmic ? Math.log10(values[n]) : values[n];
-      if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
-    }
-  }
-  return [low, high];
+  const numbers = arrays.map(numbersOf);
+  return extentOf(logarithmic ? numbers.map((values) => Array.from(values, Math.log10)) : numbers);
 }
 
 /** @param {Span} span @param {number} share @returns {Span} */
@@ -48,7 +37,7 @@ export function scalesOf({ data, layout }) {
     const axis = frame[`${name}axis`];
     if (!axis || axis.autorange || axis.scaleanchor || (layout.shapes && !axis.range)) continue;
     if (axis.range && name !== "z") {
-      scales[name] = { unit: unitOf(axis), data: axis.range, fit: axis.range, room: 0 };
+      scales[name] = { unit: unitOf(axis), data: axis.range, fit: axis.range, headroom: 0 };
       continue;
     }
     const traces = data.filter((/** @type {Loose} */ trace) => !trace[`${name}axis`]);
@@ -57,55 +46,57 @@ export function scalesOf({ data, layout }) {
       axis.rangemode === "tozero" ? [...arrays, [0]] : arrays,
       axis.type === "log",
     );
-    const [margin, room] = name === "x" ? [0.02, 0] : [0.1, ROOM];
+    const [margin, headroom] = name === "x" ? [0.02, 0] : [0.1, HEADROOM];
     scales[name] = {
       unit: unitOf(axis),
       data: span,
       fit: axis.range ?? padded(span, margin),
-      room,
+      headroom,
     };
   }
   if (isField) {
     const [{ z, cmin, cmax, zmin, zmax, colorbar }] = data;
     const span = /** @type {Span} */ ((cmax ?? zmax) ? [cmin ?? zmin, cmax ?? zmax] : extent([z]));
     const unit = unitOf(layout.scene?.zaxis ?? colorbar);
-    scales.colour = { unit, data: span, fit: padded(span, 0.06), room: ROOM };
+    scales.colour = { unit, data: span, fit: padded(span, 0.06), headroom: HEADROOM };
   }
   // Plotly knows best what to do with one value or none.
   return Object.fromEntries(Object.entries(scales).filter(([, { data }]) => data[0] < data[1]));
 }
 
-/** @param {Held} held @param {Record<string, Scale>} scales @returns {Held} */
-export function hold(held, scales) {
-  // Another pair of axes is another picture.
+/** The ranges for a new figure, given those of the last.
+ * @param {HeldRanges} held @param {Record<string, Scale>} scales @returns {HeldRanges} */
+export function holdRanges(held, scales) {
+  // If x or y now measures something else, no range is kept.
   const same = ["x", "y"].every((name) => held[name]?.unit === scales[name]?.unit);
   const entries = Object.entries(scales).map(([name, scale]) => {
     const before = same && held[name]?.unit === scale.unit ? held[name].range : null;
-    return [name, { unit: scale.unit, range: before ? giveWay(before, scale) : scale.fit }];
+    return [name, { unit: scale.unit, range: before ? adjusted(before, scale) : scale.fit }];
   });
   return Object.fromEntries(entries);
 }
 
 /** @param {Span} range @param {Scale} scale @returns {Span} */
-function giveWay(range, { data: [low, high], fit, room }) {
-  const more = room * (high - low);
+function adjusted(range, { data: [low, high], fit, headroom }) {
+  const more = headroom * (high - low);
   /** @type {Span} */
   const next = [low < range[0] ? low - more : range[0], high > range[1] ? high + more : range[1]];
-  return high - low < LEAST_SHARE * (next[1] - next[0]) ? fit : next;
+  return high - low < LEAST_FILLED * (next[1] - next[0]) ? fit : next;
 }
 
-/** A copy of the figure on the held ranges. @param {Loose} figure @param {Held} held */
-export function onRanges(figure, held) {
-  const layout = structuredClone(figure.layout);
-  const data = figure.data.map((/** @type {Loose} */ trace) => structuredClone(trace));
-  const frame = layout.scene ?? layout;
+/** The figure with these ranges. It shares its arrays with the original.
+ * @param {Loose} figure @param {HeldRanges} held */
+export function withRanges(figure, held) {
+  const [data, layout] = [[...figure.data], { ...figure.layout }];
+  if (layout.scene) layout.scene = { ...layout.scene };
+  const axes = layout.scene ?? layout;
   for (const [name, { range }] of Object.entries(held)) {
     if (name === "colour") {
       const prefix = layout.scene ? "c" : "z";
-      [data[0][`${prefix}min`], data[0][`${prefix}max`]] = range;
-      continue;
+      data[0] = { ...data[0], [`${prefix}min`]: range[0], [`${prefix}max`]: range[1] };
+    } else {
+      axes[`${name}axis`] = { ...axes[`${name}axis`], range };
     }
-    frame[`${name}axis`].range = [...range];
   }
   return { data, layout };
 }
