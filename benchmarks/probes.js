@@ -1,20 +1,23 @@
-// Run inside the page by dragging.py. Times are in milliseconds.
+// Run inside the page by dragging.py and visits.py. Times are in milliseconds.
+/** @import { Loose } from "../assets/js/types" */
+
+/** @typedef {{data: Loose[], layout: Loose}[]} Picture the figures of all the plots in sight */
+
+const SWEEP = 32; // moves in which a slider goes there and back
+
 const frame = () => new Promise(requestAnimationFrame);
 const pause = (/** @type {number} */ time) => new Promise((resolve) => setTimeout(resolve, time));
 
-/** @typedef {{id: string, time: number, values: unknown[]}} Call */
+/** The plots that are drawn and in sight. @returns {Loose[]} */
+const plots = () =>
+  [...document.querySelectorAll(".panel .js-plotly-plot")].filter((plot) => {
+    const { top, height } = plot.getBoundingClientRect();
+    return height && top < innerHeight;
+  });
 
-/** Lists each call of Plotly.react from now on. */
-function watchPlotly() {
-  /** @type {Call[]} */
-  const calls = [];
-  const { react } = window.Plotly;
-  window.Plotly.react = (/** @type {Element} */ plot, /** @type {unknown[]} */ ...values) => {
-    calls.push({ id: plot.id, time: performance.now(), values });
-    return react(plot, ...values);
-  };
-  return { calls, stop: () => Object.assign(window.Plotly, { react }) };
-}
+/** How often these plots have changed. @param {Loose[]} shown */
+const drawCount = (shown) =>
+  shown.reduce((sum, { drawCounts: { inPlace, full } }) => sum + inPlace + full, 0);
 
 /** @param {string} name */
 function sliderOf(name) {
@@ -30,73 +33,140 @@ function sliderOf(name) {
   };
 }
 
-/** @param {string} key @param {string} value @returns {Promise<number>} when the body has it */
-const once = (key, value) =>
-  new Promise((resolve) => {
-    const watcher = new MutationObserver(() => {
-      if (document.body.dataset[key] !== value) return;
-      watcher.disconnect();
-      resolve(performance.now());
-    });
-    watcher.observe(document.body, { attributes: true });
-  });
+/** The share of its length at which a slider stands after some moves. @param {number} moves */
+const shareAfter = (moves) => 0.1 + 0.8 * Math.abs((((2 * moves) / SWEEP) % 2) - 1);
 
-/** From one move to its data, and from the release to the worker's result, on a page at rest.
+/** Calls `update` once a frame, and counts the frames in which it has changed the picture.
+ * @param {number} time @param {(frames: number) => boolean} update */
+async function repeat(time, update) {
+  await frame();
+  const began = performance.now();
+  let updates = 0;
+  for (let frames = 0; performance.now() < began + time; frames++) {
+    if (update(frames)) updates++;
+    await frame();
+  }
+  return { updates, time: performance.now() - began };
+}
+
+/** Waits until the page has no more pictures to fetch. */
+export async function awaitPrefetch() {
+  const main = /** @type {HTMLScriptElement} */ (document.querySelector("[src$='/main.js']"));
+  const { currentState } = await import(main.src);
+  while (currentState().prefetch.status !== "idle") await pause(100);
+}
+
+/** From one move to the frame after it is drawn, and from the release to the worker's result.
  * @param {string} name @param {number} share */
 export async function oneChange(name, share) {
-  const [slider, { calls, stop }] = [sliderOf(name), watchPlotly()];
+  const [slider, shown] = [sliderOf(name), plots()];
+  const [before, moved] = [drawCount(shown), performance.now()];
   slider.press();
-  const moved = performance.now();
   slider.move(share);
-  while (!calls.length) await frame();
-  await pause(1200);
-  const [settled, released] = [once("phase", "done"), performance.now()];
+  do await frame();
+  while (drawCount(shown) === before);
+  const move = performance.now() - moved;
+  await pause(500);
+  const released = performance.now();
   slider.release();
-  const times = { move: calls[0].time - moved, release: (await settled) - released };
-  await pause(1500);
-  stop();
-  return times;
+  while (document.body.dataset.phase !== "done") await frame();
+  const release = performance.now() - released;
+  await pause(1000);
+  return { move, release };
 }
 
-/** Moves a slider on every frame. Gives the updates a second, and the figures that were drawn.
- * @param {string} name @param {number} time */
-export async function drag(name, time) {
-  const [slider, { calls, stop }, began] = [sliderOf(name), watchPlotly(), performance.now()];
+/** Presses a slider and sweeps it once, so that the axes find their ranges. It stays held.
+ * @param {string} name @returns {Promise<string>} the pictures on the way, as JSON */
+export async function hold(name) {
+  const [slider, shown] = [sliderOf(name), plots()];
+  const pictures = [];
   slider.press();
-  for (let n = 0; performance.now() < began + time; n++) {
-    slider.move(0.1 + Math.abs(((0.05 * n) % 1.6) - 0.8));
+  for (let moves = 0; moves < 2 * SWEEP; moves++) {
+    slider.move(shareAfter(moves));
     await frame();
+    if (moves >= SWEEP) pictures.push(pictureOf(shown));
   }
-  const own = calls.filter(({ id }) => id === calls[0].id);
-  const rate = (1000 * own.length) / (performance.now() - began);
-  slider.release();
-  stop();
-  const figures = calls.slice(-40).map(({ id, values }) => ({ id, values }));
-  return { rate, figures: JSON.stringify(figures) };
+  return `[${pictures}]`;
 }
 
-/** The updates a second of a page that does nothing but hand these figures to Plotly.
- * @param {string} figures @param {number} time @param {boolean} lightly resampled, as ours are */
-export async function bare(figures, time, lightly) {
-  /** @type {Call[]} */
-  const calls = JSON.parse(figures);
-  const ids = [...new Set(calls.map(({ id }) => id))];
-  const plots = ids.map((id) => ({
-    element: /** @type {import("../assets/js/types").Loose} */ (document.createElement("div")),
-    own: calls.filter((call) => call.id === id),
-  }));
-  document.body.style.cssText = "display: grid; grid-template-columns: 1fr 1fr";
-  document.body.append(...plots.map(({ element }) => element));
-  const scale = (/** @type {number} */ _, /** @type {number} */ axis) => (axis === 0 ? 1 : 2);
-  let [count, began] = [-3, 0];
-  for (; count <= 0 || performance.now() < began + time; count++) {
-    if (!count) began = performance.now();
-    for (const { element, own } of plots) {
-      window.Plotly.react(element, ...structuredClone(own[(count + 3) % own.length].values));
-      const trace = Object.values(element._fullLayout.scene?._scene.traces ?? {})[0];
-      if (lightly && trace) Object.getPrototypeOf(trace).estimateScale = scale;
-    }
+/** @returns {string} the picture on screen, as JSON */
+export function pictureOf(shown = plots()) {
+  const figures = shown.map(({ data, layout }) => ({ data, layout }));
+  const isPlotlysOwn = (/** @type {string} */ key) => key.startsWith("_") || key === "datarevision";
+  return JSON.stringify(figures, (key, value) => (isPlotlysOwn(key) ? undefined : value));
+}
+
+/** Moves a held slider in every frame. @param {string} name @param {number} time */
+export function drag(name, time) {
+  const [slider, shown] = [sliderOf(name), plots()];
+  let count = drawCount(shown);
+  return repeat(time, (frames) => {
+    slider.move(shareAfter(frames));
+    const before = count;
+    count = drawCount(shown);
+    return count > before;
+  });
+}
+
+/** Turns the first surface with the mouse in every frame, and counts the turns of the last.
+ * @param {number} time */
+export async function turn(time) {
+  const shown = plots();
+  const [canvas, { drawCounts }] = [shown[0].querySelector("canvas"), shown.at(-1)];
+  const { left, top } = canvas.getBoundingClientRect();
+  /** @param {string} type @param {number} share */
+  function mouse(type, share, buttons = 1) {
+    const place = { clientX: left + 300 * share, clientY: top + 100 };
+    canvas.dispatchEvent(new MouseEvent(type, { ...place, buttons, bubbles: true }));
+  }
+  mouse("mousedown", shareAfter(0));
+  let count = drawCounts.turnsInPlace;
+  const result = await repeat(time, (frames) => {
+    mouse("mousemove", shareAfter(frames));
+    const before = count;
+    count = drawCounts.turnsInPlace;
+    return count > before;
+  });
+  mouse("mouseup", 0, 0);
+  return result;
+}
+
+/** @type {Picture[]} */
+let barePictures = [];
+
+/** @param {Picture} picture */
+function drawBare(picture) {
+  for (const [n, { data, layout }] of structuredClone(picture).entries()) {
+    window.Plotly.react(document.body.children[n], data, layout, { displayModeBar: false });
+  }
+}
+
+/** Makes this a page that does nothing but hand these pictures to Plotly. Its surfaces are
+ * resampled as lightly as ours.
+ * @param {string} pictures as JSON @param {string} internals the address of plotly_internals.js */
+export async function setUpBare(pictures, internals) {
+  const { limitResampling } = await import(internals);
+  barePictures = JSON.parse(pictures);
+  document.body.style.cssText = "display: flex; flex-wrap: wrap; margin: 0";
+  document.body.replaceChildren(...barePictures[0].map(() => document.createElement("div")));
+  for (const picture of barePictures.slice(0, 4)) {
+    drawBare(picture);
+    limitResampling(document.body.firstChild);
     await frame();
   }
-  return (1000 * count) / (performance.now() - began);
+}
+
+/** @param {number} time */
+export const dragBare = (time) =>
+  repeat(time, (frames) => {
+    drawBare(barePictures[frames % barePictures.length]);
+    return true;
+  });
+
+/** Waits for some surfaces, and then for the frame that shows them.
+ * @param {number} count @returns {Promise<number>} the time since the visit began */
+export async function awaitSurfaces(count) {
+  while (document.querySelectorAll(".gl-container canvas").length < count) await frame();
+  await frame();
+  return performance.now();
 }
