@@ -16,7 +16,7 @@ from layouts.export.live_copy import document, site_index
 from layouts.lessons import read_lessons
 from layouts.lessons.lesson import Lesson
 from solver.cli.console import make_console_readable
-from solver.cli.workers import all_cores
+from solver.cli.workers import all_cores, interruptible_map
 from solver.formats.data import replaced_whole
 
 MOST_SECONDS = 1800.0  # of processor time, for one file
@@ -52,13 +52,14 @@ def export(arguments: list[str], lessons_dir: Path | None) -> int:
 def _write_copy(outline: Outline, path: Path, pool: Executor, in_site: bool = False) -> None:
     if path.is_dir():
         raise CopyError(f"{path} is a folder. Name a file, such as {path / file_name(outline)}.")
-    with replaced_whole(path) as file:  # first, so that no work is wasted on a wrong path
-        room = room_for_pictures(outline)
-        plans = plan(outline.set_ups, Cost(room, MOST_SECONDS))
-        orders = orders_of(plans)
-        pictures = pool.map(packed, orders, chunksize=4)
-        bar = tqdm(pictures, path.name, len(orders), leave=False, unit=" pictures", disable=None)
-        set_ups = collect(plans, list(bar), room)
+    _check_writable(path)
+    room = room_for_pictures(outline)
+    plans = plan(outline.set_ups, Cost(room, MOST_SECONDS))
+    orders = orders_of(plans)
+    pictures = interruptible_map(pool, packed, orders)
+    bar = tqdm(pictures, path.name, len(orders), leave=False, unit=" pictures", disable=None)
+    set_ups = collect(plans, list(bar), room)
+    with replaced_whole(path) as file:
         size = file.write(html_of(outline, set_ups, in_site))
     print(f"{path}: {size / 1e6:.1f} MB")
     for asked, copied in zip(outline.set_ups, set_ups, strict=True):
@@ -71,6 +72,13 @@ def _write_copy(outline: Outline, path: Path, pool: Executor, in_site: bool = Fa
         print(f"  {asked.place}{', '.join(parts) or 'no parameter has a slider'}")
     for warning in outline.lesson.warnings if outline.lesson else ():
         _complain(f"{path.name}: {warning}")
+
+
+def _check_writable(path: Path) -> None:
+    """Fail before any work is done. No file stays open during it, for a kill to leave behind."""
+    probe = path.with_name(f".{path.name}.part")
+    probe.touch()
+    probe.unlink(missing_ok=True)
 
 
 def _write_site(folder: Path, lessons_dir: Path | None, pool: Executor) -> int:

@@ -1,6 +1,7 @@
 """What a link asks a live copy to hold. Nothing is solved here."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -98,6 +99,8 @@ def _some(page: dict[str, str], *options: str) -> dict[str, str]:
 
 
 def file_name(outline: Outline) -> str:
-    if outline.lesson:
-        return re.sub(r"[^\w-]+", "-", outline.page["lesson"]) + ".html"
-    return f"{describing_name(outline.set_ups[0].scenario)}-live.html"
+    if not outline.lesson:
+        return f"{describing_name(outline.set_ups[0].scenario)}-live.html"
+    # Marks, such as Devanagari's vowels, belong to their words, though \w does not match them.
+    marks = "".join(c for c in outline.page["lesson"] if unicodedata.category(c).startswith("M"))
+    return re.sub(rf"[^\w{marks}-]+", "-", outline.page["lesson"]) + ".html"

@@ -22,6 +22,7 @@ def settings_at(set_up: SetUp, moves: Mapping[str, str]) -> tuple[Settings, Text
             view = view | {name: stop}
         elif stop != set_up.settings.form[name]:
             read = read_form(form | {name: stop}, name)
+            notes.pop(name, None)  # its own slider overrides the value that it was moved to
             form, notes = read.texts, notes | read.notes
     return structs.replace(set_up.settings, form=form, view=view), notes
 

@@ -82,6 +82,13 @@ class Service:
         parent = psutil.Process(self.process.pid)
         return [parent, *parent.children(recursive=True)]
 
+    def workers(self) -> list[psutil.Process]:
+        found = []
+        for process in self.family():
+            with suppress(psutil.NoSuchProcess):
+                found += [process] * ("spawn_main" in " ".join(process.cmdline()))
+        return found
+
     def kill(self) -> None:
         for member in self.family():
             with suppress(psutil.NoSuchProcess):
@@ -122,13 +129,6 @@ class Server(Service):
         except TimeoutError as error:
             raise TimeoutError(f"{error}\n{self.output()[-3000:]}") from None
         return self
-
-    def workers(self) -> list[psutil.Process]:
-        found = []
-        for process in self.family():
-            with suppress(psutil.NoSuchProcess):
-                found += [process] * ("spawn_main" in " ".join(process.cmdline()))
-        return found
 
 
 def celery_command(processes: int = 3, first: str = "") -> list[str]:

@@ -1,10 +1,12 @@
 """What goes into a live copy, and what is refused. tests/browser/test_copies.py opens them."""
 
 import base64
+import itertools
 import json
 import re
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
 
 import msgspec
 import numpy as np
@@ -12,8 +14,8 @@ import pytest
 
 from callbacks.live_copy import command
 from callbacks.live_copy.html import html_of
-from callbacks.live_copy.outline import CopyError, outline_of
-from callbacks.live_copy.pictures import picture_at
+from callbacks.live_copy.outline import CopyError, file_name, outline_of
+from callbacks.live_copy.pictures import picture_at, settings_at
 from callbacks.live_copy.planning import Cost, plan, total
 from callbacks.live_copy.rendering import collect, orders_of, packed
 from callbacks.live_copy.stops import all_stops, spread
@@ -173,3 +175,26 @@ def test_no_element_is_long_enough_to_slow_webkit_down():
     pieces = re.findall(r'data-part="copy">([^<]*)', html)
     assert json.loads("".join(pieces))["setUps"][0]["pictures"] == copied.pictures
     assert max(map(len, html.split("</script>"))) < 500_000
+
+
+@pytest.mark.parametrize("sliders", ["r_min,r_max", "r_max,r_min"])
+def test_every_note_about_a_moved_value_is_true(sliders):
+    (set_up,) = outline_of(f"{SMALL}&r_min=-2&r_max=2&sliders={sliders}").set_ups
+    noted = 0
+    for stops in itertools.product(("-10", "-2", "2", "5", "10"), repeat=2):
+        moves = dict(zip(set_up.sliders, stops, strict=True))
+        settings, notes = settings_at(set_up, moves)
+        moved = {name for name, stop in moves.items() if settings.form[name] != stop}
+        assert set(notes) == moved, moves
+        assert all(notes[name].startswith(f"Moved to {settings.form[name]} ") for name in moved)
+        noted += len(notes)
+    assert noted
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("第一课", "第一课"), ("पाठ 1", "पाठ-1"), ("cafe\u0301 & co", "cafe\u0301-co")],
+)
+def test_a_copy_is_named_after_its_lesson_in_any_script(tmp_path, name, expected):
+    (tmp_path / f"{name}.md").write_text("# A\n## One\n", encoding="utf-8")
+    assert file_name(outline_of(urlencode({"lesson": name}), tmp_path)) == f"{expected}.html"

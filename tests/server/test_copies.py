@@ -2,12 +2,15 @@
 
 import json
 import re
+import signal
+import sys
 from base64 import b64decode
 
 import pytest
 
 from callbacks.prefetch.codec import unpack_picture
 from tests.harness.client import Client
+from tests.harness.servers import Service, has_ended, wait_for
 from tests.server.steps import copy_of, wait_until_idle
 
 
@@ -31,3 +34,25 @@ def test_one_copy_is_made_at_a_time_and_a_cancelled_one_makes_way(server):
     http.delete(f"{server.url}_copy/{first}")
     assert copy_of(server.url, "v=1&nx=11&nr=11").text.startswith("<!DOCTYPE html>")
     wait_until_idle(server)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("ending", ["SIGKILL", "SIGHUP"])
+def test_a_killed_export_leaves_no_worker_and_no_file(tmp_path, ending):
+    if not hasattr(signal, ending):
+        pytest.skip(f"this system has no {ending}")
+    (folder := tmp_path / "out").mkdir()
+    command = [
+        sys.executable,
+        "app.py",
+        "export",
+        "?v=1&sliders=nx,nr",
+        "--out",
+        f"{folder}/a.html",
+    ]
+    with Service(command, tmp_path / "export.log") as export:
+        wait_for(export.workers, "a worker")
+        family = export.family()
+        export.process.send_signal(getattr(signal, ending))
+        wait_for(lambda: all(map(has_ended, family)), "the workers to end")
+    assert list(folder.iterdir()) == []

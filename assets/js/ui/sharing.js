@@ -87,7 +87,9 @@ function saveUrl(href, download) {
 
 /** @param {Response} response @param {string} fallbackName used if the server names no file */
 export async function saveResponse(response, fallbackName) {
-  const name = response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1];
+  const header = response.headers.get("Content-Disposition") ?? "";
+  const encoded = header.match(/filename\*=UTF-8''([^;]+)/)?.[1];
+  const name = encoded ? decodeURIComponent(encoded) : header.match(/filename="?([^";]+)/)?.[1];
   const href = URL.createObjectURL(await response.blob());
   saveUrl(href, name ?? fallbackName);
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
