@@ -91,6 +91,30 @@ def test_delicate_figures_keep_their_digits(shares, aversion, costs):
     assert_within_its_bounds(best, plan(scenario, shares))
 
 
+def test_newtons_method_does_not_stall_where_a_spread_meets_a_high_power(monkeypatch):
+    """Steps that keep overshooting the corner at ξ = 0 would number over 500 here."""
+    random = np.random.default_rng(45)
+    size = int(random.choice([3, 6, 12, 30]))
+    loadings = random.normal(0.5, 1, (size, 3))
+    covariance = loadings @ loadings.T + np.eye(size) * random.choice([0.05, 1])
+    scale = random.uniform(0.2, 0.6, size) / np.sqrt(np.diag(covariance))
+    basket = Basket(
+        shares=random.normal(size=size) * (random.random(size) > 0.15),
+        covariance=covariance * np.outer(scale, scale),
+        impact=10 ** random.uniform(-2, 0, size),
+        power=random.uniform(1.2, 3, size),
+        spread=random.uniform(0, 0.05, size) * (random.random(size) > 0.3),
+        drift=random.normal(0, 0.03, size),
+    )
+    trader = DEFAULT.replace(horizon=5, risk_aversion=10 ** random.uniform(-1, 1.5))
+    steps, step = [], convex.newton._newton_step
+    monkeypatch.setattr(convex.newton, "_newton_step", lambda *a: steps.append(1) or step(*a))
+    best = plan(trader, basket=basket)
+    assert len(steps) < 120
+    assert best.certainty_equivalent == pytest.approx(-2.4806265, rel=1e-6)
+    assert best.uncertainty.certainty_equivalent < 1e-6
+
+
 def test_the_bounds_hold_for_a_poor_path(monkeypatch):
     true = plan(TRADER, basket=Basket(**COSTLY))
     monkeypatch.setattr(convex, "_ROUGH_STEPS", 3)

@@ -57,7 +57,12 @@ def minimise(
             length /= 2 if length > 0.01 else 16
         else:
             break
-        signs = np.clip(direction + length * turning * change, -1, 1)
+        # A sign of ±1 hides the corner, and with a high power the cost then looks straight. Steps
+        # would overshoot the corner again and again, and be cut to almost nothing. So a sign goes
+        # at most 90% of the way to ±1, and starts afresh where a step has overshot.
+        signs = np.clip(direction + length * turning * change, 0.1 * signs - 0.9, 0.1 * signs + 0.9)
+        if length < 1:
+            signs[rates * (rates + change) < 0] = 0
         path, rates = Path(path.times, path.held + length * move), rates + length * change
 
         size = paid + abs(float(np.vdot(exposure, node_integrals(steps, path.held)))) / 2
