@@ -15,11 +15,10 @@ _CODES = (
     "HUF|TRY|ILS|ZAR|BRL|MXN|RUB|THB|IDR|MYR|AED|SAR"
 )
 CURRENCY = re.compile(
-    rf"(?<![A-Za-z])(?:[A-Z]{{1,2}}\$|{_CODES}|kr\.?|zł|Kč|Rs\.?)(?![A-Za-z])|[$€£¥￥円元₠-₿฿]"
+    rf"(?<![A-Za-z])(?:[A-Z]{{1,2}}\$|{_CODES}|kr\.?|zł|Kč|Rs\.?|Fr\.)(?![A-Za-z])|[$€£¥￥円元₠-₿฿]"
 )
-_SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "₹": "INR"} | dict.fromkeys(
-    "¥￥円", "JPY"
-)
+_SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "₹": "INR", "Fr.": "CHF"}
+_SIGNS |= dict.fromkeys("¥￥円", "JPY")
 _UNIT = re.compile(f"(?:{'|'.join(UNITS)})$", re.IGNORECASE)
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 # 1,500 and 1.500 are each 1.5 in some countries and 1500 in others.

@@ -56,6 +56,9 @@ def _axes(value: Any) -> list[Labels]:
     index, columns = getattr(value, "index", None), getattr(value, "columns", None)
     axes = [list(axis) for axis in (index, columns) if axis is not None and not callable(axis)]
     if axes and np.ndim(value) == 2:
+        # A rolling covariance labels each row with a date and then the asset.
+        last = [label[-1] for label in axes[0] if isinstance(label, tuple)]
+        axes[0] = last if last and set(last) == set(axes[-1]) else axes[0]
         meaningful = [axis for axis in axes if not _is_numbered(axis)]
         if len(set(np.shape(value))) == 1 and (len(axes) == 1 or len(meaningful) == 1):
             return (meaningful or axes)[:1] * 2

@@ -26,6 +26,7 @@ def terms(basket):
         {"covariance": COVARIANCE[["Zinc", "Aqua"]]},
         {"covariance": COVARIANCE.reset_index(drop=True)},
         {"covariance": [[9, 0.5], [0.5, 1]], "impact": [0.2, 0.1]},
+        {"covariance": pd.concat({"2026-03-16": COVARIANCE})},
         {"impact": IMPACT.rename(str.upper)},
         {"impact": pd.Series([0.2, 0.1])},
         {"shares": [100, -5], "names": ["Zinc", "Aqua"]},
@@ -33,7 +34,7 @@ def terms(basket):
         {"shares": SHARES.set_axis([7, 3]), "names": pd.Series({3: "Aqua", 7: "Zinc"})},
         {"shares": [100, -5], "covariance": COVARIANCE.iloc[::-1, ::-1]},
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_labels_pair_the_terms_and_name_the_assets(change):
     basket = Basket(**{"shares": SHARES, "covariance": COVARIANCE, "impact": IMPACT} | change)

@@ -89,7 +89,7 @@ READ = {  # the sheet, what it means, and what the notes must say
     "a holding period": (beside(TWO, "Term/Long/Short"), TWO, "Left out column 5"),
     "share classes": (beside(TWO, "Type/A/B"), TWO, "Left out column 5"),
     "a unit in the heading": (
-        beside(PRICED, "Drift %/0.1/-0.2", "spread_bps/5/8"),
+        beside(PRICED, "Drift %/0.1/-0.2", "spread（bps）/5/8"),
         beside(PRICED, "drift/0.04/-0.13", "spread/0.02/0.052"),
         "0.1% of 40 is 0.04.*5 bp of 40",
     ),
@@ -117,6 +117,34 @@ READ = {  # the sheet, what it means, and what the notes must say
         .replace("2e-5,BIR", "2e-5,BIR,0.5,1"),
         correlated(0.5),
         "names from column 5.*Left out column 1",
+    ),
+    "an asset named like a term": (
+        beside(TWO.replace("BIR", "Drift"), "ALD/1/0.5", "Drift/0.5/1"),
+        beside(TWO.replace("BIR", "Drift"), "ALD/1/0.5"),
+        "^$",
+    ),
+    "that term after its correlations": (
+        beside(TWO.replace("BIR", "Power"), "ALD/1/0.5", "Power/0.5/1", "power/1.5/1.6"),
+        beside(TWO.replace("BIR", "Power"), "power/1.5/1.6", "ALD/1/0.5"),
+        "^$",
+    ),
+    "orders in Spanish": (beside(TWO, "Lado/Venta/Compra"), SHORT_BIR, "Sell liquidates"),
+    "kinds of account": (beside(SHORT_BIR, "Type/Margin/Short"), SHORT_BIR, "Left out column 5"),
+    "no shorts": (beside(TWO, "Short?/No/No", "Size/L/S"), TWO, "Left out column 5"),
+    "a title of headings": ("Symbol,Qty,volatility\n" + TWO, TWO, "row 1 .*above the header"),
+    "a title with sides": ("Long/short fund\n" + TWO, TWO, "row 1 .*above the header"),
+    "a hash": (TWO.replace("BIR", "#BIR"), TWO.replace("BIR", '"#BIR"'), "Kept row 3"),
+    "French Excel": (
+        "Name;Shares;Price;Volatility;Impact\nALD;200\u202f000;40,00\xa0€;1,500\xa0%;1,00E-05\n"
+        "BIR;80\u202f000;65,00\xa0€;0,90\xa0€;2,00E-05\n",
+        PRICED,
+        "1.5% of 40 is 0.6",
+    ),
+    "Swiss Excel": (
+        "Name;Shares;Price;Volatility;Impact\nALD;200’000;CHF 40.00;0.6;1.00E-05\n"
+        "BIR;80'000;Fr. 65.00;0.9;2.00E-05\n",
+        PRICED,
+        "^$",
     ),
     "more correlations than assets": (
         beside(correlated(0.5), "CED/0.1/0.2"),
@@ -159,6 +187,19 @@ REFUSED = {
     THREE.replace("Air", "Energy total,2700,0.3,0.001\nAir"): "row 4.*sums the others",
     THREE.replace("Gas,", "Gas,-") + "Total,3100,1,1": "row 5.*sums the others",
     f"{HEAD}\nALD,100,0.6,1e-5\nTotal,100,0.6,1e-5": "row 3.*sums the others",
+    TWO + "Yekun,280000,1.5,3e-5\nOrta,140000,0.75,1.5e-5": "row 4.*sums the others",
+    THREE.replace("Oil", "Energy,2700,0.9,0.003\nOil"): "row 2.*sums the others",
+    "Short positions\n" + TWO.replace("BIR", "Long positions\nBIR"): "row 1.*side of other rows",
+    beside(TWO, "Book/Long equity/Short equity"): "column 5.*seems to give the side",
+    beside(TWO, "Action/SLD/BOT"): "column 5.*seems to give the side",
+    beside(TWO, "Dir/1/-1"): "column 5.*seems to give the side",
+    beside(TWO, "Short Qty/0/80000"): "column 5.*seems to give the side",
+    beside(TWO, "Mkt Val/8000000/-5200000"): "column 5.*seems to give the side",
+    beside(TWO, "Type/Margin/Short"): "row 2.*not 'Margin'",
+    beside(TWO, "Valuta/EUR/SEK"): "'EUR' and 'SEK'",
+    beside(PRICED, "spread (¢)/2/3"): "Did you mean 'spread'",
+    PRICED.replace("volatility", "Volatility.."): "no column 'volatility'",
+    '"name"\t"shares"\t"volatility"\t"impact"\n"1"\t"A"\t1\t1\t1': "col.names = NA",
     TWO + "CED,280000,,": "row 4.*the cell is empty",
     TWO + "CED,NA,NA,NA": "row 4.*not a number",
     TWO + "CED;500;0.5;1e-5": "row 4.*the cell is empty",
@@ -202,12 +243,15 @@ def test_a_sheet_that_could_be_misread_is_refused(read, sheet, message):
     ("text", "note"),
     [
         (TWO + "Total,50000,0.7,1e-5", "Kept row 4 (Total) as an asset"),
+        (TWO + "Account Total,50000,0.7,1e-5", "Kept row 4 (Account Total) as an asset"),
+        (f"{HEAD}\nNET,0,1,1\nOil,0,2,1\nGas,0,2,2", "Kept row 2 (NET) as an asset"),
+        (f"{HEAD}\nA,100,1,1\nB,200,2,2\nC,300,3,3", "Kept row 4 (C) as an asset"),
         (TWO + "Total SA,280000,0.7,1e-5", ""),
         (TWO + "CED,280000,0.7,1e-5", ""),
         (f"{HEAD}\nA,100,1,1\nB,200,1,1\nC,300,1,1", ""),
         (beside(TWO + "Total,280000,1.5,3e-5", "ALD/1/0/0", "BIR//1/0", "Total///1"), ""),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_an_asset_that_resembles_a_total_is_kept(read, text, note):
     basket, notes = read(text)

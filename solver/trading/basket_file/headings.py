@@ -30,9 +30,12 @@ _MEANINGS = {term.replace("_", " "): term for term in COLUMNS} | {
     word: term for term, words in _SYNONYMS.items() for word in words
 }
 _UNIT = re.compile(rf"(?: in)? ({'|'.join(UNITS)})(?: of(?: the)? price)?$")
+# A sign such as ‰ or ¢, or the dots that R leaves in place of the % of "Volatility %".
+_UNKNOWN_UNIT = re.compile(r"[^\w\s()\[\]（）.,:*#%％-]|\.\.$")
 _REMARKS = re.compile(
     r"\b(notes?|remarks?|comments?|memo|ratings?|recommendation|analyst|consensus|view|outlook"
-    r"|signal|term|period|horizon|duration|maturity|notiz|bemerkung|kommentar|commentaire)\b"
+    r"|signal|term|period|horizon|duration|maturity|cap|^size$"
+    r"|notiz|bemerkung|kommentar|commentaire)\b"
 )
 
 
@@ -64,7 +67,7 @@ def is_remark(heading: str) -> bool:
 
 def read_heading(text: str) -> Heading:
     """The term that a heading names. Any qualifier but a unit or a currency makes it unknown."""
-    if len(text) > 80:
+    if len(text) > 80 or _UNKNOWN_UNIT.search(CURRENCY.sub(" ", text)):
         return Heading(plain_key(text) if is_exact(text) else "")
     currency, words, unit = CURRENCY.search(text), words_of(CURRENCY.sub(" ", text)), ""
     if suffix := _UNIT.search(words):
@@ -84,5 +87,4 @@ def is_header(cells: list[str]) -> bool:
     likely = [cell for cell in set(cells) if cell[:1].isalpha()]
     if len({plain_key(cell) for cell in likely} & set(REQUIRED)) >= 2:
         return True
-    terms = {read_heading(cell).term for cell in likely} & set(REQUIRED)
-    return len(terms) >= 3 or terms == {"volatility", "impact"}
+    return {read_heading(cell).term for cell in likely} >= {"volatility", "impact"}

@@ -3,9 +3,9 @@
 import difflib
 import re
 
-from solver.formats.cells import currency_code, is_missing, is_number, number_in
+from solver.formats.cells import CURRENCY, currency_code, is_missing, is_number, number_in
 from solver.model.parameter import quoted
-from solver.trading.basket_file.headings import NUMBERS, is_remark, words_of
+from solver.trading.basket_file.headings import NAME_HEADINGS, NUMBERS, is_remark, words_of
 from solver.trading.basket_file.table import Table
 from solver.trading.basket_file.terms import ONE_CURRENCY
 from solver.trading.notes import listed
@@ -18,7 +18,7 @@ _OTHER_NAMES = {
     "permanent_impact": ("gamma", "γ", "permanent", "perm"),
 }
 _CURRENCY_HEADING = re.compile(
-    r"((price|local|trading|quote) )?(currency|ccy|curr|crncy|währung|devise)"
+    r"((price|local|trading|quote) )?(currency|ccy|curr|crncy|währung|devise)( code)?"
 )
 _FACTOR_HEADING = re.compile(
     r"\b(multiplier|mult|contract size|point value|fx|exchange rate|sign)\b"
@@ -47,7 +47,8 @@ def _why_it_matters(table: Table, column: int, cells: list[str]) -> str:
     words = words_of(table.header.cells[column])
     if is_remark(words):
         return ""
-    if _CURRENCY_HEADING.fullmatch(words):
+    are_currencies = all(map(CURRENCY.fullmatch, cells)) and words not in NAME_HEADINGS
+    if are_currencies or _CURRENCY_HEADING.fullmatch(words):
         # London's GBp are pence, so there the case matters.
         codes = {c if c == "GBp" else currency_code(c.upper()) for c in cells if not is_missing(c)}
         if len(codes) > 1:

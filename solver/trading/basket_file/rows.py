@@ -13,6 +13,10 @@ from solver.trading.basket_file.sides import is_side_heading
 from solver.trading.basket_file.table import Entry, Table
 from solver.trading.notes import listed
 
+_SIDE_SECTION = re.compile(r"\b(shorts?|buys?)\b(?! term)")
+# A title must say no more than that, since it may be "Long/short fund".
+_SIDE_TITLE = re.compile(r"^(shorts?|buys?)( positions?| orders?| book)?$")
+
 
 def leave_out_other_rows(table: Table) -> None:
     """Leave out titles, repeated headers and rows with no terms, such as cash or a footnote."""
@@ -41,7 +45,10 @@ def check_names(table: Table) -> list[str]:
         raise ScenarioError("basket", "the file has no rows of assets below its header.")
     if len(seen) > MOST_ASSETS:
         raise ScenarioError("basket", f"may hold at most {MOST_ASSETS:,} assets.")
-    return [table.name(entry) for entry in table.entries]
+    names = {entry.number: table.name(entry) for entry in table.entries}
+    if marked := [row_in_words(n, [name]) for n, name in names.items() if name.startswith("#")]:
+        table.notes.append(f"Kept {listed(marked)}, since # does not make a row a comment.")
+    return list(names.values())
 
 
 def row_in_words(number: int, cells: Iterable[str]) -> str:
@@ -75,12 +82,14 @@ def _refuse_sections_by_side(table: Table, others: list[Entry]) -> None:
     is_signed = any(number and number.written < 0 for number in shares)
     if is_signed or any(map(is_side_heading, table.header.cells)):
         return
-    for entry in others:
-        for column, cell in entry.cells.items():
-            if re.search(r"\b(shorts?|buys?)\b(?! term)", words_of(cell)) and len(cell) < 40:
-                problem = f"{quoted(cell)} seems to give the side of other rows."
+    lines = [(row.number, row.cells, _SIDE_TITLE) for row in table.sheet.titles]
+    lines += [(entry.number, list(entry.cells.values()), _SIDE_SECTION) for entry in others]
+    for number, cells, pattern in lines:
+        for cell in cells:
+            if len(cell) < 40 and pattern.search(words_of(cell)):
+                problem = f"row {number}: {quoted(cell)} seems to give the side of other rows."
                 problem += " Add a column 'side', or make short positions negative."
-                raise table.sheet.refusal(entry.number, column, problem)
+                raise ScenarioError("basket", problem)
 
 
 def _refuse_stray_cells(table: Table, entry: Entry) -> None:
@@ -90,4 +99,6 @@ def _refuse_stray_cells(table: Table, entry: Entry) -> None:
             problem = f"{quoted(cell)} stands under no heading."
             if table.sheet.delimiter == ",":
                 problem += " A number with a comma in it needs quotes."
+            elif entry.has_quotes and column == len(table.headings):
+                problem += " R's write.table needs col.names = NA."
             raise table.sheet.refusal(entry.number, column, problem)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from solver.errors import ScenarioError
-from solver.formats.cells import Number, decimal_mark_of, is_number, read_cell
+from solver.formats.cells import Number, decimal_mark_of, is_number, number_in, read_cell
 from solver.formats.sheets import Row, Sheet, printable
 from solver.model.numerals import AmbiguousError
 from solver.model.parameter import quoted
@@ -51,6 +51,7 @@ class Table:
             if is_exact(heading):  # an asset that is named like a term may have a second column
                 self.terms.setdefault(self.headings[column].term, column)
         self.terms["name"], names = self._find_names()
+        self._release_correlations(names)
         self.correlations = self._find_correlations(names)  # the column of each `name_key`
         self._correlated = set(self.correlations.values()) - set(self.terms.values())
         self.entries = [self._entry(row) for row in sheet.rows()]
@@ -134,6 +135,21 @@ class Table:
         if column != self.terms.get("name"):
             self.notes.append(f"Took the names from {self.sheet.place(column)}.")
         return column, cells[column]
+
+    def _release_correlations(self, names: list[str]) -> None:
+        """A column Power is no term if it has the 1 of an asset Power among other correlations."""
+        keys, headings = list(map(name_key, names)), list(map(name_key, self.header.cells))
+        if len(set(keys) & set(headings) - {""}) < 2:
+            return
+        for term, column in list(self.terms.items()):
+            if term not in REQUIRED and (key := headings[column]) in keys:
+                own = next(islice(self.sheet.rows(), keys.index(key), None))
+                alike = [n for n, heading in enumerate(headings) if heading == key]
+                ones = [n for n in alike if (cell := number_in(own.cell(n))) and cell.value == 1]
+                if ones == [column] and len(alike) == 1:
+                    del self.terms[term]
+                elif ones == [column]:
+                    self.terms[term] = alike[1]
 
     def _find_correlations(self, names: list[str]) -> dict[str, int]:
         """The column under each asset's name, which R may have changed from 5-A to X5.A."""
