@@ -28,6 +28,7 @@ class Gauge(Message):
     value: str
     status: str  # how it was found, or how it compares with its limit
     share: float | None = None  # of its limit, if it is drawn as a bar
+    exact: str = ""  # the value with more digits, for "Why?"
 
 
 class Indicator(Message):
@@ -38,6 +39,7 @@ class Indicator(Message):
     gauges: dict[str, Gauge]
     dt_limit: float | None = None  # the Δt at which the Courant number reaches 1
     charts: dict[str, Figure] = {}  # "history" and "slopes", if asked for
+    automatic_steps: list[float] = []  # the shortest and the longest, unless Δt is fixed
 
 
 class TextTable(Message):

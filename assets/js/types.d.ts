@@ -129,6 +129,7 @@ export interface State {
   introDismissed: boolean;
   drawerOpen: boolean; // the sidebar, on a phone
   detailsOpen: boolean; // the stability indicator's "Why?"
+  helpOpen: boolean; // the line of help under each control
   movedSliders: string[]; // in order of first use; embeds, live copies and Present offer these
   axisResets: number; // goes up whenever the plots should fit their axes afresh
   camerasLinked: boolean;
@@ -168,7 +169,8 @@ export type Event =
   | { type: "camera"; plot: string; camera: Camera }
   | { type: "notify"; text: string };
 
-export type Toggle = "drawerOpen" | "detailsOpen" | "camerasLinked" | "introDismissed" | "theme";
+export type Toggle =
+  "drawerOpen" | "detailsOpen" | "helpOpen" | "camerasLinked" | "introDismissed" | "theme";
 
 export type Dispatch = (event: Event) => void;
 

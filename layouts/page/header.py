@@ -41,7 +41,7 @@ def header(lessons: dict[str, Lesson]) -> html.Header:
         *presenting_and_theme(),
     ]
     navigation = html.Nav(menus, **attributes(aria_label="Menus"))
-    return html.Header([html.H1("HJB Explorer"), _introduction(), _equation(), navigation])
+    return html.Header([html.H1("HJB Explorer"), _equation(), _introduction(), navigation])
 
 
 def presenting_and_theme() -> list[html.Button]:
@@ -58,9 +58,7 @@ def _introduction() -> html.Div:
         " shares in time ",
         html.Em("t"),
         ": fast is costly, slow is risky. ",
-        html.Em("V"),
-        " is what that is worth. ",
-        html.Strong("Drag Volatility and watch V sink."),
+        html.Strong("Drag Volatility and watch the value V sink."),
     ]
     close = button("✕", "introduced", name="Dismiss the introduction", className="icon")
     return slot("intro", html.Div, children=[html.P(words), close], hidden=True)

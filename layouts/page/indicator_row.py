@@ -48,14 +48,15 @@ def _reading(name: str) -> list[Any]:
     return [slot(f"gauge-{name}", html.Strong), slot(f"gauge-{name}-status", html.Small)]
 
 
+def _meaning(name: str) -> html.Div:
+    label, text = GAUGES[name]
+    reading = [slot(f"gauge-{name}-exact", html.Strong)] if name in _IN_THE_ROW else _reading(name)
+    parts = [html.H3([label, " ", *reading]), html.P(text)]
+    return html.Div(parts, **attributes(data_meaning=name))
+
+
 def _details() -> html.Div:
-    meanings = [
-        html.Div(
-            [html.H3([label, " ", *([] if name in _IN_THE_ROW else _reading(name))]), html.P(text)],
-            **attributes(data_meaning=name),
-        )
-        for name, (label, text) in GAUGES.items()
-    ]
+    meanings = [_meaning(name) for name in GAUGES]
     plots = [slot(f"plot-{name}", html.Div, className="plot") for name in ("history", "slopes")]
     parts = [
         slot("reason", html.P),

@@ -17,6 +17,8 @@ _GROUPS = {
     "Scheme": "scheme",
 }
 BY_THE_INDICATOR = "dt"
+# The nodes come before the window, so that they fit on a laptop's first screen.
+_FIRST_IN_GRID = ("horizon", "nx", "nr")
 _CURVE = list(Curve.parameters())
 
 
@@ -25,7 +27,7 @@ def controls() -> html.Aside:
     sections["offset"] = _GROUPS["Utility"]  # it must clear sup u, so it sits with the utility
     order = [name for name in PARAMETERS if name not in (BY_THE_INDICATOR, *_CURVE)]
     order.insert(order.index("kind") + 1, AVERSION_PLOT)
-    order.sort(key=lambda name: name == "offset")
+    order.sort(key=lambda name: (name == "offset", name not in _FIRST_IN_GRID))
     groups = [
         _group(title, [name for name in order if sections[name] == section])
         for title, section in _GROUPS.items()
@@ -33,13 +35,18 @@ def controls() -> html.Aside:
     in_play = slot("in-play", html.Section)  # the scripts move here the controls being shown off
     done = button("Show the plots", "drawer", className="drawer-close primary")
     more = button("Parameters", "drawer", className="drawer-open")
-    return html.Aside(
-        [in_play, *groups, more, done], className="controls", **attributes(aria_label="Parameters")
-    )
+    parts = [in_play, *groups, more, done]
+    return html.Aside(parts, className="controls", **attributes(aria_label="Parameters"))
 
 
 def _group(title: str, names: list[str]) -> html.Section:
-    parts: list[Any] = [html.H2(title), *(control(n) for n in names if not PARAMETERS[n].rare)]
+    heading: list[Any] = [html.H2(title)]
+    if title == "Market":
+        heading.append(
+            button("Explain", "explain", id="explain", title="Say what each control does")
+        )
+    common = [control(name) for name in names if not PARAMETERS[name].rare]
+    parts: list[Any] = [html.Div(heading, className="heading"), *common]
     if rare := [name for name in names if PARAMETERS[name].rare]:
         summary = html.Summary(", ".join(PARAMETERS[name].label for name in rare))
         parts.append(html.Details([summary, *map(control, rare)], className="rare"))
@@ -62,7 +69,7 @@ def _aversion_plot() -> list[Any]:
     boxes = [html.Div(_parts(name), className="list") for name in _CURVE]
     editing = [
         html.Div(tools, className="point-tools"),
-        html.P(how, className="help", id="help-points"),
+        html.P(how, className="caption", id="help-points"),
         html.Details([html.Summary("Type the points"), *boxes]),
     ]
     plot = slot("aversion-plot", html.Div, role="group")
@@ -80,13 +87,20 @@ def _parts(name: str) -> list[Any]:
         options = {"1": "One", "2": "Two"}
     if options:
         inputs = [
-            html.Span(parameter.label, className="label", hidden=name == "kind"),
-            segments(name, parameter.label, options),
+            html.Span(
+                parameter.label, className="label", hidden=name == "kind", title=parameter.help
+            ),
+            segments(name, parameter.label, options, **attributes(aria_describedby=f"help-{name}")),
         ]
     else:
         symbol = html.Span(parameter.symbol, className="symbol")
         inputs = [
-            html.Label([parameter.label, " ", symbol], htmlFor=f"box-{name}", className="label"),
+            html.Label(
+                [parameter.label, " ", symbol],
+                htmlFor=f"box-{name}",
+                className="label",
+                title=parameter.help,
+            ),
             typed_box(name),
         ]
         if parameter.stops:

@@ -68,8 +68,9 @@ def gauges(
             share=round(min(2.0, courant), 3),
         ),
         "cfl": Gauge(
-            from_log(expected.log_cfl, 6 if scenario.grid.dt else 3),
+            from_log(expected.log_cfl),
             "within its limit of 1" if expected.log_cfl <= 0 else "over 1, so no proof",
+            exact=from_log(expected.log_cfl, 6) if scenario.grid.dt else "",
         ),
         "k_o": Gauge(from_log(expected.log_k_o), "floor for w's slope"),
         "corrected": Gauge(

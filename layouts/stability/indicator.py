@@ -53,7 +53,20 @@ def indicator(
         gauges(scenario, expected, history, met),
         expected.dt_limit if explicit else None,
         history_charts(history, expected) if charts and history else {},
+        _automatic_steps(scenario, expected, history),
     )
+
+
+def _automatic_steps(
+    scenario: Scenario, expected: Forecast, history: History | None
+) -> list[float]:
+    if scenario.grid.dt is not None:
+        return []
+    if history:
+        return [float(history.dt.min()), float(history.dt.max())]
+    if scenario.scheme.method == "explicit":
+        return sorted([expected.courant * expected.dt_limit, expected.dt])
+    return []
 
 
 def _explicit_verdict(

@@ -41,7 +41,7 @@ def test_a_keyboard_reaches_the_menus_and_the_theme_is_remembered(visit):
     keyboard = explorer.page.keyboard
     for key in ("Tab", "Tab", "Tab", "Enter", "Tab", "Tab", "Tab", "Enter"):
         keyboard.press(key)
-    expect(explorer["#gauge-cfl"]).to_have_text("162.002")
+    expect(explorer["#gauge-cfl-exact"]).to_have_text("162.002")
     expect(explorer["#menu-presets summary"]).to_be_focused()
     for key in ("Tab", "Tab", "Tab", "Tab", "Tab", "Enter"):
         keyboard.press(key)

@@ -75,6 +75,31 @@ def test_the_page_opens_on_four_large_surfaces_that_can_be_trusted(visit):
     assert 5 < explorer.page.evaluate(in_page("gapToTick")) < 14
 
 
+def test_a_laptops_first_screen_has_the_equation_and_the_main_sliders_and_help_is_a_click_away(
+    revisit,
+):
+    explorer = revisit("", size=LAPTOP)
+    for name in ("volatility", "drift", "impact", "risk_aversion", "horizon", "nx", "nr"):
+        assert is_in_sight(explorer, f"#slider-{name}"), name
+    assert is_in_sight(explorer, ".equation") and is_in_sight(explorer, "#intro")
+    words = "How much the price moves at random."
+    expect(explorer.thumb("volatility")).to_have_accessible_description(words)
+    for is_visible in (True, False):
+        explorer.press("Explain")
+        expect(explorer.page.get_by_text(words)).to_be_visible(visible=is_visible)
+
+
+def test_with_automatic_steps_the_handle_stands_at_the_shortest(revisit):
+    explorer = revisit(DEFAULT)
+    shortest = solve(DEFAULT).history.dt.min()
+    explorer.thumb("dt").press("ArrowRight")
+    assert shortest < explorer.settle().value("dt") < 1.3 * shortest
+    explorer.thumb("dt").press("Home")
+    expect(explorer.settle()["#box-dt"]).to_have_value("")
+    explorer.thumb("dt").press("ArrowLeft")
+    assert shortest / 1.7 < explorer.settle().value("dt") < shortest
+
+
 def test_nothing_moves_while_a_step_is_dragged_across_its_mark(revisit):
     def places(*parts):
         return [explorer[part].bounding_box() for part in ("#indicator", "#slider-dt", *parts)]

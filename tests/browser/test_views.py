@@ -53,7 +53,7 @@ def test_pinning_a_run_and_moving_a_slider_compares_them(revisit):
 def test_walking_through_a_lesson(revisit):
     explorer = revisit(DEFAULT)
     explorer.choose("lessons", "The paper's example 1")
-    expect(explorer["#gauge-cfl"]).to_have_text("162.002")
+    expect(explorer["#gauge-cfl-exact"]).to_have_text("162.002")
     steps = read_lessons()["example-1"].steps
     for number, step in enumerate(steps, 1):
         expect(explorer["#lesson h2"]).to_have_text(step.title)

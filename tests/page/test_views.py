@@ -113,7 +113,8 @@ def test_an_error_too_small_for_its_reference_is_not_claimed():
 def test_the_error_panel_gives_the_papers_percentage():
     reply = OfflinePage().show(EXAMPLE_1, axes="tx", r="-43.33", error="relative")
     assert "2.445%" in reply["content"]["panels"]["error"]["note"]
-    assert reply["indicator"]["gauges"]["cfl"]["value"] == "162.002"
+    assert reply["indicator"]["gauges"]["cfl"]["value"] == "162"
+    assert reply["indicator"]["gauges"]["cfl"]["exact"] == "162.002"
 
 
 @pytest.mark.parametrize("supremum", [0.0, 0.5])

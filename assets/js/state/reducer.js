@@ -63,6 +63,7 @@ export function initialState(config, { pageId, ...browser }) {
     notice: "",
     drawerOpen: false,
     detailsOpen: false,
+    helpOpen: false,
     movedSliders: [],
     axisResets: 0,
     camerasLinked: true,

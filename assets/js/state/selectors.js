@@ -48,12 +48,23 @@ export const stopsOf = (state, name) =>
   state.config.controls[name]?.stops ??
   [];
 
+/** The shortest and the longest automatic step, which Δt's slider shows. Empty if Δt is fixed, and
+ * while its handle is held. @param {State} state */
+export const automaticSteps = (state) =>
+  textOf(state, "dt") || state.drag?.name === "dt" ? [] : (state.indicator?.automaticSteps ?? []);
+
 /** The index of the stop nearest to a slider's value, or −1 if the value is not a number.
  * @param {State} state @param {string} name */
 export function positionOf(state, name) {
   const slider = frameSliderOf(state, name);
   const stops = stopsOf(state, name);
   const typed = textOf(state, optionOf(state, name));
+  const [shortestStep] = name === "dt" ? automaticSteps(state) : [];
+  if (shortestStep) {
+    // Stop 0 is "automatic" itself, and the handle must not stand beyond the step that is stable.
+    const count = stops.filter((stop) => stop && Number(stop) <= shortestStep).length;
+    return Math.min(Math.max(count, 1), stops.length - 1);
+  }
   if (stops.includes(typed)) return stops.indexOf(typed);
   if (slider) return slider.index;
   const value = Number(state.controls.numbers[name] || typed || Number.NaN);

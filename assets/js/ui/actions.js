@@ -31,6 +31,7 @@ const ACTIONS = {
   pin: () => ({ type: "togglePin" }),
   focus: (panel, state) => ({ type: "focusPanel", panel: state.settings.page.focus ? "" : panel }),
   history: () => ({ type: "toggle", what: "detailsOpen" }),
+  explain: () => ({ type: "toggle", what: "helpOpen" }),
   theme: () => ({ type: "toggle", what: "theme" }),
   introduced: () => ({ type: "toggle", what: "introDismissed" }),
   "link-cameras": () => ({ type: "toggle", what: "camerasLinked" }),

@@ -3,6 +3,7 @@
 
 import { AVERSION_CURVE } from "../state/curve.js";
 import {
+  automaticSteps,
   frameSliderOf,
   positionOf,
   shareAlong,
@@ -56,7 +57,7 @@ export function createControls(config) {
     }
     showChoices(state);
     showMessages(state);
-    showCourantLimit(state);
+    showStepMarks(state);
     showFeatured(state);
   };
 }
@@ -77,6 +78,7 @@ function showSlider(state, name, input) {
   input.disabled = isDisabled(state, name);
   const valueText = frames?.labels[position] ?? (textOf(state, name) || control.omitted);
   setAttr(input, "aria-label", frames ? `Value of ${frames.name} shown` : control.label);
+  if (control) setAttr(input, "aria-describedby", `help-${name}`);
   setAttr(input, "aria-valuetext", valueText);
   if (frames) setText(byId(`${name}-label`), valueText);
 }
@@ -118,18 +120,27 @@ function showMessages({ controls: { errors, notes, barred, shown } }) {
   }
 }
 
-/** Mark the place on the Δt slider where the Courant number reaches 1. @param {State} state */
-function showCourantLimit(state) {
-  const limit = state.indicator?.dtLimit;
-  const share = limit ? shareAlong(stopsOf(state, "dt"), limit) : null;
-  const slider = byId("slider-dt");
-  setAttr(slider, "data-limit", share === null ? "" : "Courant 1");
-  setAttr(
-    slider,
-    "title",
-    limit ? `The Courant number reaches 1 at Δt = ${limit.toPrecision(2)}` : "",
-  );
-  slider.style.setProperty("--limit", String(share ?? 0));
+/** On Δt's slider, mark where the Courant number reaches 1, and the range of the automatic steps.
+ * @param {State} state */
+function showStepMarks(state) {
+  const [slider, stops] = [byId("slider-dt"), stopsOf(state, "dt")];
+  const [limit, steps] = [state.indicator?.dtLimit, automaticSteps(state)];
+  const limitShare = limit ? shareAlong(stops, limit) : null;
+  setAttr(slider, "data-limit", limitShare === null ? "" : "Courant 1");
+  setAttr(slider, "data-limit-side", (limitShare ?? 0) > 0.6 ? "left" : "right");
+  slider.style.setProperty("--limit", String(limitShare ?? 0));
+
+  const longest = steps[1] ?? 0;
+  const longestShare = shareAlong(stops, longest) ?? Number(longest > Number(stops.at(-1)));
+  setAttr(slider, "data-automatic", steps.length > 0);
+  slider.style.setProperty("--longest", String(longestShare));
+
+  const brief = (/** @type {number} */ step) => Number(step.toPrecision(2));
+  const sentences = [
+    steps.length && `The automatic steps range from ${steps.map(brief).join(" to ")}.`,
+    limit && `With a fixed Δt of ${brief(limit)}, the Courant number reaches 1.`,
+  ];
+  setAttr(slider, "title", sentences.filter(Boolean).join(" "));
 }
 
 /** Lessons, embeds, present mode and phones feature a few controls. This moves those to the top of

@@ -42,8 +42,10 @@ function showPageMode(state) {
     embedded: page.embed,
     presenting: page.present && !page.embed,
     drawer: state.drawerOpen,
+    explaining: state.helpOpen,
   };
   for (const [name, on] of Object.entries(modes)) body.classList.toggle(name, Boolean(on));
+  setAttr(byId("explain"), "aria-pressed", state.helpOpen);
   setVisible(byId("lesson"), page.lesson);
   const hidesIntro = page.lesson || page.embed || page.present || !state.serverVersion;
   setVisible(byId("intro"), !state.introDismissed && !hidesIntro);
@@ -103,6 +105,8 @@ function showIndicator({ indicator, status, detailsOpen, shown }) {
     const gauge = indicator?.gauges[name];
     setText(byId(`gauge-${name}`), gauge?.value ?? "–");
     setText(byId(`gauge-${name}-status`), gauge?.status ?? "");
+    const exact = document.getElementById(`gauge-${name}-exact`);
+    if (exact) setText(exact, gauge?.exact || (gauge?.value ?? "–"));
   }
   const [bar, courant] = [byId("courant-bar"), indicator?.gauges.courant];
   setVisible(bar, typeof courant?.share === "number");
