@@ -31,7 +31,7 @@ def _weights(scenario: Scenario, dt: float) -> tuple[Array, float]:
     diffusion = dt / 2 * (model.volatility * grid.x / grid.dr) ** 2
     advection = dt * model.drift * grid.x / grid.dr
     on_fwd, on_back = diffusion + np.maximum(advection, 0), np.minimum(advection, 0) - diffusion
-    on_trade = dt * grid.dr / (4 * model.cost.impact * grid.dx**2)
+    on_trade = dt * grid.dr / (4 * model.impacts[0] * grid.dx**2)
     return np.array([diffusion, on_fwd, on_back]), on_trade
 
 

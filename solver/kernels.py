@@ -7,6 +7,7 @@ from solver import references, schemes
 # The slowest to compile stand at the two ends.
 _STEPS = (
     partial(schemes.warm_up, "explicit"),
+    partial(schemes.warm_up, "explicit", rates=[1], marginal_costs=[1]),
     references.warm_up,
     partial(schemes.warm_up, "implicit"),
 )

@@ -16,7 +16,7 @@ import numpy as np
 from solver.errors import ScenarioError
 from solver.model.asset_names import IN_COST, IN_GRID, IN_MODEL, make_axes, make_model, names_of
 from solver.model.catalogue import PARAMETERS, PATHS
-from solver.model.cost import Cost
+from solver.model.cost import ConvexCost, Cost
 from solver.model.grid import Axis, Grid
 from solver.model.model import Model
 from solver.model.parameter import declared
@@ -66,12 +66,14 @@ def _convert_grid(grid: Grid, changes: Fields) -> None:
 def _convert_model(model: Model, changes: Fields) -> None:
     values = {name: getattr(model, name) for name in _MODEL_NAMES} | _checked(changes)
     cost = values.pop("cost")
-    if not isinstance(cost, Cost):
+    if not isinstance(cost, ConvexCost):
         raise ScenarioError(Cost.path, "must be a cost, such as another model's `cost`.")
-    impacts = {"impact": cost.impact, "impact2": cost.impact2}  # type: ignore[attr-defined]
+    impacts = {name: getattr(cost, name) for name in IN_COST if isinstance(cost, Cost)}
     made = make_model(values, {}, model.utility)
     costs = model.costs
-    if "cost" in changes or "assets" in changes:
+    if not isinstance(cost, Cost):
+        costs = (cost,) * made.assets
+    elif "cost" in changes or "assets" in changes:
         plain = _with_impact2(cost, _IMPACT2)
         costs = tuple(replace(plain, impact=impacts[n]) for n in names_of("impact", made.assets))
     # With one asset, values for a second wait until `assets` is 2, and a Scenario refuses them.
@@ -209,10 +211,13 @@ def _with_impact2(cost: Cost, impact2: Any) -> Cost:
     return copy
 
 
-def _cost(model: Model) -> Cost:
+def _cost(model: Model) -> ConvexCost:
     """The first asset's cost, which also told the second's impact."""
     first, *others = model.costs
-    impact2 = others[0].impact if others else vars(model).get("_unused", {}).get("impact2")
+    if not isinstance(first, Cost):
+        return first
+    unused = vars(model).get("_unused", {})
+    impact2 = getattr(others[0], "impact", None) if others else unused.get("impact2")
     return first if impact2 is None else _with_impact2(first, impact2)
 
 

@@ -4,6 +4,7 @@ import math
 
 from solver import Scenario, ScenarioError
 from solver.analysis.effort import expected_steps, expected_work
+from solver.precise import PRECISE_METHOD
 
 MOST_NODES = 401 * 401  # with two assets, 54 along each axis
 MOST_FRAMES = 24
@@ -35,7 +36,7 @@ def check_limits(scenario: Scenario, marches: bool = True) -> None:
     allowed = min(MOST_SERVED_STEPS, MOST_WORK * steps / expected_work(scenario))
     if not steps <= allowed:
         remedy = "Raise Δt" if grid.dt else "Raise t₀"
-        if not grid.dt and scenario.assets == 1:
+        if not grid.dt and scenario.assets == 1 and PRECISE_METHOD.covers(scenario.model):
             remedy += ", use the precise method"
         raise ScenarioError(
             "grid.dt",

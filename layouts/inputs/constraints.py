@@ -21,7 +21,7 @@ _TWINS = {"volatility2": "volatility", "impact2": "impact", "x2_max": "x_max"}
 def moves(values: Values, texts: Mapping[str, str], moved: str) -> Iterator[Move]:
     """Apply each to `values` before asking for the next. `texts` has the hidden controls too."""
     for name, (allowed, reason) in restrictions(values).items():
-        if values[name] not in allowed:
+        if name in values and values[name] not in allowed:
             yield name, allowed[0], f"Moved to {write_value(allowed[0])}. {reason}"
     if moved == "kind":
         yield from _utility_in_same_units(values, texts)

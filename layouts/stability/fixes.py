@@ -5,6 +5,7 @@ from layouts.views.base.wording import make_fix
 from solver import Scenario
 from solver.analysis.effort import expected_steps, expected_work
 from solver.model.parameter import Value
+from solver.precise import PRECISE_METHOD
 from solver.schemes.stability import Forecast, forecast
 
 # Well within a server's limits, so that the remedy is not refused in its turn.
@@ -18,7 +19,7 @@ def stability_fix(scenario: Scenario, expected: Forecast, diverged: bool) -> Fix
     label, changes = _change(scenario, expected, diverged)
     changed = scenario.replace(**changes)
     if not changes or expected_work(changed) > _MOST_WORK or expected_steps(changed) > _MOST_STEPS:
-        return _PRECISE
+        return _PRECISE if PRECISE_METHOD.covers(scenario.model) else None
     return make_fix(label, changes)
 
 

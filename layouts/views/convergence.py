@@ -184,10 +184,11 @@ def _cost(study: ConvergenceStudy) -> PanelContent:
     data = [_points(runs.seconds, runs, name, name) for name, runs in study.by_method.items()]
     seconds = np.concatenate([runs.seconds for runs in study.by_method.values()])
     data += _unknown_below(study.by_method, seconds)
-    note = "The schemes halve all steps; the precise method tightens its tolerance."
-    precise = study.by_method["precise"].errors
-    if len(precise) > 1 and not np.ptp(precise) and not study.by_method["precise"].stopped:
-        note += " Here its first try meets every tolerance."
+    note = "The schemes halve all steps."
+    if precise := study.by_method.get("precise"):
+        note = "The schemes halve all steps; the precise method tightens its tolerance."
+        if len(precise.errors) > 1 and not np.ptp(precise.errors) and not precise.stopped:
+            note += " Here its first try meets every tolerance."
     if any(not runs.errors.all() for runs in study.by_method.values()):
         note += " An error of exactly 0 cannot be drawn."
     figure = chart(data, logarithmic("processor seconds", dtick=1), logarithmic("error of w"))

@@ -15,6 +15,7 @@ from solver.analysis.windows import axes_of, widening
 from solver.errors import ScenarioError
 from solver.model.parameter import Value
 from solver.model.scenario import Scenario
+from solver.precise import PRECISE_METHOD
 from solver.schemes.stability import forecast
 from solver.solution import OnProgress, Progress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
@@ -86,7 +87,8 @@ def find_accuracy_fix(
         if min(tried.values()) >= _SOME_HELP * share:
             break
         best, share = min(tried.items(), key=lambda trial: trial[1])
-    if share >= INACCURATE and scenario.scheme.method != "precise":
+    has_precise = scenario.scheme.method != "precise" and PRECISE_METHOD.covers(scenario.model)
+    if share >= INACCURATE and has_precise:
         precise = scenario.replace(method="precise")
         if (left := trials.share(precise)) < share:
             best, share = precise, left

@@ -12,6 +12,7 @@ from solver.analysis.windows import axes_of, refined, worst_by_frame
 from solver.arrays import Array, Mask
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
+from solver.precise import PRECISE_METHOD
 from solver.schemes import residual, solve_with_shorter_steps
 from solver.schemes.step_control import automatic_step
 from solver.solution import OnProgress, Solution, SolveError, ignore_progress
@@ -96,7 +97,8 @@ def study_convergence(
         for method in ("explicit", "implicit")
         if method == "explicit" or scenario.assets == 1
     }
-    by_method["precise"] = _tighten(scenario, truth, next(stages))
+    if PRECISE_METHOD.covers(scenario.model):
+        by_method["precise"] = _tighten(scenario, truth, next(stages))
     residuals = consistency(scenario, next(stages))
     floor = by_edges[own.boundary].floor
     cause = find_cause(scenario, refine, floor.error, next(stages)) if floor else None

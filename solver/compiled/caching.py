@@ -25,16 +25,18 @@ _IMPORT = re.compile(rb"^ *(?:from|import) (solver[\w.]*)(?: import (\([^)]*\)|.
 _DIGEST_BYTES = 32
 
 
-def keep_on_disk(kernel: Any) -> None:
-    """In NUMBA_CACHE_DIR, beside the source, or in the user's cache folder: the first writable."""
+def keep_on_disk(kernel: Any, function: Any, source: str) -> None:
+    """In NUMBA_CACHE_DIR, beside the source, or in the user's cache folder: the first writable.
+
+    `kernel` compiles `function`, and does so again if the file `source` or its imports change.
+    """
     # With no such folder, or a Numba that caches differently, each process compiles for itself.
     with suppress(ImportError, AttributeError, RuntimeError, TypeError, OSError):
         from numba.core.caching import FunctionCache
 
-        function = kernel.py_func
         numba_cache = FunctionCache(function)
         stem = Path(numba_cache.cache_path, f"{function.__module__}.{function.__name__}")
-        numba_cache._cache_file = _Entries(stem, _digest(Path(function.__code__.co_filename)))
+        numba_cache._cache_file = _Entries(stem, _digest(Path(source)))
         kernel._cache = numba_cache
         return
     _warn_of_no_cache()

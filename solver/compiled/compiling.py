@@ -28,7 +28,7 @@ def kernel(function: Function) -> Function:
     if not COMPILING:
         return np.errstate(all="ignore")(function)  # as silent as compiled code
     compiled = njit(nogil=True, **_OPTIONS)(function)
-    keep_on_disk(compiled)
+    keep_on_disk(compiled, function, function.__code__.co_filename)
     return cast(Function, compiled)
 
 

@@ -158,7 +158,9 @@ def named_values(model: Model, grid: Grid) -> dict[str, Value]:
     """The reverse of `make_model` and `make_grid`, for the names that are declared here."""
     _require_names(assets := model.assets)
     values: dict[str, Value] = {}
-    arrays = {"volatility": model.volatilities, "drift": model.drifts, "impact": model.impacts}
+    arrays = {"volatility": model.volatilities, "drift": model.drifts}
+    if isinstance(model.cost, Cost):
+        arrays["impact"] = model.impacts
     for stem, array in arrays.items():
         values |= zip(names_of(stem, assets), array.tolist(), strict=True)
     for x, axis in zip(names_of("x", assets), grid.axes, strict=True):

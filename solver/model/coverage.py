@@ -1,21 +1,25 @@
 """Which models a formula, a bound or the precise method is right for.
 
-Each names the terms that it knows. Any other must be at its default, so a term that is added to
-the model is declined by all of them until they learn it. The plain schemes need no coverage,
-because they only ask the model and its cost. The compiled ones declare what they know in
-`schemes/integrate/kernel_choice.py`.
+Each names the parameters that it knows. Any other must be at its default, so a parameter or a cost
+that is added to the model is declined by all of them until they learn it. A formula that is edited
+with no new parameter goes unnoticed here.
+
+The plain schemes need no coverage, because they only ask the model and its cost. The compiled ones
+declare what they know in `schemes/integrate/kernel_choice.py`, and are checked as well.
 """
 
 from dataclasses import dataclass
 
 from solver.errors import ScenarioError
-from solver.model.catalogue import PARAMETERS, PATHS
+from solver.model.catalogue import CHOSEN_BY, PARAMETERS, PATHS
+from solver.model.cost import COSTS, Cost
 from solver.model.model import Model
 from solver.model.parameter import Value, declared_values, quoted
 
 # Spelled out, and not read from the model, so that a new term is in none of them.
 ONE_ASSET = frozenset({"volatility", "drift", "impact"})
-ANY_COST = frozenset({"power", "spread"})
+POWER_COST = frozenset({"power", "spread"})
+CURVE_COST = frozenset({"rates", "marginal_costs", "spread"})
 SECOND_ASSET = frozenset({"assets"})  # each with the terms that one may have
 
 
@@ -28,11 +32,18 @@ class Coverage:
     utilities: tuple[str, ...] | None = None  # their kinds, if it does not take them all
 
     def covers(self, model: Model) -> bool:
-        return not self._beyond(model)
+        return all(type(cost) in COSTS for cost in model.costs) and not self._beyond(model)
 
     def require(self, model: Model) -> None:
         """Raise a ScenarioError that names the first parameter not covered, if there is one."""
+        for kind in {type(cost) for cost in model.costs}.difference(COSTS):
+            raise ScenarioError(
+                Cost.path, f"is a {kind.__name__}, which {self.name} does not cover."
+            )
         for name, value in self._beyond(model).items():
+            if name in CHOSEN_BY:
+                problem = f"must be left out for {self.name}, which does not cover such a cost."
+                raise ScenarioError(PATHS[name], problem)
             needed = self.utilities if name == "kind" else None
             allowed = " or ".join(map(quoted, needed or [PARAMETERS[name].default]))
             problem = f"must be {allowed} for {self.name}, which does not cover {quoted(value)}."

@@ -1,14 +1,15 @@
 """The nested tables of a scenario document, read into sections."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from solver.errors import ScenarioError
 from solver.model.asset_names import make_model
-from solver.model.catalogue import PARAMETERS, PATHS, TABLES, UTILITY_OF
-from solver.model.cost import Cost
+from solver.model.catalogue import CHOSEN_BY, PARAMETERS, PATHS, TABLES, UTILITY_OF, chosen_cost
+from solver.model.cost import ConvexCost, Cost
 from solver.model.model import Model
-from solver.model.parameter import Value, in_other_notation, likely_names, quoted
+from solver.model.parameter import Value, declared, in_other_notation, likely_names, quoted
 from solver.model.utility import UTILITIES, Utility
 
 
@@ -44,7 +45,41 @@ def read_model(table: object, given: set[str]) -> Model:
     values = as_table(Model.path, table, [*TABLES[Model.path], "cost", "utility"])
     cost_values = read_table(Cost.path, values.pop("cost", {}), given)
     utility = _read_utility(values.pop("utility", {}), given)
-    return make_model(_read(values, given), cost_values, utility)
+    values, kind = _read(values, given), chosen_cost(cost_values)
+    if values.get("assets", 1) > 1:
+        refuse_in_a_pair(kind)
+    cost_values = _own_values(kind, cost_values)
+    if kind is Cost:
+        return make_model(values, cost_values, utility)
+    cost_values.pop("impact2", None)  # which the scenario refuses, as of a second asset
+    return replace(make_model(values, {}, utility), costs=(kind(**cost_values),))
+
+
+def refuse_in_a_pair(kind: type[ConvexCost]) -> None:
+    """Two assets have the power law."""
+    for name, cost in CHOSEN_BY.items():
+        if issubclass(kind, cost):
+            problem = "cannot be set with assets = 2: two assets need quadratic cost, not a curve."
+            raise ScenarioError(PATHS[name], problem)
+
+
+def _own_values(kind: type[ConvexCost], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of this class of cost. Another's is refused, unless it is as good as omitted."""
+    own = {n: v for n, v in values.items() if n in declared(kind) or PARAMETERS[n].second_asset}
+    for name, value in values.items():
+        if (
+            name in own
+            or value is None
+            or (name in CHOSEN_BY and value == PARAMETERS[name].default)
+        ):
+            continue
+        if kind is Cost:
+            needed = next(first for first, cost in CHOSEN_BY.items() if name in declared(cost))
+            raise ScenarioError(PATHS[name], f"needs {needed} beside it.")
+        first = next(iter(declared(kind)))
+        problem = f"does not apply to a cost that is given by {first}. Leave out one of the two."
+        raise ScenarioError(PATHS[name], problem)
+    return own
 
 
 def _read_utility(table: object, given: set[str]) -> Utility:

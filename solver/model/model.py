@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Array, Numbers
-from solver.model.cost import Cost
+from solver.model.cost import ConvexCost
+from solver.model.cost.power_law import as_power_law
 from solver.model.parameter import Section, declare, even_stops
 from solver.model.utility import Exponential, Utility
 
@@ -28,7 +29,7 @@ class Model(Section):
     drifts: Array  # b
     volatilities: Array
     correlations: Array
-    costs: tuple[Cost, ...]  # f of each asset
+    costs: tuple[ConvexCost, ...]  # f of each asset
     offset: float | None = declare(
         label="Offset",
         symbol="B",
@@ -84,7 +85,7 @@ class Model(Section):
 
     @property
     def impacts(self) -> Array:
-        return np.array([cost.impact for cost in self.costs])
+        return np.array([as_power_law(cost).impact for cost in self.costs])
 
     # The first asset in the paper's symbols σ, b and f, for formulas that are about one asset.
 
@@ -97,7 +98,7 @@ class Model(Section):
         return float(self.drifts[0])
 
     @property
-    def cost(self) -> Cost:
+    def cost(self) -> ConvexCost:
         return self.costs[0]
 
     def alone(self, asset: int) -> "Model":

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,15 +18,20 @@ class NumberList(Parameter):
     lengths: range
 
     def checked(self, path: str, value: object) -> Value:
+        if value is None and self.when_omitted:
+            return None
         return self._each(path, value, self._number.checked)
 
     def read(self, path: str, given: object) -> Value:
+        if self._is_omitted(given):
+            return None
         items = _split(path, given) if isinstance(given, str) else given
         return self._each(path, items, self._number.read)
 
     @property
     def _number(self) -> Parameter:
-        return Parameter(**{name: part for name, part in vars(self).items() if name != "lengths"})
+        details = {name: part for name, part in vars(self).items() if name != "lengths"}
+        return replace(Parameter(**details), when_omitted="")
 
     def _each(self, path: str, items: object, check: Callable[[str, object], Any]) -> Value:
         if getattr(items, "ndim", None) == 1:  # an array, or a column of a data frame
@@ -63,3 +68,14 @@ def _split(path: str, given: str) -> list[str]:
         problem = f"it is not clear which commas in {quoted(text)} separate numbers."
         raise ScenarioError(path, f"{problem} Put semicolons between them.")
     return text.split(",")
+
+
+def out_of_order(low: float, high: float, closest: float) -> str:
+    """What is wrong with two neighbours in a list that must rise, or ""."""
+    if high == low:
+        return f"must rise, but {quoted(low)} is repeated."
+    if high < low:
+        return f"must be sorted in rising order, but {quoted(high)} comes after {quoted(low)}."
+    if high - low < closest:
+        return f"must be at least {closest:.3g} apart, and {low!r} and {high!r} are not."
+    return ""

@@ -89,9 +89,9 @@ class Parameter:
         """Check a value, first reading it from text if it is text."""
         if not isinstance(given, str):
             return self.checked(path, given)
-        text = " ".join(given.lower().split())
-        if self.when_omitted and text in {*_WORDS_FOR_OMITTED, self.when_omitted.lower()}:
+        if self._is_omitted(given):
             return None
+        text = " ".join(given.lower().split())
         if self.choices:
             return self.checked(path, text)
         try:
@@ -102,6 +102,12 @@ class Parameter:
             found = quoted(given.strip()) if text else "empty"
             raise ScenarioError(path, f"must be {self.allowed}, not {found}.") from None
         return self.checked(path, number)
+
+    def _is_omitted(self, given: object) -> bool:
+        if not (self.when_omitted and isinstance(given, str | None)):
+            return False
+        text = " ".join((given or "").lower().split())
+        return text in {*_WORDS_FOR_OMITTED, self.when_omitted.lower()}
 
     def _as_float(self, value: object) -> float:
         """NaN for what is no number."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.arrays import Array, Numbers
 from solver.model.cost import Cost
+from solver.model.cost.power_law import as_power_law
 from solver.model.model import Model
 from solver.model.utility import Utility
 
@@ -38,8 +39,8 @@ class Portfolio:
 def portfolios(model: Model) -> list[Portfolio]:
     """One for each asset. A single asset is its own."""
     if model.assets == 1:
-        one = np.ones(1)
-        return [Portfolio(model.volatility, model.drift, model.cost, model.utility, one, one)]
+        one, cost = np.ones(1), as_power_law(model.cost)
+        return [Portfolio(model.volatility, model.drift, cost, model.utility, one, one)]
     roots = np.sqrt(model.impacts)
     variances, vectors = np.linalg.eigh(model.covariance / np.outer(roots, roots))
     variances = np.maximum(variances, 0.0)

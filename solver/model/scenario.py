@@ -16,7 +16,7 @@ from solver.errors import ScenarioError
 from solver.model.asset_names import make_axes, make_grid, named_values
 from solver.model.catalogue import PARAMETERS, PATHS, TABLES, applicable, restrictions
 from solver.model.cost import Cost
-from solver.model.document import as_table, nested, read_model, read_table
+from solver.model.document import as_table, nested, read_model, read_table, refuse_in_a_pair
 from solver.model.grid import Grid
 from solver.model.model import Model
 from solver.model.parameter import Value, declared_values, quoted
@@ -149,9 +149,11 @@ class Scenario:
             object.__setattr__(self, "grid", replace(self.grid, axes=axes))
 
     def _check_pair(self) -> None:
+        for cost in self.model.costs:
+            refuse_in_a_pair(type(cost))
         values = self.values()
         for name, (allowed, reason) in restrictions(values).items():
-            if values[name] not in allowed:
+            if name in values and values[name] not in allowed:
                 options = " or ".join(map(quoted, allowed))
                 problem = f"must be {options} with assets = 2, not {quoted(values[name])}."
                 raise ScenarioError(PATHS[name], f"{problem} {reason}")

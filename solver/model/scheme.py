@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from solver.model.parameter import Section, declare
+from solver.model.stencil import STENCILS
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Scheme(Section):
         label="Stencil",
         help="Upwind stays monotone when w is steep in r.",
         default="paper",
-        choices=("paper", "upwind"),
+        choices=tuple(STENCILS),
         rare=True,
     )
     tolerance: float = declare(

@@ -9,7 +9,7 @@ from solver.model.scenario import Scenario
 from solver.model.utility import Exponential
 from solver.precise.integration.budget import WORK_LIMIT, Budget
 from solver.precise.refinement.blocks import block_maxima, on_nodes
-from solver.precise.refinement.method import refine_to_tolerance
+from solver.precise.refinement.method import PRECISE_METHOD, refine_to_tolerance
 from solver.references.bracket import middle_of_bracket
 from solver.references.closed_form import CLOSED_FORM
 from solver.references.exponential import exponential_solution
@@ -36,6 +36,8 @@ def solve_reference(scenario: Scenario, times: Array, on_progress: OnProgress) -
     bounded = middle_of_bracket(scenario, times, lambda _: on_progress(Progress(0.0)))
     if bounded.meets(tolerance):
         return bounded.solution(scenario, "bracket", times)
+    if not PRECISE_METHOD.covers(model):
+        return bounded.solution(scenario, "bracket", times, converged=False)
     budget = Budget(WORK_LIMIT, on_progress)
     try:
         precise, converged = refine_to_tolerance(scenario, times, budget, _COARSEST)

@@ -14,13 +14,13 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.estimate import Estimate, rounding
-from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
+from solver.model.coverage import CURVE_COST, ONE_ASSET, POWER_COST, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
 from solver.model.utility import Mixture, Utility
 from solver.references.exponential import Optimum, optimum
 from solver.solution import OnProgress, Progress, ignore_progress
 
-BRACKET = Coverage("the bracket", ONE_ASSET | ANY_COST | SECOND_ASSET)
+BRACKET = Coverage("the bracket", ONE_ASSET | POWER_COST | CURVE_COST | SECOND_ASSET)
 
 _STRATEGIES = 5
 

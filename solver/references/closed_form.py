@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.cost.power_law import as_power_law
 from solver.model.coverage import ONE_ASSET, SECOND_ASSET, Coverage
 from solver.model.model import Model
 from solver.model.portfolios import Portfolio
@@ -24,7 +25,7 @@ def least_cost(
 
     Then ψ = A(J − r). Everything is written in z = κt, so that σ = 0 and huge κt are both safe.
     """
-    impact, drift = model.cost.impact, model.drift
+    impact, drift = as_power_law(model.cost).impact, model.drift
     z = t * model.volatility * math.sqrt(aversion / (2 * impact))
     curvature = impact / (t * _tanh_ratio(z))  # λκ coth κt
     lean = drift * t / 2 * _tanh_ratio(z / 2)  # b tanh(κt/2) / κ
@@ -34,7 +35,7 @@ def least_cost(
 
 def exposure(model: Model | Portfolio, aversion: float, t: Array, x: Array) -> Array:
     """∫x² dt along the best path, which is the derivative of J in ½Aσ²."""
-    impact, drift = model.cost.impact, model.drift
+    impact, drift = as_power_law(model.cost).impact, model.drift
     z = t * model.volatility * math.sqrt(aversion / (2 * impact))
     selling = (1 - _tanh_remainder(z) / _tanh_ratio(z) ** 2) / 2
     leaning = (_tanh_ratio(z / 2) ** 2 - _tanh_remainder(z / 2)) / 2

@@ -67,19 +67,19 @@ def step(
 
 def jacobian(equation: Equation, w: Array, dt: float) -> tuple[Array, Array, Array]:
     """How F at a node moves with w[k−1], with w[k] and with w[k+1]."""
-    (_, _, g), dr = differences(equation, w), equation.dr
+    square, dr = equation.stencil.square(*differences(w)), equation.dr
     diffusion, advection = equation.variance / dr**2 / 2, equation.drift / dr
 
     # The derivatives of H with respect to back, fwd and m.
-    by_g = 2 * diffusion * g
-    by_back = np.minimum(advection, 0) - diffusion + by_g * equation.upwind
-    by_fwd = np.maximum(advection, 0) + diffusion + by_g * (not equation.upwind)
-    by_drop = np.zeros(g.shape)
+    by_back = np.minimum(advection, 0) + diffusion * (square.by_back - 1)
+    by_fwd = np.maximum(advection, 0) + diffusion * (square.by_fwd + 1)
+    by_drop = np.zeros_like(w[..., 1:-1])
     for cost, dx, q in zip(equation.costs, equation.spacings, prices(equation, w), strict=True):
         rate = cost.best_rate(q)
-        by_back -= cost.of_rate(rate) / dr
-        by_drop -= rate / dx
-    return dt * by_back, 1 - dt * (by_back - by_fwd + by_drop), -dt * by_fwd
+        by_back = by_back - cost.of_rate(rate) / dr
+        by_drop -= np.abs(rate) / dx
+    diagonal = 1 - dt * (by_back - by_fwd + by_drop)
+    return dt * by_back, diagonal, np.broadcast_to(-dt * by_fwd, diagonal.shape)
 
 
 def solve_tridiagonal(lower: Array, diagonal: Array, upper: Array, right: Array) -> Array:

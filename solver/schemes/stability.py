@@ -10,18 +10,19 @@ from functools import lru_cache
 import numpy as np
 
 from solver.arrays import Array, log_spaced
-from solver.model.cost import Cost
-from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
-from solver.model.model import Model
+from solver.model.cost.derived import conjugate_at_speed, is_even, log_best_speed, speed_and_price
+from solver.model.coverage import CURVE_COST, ONE_ASSET, POWER_COST, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
+from solver.model.stencil import STENCILS
+from solver.schemes.equation import largest_steady_cost, largest_terms
 from solver.schemes.step_control import automatic_step, expected_courant_rate
 from solver.solution import Solution
 
-PROOF = Coverage("the paper's proof", ONE_ASSET | ANY_COST | SECOND_ASSET)
+PROOF = Coverage("the paper's proof", ONE_ASSET | POWER_COST | CURVE_COST | SECOND_ASSET)
 _ROUNDING = 1e-9
-# Found on random scenarios, not proved: the gap from which the paper's stencil may fail at any
-# step, and the most by which imposed edges were seen to shorten the longest stable step.
-_HARMFUL_GAP, _MOST_STRAIN = 3.0, 4.0
+# Found on random scenarios, not proved: the gap from which a stencil may fail at any step, in units
+# of its monotone jump, and the most by which imposed edges were seen to shorten the stable step.
+_HARMFUL_GAPS, _MOST_STRAIN = 6.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def forecast(scenario: Scenario) -> Forecast:
         courant,
         dt,
         dt_limit=1 / fastest,
-        edges_upset_stencil=scenario.scheme.stencil == "paper" and gap > _HARMFUL_GAP,
+        edges_upset_stencil=gap > _HARMFUL_GAPS * STENCILS[scenario.scheme.stencil].monotone_jump,
         edges_upset_steps=grid.dt is not None and courant * _edge_strain(scenario, gap) > 1,
     )
 
@@ -129,9 +130,9 @@ def _edge_gap(scenario: Scenario, times: Array) -> float:
     """
     if scenario.scheme.boundary != "paper":
         return 0.0
-    model, limits = scenario.model, scenario.model.utility.aversion_limits
+    limits = scenario.model.utility.aversion_limits
     variance, drift = _largest_variance(scenario), _largest_drift(scenario)
-    trading = model.steady_cost(times, tuple(_largest_positions(scenario)))
+    trading = largest_steady_cost(scenario, times)
     above = (trading + times * (max(limits) * variance / 6 + drift / 2)).min() - trading[-1]
     risk = min(limits) * variance
     earning = drift - risk / 2 if risk <= drift else drift**2 / (2 * risk)
@@ -147,7 +148,7 @@ def _edge_strain(scenario: Scenario, gap: float) -> float:
     if scenario.scheme.boundary == "open":
         return 1.0
     grid, largest = scenario.grid, _largest_positions(scenario)
-    cost = float(scenario.model.steady_cost(grid.start, tuple(largest)))
+    cost = float(largest_steady_cost(scenario, grid.start))
     early_error = cost * float((scenario.spacings / largest).max())
     return min(1 + early_error / (3 * grid.dr) + min(gap, _MOST_STRAIN) ** 2, _MOST_STRAIN)
 
@@ -158,7 +159,8 @@ def _log_k_o(scenario: Scenario) -> float:
     aversion = min(model.utility.aversion_limits)
     # Drift can be worth money, but no more than with no risk, or with no cost.
     trades = zip(model.costs, model.drifts, strict=True)
-    windfall = horizon * sum(float(cost.conjugate(drift * horizon)) for cost, drift in trades) / 2
+    gains = (cost.conjugate(np.array([1, -1]) * drift * horizon).max() for cost, drift in trades)
+    windfall = horizon * float(sum(gains)) / 2
     if (risk := 2 * aversion * float(np.linalg.eigvalsh(model.covariance)[0])) > 0:
         windfall = min(windfall, horizon * float(model.drifts @ model.drifts) / risk)
     log_g = model.utility.log_loss(scenario.grid.r_max + windfall)
@@ -172,7 +174,7 @@ def _log_printed_rate(scenario: Scenario, log_k_o: float) -> float:
     grid = scenario.grid
     trading = -math.log(grid.dr) - 2 * (math.log(grid.dx) + log_k_o)
     both = np.logaddexp(_log(_largest_variance(scenario) / grid.dr**2), trading)
-    return math.log(3 / (8 * scenario.model.cost.impact)) + float(both)
+    return math.log(3 / (8 * scenario.model.impacts[0])) + float(both)
 
 
 def _log_corrected_rate(scenario: Scenario, log_k_o: float) -> float:
@@ -181,7 +183,7 @@ def _log_corrected_rate(scenario: Scenario, log_k_o: float) -> float:
     terms = [_log(1.5 * _largest_variance(scenario) / dr**2 + _largest_drift(scenario) / dr)]
     sharper = math.log(3 / 4) if _is_first_case(scenario) else 0.0
     for cost, dx in zip(scenario.model.costs, scenario.spacings, strict=True):
-        log_rate = _log_best_rate(cost, -math.log(2 * dx) - log_k_o)
+        log_rate = log_best_speed(cost, -math.log(2 * dx) - log_k_o)
         terms.append(sharper + log_rate - math.log(dx * dr) - log_k_o)
     return float(np.logaddexp.reduce(terms))
 
@@ -189,12 +191,6 @@ def _log_corrected_rate(scenario: Scenario, log_k_o: float) -> float:
 def _is_first_case(scenario: Scenario) -> bool:
     """The paper treats one asset with f = λξ² and no drift on its own."""
     return scenario.assets == 1 and scenario.model.cost.is_quadratic and scenario.model.drift == 0
-
-
-def _log_best_rate(cost: Cost, log_price: float) -> float:
-    spread_share = math.exp(min(_log(cost.spread) - log_price, 0.0))
-    log_excess = log_price + _log(1 - spread_share)
-    return (log_excess - math.log(cost.power * cost.impact)) / (cost.power - 1)
 
 
 def _log(value: float) -> float:
@@ -206,40 +202,37 @@ def _largest_positions(scenario: Scenario) -> Array:
 
 
 def _largest_variance(scenario: Scenario) -> float:
-    return _variance_and_drift(scenario.model, *(axis.largest for axis in scenario.grid.axes))[0]
+    return largest_terms(scenario.model, *(axis.largest for axis in scenario.grid.axes))[0]
 
 
 def _largest_drift(scenario: Scenario) -> float:
-    return _variance_and_drift(scenario.model, *(axis.largest for axis in scenario.grid.axes))[1]
-
-
-@lru_cache(maxsize=16)  # one forecast asks seven times
-def _variance_and_drift(model: Model, *largest: float) -> tuple[float, float]:
-    """The largest size of each, for revenue, at the corners of a window this wide."""
-    corners = np.ix_(*([-x, x] for x in largest))
-    variance, drift = model.revenue_variance(corners), model.revenue_drift(corners)
-    return float(variance.max()), float(np.abs(drift).max())
+    return largest_terms(scenario.model, *(axis.largest for axis in scenario.grid.axes))[1]
 
 
 def _largest_cost_step(scenario: Scenario) -> float:
     """A bound of what one more cell of shares costs.
 
-    Along a best path (p − 1)λ|ξ|^p less the cost of risk is constant, and at the end |ξ| ≤ x/t.
+    Along a best path ξf′(ξ) − f(ξ) less the cost of risk is constant, and at the end |ξ| ≤ x/t.
     """
-    model, grid, power = scenario.model, scenario.grid, scenario.model.cost.power
+    model, grid = scenario.model, scenario.grid
     holding = max(model.utility.aversion_limits) * _largest_variance(scenario) / 2
-    steady = model.impacts @ (_largest_positions(scenario) / grid.start) ** power
-    rates = ((steady + holding / (power - 1)) / model.impacts) ** (1 / power)
-    prices = model.cost.spread + power * model.impacts * rates ** (power - 1)
+    steady = sum(map(conjugate_at_speed, model.costs, _largest_positions(scenario) / grid.start))
+    prices = np.array([speed_and_price(cost, steady + holding)[1] for cost in model.costs])
     return float(((prices + np.abs(model.drifts) * grid.horizon) * scenario.spacings).max())
 
 
 def _first_courant_rate(scenario: Scenario) -> float:
     """The Courant rate of the first step, from ũ at the outermost positions that are marched."""
+    sides = (1.0,) if all(map(is_even, scenario.model.costs)) else (1.0, -1.0)
+    return max(_first_courant_rate_on(scenario, side) for side in sides)
+
+
+def _first_courant_rate_on(scenario: Scenario, side: float) -> float:
+    """The same for long positions if `side` is 1, and for short ones if it is −1."""
     model, grid, scheme = scenario.model, scenario.grid, scenario.scheme
 
     def start(held: list[float]) -> Array:
-        w = model.steady_log_loss(grid.start, tuple(map(np.array, held)), grid.r)
+        w = model.steady_log_loss(grid.start, tuple(side * x for x in held), grid.r)
         return np.logaddexp(0.0, w - math.log(model.headroom)) if model.headroom else w
 
     last = -1 if scheme.boundary == "open" else -2
@@ -247,14 +240,15 @@ def _first_courant_rate(scenario: Scenario) -> float:
     w = start(outer)
     drops = -np.diff(w)
     back = drops[:-1]
-    jump = back if scheme.stencil == "upwind" else drops[1:]
-    variance, drift = _variance_and_drift(model, *outer)
+    square = STENCILS[scheme.stencil].square(-back, -drops[1:])
+    jump = (np.abs(square.by_back) + np.abs(square.by_fwd)) / 2
+    variance, drift = largest_terms(model, *outer)
     total = variance / grid.dr**2 * (1 + jump) + drift / grid.dr
     for asset, (cost, dx) in enumerate(zip(model.costs, scenario.spacings, strict=True)):
         inner = [*outer[:asset], scenario.positions[asset][last - 1], *outer[asset + 1 :]]
         gain = np.maximum(w - start(inner), 0)[1:-1]
         with np.errstate(over="ignore", invalid="ignore"):
             price = np.divide(gain * grid.dr, back * dx, out=np.zeros_like(gain), where=back > 0)
-            rate = cost.best_rate(price)
-            total = total + rate / dx + cost.of_rate(rate) / grid.dr
+            rate = cost.best_rate(side * price)
+            total = total + np.abs(rate) / dx + cost.of_rate(rate) / grid.dr
     return max(float(np.nan_to_num(total, nan=np.inf).max()), 1e-300)

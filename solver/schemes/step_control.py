@@ -7,8 +7,10 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.compiled.compiling import compilable
+from solver.model.cost.derived import growth_power, speed_and_price
 from solver.model.grid import MOST_STEPS
 from solver.model.scenario import Scenario
+from solver.schemes.equation import largest_terms
 from solver.schemes.time_loop import (
     ACCEPTED,
     DIVERGED,
@@ -111,7 +113,12 @@ def first_step(scenario: Scenario, control: StepControl) -> float:
     """The step to try first. Near the deadline w_t is proportional to t to the power −p."""
     if scenario.scheme.method == "explicit":
         return control.longest
-    return min(control.limit * scenario.grid.start / scenario.model.cost.power, control.longest)
+    return min(control.limit * scenario.grid.start / _starting_power(scenario), control.longest)
+
+
+def _starting_power(scenario: Scenario) -> float:
+    grid = scenario.grid
+    return growth_power(scenario.model.cost, grid.axes[0].largest / grid.start)
 
 
 def next_targets(scenario: Scenario, factor: float, taken: int, count: int) -> Array:
@@ -148,7 +155,7 @@ def automatic_steps(scenario: Scenario, t: float) -> float:
     e_foldings = math.log(t / grid.start)
     if scenario.scheme.method == "implicit":
         capped = FEWEST_STEPS["implicit"] * (t - grid.start) / grid.horizon
-        return capped + e_foldings * scenario.model.cost.power / IMPLICIT_ERROR
+        return capped + e_foldings * _starting_power(scenario) / IMPLICIT_ERROR
     times = grid.start * np.exp(e_foldings * _MIDPOINTS)
     return e_foldings * float(np.mean(times / automatic_step(scenario, times)))
 
@@ -166,18 +173,10 @@ def expected_courant_rate(scenario: Scenario, times: Array) -> Array:
     """
     model, dr = scenario.model, scenario.grid.dr
     aversion = max(model.utility.aversion_limits)
-    variance, drift = _largest_terms(scenario)
+    variance, drift = largest_terms(model, *(axis.largest for axis in scenario.grid.axes))
     holding = aversion * variance / 2 + drift
     total = np.full(times.shape, variance / dr**2 * (1 + aversion * dr) + drift / dr)
     for cost, axis in zip(model.costs, scenario.grid.axes, strict=True):
-        unhurried = (holding / ((cost.power - 1) * cost.impact)) ** (1 / cost.power)
-        rate = np.maximum(axis.largest / times, unhurried)
-        total += rate / axis.spacing + cost.of_rate(rate) / dr
+        rate = np.maximum(axis.largest / times, speed_and_price(cost, holding)[0])
+        total += rate / axis.spacing + np.maximum(cost.of_rate(rate), cost.of_rate(-rate)) / dr
     return total
-
-
-@lru_cache(maxsize=16)
-def _largest_terms(scenario: Scenario) -> tuple[float, float]:
-    """The variance and the size of the drift of revenue, wherever each is largest."""
-    model, held = scenario.model, scenario.holdings
-    return float(model.revenue_variance(held).max()), float(np.abs(model.revenue_drift(held)).max())

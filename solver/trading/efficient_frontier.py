@@ -72,7 +72,8 @@ def telling_aversions(trade: Trade) -> Array:
     if not size.any():
         size = best_schedule(trade, min(own)).holdings(np.array([horizon / 2]))[0]
     if risk := float(np.diag(basket.covariance) @ size**2):
-        impact = basket.impact @ np.abs(size / horizon) ** basket.power
+        rates = size / horizon
+        impact = max(basket.cost_of(rates).sum() - basket.spread @ np.abs(rates), 0.0)
         balance = 3 * float(impact) / risk
         ends += [balance / 30, balance * 30]
     first, last = np.clip([min(ends), max(ends)], SMALLEST, LARGEST)

@@ -10,6 +10,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.utility import Utility
 from solver.references.optimal_path import best_paths
+from solver.references.speed_law import speed_at, speed_law
 from solver.trading.convex import Effort, best_path
 from solver.trading.convex.duality import Bounds
 from solver.trading.paths import Path
@@ -122,18 +123,25 @@ def _gauss(walls: Array) -> tuple[Array, Array]:
 
 def _by_first_integral(trade: Trade, aversion: float) -> Schedule:
     """The optimal path goes to its turning point, may wait there, and goes on to 0."""
-    model, horizon, cost = trade.scenario.model, trade.horizon, trade.scenario.model.cost
+    model, horizon = trade.scenario.model, trade.horizon
     path = best_paths(model, aversion, horizon, trade.shares, step=1 / 32)
     risk = aversion * model.volatility**2 / 2
+    turn, surplus, slope = (float(part[0]) for part in (path.turn, path.surplus, path.slope))
 
-    def slowness(distance: Array) -> Array:
-        excess = path.surplus + distance * (path.slope + risk * distance)
-        return (excess / ((cost.power - 1) * cost.impact)) ** (-1 / cost.power)
+    def leg(length: float, sold: float, times: Array) -> Array:
+        law = speed_law(model.cost, math.copysign(1.0, sold))
+        rises = law.conjugates[law.conjugates > surplus] - surplus
+        with np.errstate(divide="ignore"):
+            kinks = 2 * rises / (slope + np.sqrt(slope**2 + 4 * risk * rises))
+
+        def slowness(distance: Array) -> Array:
+            return 1 / speed_at(law, surplus + distance * (slope + risk * distance))
+
+        return _offset(slowness, kinks[kinks < abs(length)], length, times)
 
     def holdings(elapsed: Array) -> Array:
-        turn = float(path.turn[0])
-        arriving = _offset(slowness, float(trade.shares[0]) - turn, elapsed)
-        leaving = _offset(slowness, -turn, horizon - elapsed)
+        approach = float(trade.shares[0]) - turn
+        arriving, leaving = leg(approach, approach, elapsed), leg(-turn, turn, horizon - elapsed)
         return (turn + leaving + arriving)[:, None]
 
     exposure = max(float(path.exposure[0]), 0.0)
@@ -141,10 +149,11 @@ def _by_first_integral(trade: Trade, aversion: float) -> Schedule:
     return Schedule(holdings, mean, model.volatility * math.sqrt(exposure))
 
 
-def _offset(slowness: Callable[[Array], Array], length: float, times: Array) -> Array:
+def _offset(slowness: Callable[[Array], Array], kinks: Array, length: float, times: Array) -> Array:
     """How far from the turning point a leg is, `times` after it was `length` away.
 
-    `slowness` is time per share. Measured from this end, a halt at the turning point is harmless.
+    `slowness` is time per share, and is smooth between the distances `kinks`. Measured from this
+    end, a halt at the turning point is harmless.
     """
     with np.errstate(divide="ignore", over="ignore"):
         if not length or not np.isfinite(slowness(np.array(abs(length) * 1e-18))).all():
@@ -158,7 +167,9 @@ def _offset(slowness: Callable[[Array], Array], length: float, times: Array) -> 
         half = (last - first) / 2
         return half * (time_per_fold(first[:, None] + half[:, None] * (1 + _NODES)) @ _WEIGHTS)
 
-    walls = np.linspace(0, 40, 401)
+    # Just beyond a kink the speed may rise like a square root, so the panels halve towards it.
+    graded = np.log(abs(length) / kinks)[:, None] - np.append(0, 0.5 ** np.arange(3, 30))
+    walls = np.union1d(np.linspace(0, 40, 401), graded.clip(0, 40))
     passed = np.append(0, between(walls[:-1], walls[1:]).cumsum())
     panel = np.clip(np.searchsorted(passed, times) - 1, 0, len(walls) - 2)
     first, folds = walls[panel], np.interp(times, passed, walls)

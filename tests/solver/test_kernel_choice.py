@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from solver import solve
+from solver import ScenarioError, reference, solve
 from solver.model.cost import Cost
+from solver.model.stencil import STENCILS, Square, Stencil
 from solver.schemes import explicit, implicit, work_per_step
 from solver.schemes.boundary import BoundaryCondition
 from solver.schemes.equation import Equation
 from solver.schemes.integrate import kernel_choice
+from tests.solver.cost_curves import UNEVEN
 from tests.solver.scheme_cases import final, small
 
 METHODS = pytest.mark.parametrize("method", ["explicit", "implicit"])
@@ -28,62 +30,77 @@ def by_hand(scenario):
     return w
 
 
-def add_a_cubic_term(monkeypatch, kind, weight):
-    """f(ξ) = λξ² + μ|ξ|³, where μ is `weight(cost)`."""
+@dataclass(frozen=True)
+class WithCubicTerm(Cost):
+    """f(ξ) = λξ² + |ξ|³."""
 
-    def of_rate(cost, rate):
-        return cost.impact * rate**2 + weight(cost) * np.abs(rate) ** 3
+    def of_rate(self, rate):
+        return self.impact * rate**2 + np.abs(rate) ** 3
 
-    def best_rate(cost, price):
-        return price / (cost.impact + np.sqrt(cost.impact**2 + 3 * weight(cost) * np.abs(price)))
+    def best_rate(self, price):
+        return price / (self.impact + np.sqrt(self.impact**2 + 3 * np.abs(price)))
 
-    def conjugate(cost, price):
-        return price * cost.best_rate(price) - cost.of_rate(cost.best_rate(price))
-
-    for method in (of_rate, best_rate, conjugate):
-        monkeypatch.setattr(kind, method.__name__, method)
+    def conjugate(self, price):
+        return price * self.best_rate(price) - self.of_rate(self.best_rate(price))
 
 
 @dataclass(frozen=True)
-class WithCubicTerm(Cost):
-    cubic: float = 1.0
+class BeyondNumba(WithCubicTerm):
+    def of_rate(self, rate):
+        return np.polynomial.Polynomial([0, 0, self.impact, 1])(np.abs(rate))
 
 
-def assert_takes_effect(scenario, before, warning):
-    with pytest.warns(UserWarning, match=f"{warning}.*plain scheme is used"):
+def with_cost(scenario, cost):
+    return replace(scenario, model=replace(scenario.model, costs=(cost,)))
+
+
+def assert_takes_effect(scenario, before, warning, instead="plain scheme"):
+    with pytest.warns(UserWarning, match=f"{warning}.*{instead} is used"):
         after = final(scenario).log_loss[0]
     np.testing.assert_allclose(after, by_hand(scenario), atol=1e-9)
     assert np.abs(after - before.log_loss[0]).max() > 1e-5
 
 
 @METHODS
-def test_a_cost_that_no_kernel_declares_goes_to_the_plain_scheme(method, monkeypatch):
-    scenario = small(method=method, dt=0.05, nr=9)
-    add_a_cubic_term(monkeypatch, WithCubicTerm, lambda cost: cost.cubic)
-    new = replace(scenario, model=replace(scenario.model, costs=(WithCubicTerm(),)))
+@pytest.mark.filterwarnings("error")
+def test_a_new_cost_is_compiled_from_its_own_methods(method):
+    scenario = with_cost(power := small(method=method, dt=0.02, nr=9), WithCubicTerm())
+    assert "own methods" in kernel_choice.choose_kernel(scenario).name
+    np.testing.assert_allclose(final(scenario).log_loss[0], by_hand(scenario), atol=1e-9)
+    assert np.abs(final(scenario).log_loss - final(power).log_loss).max() > 0.1
+    with pytest.raises(ScenarioError, match="WithCubicTerm"):
+        reference(scenario)
+
+
+def test_a_cost_that_cannot_be_compiled_goes_to_the_plain_scheme():
+    scenario = small(dt=0.02, nr=9)
+    new = with_cost(scenario, BeyondNumba())
+    assert_takes_effect(new, final(scenario), "cannot be built")
     assert work_per_step(new) > 20 * work_per_step(scenario)
-    assert_takes_effect(new, final(scenario), "does not know the cost WithCubicTerm")
 
 
 @METHODS
 def test_an_edit_to_the_cost_takes_effect(method, monkeypatch):
-    before = final(scenario := small(method=method, dt=0.05, nr=9))
-    add_a_cubic_term(monkeypatch, Cost, lambda cost: 1.0)
-    assert_takes_effect(scenario, before, "does not give the numbers")
+    before = final(scenario := small(method=method, dt=0.02, nr=9))
+    for name in ("of_rate", "best_rate", "conjugate"):
+        monkeypatch.setattr(Cost, name, getattr(WithCubicTerm, name))
+    assert_takes_effect(scenario, before, "does not give the numbers", "the cost's own methods")
 
 
 @METHODS
-def test_an_edit_to_the_stencil_takes_effect(method, monkeypatch):
+def test_an_edit_to_the_plain_scheme_takes_effect(method, monkeypatch):
     before = final(scenario := small(method=method, dt=0.05, nr=9, kind="mixture"))
     original = explicit.differences
-
-    def central(equation, w):
-        back, fwd, _ = original(equation, w)
-        return back, fwd, (back + fwd) / 2
-
-    monkeypatch.setattr(explicit, "differences", central)
+    monkeypatch.setattr(explicit, "differences", lambda w: (original(w)[0], 1.001 * original(w)[1]))
     assert_takes_effect(scenario, before, f"does not give the numbers that .*/{method}.py")
     assert work_per_step(scenario) > 100_000
+
+
+def test_an_edit_to_a_stencil_takes_effect(monkeypatch):
+    before = final(scenario := small(dt=0.05, nr=9, kind="mixture"))
+    product = Stencil(lambda back, fwd: Square(back * fwd, fwd, back), monotone_jump=1.0)
+    monkeypatch.setitem(STENCILS, "paper", product)
+    assert_takes_effect(scenario, before, "tuned kernel does not give", "general kernel")
 
 
 def test_an_edit_to_the_implicit_step_takes_effect(monkeypatch):
@@ -110,7 +127,7 @@ def test_an_edit_to_the_courant_number_takes_effect(monkeypatch):
 def test_the_unedited_kernels_pass_every_trial():
     costs = [{"power": p, "spread": spread} for p in (1.5, 2, 2.2, 3) for spread in (0, 0.1)]
     for cost, method, boundary, stencil, offset in itertools.product(
-        [*costs, {"assets": 2}],
+        [*costs, UNEVEN, {"assets": 2}],
         ("explicit", "implicit"),
         ("open", "paper", "reference"),
         ("paper", "upwind"),
@@ -119,7 +136,9 @@ def test_the_unedited_kernels_pass_every_trial():
         if method == "explicit" or "assets" not in cost:
             scheme = {"method": method, "boundary": boundary, "stencil": stencil}
             scenario = small(**cost, **scheme, offset=offset)
-            assert not kernel_choice._obstacle(kernel_choice._KERNELS[method], scenario), scenario
+            # The last kernel is for costs that have no formulas written for them.
+            for kernel in kernel_choice._KERNELS[method][:-1]:
+                assert kernel.undeclared(scenario) or not kernel_choice._fault(kernel, scenario)
 
 
 def test_a_held_slider_is_not_checked_again(monkeypatch):
@@ -129,3 +148,9 @@ def test_a_held_slider_is_not_checked_again(monkeypatch):
     moves = {"volatility": 0, "impact": 0.3, "power": 2.4, "spread": 0.1, "nx": 9, "r_max": 3}
     for name, value in (moves | {"risk_aversion": 2, "dt": None, "drift": 0.1}).items():
         solve(scenario.replace(**{name: value}), [1.01])
+
+
+def test_a_dragged_curve_is_not_checked_again(monkeypatch):
+    solve(small(**UNEVEN), [1.01])
+    monkeypatch.setattr(kernel_choice, "_check", lambda *_: pytest.fail("checked again"))
+    solve(small(rates=(1, 2), marginal_costs=(0.1, 0.5), spread=0.1), [1.01])

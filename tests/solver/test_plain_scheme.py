@@ -177,9 +177,9 @@ def test_all_three_methods_run_with_the_compiler_off():
     assert not in_a_new_process("", methods + others, NUMBA_DISABLE_JIT="1")
 
 
-def test_if_the_tuned_kernel_cannot_be_built_the_plain_scheme_runs_and_says_so():
+def test_if_the_tuned_kernel_cannot_be_built_the_general_one_runs_and_says_so():
     broken = "import sys; sys.modules['solver.compiled.lanes'] = None"
-    assert "plain scheme is used" in in_a_new_process(broken, [small(drift=0.05)])
+    assert "general kernel is used" in in_a_new_process(broken, [small(drift=0.05)])
 
 
 @pytest.mark.full

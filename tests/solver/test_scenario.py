@@ -3,7 +3,7 @@ import pytest
 
 from solver import Scenario, ScenarioError, reference, solve
 from solver.model.catalogue import PARAMETERS, applicable, restrictions
-from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
+from solver.model.coverage import ONE_ASSET, POWER_COST, SECOND_ASSET, Coverage
 from solver.model.parameter import likely_names
 from solver.model.scenario import as_scenario
 from tests.scenarios import DEFAULT
@@ -139,6 +139,6 @@ def test_a_coverage_declines_what_it_does_not_name():
     for change in ({"power": 3}, {"assets": 2}, {"kind": "mixture"}):
         model = DEFAULT.replace(**change).model
         assert not narrow.covers(model)
-        assert Coverage("that one", ONE_ASSET | ANY_COST | SECOND_ASSET).covers(model)
+        assert Coverage("that one", ONE_ASSET | POWER_COST | SECOND_ASSET).covers(model)
         with pytest.raises(ScenarioError, match=rf"{next(iter(change))}: must be .* this bound"):
             narrow.require(model)

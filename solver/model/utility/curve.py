@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from solver.arrays import Array, Numbers
-from solver.model.number_list import declare_list
+from solver.model.number_list import declare_list, out_of_order
 from solver.model.parameter import SMALLEST, quoted
 from solver.model.table import Table, evaluate, tabulate_closely
 from solver.model.utility.base import graded_knots
@@ -52,7 +52,7 @@ class Curve(Integrated):
             raise self.refuse("aversions", f"must have one number for each of the {counts}.")
         most = max(self.aversions)
         for low, high in itertools.pairwise(self.revenues):
-            if problem := _out_of_order(low, high, _CLOSEST * max(-low, high, 1 / most)):
+            if problem := out_of_order(low, high, _CLOSEST * max(-low, high, 1 / most)):
                 raise self.refuse("revenues", problem)
         if abs(furthest := max(self.revenues, key=abs)) * most > _MOST_E_FOLDINGS:
             allowed = f"within ±{_MOST_E_FOLDINGS / most:.3g} at these risk aversions"
@@ -85,16 +85,6 @@ class Curve(Integrated):
         first = self.revenues[0]
         below = graded_knots(first, 2 / self.aversions[0], self._memory, 0.0)
         return np.concatenate([below[below < first][:-1], _marginal_table(self).knots])
-
-
-def _out_of_order(low: float, high: float, closest: float) -> str:
-    if high == low:
-        return f"must rise, but {quoted(low)} is repeated."
-    if high < low:
-        return f"must be sorted in rising order, but {quoted(high)} comes after {quoted(low)}."
-    if high - low < closest:
-        return f"must be at least {closest:.3g} apart, and {low!r} and {high!r} are not."
-    return ""
 
 
 @lru_cache(maxsize=16)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.cost.power_law import as_power_law
 from solver.model.scenario import Scenario
 from solver.precise.equation import discretise
 from solver.precise.integration.budget import Budget, OutOfWork
@@ -34,7 +35,7 @@ def integrate(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> t
     longest_share = 1.5 / float(sum(crossings))
 
     # B_t jumps when drift has closed the kink, and no step may straddle that time.
-    closing = 2 * model.cost.spread / abs(model.drift) if model.drift else 0.0
+    closing = 2 * as_power_law(model.cost).spread / abs(model.drift) if model.drift else 0.0
 
     state = np.zeros(equation.start + equation.rows * mesh.revenues.count)
     slopes = np.zeros((STAGES + 2, len(state)))
@@ -56,7 +57,7 @@ def integrate(scenario: Scenario, times: Array, mesh: Mesh, budget: Budget) -> t
 
 def _step_work(scenario: Scenario, mesh: Mesh) -> float:
     sizes, count = [len(nodes.x) for nodes in mesh.positions], mesh.revenues.count
-    work = STAGES * (1 if scenario.model.cost.power == 2 else _POWER_WORK)
+    work = STAGES * (1 if as_power_law(scenario.model.cost).power == 2 else _POWER_WORK)
     if not count:
         return work * sum(sizes) * _BARE_ROW_WORK
     return work * math.prod(sizes) * (count + _ROW_WORK) * _PAIR_WORK ** (scenario.assets - 1)

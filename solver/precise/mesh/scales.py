@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
+from solver.model.cost.power_law import as_power_law
 from solver.model.model import Model
 from solver.model.portfolios import Portfolio
 
 
 def is_smooth(model: Model | Portfolio) -> bool:
     """Without drift a spread only adds ε|x|, which the shift removes."""
-    return model.cost.power == 2 and not (model.cost.spread and model.drift)
+    cost = as_power_law(model.cost)
+    return cost.power == 2 and not (cost.spread and model.drift)
 
 
 def reach(portfolio: Portfolio, horizon: float) -> float:

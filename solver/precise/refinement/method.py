@@ -5,7 +5,7 @@ from contextlib import suppress
 from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.estimate import Estimate
-from solver.model.coverage import ANY_COST, ONE_ASSET, SECOND_ASSET, Coverage
+from solver.model.coverage import ONE_ASSET, POWER_COST, SECOND_ASSET, Coverage
 from solver.model.scenario import Scenario
 from solver.precise.integration.budget import WORK_LIMIT, Budget, OutOfWork
 from solver.precise.mesh import scales
@@ -13,7 +13,7 @@ from solver.precise.refinement.enclosure import enclose
 from solver.precise.refinement.sequence import Refinement, spans
 from solver.solution import OnProgress, Solution, SolveError
 
-PRECISE_METHOD = Coverage("the precise method", ONE_ASSET | ANY_COST | SECOND_ASSET)
+PRECISE_METHOD = Coverage("the precise method", ONE_ASSET | POWER_COST | SECOND_ASSET)
 
 # An error above this would show in the error of the paper's schemes, so it is worth all the work.
 _GOOD_ENOUGH = 1e-4

@@ -5,18 +5,19 @@ may switch a term off, as σ = 0 does. Scenarios that differ only in the size of
 one trial, so a held slider pays for no check.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.cost import Cost
+from solver.model.cost import ConvexCost, Cost, CurveCost
 from solver.model.grid import Axis
 from solver.model.model import Model
-from solver.model.parameter import declared_values
+from solver.model.parameter import Section, declared
 from solver.model.scenario import Scenario
+from solver.model.stencil import STENCILS
 from solver.model.utility import Exponential
 from solver.schemes import explicit, implicit
 from solver.schemes.boundary import BoundaryCondition, lifted
@@ -34,6 +35,11 @@ _TOLERANCE = 1e-6  # as a share of the step's largest change, and of its Courant
 # The trial's numbers. It keeps the scenario's choices, and any parameter that is not named here.
 _GRID: dict[str, Any] = {"horizon": 4, "t_start": 0.1, "dt": 1, "r_min": -1, "r_max": 1, "nr": 11}
 _SCHEME: dict[str, Any] = {"tolerance": 1e-6}
+_CURVE = {
+    "rates": (-2, -0.2, 0.3, 1, 3),
+    "marginal_costs": (-0.3, -0.05, 0.02, 0.1, 0.5),
+    "spread": 0.01,
+}
 
 
 def trial_key(scenario: Scenario) -> Hashable:
@@ -41,9 +47,10 @@ def trial_key(scenario: Scenario) -> Hashable:
     model = scenario.model
     sections = [(model, _model_numbers(model)), (scenario.grid, _GRID), (scenario.scheme, _SCHEME)]
     sections += [(cost, _cost_numbers(cost, asset)) for asset, cost in enumerate(model.costs)]
-    values = [(type(part), *(declared_values(part) | fixed).values()) for part, fixed in sections]
+    values = [(type(part), *_choices(part, fixed)) for part, fixed in sections]
     # A notebook or a test may replace one of these while the program runs.
     definitions = [*vars(explicit).values(), *vars(implicit).values()]
+    definitions.append(STENCILS[scenario.scheme.stencil].square)
     for kind in (type(cost) for cost in model.costs):
         definitions += [kind.of_rate, kind.best_rate, kind.conjugate]
     return (*values, *filter(callable, definitions))
@@ -69,13 +76,23 @@ def agrees_with_plain(compiled: MakeStepper, scenario: Scenario) -> bool:
     return True
 
 
+def _choices(section: Section, fixed: dict[str, Any]) -> Iterator[Hashable]:
+    """Of a number that the trial keeps, all that counts is whether it is at its default."""
+    for name, parameter in declared(type(section)).items():
+        value = fixed.get(name, getattr(section, name))
+        yield value if name in fixed or parameter.choices else value == parameter.default
+
+
 def _model_numbers(model: Model) -> dict[str, Any]:
     return {"offset": 1.0 if model.headroom else None}
 
 
-def _cost_numbers(cost: Cost, asset: int) -> dict[str, Any]:
-    """The powers that the tuned kernel treats apart are kept."""
-    power = cost.power if cost.power in (1.5, 2, 3) else 2.5
+def _cost_numbers(cost: ConvexCost, asset: int) -> dict[str, Any]:
+    if type(cost) is CurveCost:
+        return _CURVE
+    if type(cost) is not Cost:
+        return {}
+    power = cost.power if cost.power in (1.5, 2, 3) else 2.5  # the tuned kernel treats those apart
     return {"impact": 0.05 / (1 + asset), "power": power, "spread": 0.01 if cost.spread else 0.0}
 
 

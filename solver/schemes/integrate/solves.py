@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
-from solver.schemes.integrate.kernel_choice import is_compiled
+from solver.model.stencil import STENCILS
+from solver.schemes.integrate.kernel_choice import expected_kernel
 from solver.schemes.integrate.run import Run
 from solver.schemes.monitor.rounding import is_at_risk, runs_needed, solve_checked
 from solver.schemes.step_control import following_control, own_control, share_done
@@ -18,9 +20,7 @@ from solver.solution import OnProgress, Progress, Solution, ignore_progress
 
 _REPORT_SECONDS = 0.02
 
-# Rough costs of updating one node, where the tuned kernel with quadratic cost takes 1.
-_BY_POWER, _ANY_POWER = {1.5: 1.5, 2.0: 1, 3.0: 2}, 4
-_IMPLICIT, _IMPLICIT_ANY_POWER = 53, 71
+# Rough costs, where the tuned kernel with quadratic cost takes 1 to update one node.
 _SHORTEST_ROW = 16  # a compiled row of fewer nodes costs as much as one of so many
 _PLAIN, _PLAIN_STEP = 50, 200_000  # NumPy's costs for a node, and for a step of any size
 _PLAIN_ITERATIONS = 100
@@ -84,21 +84,23 @@ def solve_in_step(
 def work_per_step(scenario: Scenario) -> float:
     """What a step costs on the path that will really run, in the tuned kernel's node updates."""
     *positions, columns = scenario.shape
-    rows, power = scenario.assets * math.prod(positions), scenario.model.cost.power
+    rows, cost = scenario.assets * math.prod(positions), scenario.model.cost
     is_implicit = scenario.scheme.method == "implicit"
-    if not is_compiled(scenario):
+    if not (kernel := expected_kernel(scenario)):
         work = (_PLAIN * rows * columns + _PLAIN_STEP) * (_PLAIN_ITERATIONS if is_implicit else 1.0)
-    elif is_implicit:
-        work = (_IMPLICIT if power == 2 else _IMPLICIT_ANY_POWER) * rows * columns
     else:
-        work = _BY_POWER.get(power, _ANY_POWER) * rows * max(columns, _SHORTEST_ROW)
+        work = kernel.work(cost) * rows * (columns if is_implicit else max(columns, _SHORTEST_ROW))
     return work * runs_needed(scenario)
 
 
-def warm_up(method: str) -> None:
-    """Compile every kernel of the "explicit" or "implicit" scheme, or load it from the cache."""
-    scenario = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9})
-    solve_by_scheme(scenario, np.array([9.91]))
+def warm_up(method: str, **changes: Any) -> None:
+    """Compile the "explicit" or "implicit" scheme's kernel, or load it from the cache.
+
+    `changes` are parameters that call for another kernel, such as a curve's.
+    """
+    small = Scenario.from_values({"method": method, "nx": 3, "nr": 3, "t_start": 9.9} | changes)
+    for stencil in STENCILS:
+        solve_by_scheme(small.replace(stencil=stencil), np.array([9.91]))
 
 
 def _solve(

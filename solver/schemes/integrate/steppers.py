@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from solver.schemes.boundary import BoundaryCondition
 from solver.schemes.equation import Equation
 from solver.schemes.integrate.plain_steps import explicit_step, implicit_step
 from solver.schemes.simd.edge_values import apply_boundary
-from solver.schemes.simd.inputs import set_up
 from solver.schemes.simd.rows import Rows
 from solver.schemes.step_control import judge_explicit, judge_implicit
 from solver.schemes.time_loop import LOG_COLUMNS, Judge, Step, StepControl, take_steps
 
 Loop = Callable[..., tuple[int, int]]  # `take_steps`, with its first arguments given
+SetUp = Callable[[Equation, BoundaryCondition, Rows], Any]  # gives a kernel's first argument
 
 
 class Stepper(ABC):
@@ -45,7 +46,12 @@ class Stepper(ABC):
 
 class CompiledStepper(Stepper):
     def __init__(
-        self, kernel: Loop, equation: Equation, boundary: BoundaryCondition, level: Array
+        self,
+        kernel: Loop,
+        set_up: SetUp,
+        equation: Equation,
+        boundary: BoundaryCondition,
+        level: Array,
     ) -> None:
         self._rows = rows = Rows(level.shape, equation.is_even)
         setup = set_up(equation, boundary, rows)

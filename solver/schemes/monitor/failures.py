@@ -15,6 +15,12 @@ _SYMPTOMS = {
 }
 
 
+def or_precise(scenario: Scenario) -> str:
+    """A last remedy, with a leading space; or nothing, if that method does not take the cost."""
+    methods = restrictions(scenario.values()).get("method")
+    return "" if methods and "precise" not in methods.allowed else " Or use the precise method."
+
+
 def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str]:
     """The cause and the remedy."""
     grid, scheme, symptom = scenario.grid, scenario.scheme, _SYMPTOMS[status]
@@ -43,20 +49,20 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
     if status == time_loop.STALLED and (needed > MOST_STEPS or not history.steps):
         return (
             f"{symptom}: to stay stable on this grid they would number about {needed:.1g}.",
-            f"Use {'the implicit scheme or ' * has_implicit}the precise method, "
-            "a wider step in r, or a later start.",
+            f"Use {'the implicit scheme, ' * has_implicit}a wider step in r, or a later start."
+            + or_precise(scenario),
         )
     if scheme.stencil == "paper" and jump > 1 and is_risky:
         return (
             f"{symptom}. Between neighbouring nodes in r, w changed by up to {jump:.3g}, "
             "and the paper's stencil is monotone only up to ½.",
-            "Use the upwind stencil with open edges, more nodes in r, or the precise method.",
+            "Use the upwind stencil with open edges, or more nodes in r." + or_precise(scenario),
         )
     if scheme.boundary != "open":
         return (
             f"{symptom}, because the values imposed on the edges disagree with those inside "
             "so much that V stopped rising with revenue.",
-            "Use open edges, the upwind stencil or the precise method.",
+            "Use open edges or the upwind stencil." + or_precise(scenario),
         )
     if grid.dt is not None:
         return (
@@ -65,5 +71,5 @@ def explain(scenario: Scenario, status: int, history: History) -> tuple[str, str
         )
     return (
         f"{symptom}, because w became flat in r, and the selling rate divides by that slope.",
-        "Use the precise method, or a later start time.",
+        "Use a later start time." + or_precise(scenario),
     )

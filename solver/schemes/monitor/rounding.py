@@ -21,6 +21,7 @@ from solver.arrays import log_spaced
 from solver.errors import ScenarioError
 from solver.model.scenario import Scenario
 from solver.schemes.implicit import ROUNDING, TOLERANCE
+from solver.schemes.monitor.failures import or_precise
 from solver.solution import DivergenceError, OnProgress, Progress, Solution, SolveError
 
 _MOST_HARM = 2e-3  # as a share of the largest rate in a frame
@@ -123,12 +124,12 @@ def _refusal(scenario: Scenario, harm: float) -> ScenarioError:
         return ScenarioError(
             "grid.r_max",
             f"must be about {width:.1g} or more above r_min: {window} the window is so narrow "
-            f"that rounding drowns the risk term, and {effect}. Or use the precise method.",
+            f"that rounding drowns the risk term, and {effect}.{or_precise(scenario)}",
         )
     return ScenarioError(
         "grid.r_max",
         f"must be nearer to r_min and to 0: {window} w is so large that rounding drowns the cost "
-        f"of selling, and {effect}. Narrow the window, or use the precise method.",
+        f"of selling, and {effect}. Narrow the window.{or_precise(scenario)}",
     )
 
 

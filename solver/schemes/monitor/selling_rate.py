@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.cost.power_law import is_power_law
 from solver.model.scenario import Scenario
 
 
@@ -13,7 +14,7 @@ def find_selling_rates(scenario: Scenario, frame: Array, out: Array) -> None:
         rate = out[axis]
         _twice_the_rise(frame.swapaxes(0, axis), rate.swapaxes(0, axis))
         rate /= falls
-        if cost.is_quadratic:
+        if is_power_law(cost) and cost.is_quadratic:
             rate *= scenario.grid.dr / (dx * 2 * cost.impact)
         else:
             rate[:] = cost.best_rate(rate * (scenario.grid.dr / dx))

@@ -8,8 +8,8 @@ import math
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel
 from solver.schemes.simd.edge_values import complete_level
-from solver.schemes.simd.inputs import Setup
-from solver.schemes.simd.newton import keep_falling, measure, solve_level
+from solver.schemes.simd.general import Setup, advance
+from solver.schemes.simd.newton import keep_falling, solve_level
 from solver.schemes.step_control import judge_implicit, relative_error
 from solver.schemes.time_loop import LAST_STEP, NOW, Measures, StepControl, take_steps
 
@@ -34,16 +34,16 @@ def step_implicitly(
 def _step(
     setup: Setup, control: StepControl, clock: Array, end: float, old: Array, new: Array
 ) -> Measures:
-    stencil, _, room = setup
-    guess, work = room[: len(old)], room[len(old) :]
+    terms, _, room = setup
+    guess = room[: len(old)]
     dt, has_trend = end - clock[NOW], clock[LAST_STEP] > 0
     # `new` still holds the level before `old`.
     _extrapolate(old, new, dt / clock[LAST_STEP] if has_trend else 0.0, guess)
     iterations, residual = _solve_step(setup, control, old, clock[NOW], end, new)
     error = 0.0
     if control.adaptive and has_trend:
-        error = _error(old, guess, new, stencil.columns, dt / end)
-    valid, rate, least_drop, largest_jump = measure(stencil, new, work)
+        error = _error(old, guess, new, terms.columns, dt / end)
+    valid, rate, least_drop, largest_jump = advance(terms, new, 0.0, guess)  # only to measure
     return Measures(valid, rate, least_drop, largest_jump, False, iterations, residual, error)
 
 
@@ -52,7 +52,7 @@ def _solve_step(
     setup: Setup, control: StepControl, old: Array, now: float, end: float, new: Array
 ) -> tuple[int, float]:
     """The iterations and the residual. `solved` and `stride` are shares of the step."""
-    stencil, edges, room = setup
+    terms, edges, room = setup
     guess, work = room[: len(old)], room[len(old) :]
     solved, stride, iterations, least = 0.0, 1.0, 0, int(control.always_iterate)
     for _ in range(1 if control.adaptive else _MOST_ATTEMPTS):
@@ -60,9 +60,9 @@ def _solve_step(
         t = end - (1 - share) * (end - now)
         _copy(guess, new)
         complete_level(edges, t, new)
-        for i in stencil.marched:
-            keep_falling(stencil, edges, new, i, old, i)
-        taken, residual = solve_level(stencil, edges, old, t - now, new, work, least)
+        for i in terms.marched:
+            keep_falling(terms, edges, new, i, old, i)
+        taken, residual = solve_level(terms, edges, old, t - now, new, work, least)
         iterations += taken
         if residual == math.inf:
             stride = (share - solved) / 2

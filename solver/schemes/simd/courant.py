@@ -7,7 +7,7 @@ best rate so far is worked out, and the outermost rows go first, since they near
 from solver.arrays import Array
 from solver.compiled.compiling import inlined
 from solver.compiled.lanes import WIDTH, Lanes, exceeds, filled, greater, lane, lesser, load
-from solver.schemes.simd.rows import Stencil
+from solver.schemes.simd.tuned_inputs import Constants
 
 
 @inlined
@@ -17,36 +17,36 @@ def rise_in_x(level: Array, left: int, right: int, k: int, centre: Lanes) -> Lan
 
 
 @inlined
-def largest_rate(stencil: Stencil, level: Array, highest_prices: Array, jump: float) -> float:
+def largest_rate(constants: Constants, level: Array, highest_prices: Array, jump: float) -> float:
     """`highest_prices` holds one vector for each marched row, from its second float on."""
-    count, most = len(stencil.starts), 0.0
+    count, most = len(constants.starts), 0.0
     for turn in range(count):
         n = turn >> 1 if turn & 1 else count - 1 - (turn >> 1)
-        bound = _rate(stencil, n, load(highest_prices, 1 + n * WIDTH), filled(-jump))
+        bound = _rate(constants, n, load(highest_prices, 1 + n * WIDTH), filled(-jump))
         if exceeds(bound, most):
-            most = max(most, _largest_on_row(stencil, level, n))
+            most = max(most, _largest_on_row(constants, level, n))
     return most
 
 
 @inlined
-def _rate(stencil: Stencil, n: int, price: Lanes, g: Lanes) -> Lanes:
+def _rate(constants: Constants, n: int, price: Lanes, g: Lanes) -> Lanes:
     """`explicit.courant_rate` on the marched row n, where g is negative."""
-    trading = stencil.gain * price * (1 + stencil.threshold + 0.5 * price)
-    return trading + (stencil.weights[n, 3] - 2 * stencil.weights[n, 0] * g)
+    trading = constants.gain * price * (1 + constants.threshold + 0.5 * price)
+    return trading + (constants.weights[n, 3] - 2 * constants.weights[n, 0] * g)
 
 
 @inlined
-def _largest_on_row(stencil: Stencil, level: Array, n: int) -> float:
-    row, left, right = stencil.starts[n, 0], stencil.starts[n, 1], stencil.starts[n, 2]
-    rates, last = filled(0.0), max(stencil.columns - 1 - WIDTH, 1)
-    for start in range(1, stencil.columns - 1, WIDTH):
+def _largest_on_row(constants: Constants, level: Array, n: int) -> float:
+    row, left, right = constants.starts[n, 0], constants.starts[n, 1], constants.starts[n, 2]
+    rates, last = filled(0.0), max(constants.columns - 1 - WIDTH, 1)
+    for start in range(1, constants.columns - 1, WIDTH):
         k = min(start, last)
         centre = load(level, row + k)
         back, fwd = centre - load(level, row + k - 1), load(level, row + k + 1) - centre
-        price = greater(rise_in_x(level, left, right, k, centre) / back - stencil.threshold, 0.0)
-        rates = greater(rates, _rate(stencil, n, price, back if stencil.upwind else fwd))
+        price = greater(rise_in_x(level, left, right, k, centre) / back - constants.threshold, 0.0)
+        rates = greater(rates, _rate(constants, n, price, back if constants.upwind else fwd))
     most = 0.0
     for index in range(WIDTH):
-        if index < stencil.columns - 2:
+        if index < constants.columns - 2:
             most = max(most, lane(rates, index))
     return most

@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel, subroutine
 from solver.compiled.elementary import expm1, inverse_softplus, softplus
+from solver.compiled.row_functions import OUTPUTS, call
+from solver.model.cost.power_law import as_power_law
 from solver.model.table import TERMS, Table
 from solver.schemes.boundary import GAP_POINTS, BoundaryCondition, Gaps, edge_mask, gap_weight
 from solver.schemes.simd.rows import Rows
+from solver.schemes.step_control import LEAST_LEAD
 
 
 class EdgeNodes(NamedTuple):
@@ -24,20 +27,28 @@ class EdgeNodes(NamedTuple):
     scratch: Array  # rows: two for work, and ũ's difference in ψ across each open edge
     pieces: NDArray[np.intp]  # of the utility's table, where each node and neighbour last was
     power: float
+    # Any cost but the power law fills the last row of `constants` with t·f(x/t) at each time.
+    of_rate: int  # the address of its row function, or 0
+    cost_constants: Array
+    shares: Array  # x at each node
     utility: Table
     log_headroom: float  # −∞ if B = sup u
     gaps: Gaps  # with no values unless the edges are `reference`
 
 
-def compile_boundary(boundary: BoundaryCondition, rows: Rows) -> EdgeNodes:
-    """For costs that all have the same power and spread."""
+def compile_boundary(
+    boundary: BoundaryCondition, rows: Rows, of_rate: int = 0, cost_constants: Array | None = None
+) -> EdgeNodes:
+    """For power laws with one power and spread, or for one asset whose cost has an `of_rate`."""
     scenario, gaps = boundary.scenario, boundary.gaps
-    model, grid, cost = scenario.model, scenario.grid, scenario.model.cost
+    model, grid = scenario.model, scenario.grid
     row, column = np.nonzero(rows.held(edge_mask(scenario)))
     inner, r = np.clip(column, 1, grid.nr - 2), grid.r
-    shares = np.abs(np.broadcast_arrays(*scenario.holdings))
-    shares = np.array([rows.held(x)[row, 0] for x in shares])
-    fee, impact = cost.spread * shares.sum(axis=0), model.impacts @ shares**cost.power
+    shares = np.array([rows.held(x)[row, 0] for x in np.broadcast_arrays(*scenario.holdings)])
+    power, fee, impact = 1.0, 0.0, np.zeros(len(row))
+    if not of_rate:
+        law, sizes = as_power_law(model.cost), np.abs(shares)
+        power, fee, impact = law.power, law.spread * sizes.sum(0), model.impacts @ sizes**law.power
     open_count = len(row) if boundary.is_open else 0
     gaps = gaps or Gaps(np.empty((0, 0)), 0.0, 1.0)
     nodes = row * rows.stride + column
@@ -47,9 +58,12 @@ def compile_boundary(boundary: BoundaryCondition, rows: Rows) -> EdgeNodes:
         scattered=(int(gap_ends[0]), int(gap_ends[-1])),
         inner_nodes=(row * rows.stride + inner)[:open_count].astype(np.uintp),
         constants=np.array([r[column] - fee, r[inner] - fee, impact]),
-        scratch=np.empty((3, len(row))),
+        scratch=np.empty((OUTPUTS, len(row))),
         pieces=np.zeros((2, len(row)), dtype=np.intp),
-        power=cost.power,
+        power=power,
+        of_rate=of_rate,
+        cost_constants=np.empty(0) if cost_constants is None else cost_constants,
+        shares=shares[0],
         utility=model.utility.table,
         log_headroom=math.log(model.headroom) if model.headroom else -math.inf,
         gaps=gaps._replace(values=np.ascontiguousarray(gaps.values[:, -len(row) :])),
@@ -68,6 +82,16 @@ def _evaluate(table: Table, point: float, piece: int) -> tuple[float, int]:
     for term in range(TERMS - 2, -1, -1):
         value = value * local + table.coefficients[piece, term]
     return value, piece
+
+
+@inlined
+def _find_steady_costs(edges: EdgeNodes, t: float) -> None:
+    rates = costs = edges.constants[2]
+    for n in range(len(rates)):
+        rates[n] = edges.shares[n] / t
+    call(edges.of_rate, edges.cost_constants, rates, edges.scratch)
+    for n in range(len(costs)):
+        costs[n] = t * edges.scratch[0, n]
 
 
 @subroutine
@@ -108,6 +132,8 @@ def complete_level(edges: EdgeNodes, t: float, level: Array) -> None:
     """Set the edges of a level at time t, whose interior is already there."""
     flat, out, log_headroom = level.flat, edges.scratch, edges.log_headroom
     count, has_headroom = len(edges.nodes), log_headroom > -math.inf
+    if edges.of_rate:
+        _find_steady_costs(edges, t)
     _steady_log_loss(edges, t, 0)
     if len(edges.inner_nodes):
         _steady_log_loss(edges, t, 1)
@@ -132,6 +158,16 @@ def complete_level(edges: EdgeNodes, t: float, level: Array) -> None:
     shift = edges.nodes[count - 1] - (count - 1)
     for n in range(stop, count):
         flat[shift + n] = values[n]
+
+
+@inlined
+def outruns(marched: NDArray[np.intp], old: Array, new: Array) -> bool:
+    """The `edge_outruns` of `Measures`."""
+    found = False
+    for n in range(len(marched)):
+        row = np.uintp(marched[n])  # unsigned, so that it is not checked for wrapping
+        found |= new[row, 0] - new[row, 1] < LEAST_LEAD * (old[row, 0] - old[row, 1])
+    return found
 
 
 @subroutine

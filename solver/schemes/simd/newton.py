@@ -9,23 +9,31 @@ import math
 
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, subroutine
-from solver.compiled.elementary import bits_of, float_of, power
+from solver.compiled.elementary import bits_of, float_of
 from solver.schemes.implicit import ROUNDING, TOLERANCE
 from solver.schemes.simd.edge_values import EdgeNodes, continue_row
-from solver.schemes.simd.rows import Stencil
+from solver.schemes.simd.general import (
+    BY_BACK,
+    BY_FWD,
+    CONJUGATE,
+    RATE,
+    SQUARE,
+    Terms,
+    cost_paid,
+    evaluate_row,
+)
 
 _MOST_SWEEPS = 60
 _MOST_ITERATIONS = 40  # on one visit to a row
 _LEAST_KEPT = 0.1  # an iteration keeps at least this share of each difference in r
 
 # The rows of the work array, which is as long as a row of the level.
-_LOWER, _DIAGONAL, _UPPER, _RESIDUAL, _SPEED, _BEFORE = range(6)
-WORK_ROWS = 6
+_LOWER, _DIAGONAL, _UPPER, _RESIDUAL, _BEFORE = range(5)
 
 
 @subroutine
 def solve_level(
-    stencil: Stencil, edges: EdgeNodes, old: Array, dt: float, new: Array, work: Array, least: int
+    terms: Terms, edges: EdgeNodes, old: Array, dt: float, new: Array, work: Array, least: int
 ) -> tuple[int, float]:
     """Improve the guess in `new`, whose edges are set, into the solution.
 
@@ -33,7 +41,7 @@ def solve_level(
     Returns the iterations (the most that a row took in each sweep, summed) and the largest
     residual left, which is infinite if no solution was found.
     """
-    first, stop, middle = stencil.marched[0], stencil.marched[-1] + 1, stencil.columns // 2
+    first, stop, middle = terms.marched[0], terms.marched[-1] + 1, terms.columns // 2
     lowest = first
     for i in range(first, stop):
         if old[i, middle] < old[lowest, middle]:
@@ -44,7 +52,7 @@ def solve_level(
         for turn in range(stop - first):
             place = stop - first - 1 - turn if sweep % 2 else turn
             i = lowest + place if lowest + place < stop else stop - 1 - place
-            taken, residual = _solve_row(stencil, edges, old, dt, new, i, work, least)
+            taken, residual = _solve_row(terms, edges, old, dt, new, i, work, least)
             if residual == math.inf:
                 return iterations, math.inf
             most, largest = max(most, taken), max(largest, residual)
@@ -56,7 +64,7 @@ def solve_level(
 
 @inlined
 def _solve_row(
-    stencil: Stencil,
+    terms: Terms,
     edges: EdgeNodes,
     old: Array,
     dt: float,
@@ -66,84 +74,44 @@ def _solve_row(
     least: int,
 ) -> tuple[int, float]:
     for iteration in range(_MOST_ITERATIONS):
-        low_edge, high_edge = continue_row(edges, new, i, stencil.columns - 1)
-        excess, residual = _linearise(stencil, old, dt, new, i, work)
+        low_edge, high_edge = continue_row(edges, new, i, terms.columns - 1)
+        excess, residual = _linearise(terms, old, dt, new, i, work)
         if not residual < math.inf:
             break
         if not excess and iteration >= least:
             return iteration, residual
-        last = stencil.columns - 3
+        last = terms.columns - 3
         work[_DIAGONAL, 0] += low_edge * work[_LOWER, 0]
         work[_DIAGONAL, last] += high_edge * work[_UPPER, last]
         _solve_tridiagonal(work, last + 1)
-        for k in range(stencil.columns):
+        for k in range(terms.columns):
             work[_BEFORE, k] = new[i, k]
         for k in range(last + 1):
             new[i, k + 1] -= work[_RESIDUAL, k]
-        keep_falling(stencil, edges, new, i, work, _BEFORE)
+        keep_falling(terms, edges, new, i, work, _BEFORE)
     return _MOST_ITERATIONS, math.inf
 
 
 @inlined
-def _find_speeds(stencil: Stencil, level: Array, i: int, work: Array) -> None:
-    """Put a row's speeds into `work`, and its prices in the place of the residuals."""
-    count = stencil.columns - 2
-    left, right = stencil.neighbours[i, 0], stencil.neighbours[i, 1]
-    for k in range(count):
-        centre, one, other = level[i, k + 1], level[left, k + 1], level[right, k + 1]
-        rise = (one if one < other else other) - centre
-        price = rise / (centre - level[i, k]) - stencil.threshold
-        work[_RESIDUAL, k] = price if price > 0.0 else 0.0
-    for k in range(count):
-        work[_SPEED, k] = stencil.gain * work[_RESIDUAL, k]
-    if stencil.exponent != 1.0:
-        for k in range(count):
-            work[_SPEED, k] = power(work[_SPEED, k], stencil.exponent)
-
-
-@subroutine
-def measure(stencil: Stencil, level: Array, work: Array) -> tuple[bool, float, float, float]:
-    """The first four of `Measures`."""
-    last = stencil.columns - 1
-    # Maxima of bit patterns vectorise, and keep a NaN.
-    fastest, flattest, steepest, valid = 0, bits_of(math.inf), 0, True
-    for i in stencil.marched:
-        _find_speeds(stencil, level, i, work)
-        diffusion, advection = 2 * stencil.diffusion[i], abs(stencil.advection[i])
-        for k in range(last - 1):
-            fall, next_fall = level[i, k] - level[i, k + 1], level[i, k + 1] - level[i, k + 2]
-            g = fall if stencil.upwind else abs(next_fall)
-            per_speed = 1 + stencil.threshold + (1 - stencil.share) * work[_RESIDUAL, k]
-            rate = diffusion * (1 + g) + advection + work[_SPEED, k] * per_speed
-            fastest, flattest = max(fastest, bits_of(abs(rate))), min(flattest, bits_of(fall))
-            steepest = max(steepest, bits_of(abs(next_fall)))
-        steepest = max(steepest, bits_of(abs(level[i, 0] - level[i, 1])))
-        valid &= level[i, last - 1] > stencil.floor and level[i, last] > stencil.floor
-    rate, least, jump = float_of(fastest), float_of(flattest), float_of(steepest)
-    return valid and least > 0.0 and rate + jump < math.inf, rate, least, jump
-
-
-@inlined
 def _linearise(
-    stencil: Stencil, old: Array, dt: float, new: Array, i: int, work: Array
+    terms: Terms, old: Array, dt: float, new: Array, i: int, work: Array
 ) -> tuple[bool, float]:
     """Put a row's residuals and Jacobian into `work`. Is any too large, and what is the largest?"""
-    count = stencil.columns - 2
-    diffusion, advection = stencil.diffusion[i], stencil.advection[i]
+    count = terms.columns - 2
+    diffusion, advection = terms.diffusion[i], terms.advection[i]
     on_fwd, on_back = diffusion + max(advection, 0.0), min(advection, 0.0) - diffusion
-    _find_speeds(stencil, new, i, work)
+    found, per_dr, per_dx = terms.work, 1 / terms.dr, 1 / terms.spacings[0]
+    evaluate_row(terms, new, i)
 
     excess, largest = 0, 0
     for k in range(count):
-        centre, price, speed = new[i, k + 1], work[_RESIDUAL, k], work[_SPEED, k]
+        centre, speed = new[i, k + 1], abs(found[RATE, k]) * per_dx
         back, fwd = centre - new[i, k], new[i, k + 2] - centre
-        g = back if stencil.upwind else fwd
-        change = fwd * on_fwd + back * (on_back + stencil.share * speed * price) + diffusion * g * g
-        residual = (centre - old[i, k + 1]) - dt * change
-        # The last term of H moves with back as −f(ξ*)/Δr, and with the drop as −|ξ*|/Δx.
-        cost = speed * (stencil.threshold + (1 - stencil.share) * price)
-        lower = dt * (on_back - cost + (2 * diffusion * g if stencil.upwind else 0.0))
-        upper = -dt * (on_fwd + (0.0 if stencil.upwind else 2 * diffusion * g))
+        change = fwd * on_fwd + back * (on_back + found[CONJUGATE, k] * per_dr)
+        residual = (centre - old[i, k + 1]) - dt * (change + diffusion * found[SQUARE, k])
+        # The trading term of H moves with back as −f(ξ*)/Δr, and with the drop as −|ξ*|/Δx.
+        lower = dt * (on_back - cost_paid(found, k) * per_dr + diffusion * found[BY_BACK, k])
+        upper = -dt * (on_fwd + diffusion * found[BY_FWD, k])
         work[_LOWER, k], work[_UPPER, k], work[_RESIDUAL, k] = lower, upper, residual
         work[_DIAGONAL, k] = 1 + dt * speed - lower - upper
 
@@ -172,14 +140,14 @@ def _solve_tridiagonal(work: Array, count: int) -> None:
 
 @subroutine
 def keep_falling(
-    stencil: Stencil, edges: EdgeNodes, new: Array, i: int, known: Array, row: int
+    terms: Terms, edges: EdgeNodes, new: Array, i: int, known: Array, row: int
 ) -> None:
     """Keep row i of an iterate valid, so that H exists. `known[row]` is a valid row to go by.
 
     This only damps the search: what is returned in the end must satisfy the equations.
     """
-    is_open, must_be_positive = len(edges.inner_nodes) > 0, stencil.floor == 0.0
-    for k in range(1, stencil.columns - 1):
+    is_open, must_be_positive = len(edges.inner_nodes) > 0, terms.floor == 0.0
+    for k in range(1, terms.columns - 1):
         least_fall = _LEAST_KEPT * (known[row, k - 1] - known[row, k])
         if must_be_positive:
             if new[i, k] < _LEAST_KEPT * known[row, k]:

@@ -1,22 +1,19 @@
 """The explicit scheme on vector registers: the numbers of `explicit.py`, sooner.
 
 One pass over a level updates it and measures it. It needs `lanes.py`, which leans on Numba's
-internals. If either cannot be built, the plain scheme runs instead.
+internals. If either cannot be built, the general kernel runs instead.
 """
 
 import math
-
-import numpy as np
 
 from solver.arrays import Array
 from solver.compiled.compiling import inlined, kernel, subroutine
 from solver.compiled.lanes import WIDTH, filled, greater, lane, lesser, load, root, store
 from solver.schemes.simd.courant import largest_rate, rise_in_x
-from solver.schemes.simd.edge_values import complete_level
+from solver.schemes.simd.edge_values import complete_level, outruns
 from solver.schemes.simd.fixed_power import raised
-from solver.schemes.simd.inputs import Setup
-from solver.schemes.simd.rows import Stencil
-from solver.schemes.step_control import LEAST_LEAD, judge_explicit
+from solver.schemes.simd.tuned_inputs import Constants, Setup
+from solver.schemes.step_control import judge_explicit
 from solver.schemes.time_loop import NOW, Measures, StepControl, take_steps
 
 # How the trading term is found. The compiler makes a copy of the loop for each, and leaves out of
@@ -44,55 +41,51 @@ def step_explicitly(
 def _step(
     setup: Setup, control: StepControl, clock: Array, end: float, old: Array, new: Array
 ) -> Measures:
-    stencil, edges, room = setup
-    valid, rate, least_drop, largest_jump = _advance(stencil, old, end - clock[NOW], new, room)
+    constants, edges, room = setup
+    valid, rate, least_drop, largest_jump = _advance(constants, old, end - clock[NOW], new, room)
     complete_level(edges, end, new)
-    outruns = False
-    if control.adaptive:
-        for i in range(len(stencil.marched)):
-            row = np.uintp(stencil.marched[i])  # unsigned, so that it is not checked for wrapping
-            outruns |= new[row, 0] - new[row, 1] < LEAST_LEAD * (old[row, 0] - old[row, 1])
-    return Measures(valid, rate, least_drop, largest_jump, outruns, 0, 0.0, 0.0)
+    edge_outruns = control.adaptive and outruns(constants.marched, old, new)
+    return Measures(valid, rate, least_drop, largest_jump, edge_outruns, 0, 0.0, 0.0)
 
 
 @subroutine
-def _advance(stencil: Stencil, old: Array, dt: float, new: Array, room: Array) -> _Found:
-    if stencil.neighbours.shape[1] > 2:
-        return _advance_rows(stencil, old, dt, new, room, _TWO_ASSETS)
-    if stencil.exponent == 2.0:
-        return _advance_rows(stencil, old, dt, new, room, _THREE_HALVES)
-    if stencil.exponent == 0.5:
-        return _advance_rows(stencil, old, dt, new, room, _CUBIC)
-    if stencil.exponent != 1.0:
-        return _advance_rows(stencil, old, dt, new, room, _ANY_POWER)
-    if stencil.upwind or stencil.threshold:
-        return _advance_rows(stencil, old, dt, new, room, _QUADRATIC)
-    return _advance_rows(stencil, old, dt, new, room, _PAPERS_CASE)
+def _advance(constants: Constants, old: Array, dt: float, new: Array, room: Array) -> _Found:
+    if constants.starts.shape[1] > 3:
+        return _advance_rows(constants, old, dt, new, room, _TWO_ASSETS)
+    if constants.exponent == 2.0:
+        return _advance_rows(constants, old, dt, new, room, _THREE_HALVES)
+    if constants.exponent == 0.5:
+        return _advance_rows(constants, old, dt, new, room, _CUBIC)
+    if constants.exponent != 1.0:
+        return _advance_rows(constants, old, dt, new, room, _ANY_POWER)
+    if constants.upwind or constants.threshold:
+        return _advance_rows(constants, old, dt, new, room, _QUADRATIC)
+    return _advance_rows(constants, old, dt, new, room, _PAPERS_CASE)
 
 
 @inlined
 def _advance_rows(
-    stencil: Stencil, old: Array, dt: float, new: Array, room: Array, case: int
+    constants: Constants, old: Array, dt: float, new: Array, room: Array, case: int
 ) -> _Found:
     """Write old + Δt·H(old) into the interior of `new`, and measure `old`.
 
     A row is covered by vectors from column 1 on, and the last one overlaps its neighbour. A row
     shorter than a vector gets one, whose extra lanes spill into the padding and are not measured.
     """
-    columns, is_bare = stencil.columns, case == _PAPERS_CASE
+    columns, is_bare = constants.columns, case == _PAPERS_CASE
     is_quadratic = is_bare or case == _QUADRATIC  # then `courant.py` finds the Courant rate
     last = max(columns - 1 - WIDTH, 1)
-    upwind, threshold = (False, 0.0) if is_bare else (stencil.upwind, stencil.threshold)
+    upwind, threshold = (False, 0.0) if is_bare else (constants.upwind, constants.threshold)
     # Speeds are held divided by `scale`, and Courant rates by `unit`. That saves two products.
-    scale = 1.0 if case == _ANY_POWER else stencil.gain**stencil.exponent
-    unit = (1 - stencil.share) * scale
-    on_trade, rate_on_speed = dt * stencil.share * scale, (1 + threshold) / (1 - stencil.share)
+    scale = 1.0 if case == _ANY_POWER else constants.gain**constants.exponent
+    unit = (1 - constants.share) * scale
+    on_trade, rate_on_speed = dt * constants.share * scale, (1 + threshold) / (1 - constants.share)
     per_unit = -2 / unit
     fastest, flattest, steepest = filled(0.0), filled(-math.inf), filled(0.0)
     total = filled(0.0)  # keeps a NaN, which a maximum may drop
     top_jump, valid = 0.0, True
-    for n in range(len(stencil.starts)):
-        starts, weights = stencil.starts[n], stencil.weights[n]
+    for n in range(len(constants.starts)):
+        starts, weights = constants.starts[n], constants.weights[n]
         row, left, right = starts[0], starts[1], starts[2]
         other_left, other_right = starts[-2], starts[-1]  # along the second asset's axis
         on_square, on_fwd, on_back = dt * weights[0], dt * weights[1], dt * weights[2]
@@ -118,7 +111,7 @@ def _advance_rows(
                 other_price = (
                     lesser(rise_in_x(old, other_left, other_right, k, centre), 0.0) * inverse
                 )
-                other_speed = stencil.gain_ratio * other_price
+                other_speed = constants.gain_ratio * other_price
                 speed, trade = price + other_speed, price * price + other_speed * other_price
             else:
                 speed = price = load(room, next_k) if case == _ANY_POWER else excess / back
@@ -127,7 +120,7 @@ def _advance_rows(
                 elif case == _CUBIC:
                     speed = root(price)
                 elif case == _ANY_POWER:
-                    speed = raised(stencil.gain * price, stencil.power_fit)
+                    speed = raised(constants.gain * price, constants.power_fit)
                 trade = speed * price
 
             value = centre + fwd * (filled(on_fwd) if upwind else on_fwd + on_square * fwd)
@@ -147,7 +140,7 @@ def _advance_rows(
             fastest = greater(fastest, unit * row_fastest + weights[3])
         inner, outer = old.flat[row + columns - 2], old.flat[row + columns - 1]
         top_jump = max(top_jump, abs(outer - inner))
-        valid &= (inner > stencil.floor) & (outer > stencil.floor)
+        valid &= (inner > constants.floor) & (outer > constants.floor)
 
     most, least, jump = 0.0, math.inf, top_jump
     for n in range(WIDTH):
@@ -155,5 +148,5 @@ def _advance_rows(
             most, least = max(most, lane(fastest, n)), min(least, -lane(flattest, n))
             jump, valid = max(jump, -lane(steepest, n)), valid and abs(lane(total, n)) < math.inf
     if is_quadratic:
-        most = largest_rate(stencil, old, room, jump)
+        most = largest_rate(constants, old, room, jump)
     return valid and least > 0.0 and most + jump < math.inf, most, least, jump
