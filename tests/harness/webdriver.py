@@ -3,6 +3,8 @@
 `python -m tests.harness.webdriver` installs both where apt may be used.
 """
 
+import base64
+import io
 import json
 import re
 import shutil
@@ -12,8 +14,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import requests
 import websocket
+from PIL import Image
 
 from tests.harness.installing import try_installing, with_apt
 from tests.harness.servers import Service, free_port, wait_for, wait_for_port
@@ -29,6 +33,10 @@ _COLLECT_ERRORS = """(
     addEventListener("error", (event) => errors.push(event.message)),
     addEventListener("unhandledrejection", (event) => errors.push(String(event.reason)))
 )"""
+_COUNT_DOWN_FRAMES = """(function countDown(count) {
+    window.framesLeft = count;
+    if (count) requestAnimationFrame(() => countDown(count - 1));
+})"""
 
 
 def find_firefox() -> str | None:
@@ -56,17 +64,35 @@ class Page(ABC):
     @abstractmethod
     def _perform(self, actions: list[dict[str, Any]]) -> None: ...
 
+    @abstractmethod
+    def _capture(self) -> str:
+        """The viewport, as a PNG in base 64."""
+
+    def screenshot(self, selector: str) -> np.ndarray:
+        """The colours of an element's pixels."""
+        box = self._box(selector)
+        image = Image.open(io.BytesIO(base64.b64decode(self._capture())))
+        edges = [box[side] for side in ("left", "top", "right", "bottom")]
+        return np.asarray(image.crop(edges).convert("RGB"), dtype=int)
+
     def until(self, expression: str) -> Any:
         """The first true value of a JavaScript expression."""
         return wait_for(lambda: self.evaluate(expression), expression, 60)
 
+    def wait_for_frames(self, count: int) -> None:
+        self.evaluate(f"{_COUNT_DOWN_FRAMES}({count})")
+        self.until("framesLeft == 0")
+
     def point(self, selector: str, share: float, *buttons: str) -> None:
         """Move the mouse along an element, and then do "pointerDown" or "pointerUp"."""
-        box = self.until(f"document.querySelector({selector!r}).getClientRects()[0]")
+        box = self._box(selector)
         x, y = round(box["x"] + share * box["width"]), round(box["y"] + box["height"] / 2)
         actions = [{"type": "pointerMove", "x": x, "y": y}]
         actions += [{"type": kind, "button": 0} for kind in buttons]
         self._perform([{"type": "pointer", "id": "mouse", "actions": actions}])
+
+    def _box(self, selector: str) -> dict[str, float]:
+        return self.until(f"document.querySelector({selector!r}).getClientRects()[0]")
 
 
 class _Firefox(Page):
@@ -94,6 +120,9 @@ class _Firefox(Page):
 
     def _perform(self, actions: list[dict[str, Any]]) -> None:
         self._call("input.performActions", context=self._tab, actions=actions)
+
+    def _capture(self) -> str:
+        return self._call("browsingContext.captureScreenshot", context=self._tab)["data"]
 
     def _call(self, method: str, **params: Any) -> Any:
         self._connection.send(json.dumps({"id": 1, "method": method, "params": params}))
@@ -126,6 +155,9 @@ class _WebKit(Page):
 
     def _perform(self, actions: list[dict[str, Any]]) -> None:
         self._call("/actions", actions=actions)
+
+    def _capture(self) -> str:
+        return self._http.get(f"{self._address}/screenshot", timeout=120).json()["value"]
 
     def _call(self, command: str, **body: Any) -> Any:
         response = self._http.post(self._address + command, json=body, timeout=120)
