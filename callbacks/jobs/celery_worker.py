@@ -1,7 +1,7 @@
-"""What runs in a Celery worker.
+"""A Celery worker's side: the one Celery task, which runs any job, and the worker's start-up.
 
-A process that Celery spawns, as on macOS, inherits only the configuration. So the task is found by
-importing this module, and finds its store in the configuration.
+A process that Celery spawns, as on macOS, inherits only the configuration. So it finds the task by
+importing this module, and reads the store's address from the configuration.
 """
 
 import secrets
@@ -14,50 +14,48 @@ from typing import Any
 from celery import Celery, shared_task, signals
 
 from callbacks.jobs.queue import JobQueue
-from callbacks.jobs.task import run_task_job
-from callbacks.jobs.worker import CODE_VERSION, QueuedTask, run_job
+from callbacks.jobs.worker import JobMessage, run_job
 from callbacks.storage.base import StoreError
 from callbacks.storage.redis import RedisStore
+from callbacks.version import CODE_VERSION
 from solver.kernels import warm_up
 
-JOB, TURN, COPY = "hjb.job", "hjb.turn", "hjb.copy"
+CELERY_TASK = "hjb.job"
 
 
 @cache
-def queue_of(celery: Celery) -> JobQueue:
+def _queue_of(celery: Celery) -> JobQueue:
     return JobQueue(RedisStore(*celery.conf.hjb_store))
 
 
-@shared_task(name=JOB, bind=True)
-def _job(task: Any, *queued: Any) -> None:
-    run_job(queue_of(task.app), run_task_job, QueuedTask(*queued))
+@shared_task(name=CELERY_TASK, bind=True)
+def _run(celery_task: Any, *message: Any) -> None:
+    run_job(_queue_of(celery_task.app), JobMessage(*message))
 
 
 @signals.task_failure.connect
-def _report_loss(sender: Any, args: list[Any], **_: Any) -> None:
-    """`run_job` raises nothing, so its process was lost, perhaps before it had claimed the job."""
-    if sender.name == TURN:
-        return  # a lost turn falls silent, and the next wish starts another
-    queued = QueuedTask(*args)
+def _report_lost_job(sender: Any, args: list[Any], **_: Any) -> None:
+    """`run_job` raises nothing, so a failure means that its process died."""
+    message = JobMessage(*args)
     with suppress(StoreError):
-        queue_of(sender.app).mark_lost(queued.key, queued.attempt)
+        _queue_of(sender.app).mark_lost(message.key, message.attempt)
 
 
 @signals.worker_init.connect
-def _join(sender: Any, **_: Any) -> None:
-    """Tell the web servers of this worker, and compile the kernels once for all its processes."""
-    # A store of its own, since a fork must not copy a lock that this thread holds.
+def _start_worker(sender: Any, **_: Any) -> None:
+    """Announce this worker to the web servers, and compile the kernels for all its processes."""
+    # Not the jobs' store: a fork must not copy a lock that the heartbeat thread holds.
     store = RedisStore(*sender.app.conf.hjb_store)
     name = secrets.token_hex(8)
     record = {"state": "starting", "version": CODE_VERSION, "processes": sender.concurrency}
 
-    def announce() -> None:
+    def send_heartbeats() -> None:
         while True:
             with suppress(StoreError):
                 store.write("workers", name, record | {"beat": store.now()})
             time.sleep(1)
 
-    threading.Thread(target=announce, daemon=True).start()
+    threading.Thread(target=send_heartbeats, daemon=True).start()
     warm_up()
     record["state"] = "ready"
 

@@ -1,8 +1,10 @@
-"""A fixed number of worker processes that load the kernels once and then take jobs in turn.
+"""The local pool: a fixed number of worker processes, each supervised by a thread of the server.
 
-They are spawned, never forked: forking a threaded server can copy a held SQLite lock, and spawn is
-the one start method that Linux, macOS and Windows all have.
+The processes are spawned, never forked: forking a threaded server can copy a held SQLite lock, and
+spawn is the one start method that Linux, macOS and Windows all have.
 """
+
+from __future__ import annotations
 
 import multiprocessing
 import queue
@@ -11,27 +13,33 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from callbacks.jobs.pool_process import work
+from callbacks.jobs.pool_process import run_process
 from callbacks.storage.base import Store, StoreError
 
+if TYPE_CHECKING:  # the pool starts before the server's slow imports
+    from callbacks.jobs.worker import JobMessage
+
 _SPAWN = multiprocessing.get_context("spawn")
-_PAUSE_SECONDS = 0.5  # before a lost worker is replaced
-_GRACE_SECONDS = 15  # past its time limit, before a job that will not stop is killed
+_RESTART_SECONDS = 0.5  # the pause before a dead worker is replaced
+_GRACE_SECONDS = 15  # a job that runs this long past its time limit is killed
 
 
 class Pool:
     def __init__(self, open_store: Callable[[], Store], size: int, cores: int) -> None:
-        """Start the first worker. A second helps if it has to compile; the others wait."""
+        """The first worker starts at once, and the others when the kernels are ready.
+
+        If the kernels have to be compiled, the second starts early, to help.
+        """
         self._size, self._cores = size, cores
-        self.state = "starting"  # then perhaps "compiling", then "ready"
-        self.on_death: Callable[[Any], object] = lambda order: None
-        self.on_overrun: Callable[[Any], object] = lambda order: None
+        self.state = "starting"  # then perhaps "compiling", and "ready" or "missing"
+        self.on_death: Callable[[JobMessage], object] = lambda message: None
+        self.on_overrun: Callable[[JobMessage], object] = lambda message: None
         self._open_store = open_store
-        self._orders: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
-        self._first_ready, self._closing = threading.Event(), threading.Event()
-        self._first_news = threading.Event()
+        self._waiting: queue.SimpleQueue[JobMessage] = queue.SimpleQueue()
+        self._first_report, self._first_ready = threading.Event(), threading.Event()
+        self._closing = threading.Event()
         self._processes: dict[int, Any] = {}
         self._lock = threading.Lock()
         for slot in range(size):
@@ -41,8 +49,8 @@ class Pool:
     def capacity(self) -> int:
         return min(self._size, self._cores) if self.state == "ready" else 0
 
-    def submit(self, callback: Any, order: Any) -> None:
-        self._orders.put((callback, order))
+    def submit(self, message: JobMessage) -> None:
+        self._waiting.put(message)
 
     def close(self) -> None:
         with self._lock:
@@ -52,18 +60,18 @@ class Pool:
             process.join()
 
     def _supervise(self, slot: int) -> None:
-        """Keep one worker alive and fed."""
+        """Start one worker, send it jobs, and replace it whenever it dies."""
         if slot:
-            self._first_news.wait()
-        helps = slot == 1 and self.state == "compiling" and self._cores > 1
-        if slot and not helps:
+            self._first_report.wait()
+        helps_compile = slot == 1 and self.state == "compiling" and self._cores > 1
+        if slot and not helps_compile:
             self._first_ready.wait()
             self._closing.wait(2)  # leave the cores to the first picture
-        pause = _PAUSE_SECONDS
+        pause = _RESTART_SECONDS
         while not self._closing.is_set():
             ours, theirs = _SPAWN.Pipe()
-            arguments = (self._open_store, theirs, helps)
-            process = _SPAWN.Process(target=work, args=arguments, daemon=True)
+            arguments = (self._open_store, theirs, helps_compile)
+            process = _SPAWN.Process(target=run_process, args=arguments, daemon=True)
             with self._lock:
                 if self._closing.is_set():
                     return
@@ -72,8 +80,8 @@ class Pool:
             theirs.close()
             with ours, suppress(EOFError, OSError):
                 self._await_ready(ours)
-                pause = _PAUSE_SECONDS
-                self._feed(ours)
+                pause = _RESTART_SECONDS
+                self._send_jobs(ours)
             process.kill()
             process.join()
             if self.state != "ready":
@@ -82,47 +90,47 @@ class Pool:
             pause *= 2  # a worker that cannot start must not fill the log
 
     def _await_ready(self, worker: Connection) -> None:
-        while (news := worker.recv()) != "ready":
-            if news == "explicit":
-                self._feed_early(worker)
+        while (state := worker.recv()) != "ready":
+            if state == "early":
+                self._send_early_jobs(worker)
             elif not self._first_ready.is_set():
-                self.state = news
-                self._first_news.set()
+                self.state = state
+                self._first_report.set()
         self.state = "ready"
         self._first_ready.set()
-        self._first_news.set()
+        self._first_report.set()
 
-    def _feed_early(self, worker: Connection) -> None:
-        """Hand over the early jobs that are waiting, then let the worker go on compiling."""
-        waiting = []
+    def _send_early_jobs(self, worker: Connection) -> None:
+        """Run the waiting jobs that need only the explicit kernel, then let compiling go on."""
+        messages = []
         with suppress(queue.Empty):
             while self.state == "compiling":
-                waiting.append(self._orders.get_nowait())
-        for callback, order in waiting:
-            if not order.early or not self._run(worker, callback, order):
-                self.submit(callback, order)
+                messages.append(self._waiting.get_nowait())
+        for message in messages:
+            if not message.early or not self._run(worker, message):
+                self.submit(message)
         worker.send(None)
 
-    def _feed(self, worker: Connection) -> None:
-        """Hand over jobs until the worker is lost."""
-        while not worker.poll():  # an idle worker says nothing, unless its pipe has closed
+    def _send_jobs(self, worker: Connection) -> None:
+        """Returns when the worker has died, or must be killed."""
+        while not worker.poll():  # an idle worker's pipe is readable only once it has closed
             try:
-                callback, order = self._orders.get(timeout=1)
+                message = self._waiting.get(timeout=1)
             except queue.Empty:
                 continue
             if worker.poll():
-                self.submit(callback, order)
+                self.submit(message)
                 return
             began = time.monotonic()
-            if not self._run(worker, callback, order):
+            if not self._run(worker, message):
                 with suppress(StoreError):
-                    overran = time.monotonic() - began > order.seconds
-                    (self.on_overrun if overran else self.on_death)(order)
+                    overran = time.monotonic() - began > message.seconds
+                    (self.on_overrun if overran else self.on_death)(message)
                 return
 
-    def _run(self, worker: Connection, callback: Any, order: Any) -> bool:
-        """False if the worker died or would not stop."""
+    def _run(self, worker: Connection, message: JobMessage) -> bool:
+        """Wait for one job to end. False if the worker died or would not stop."""
         with suppress(EOFError, OSError):
-            worker.send((callback, order))
-            return worker.poll(order.seconds + _GRACE_SECONDS) and bool(worker.recv())
+            worker.send(message)
+            return worker.poll(message.seconds + _GRACE_SECONDS) and bool(worker.recv())
         return False

@@ -1,4 +1,12 @@
-"""The life of one of the pool's processes: load the kernels, then take jobs from the server."""
+"""One process of the local pool: it loads the kernels, and then runs jobs until the server exits.
+
+It tells the pool its state through a pipe:
+
+- "compiling", whenever Numba starts on a kernel that was not cached;
+- "early", once the explicit kernel is loaded. It then runs jobs until the pool sends None;
+- "ready", once every kernel is loaded;
+- "done", after each job.
+"""
 
 import os
 import signal
@@ -9,41 +17,37 @@ from multiprocessing.connection import Connection
 from callbacks.storage.base import Store
 
 
-def work(open_store: Callable[[], Store], server: Connection, helps: bool) -> None:
-    """A process that `helps` compiles the kernels in the opposite order to the first."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
+def run_process(open_store: Callable[[], Store], pool: Connection, helps_compile: bool) -> None:
+    """A process that `helps_compile` takes the kernels in reverse order, to halve a first start."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server handles Ctrl-C, and stops us
     if hasattr(os, "nice"):
-        os.nice(5)  # pages stay responsive while every core is solving
+        os.nice(5)  # so the server stays responsive while every core is solving
     # Imported here, so that the server can start this process before its own slow imports.
     from numba.core.event import Listener, install_listener
 
     from callbacks.jobs.queue import JobQueue
-    from callbacks.jobs.worker import QueuedTask, run_job
+    from callbacks.jobs.worker import run_job
     from solver import kernels, schemes
 
-    class Announcer(Listener):
+    class CompileListener(Listener):
         def on_start(self, event: object) -> None:
-            server.send("compiling")
+            pool.send("compiling")
 
         def on_end(self, event: object) -> None:
             pass
 
-    def take_jobs(news: str) -> None:
-        server.send(news)
-        while job := server.recv():
-            callback, order = job
-            if isinstance(order, QueuedTask):
-                run_job(queue, callback, order)
-            else:  # a turn at a track
-                callback(queue.store, order)
-            server.send("done")
+    def run_jobs(state: str) -> None:
+        pool.send(state)
+        while message := pool.recv():
+            run_job(queue, message)
+            pool.send("done")
 
-    with suppress(EOFError, ConnectionError):  # the server has gone
+    with suppress(EOFError, ConnectionError):  # the server has exited
         queue = JobQueue(open_store())
-        if not helps:
-            with install_listener("numba:compile", Announcer()):
+        if not helps_compile:
+            with install_listener("numba:compile", CompileListener()):
                 schemes.warm_up("explicit")
-            take_jobs("explicit")
-        with install_listener("numba:compile", Announcer()):
-            kernels.warm_up(backwards=helps)
-        take_jobs("ready")
+            run_jobs("early")
+        with install_listener("numba:compile", CompileListener()):
+            kernels.warm_up(backwards=helps_compile)
+        run_jobs("ready")

@@ -1,4 +1,7 @@
-"""The pieces of work that a page can ask for, and the background callback that does them."""
+"""Tasks on the server: reading, checking, naming and computing them.
+
+A task is one slow computation, such as a run or a study. Views declare their kinds of task.
+"""
 
 import hashlib
 import json
@@ -6,13 +9,12 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from callbacks.jobs.limits import MOST_FRAMES, check_limits
+from callbacks.version import CODE_VERSION
 from layouts.inputs.view_options import View
 from layouts.messages import TaskText
 from layouts.stability.indicator import indicator
@@ -29,7 +31,7 @@ _REPORT_SECONDS = 0.08
 
 @dataclass(frozen=True)
 class Refusal:
-    """The result of a task that cannot succeed, so that it is not tried again."""
+    """Why a task cannot succeed. It is stored as the result, so the task is not tried again."""
 
     field: str
     problem: str
@@ -67,7 +69,7 @@ def check_task(task: Task) -> None:
 
 def task_key(task: Task) -> str:
     """The name of the task's job in the queue, and of its result in the store."""
-    text = json.dumps([solver_version(), msgspec.to_builtins(write_task(task))], sort_keys=True)
+    text = json.dumps([CODE_VERSION, msgspec.to_builtins(write_task(task))], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
@@ -92,10 +94,10 @@ def _options(task: Task) -> dict[str, Any]:
     return {name: known[name].checked(name, value) for name, value in task.options.items()}
 
 
-def run_task_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> Any:
-    """The background callback. Its manager stores what it returns and tells the page."""
-    task = read_task(request["task"])
-    # The first report waits too: a quick run is over before anyone could read it.
+def run_task_job(set_progress: Callable[[Any], None], arguments: dict[str, Any]) -> Any:
+    """Dash's background callback. `run_job` calls it in a worker, and stores what it returns."""
+    task = read_task(arguments["task"])
+    # A run delays even its first report, because a quick run ends before anyone could read it.
     reported = time.monotonic() if task.kind is RUN else -math.inf
 
     def report(progress: Progress) -> None:
@@ -109,13 +111,3 @@ def run_task_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -
             set_progress({"fraction": fraction, "indicator": msgspec.to_builtins(gauges)})
 
     return compute_task(task, report)
-
-
-@cache
-def solver_version() -> str:
-    """A digest of all the source of a result or a picture, so no change meets an old one."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256()
-    for folder in ("solver", "layouts", "callbacks"):
-        for path in sorted((root / folder).rglob("*.py")):
-            digest.update(path.read_text(encoding="utf-8").encode())
-    return digest.hexdigest()

@@ -1,83 +1,93 @@
-"""Running one job, in whichever kind of worker."""
+"""Running one job. The local pool's processes and Celery's both call `run_job`."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from pkgutil import resolve_name
+from typing import Any, Literal, NamedTuple
 
 from callbacks.jobs.queue import JobQueue
-from callbacks.jobs.task import solver_version
 from callbacks.storage.base import StoreError
 from callbacks.storage.encoding import pack
+from callbacks.version import CODE_VERSION
 
-# Taken as the code is imported: later, the files may be those of an upgrade.
-CODE_VERSION = solver_version()
-COPY_KEY = "copy"  # begins the key of a job that makes a live copy
+JobKind = Literal["task", "copy", "prefetch"]
 
-_BEAT_SECONDS = 0.1
+# Listed by name, because their modules import this one.
+JOB_FUNCTIONS: dict[JobKind, str] = {
+    "task": "callbacks.jobs.task:run_task_job",
+    "copy": "callbacks.live_copy.job:run_copy_job",
+    "prefetch": "callbacks.prefetch.worker:run_prefetch_job",
+}
+
+_HEARTBEAT_SECONDS = 0.1
 _OTHER_CODE = "The program was changed while it ran. Ask whoever runs this server to restart it."
 _log = logging.getLogger(__name__)
 
-Callback = Callable[[Callable[[Any], None], dict[str, Any]], Any]
 
+class JobMessage(NamedTuple):
+    """What a worker is sent. Every field is JSON, as Celery requires."""
 
-class QueuedTask(NamedTuple):
-    """What a worker is sent. Every part is JSON, as Celery requires."""
-
-    key: str
-    version: str  # of the code that made the key
-    attempt: str
-    request: dict[str, Any]
+    kind: JobKind
+    key: str  # names the job, and its result in the store
+    attempt: str  # tells this message from an earlier one with the same key
+    arguments: dict[str, Any]
     seconds: float  # the time limit
-    early: bool  # it needs only the explicit scheme, so it need not wait for the other kernels
+    early: bool = False  # it needs only the explicit kernel, so it may run while others compile
+    version: str = CODE_VERSION  # the sender's
 
 
-class _StoppedError(Exception):
-    """Raised inside the solver, from its progress listener. The message, if any, is for users."""
+class JobCancelled(BaseException):
+    """Raised from a job's progress listener to end the job. Any message is shown to the user.
+
+    Like asyncio's CancelledError, it passes through the `except Exception` of the code it ends.
+    """
 
 
-def overdue(limit: float) -> str:
-    return f"Stopped at the limit of {limit:g} s. Reduce nx and nr, or raise Δt or t₀."
+def time_limit_message(seconds: float) -> str:
+    return f"Stopped at the limit of {seconds:g} s. Reduce nx and nr, or raise Δt or t₀."
 
 
-def run_job(queue: JobQueue, callback: Callback, queued: QueuedTask) -> None:
-    """Run the callback and store its result. Whatever happens ends up on the queue."""
+def run_job(queue: JobQueue, message: JobMessage) -> None:
+    """Store the job's result, or record its failure in the queue. Raises nothing."""
+    if message.kind == "prefetch":  # it is not in the queue, and stores its own pictures
+        resolve_name(JOB_FUNCTIONS["prefetch"])(queue.store, message)
+        return
     failure = ""
     try:
-        if not queue.claim(queued.key, queued.attempt):
+        if not queue.claim(message.key, message.attempt):
             return
-        if queued.version != CODE_VERSION:
-            raise _StoppedError(_OTHER_CODE)
-        with _Watch(queue, queued) as watch:
-            queue.store.save(queued.key, pack(callback(watch.set_progress, queued.request)))
-    except (_StoppedError, StoreError) as error:
+        if message.version != CODE_VERSION:
+            raise JobCancelled(_OTHER_CODE)
+        with _Heartbeat(queue, message) as heartbeat:
+            function = resolve_name(JOB_FUNCTIONS[message.kind])
+            queue.store.save(message.key, pack(function(heartbeat.set_progress, message.arguments)))
+    except (JobCancelled, StoreError) as error:
         failure = str(error)
     except MemoryError:
         failure = "The worker ran out of memory. Reduce nx or nr."
     except Exception as error:
-        _log.exception("A job failed: %s", queued.request)
+        _log.exception("A job failed: %s", message.arguments)
         failure = f"The solver met an internal error ({type(error).__name__}); the log has more."
-    # If the queue cannot be written, the page finds that out when it polls.
-    with suppress(StoreError):
+    with suppress(StoreError):  # the page meets the same error at its next poll
         if failure:
-            queue.fail(queued.key, failure)
+            queue.fail(message.key, failure)
         else:
-            queue.finish(queued.key)
+            queue.finish(message.key)
 
 
-class _Watch(threading.Thread):
-    """Posts a job's progress, and stops the job when it is unwanted or overdue."""
+class _Heartbeat(threading.Thread):
+    """Writes a job's progress to the queue, and cancels the job once it is unwanted or overdue."""
 
-    def __init__(self, queue: JobQueue, queued: QueuedTask) -> None:
+    def __init__(self, queue: JobQueue, message: JobMessage) -> None:
         super().__init__(daemon=True)
-        self._queue, self._queued = queue, queued
+        self._queue, self._message = queue, message
         self._ended = threading.Event()
         self._progress: Any = None
-        self._reason_to_stop: Exception | None = None
+        self._cancellation: JobCancelled | None = None
 
-    def __enter__(self) -> "_Watch":
+    def __enter__(self) -> "_Heartbeat":
         self.start()
         return self
 
@@ -86,19 +96,20 @@ class _Watch(threading.Thread):
         self.join()
 
     def set_progress(self, progress: Any) -> None:
-        if self._reason_to_stop:
-            raise self._reason_to_stop
+        """The job calls this from its own thread, so this is where a cancellation is raised."""
+        if self._cancellation:
+            raise self._cancellation
         self._progress = progress
 
     def run(self) -> None:
-        key, limit = self._queued.key, self._queued.seconds
-        deadline = time.monotonic() + limit
-        while not self._ended.wait(_BEAT_SECONDS):
+        message = self._message
+        deadline = time.monotonic() + message.seconds
+        while not self._ended.wait(_HEARTBEAT_SECONDS):
             try:
-                self._queue.heartbeat(key, self._queued.attempt, self._progress)
-                if key not in self._queue.wanted():
-                    self._reason_to_stop = _StoppedError()
+                self._queue.heartbeat(message.key, message.attempt, self._progress)
+                if message.key not in self._queue.wanted():
+                    self._cancellation = JobCancelled()
                 elif time.monotonic() > deadline:
-                    self._reason_to_stop = _StoppedError(overdue(limit))
+                    self._cancellation = JobCancelled(time_limit_message(message.seconds))
             except StoreError as error:
-                self._reason_to_stop = error
+                self._cancellation = JobCancelled(str(error))

@@ -6,11 +6,13 @@ from typing import Any
 
 import msgspec
 
-from callbacks.jobs.worker import CODE_VERSION, COPY_KEY
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.planning import Cost, plan
 from callbacks.live_copy.rendering import PictureRequest, packed
 from callbacks.update.result_source import ResultSource
+from callbacks.version import CODE_VERSION
+
+COPY_KEY = "copy"  # begins the key of every job of a live copy
 
 
 class Planning(msgspec.Struct, tag=True):
@@ -33,34 +35,20 @@ def key_of(work: Planning | Batch) -> str:
 
 def run_copy_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> bytes | str:
     """The result's JSON, or the words of a refusal."""
-    work, watch = msgspec.convert(request, Planning | Batch), _Watch(set_progress)
+    work = msgspec.convert(request, Planning | Batch)
+    pictures: list[bytes] = []
+
+    def report(_: object = None) -> None:
+        """Raises JobCancelled once the job is unwanted or overdue."""
+        set_progress({"fraction": len(pictures) / len(work.orders) if pictures else 0.0})
+
     try:
         if isinstance(work, Planning):
-            return msgspec.json.encode(plan(work.set_ups, work.limit, watch.must_stop))
-        source, pictures = ResultSource(solves="all", must_stop=watch.must_stop), []
+            return msgspec.json.encode(plan(work.set_ups, work.limit, lambda: bool(report())))
+        source = ResultSource(solves="all", must_stop=lambda: bool(report()))
         for order in work.orders:
             pictures.append(packed(order, source))
-            watch.fraction = len(pictures) / len(work.orders)
-            if watch.must_stop():
-                break
+            report()
         return msgspec.json.encode(pictures)
     except CopyError as refusal:
         return str(refusal)
-    finally:
-        if watch.reason_to_stop:
-            raise watch.reason_to_stop
-
-
-class _Watch:
-    """Holds back the exception that stops a job, which drawing would take for its own failure."""
-
-    def __init__(self, set_progress: Callable[[Any], None]) -> None:
-        self._set_progress, self.fraction = set_progress, 0.0
-        self.reason_to_stop: Exception | None = None
-
-    def must_stop(self) -> bool:
-        try:
-            self._set_progress({"fraction": self.fraction})
-        except Exception as reason:
-            self.reason_to_stop = reason
-        return self.reason_to_stop is not None

@@ -1,86 +1,84 @@
-"""Which tracks are being made, and whether the workers can be spared for them.
+"""Deciding when a worker may prefetch.
 
-A worker takes one *turn* at one track. Turns never queue: one begins only if a worker is idle, and
-ends as soon as a settled job needs it, or no page has wished for the track for a moment.
+A prefetch job makes the pictures of one track. It never waits in the job queue: it starts only if
+a worker is idle. It is cancelled as soon as a queued job needs that worker, when pages stop asking
+for the track, or after a few seconds, so that other tracks get a worker too.
 """
 
 import secrets
-from typing import NamedTuple
 
 import msgspec
 
-from callbacks.jobs.queue import SILENT_SECONDS
-from callbacks.jobs.worker import CODE_VERSION
+from callbacks.jobs.queue import HEARTBEAT_TIMEOUT_SECONDS, JOBS
+from callbacks.jobs.worker import JobCancelled, JobMessage
 from callbacks.storage.base import Record, Store
 from layouts.messages import PrefetchRequest
 
-WISH_SECONDS = 1.5  # a page that wants a track asks several times a second
-TURN_SECONDS = 3.0  # then other tracks get a chance
-_SILENT_SECONDS = 3.0  # without a sign from the worker
+REQUEST_TIMEOUT_SECONDS = 1.5  # a page that wants a track asks several times a second
+_JOB_SECONDS = 3.0
+_RENEWAL_TIMEOUT_SECONDS = 3.0  # a job that has not been renewed for this long lost its worker
+_RUNNING, _REQUESTS = "prefetch-jobs", "prefetch-requests"  # tables, each keyed by the track
 
 
-class Turn(NamedTuple):
-    """What a worker is sent. Every part is JSON, as Celery requires."""
-
-    key: str  # of the track
-    attempt: str
-    capacity: int  # how many jobs and turns the workers can do at full speed
-    version: str = CODE_VERSION
-    seconds: float = TURN_SECONDS
-    early: bool = False  # as in an QueuedTask
-
-
-class NoSpareWorkerError(Exception):
-    pass
+class NoIdleWorkerError(Exception):
+    """No worker can be spared for prefetching."""
 
 
 class PrefetchScheduler:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    def wish(self, key: str, wish: PrefetchRequest, capacity: int) -> Turn | None:
-        """Say which stops come next. Returns a turn if one must be sent to the workers."""
-        turns, now = self._turns(), self._store.now()
-        if key not in turns and not self._has_room(len(turns), capacity):
-            raise NoSpareWorkerError
-        self._store.write("wishes", key, {"wish": msgspec.to_builtins(wish), "beat": now})
+    def request(self, track: str, prefetch: PrefetchRequest, capacity: int) -> JobMessage | None:
+        """Record which stops a page wants next. `capacity` is the number of workers to count on.
+
+        If the track has no job yet, this returns one, which the caller must send to a worker.
+        """
+        running, now = self._running(), self._store.now()
+        if track not in running and not self._has_idle_worker(len(running), capacity):
+            raise NoIdleWorkerError
+        latest = {"prefetch": msgspec.to_builtins(prefetch), "beat": now}
+        self._store.write(_REQUESTS, track, latest)
         attempt = secrets.token_hex(8)
-        record = {"attempt": attempt, "since": now, "beat": now}
-        is_new = key not in turns and self._store.add("turns", key, record)
-        return Turn(key, attempt, capacity) if is_new else None
-
-    def renew(self, turn: Turn) -> PrefetchRequest | None:
-        """The latest wish for this turn's track, or None if the turn is over."""
-        turns, now = self._turns(), self._store.now()
-        own = turns.get(turn.key)
-        if not own or own["attempt"] != turn.attempt or now - own["since"] > turn.seconds:
+        job = {"attempt": attempt, "since": now, "beat": now}
+        if track in running or not self._store.add(_RUNNING, track, job):
             return None
-        earlier = sum(other["since"] < own["since"] for other in turns.values())
-        latest = self._store.read("wishes", turn.key)
-        if not latest or now - latest["beat"] > WISH_SECONDS:
-            return None
-        if not self._has_room(earlier, turn.capacity):
-            return None
-        self._store.write("turns", turn.key, own | {"beat": now})
-        return msgspec.convert(latest["wish"], PrefetchRequest)
+        return JobMessage("prefetch", track, attempt, {"capacity": capacity}, _JOB_SECONDS)
 
-    def end(self, turn: Turn) -> None:
-        if (self._store.read("turns", turn.key) or {}).get("attempt") == turn.attempt:
-            self._erase(turn.key)
+    def renew(self, message: JobMessage) -> PrefetchRequest:
+        """The latest request for a running job's track. Raises JobCancelled if the job must end."""
+        running, now = self._running(), self._store.now()
+        job = running.get(message.key)
+        if not job or job["attempt"] != message.attempt or now - job["since"] > message.seconds:
+            raise JobCancelled
+        latest = self._store.read(_REQUESTS, message.key)
+        if not latest or now - latest["beat"] > REQUEST_TIMEOUT_SECONDS:
+            raise JobCancelled
+        # Only older jobs count, so that the newest is the first to lose its worker.
+        older = sum(other["since"] < job["since"] for other in running.values())
+        if not self._has_idle_worker(older, message.arguments["capacity"]):
+            raise JobCancelled
+        self._store.write(_RUNNING, message.key, job | {"beat": now})
+        return msgspec.convert(latest["prefetch"], PrefetchRequest)
 
-    def _has_room(self, earlier_turns: int, capacity: int) -> bool:
-        jobs, now = self._store.read_all("jobs").values(), self._store.now()
-        phases = [job["phase"] for job in jobs if now - job["beat"] < SILENT_SECONDS]
-        return "queued" not in phases and phases.count("running") + earlier_turns < capacity
+    def finish(self, message: JobMessage) -> None:
+        if (self._store.read(_RUNNING, message.key) or {}).get("attempt") == message.attempt:
+            self._erase(message.key)
 
-    def _turns(self) -> dict[str, Record]:
-        """Without those of dead workers, or from before the machine's clock began again."""
-        turns, now = self._store.read_all("turns"), self._store.now()
-        for key in [k for k, turn in turns.items() if abs(now - turn["beat"]) > _SILENT_SECONDS]:
-            self._erase(key)
-            del turns[key]
-        return turns
+    def _has_idle_worker(self, prefetch_jobs: int, capacity: int) -> bool:
+        jobs, now = self._store.read_all(JOBS).values(), self._store.now()
+        phases = [job["phase"] for job in jobs if now - job["beat"] < HEARTBEAT_TIMEOUT_SECONDS]
+        return "queued" not in phases and phases.count("running") + prefetch_jobs < capacity
 
-    def _erase(self, key: str) -> None:
-        self._store.erase("wishes", key)
-        self._store.erase("turns", key)
+    def _running(self) -> dict[str, Record]:
+        """The prefetch jobs, after dropping those of dead workers."""
+        running, now = self._store.read_all(_RUNNING), self._store.now()
+        for track, job in list(running.items()):
+            # A reboot restarts the store's clock, which leaves older records in the future.
+            if abs(now - job["beat"]) > _RENEWAL_TIMEOUT_SECONDS:
+                self._erase(track)
+                del running[track]
+        return running
+
+    def _erase(self, track: str) -> None:
+        self._store.erase(_REQUESTS, track)
+        self._store.erase(_RUNNING, track)

@@ -10,8 +10,7 @@ import msgspec
 from callbacks.prefetch.cache import load_pictures, save_picture
 from callbacks.prefetch.codec import pack_picture
 from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, stop_of, track_key
-from callbacks.prefetch.scheduler import NoSpareWorkerError, PrefetchScheduler
-from callbacks.prefetch.worker import take_turn
+from callbacks.prefetch.scheduler import NoIdleWorkerError, PrefetchScheduler
 from callbacks.storage.base import Store, StoreError
 from callbacks.update import preview as previews
 from callbacks.update.reply import answer
@@ -27,7 +26,7 @@ _WAIT_SECONDS, _LOOK_SECONDS = 0.25, 0.085
 class Workers(previews.Workers, Protocol):
     def capacity(self) -> int: ...
 
-    def dispatch_turn(self, take_turn: Any, turn: Any) -> None: ...
+    def dispatch(self, message: Any) -> None: ...
 
 
 class PreviewService:
@@ -87,9 +86,9 @@ class PreviewService:
     def _have_made(self, track: str, wish: PrefetchRequest) -> bool:
         """False if no worker can be spared."""
         try:
-            turn = PrefetchScheduler(self._store).wish(track, wish, self._workers.capacity())
-        except NoSpareWorkerError:
+            turn = PrefetchScheduler(self._store).request(track, wish, self._workers.capacity())
+        except NoIdleWorkerError:
             return False
         if turn:
-            self._workers.dispatch_turn(take_turn, turn)
+            self._workers.dispatch(turn)
         return True

@@ -13,9 +13,8 @@ import msgspec
 
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.queue import QueueFullError, Subscription
-from callbacks.jobs.worker import CODE_VERSION, COPY_KEY, QueuedTask
 from callbacks.live_copy.html import html_of, room_for_pictures
-from callbacks.live_copy.job import Batch, Planning, key_of, run_copy_job
+from callbacks.live_copy.job import COPY_KEY, Batch, Planning, key_of
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
 from callbacks.live_copy.planning import Cost, Plan, total
 from callbacks.live_copy.rendering import collect, orders_of
@@ -76,14 +75,10 @@ class _Jobs:
 
     def follow(self, work: Planning | Batch) -> float:
         """Start its job or keep that wanted, and return how far it is."""
-        manager, queue = self._manager, self._queue
         request = Subscription(self._asker, key_of(work), "0")
-        job = queue.job(request.key)
-        if not job or job["phase"] == "lost" or not queue.renew(request):
+        if (job := self._manager.poll(request)) is None:
             self._start(request, work)
             return 0
-        if job["phase"] == "queued" and manager.workers() == "missing":
-            job = queue.fail(request.key, manager.why_missing())
         if job["phase"] == "failed":
             raise CopyError(job["message"])
         return (job.get("progress") or {}).get("fraction", 0)
@@ -93,10 +88,7 @@ class _Jobs:
         self.end()
         if any(key.startswith(COPY_KEY) for key in self._queue.wanted() - {request.key}):
             raise CopyError(_ONE_AT_A_TIME)
-        if attempt := self._queue.subscribe(request):
-            sent, seconds = msgspec.to_builtins(work), self._manager.job_seconds
-            queued = QueuedTask(request.key, CODE_VERSION, attempt, sent, seconds, False)
-            self._manager.send(run_copy_job, queued)
+        self._manager.submit(request, "copy", msgspec.to_builtins(work))
 
     def end(self) -> None:
         self._queue.unsubscribe_page(self._asker)

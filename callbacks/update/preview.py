@@ -19,9 +19,9 @@ _log = logging.getLogger(__name__)
 
 
 class Workers(Protocol):
-    def busy(self) -> bool: ...
+    def is_busy(self) -> bool: ...
 
-    def workers(self) -> str: ...
+    def worker_state(self) -> str: ...
 
 
 class Previews:
@@ -35,7 +35,7 @@ class Previews:
 
     def prepare(self) -> None:
         """Load the kernels, once the workers have compiled them."""
-        if self._loading.locked() or self._pool.workers() != "ready":
+        if self._loading.locked() or self._pool.worker_state() != "ready":
             return
         if self._loading.acquire(blocking=False):
             threading.Thread(target=self._load, daemon=True).start()
@@ -67,7 +67,7 @@ class Previews:
             is_mine = self.ready.is_set() and self._change.wait_for(self._is_free, WAIT_SECONDS)
             self._solving |= is_mine
         try:
-            yield is_mine and not self._pool.busy()
+            yield is_mine and not self._pool.is_busy()
         finally:
             if is_mine:
                 with self._change:

@@ -12,12 +12,12 @@ from msgspec import structs
 
 from callbacks.jobs.limits import check_limits
 from callbacks.jobs.task import task_key, write_task
-from callbacks.jobs.worker import CODE_VERSION
 from callbacks.storage.base import StoreError
 from callbacks.update.accuracy_fix import load_accuracy_fix
 from callbacks.update.load import lesson_place, load
 from callbacks.update.result_source import ResultSource
 from callbacks.update.results import gather
+from callbacks.version import CODE_VERSION
 from layouts.inputs.address import write_query
 from layouts.inputs.aversion_plot import aversion_plot
 from layouts.inputs.form import AVERSION_PLOT, Form, read_form

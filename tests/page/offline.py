@@ -13,10 +13,10 @@ from layouts.messages import Reply, Request
 
 
 class IdleWorkers:
-    def busy(self):
+    def is_busy(self):
         return False
 
-    def workers(self):
+    def worker_state(self):
         return "ready"
 
 

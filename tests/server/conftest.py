@@ -46,10 +46,10 @@ class Stalled:
     """The app in this process. Its clock and its one worker move only when the test says so."""
 
     def __init__(self, folder):
-        self.seconds, self._orders, ticks = 0.0, [], itertools.count()
+        self.seconds, self._messages, ticks = 0.0, [], itertools.count()
         store = DiskStore(folder, 10**9)
         store.now = lambda: self.seconds + 1e-9 * next(ticks)
-        pool = SimpleNamespace(state="ready", submit=lambda *order: self._orders.append(order))
+        pool = SimpleNamespace(state="ready", submit=self._messages.append)
         self._manager = manager.LocalManager(store, pool, job_seconds=90)
         app = make_dash(self._manager)
         self._manager.attach(app)
@@ -57,8 +57,8 @@ class Stalled:
         self.url = f"http://127.0.0.1:{self.http.port}/"
 
     def work(self):
-        while self._orders:
-            run_job(self._manager.queue, *self._orders.pop(0))
+        while self._messages:
+            run_job(self._manager.queue, self._messages.pop(0))
 
 
 @pytest.fixture

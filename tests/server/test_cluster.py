@@ -8,7 +8,7 @@ import requests
 
 from callbacks.jobs.cluster import ClusterManager
 from callbacks.jobs.task import task_key
-from callbacks.jobs.worker import QueuedTask
+from callbacks.jobs.worker import JobMessage
 from callbacks.prefetch.scheduler import PrefetchScheduler
 from callbacks.storage.base import StoreError
 from callbacks.storage.redis import RedisStore
@@ -80,8 +80,8 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
     for stop in stops:
         assert_shows(readable(track[stop]), scenario.replace(volatility=stop))
     admin = redis.Redis.from_url(running.url)
-    roster = PrefetchScheduler(RedisStore(running.url, 10**9))
-    wait_for(lambda: not roster._turns(), "the end of all work ahead")
+    scheduler = PrefetchScheduler(RedisStore(running.url, 10**9))
+    wait_for(lambda: not scheduler._running(), "the end of all prefetching")
     written = admin.hget("hjb:pictures", "bytes")
     assert Client(running.webs[1].url).wish(request, stops) == (track, False)
     assert admin.hget("hjb:pictures", "bytes") == written
@@ -153,12 +153,12 @@ def test_a_small_redis_evicts_to_fit_and_one_that_is_too_small_says_so(running):
 def test_a_tls_url_is_verified_and_its_faults_get_the_right_advice(running, secure):
     url, trust = secure
     for options in (trust, f"{trust}&ssl_cert_reqs=CERT_REQUIRED", "ssl_cert_reqs=none"):
-        assert ClusterManager(f"{url}?{options}", 10**9, 90).workers() == "ready"
+        assert ClusterManager(f"{url}?{options}", 10**9, 90).worker_state() == "ready"
     untrusting = ClusterManager(url, 10**9, 90)
     with pytest.raises(StoreError, match="ssl_ca_certs"):
-        untrusting.workers()
+        untrusting.worker_state()
     with pytest.raises(StoreError, match="ssl_ca_certs"):
-        untrusting.dispatch(None, QueuedTask("key", "version", "attempt", {}, 90, False))
+        untrusting.dispatch(JobMessage("task", "key", "attempt", {}, 90))
     with pytest.raises(StoreError, match="rediss:// if it uses TLS"):
         RedisStore(url.replace("rediss", "redis"), 10**9).check()
     with pytest.raises(StoreError, match="password"):
@@ -170,7 +170,7 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
     client, other = Client(web.url), Client(web.url)
     handles, _ = start_heavy(client)
     running.celery.kill()
-    old_code = "from callbacks.jobs import tasks; tasks.solver_version = lambda: 'old'"
+    old_code = "from callbacks import version; version.CODE_VERSION = 'old'"
     log = tmp_path / "old.log"
     try:
         assert list(client.follow(handles, seconds=15))[-1]["code"] == "lapsed"

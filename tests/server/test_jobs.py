@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 
 from callbacks.jobs.limits import MOST_WAITING, MOST_WORK
-from callbacks.jobs.queue import ABANDONED_SECONDS
+from callbacks.jobs.queue import POLL_TIMEOUT_SECONDS, SUBSCRIPTIONS
 from callbacks.storage.disk import DiskStore
 from layouts.inputs.form import texts_of
 from solver.analysis.effort import expected_work
@@ -36,8 +36,8 @@ def store_of(server):
 def let_pages_sleep(server):
     """As if none had polled for longer than the server waits."""
     store = store_of(server)
-    for name, record in store.read_all("requests").items():
-        store.write("requests", name, record | {"beat": record["beat"] - ABANDONED_SECONDS})
+    for name, record in store.read_all(SUBSCRIPTIONS).items():
+        store.write(SUBSCRIPTIONS, name, record | {"beat": record["beat"] - POLL_TIMEOUT_SECONDS})
 
 
 def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
@@ -47,10 +47,10 @@ def test_a_scenario_is_solved_once_and_then_served_to_anyone(server):
     assert (first.jobs_started, second.jobs_started) == (1, 0)
 
 
-def test_a_request_is_forgotten_once_it_has_its_outcome(server):
+def test_a_subscription_is_dropped_once_its_job_has_ended(server):
     client = Client(server.url)
     client.show(fresh())
-    requests = store_of(server).read_all("requests")
+    requests = store_of(server).read_all(SUBSCRIPTIONS)
     assert not [name for name in requests if name.startswith(client.page)]
 
 

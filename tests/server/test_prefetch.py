@@ -11,9 +11,8 @@ import pytest
 from msgspec.structs import replace
 
 from callbacks.jobs.queue import JobQueue, Subscription
-from callbacks.prefetch import pictures
-from callbacks.prefetch import scheduler as roster
-from callbacks.prefetch import worker as ahead
+from callbacks.jobs.worker import JobCancelled, run_job
+from callbacks.prefetch import pictures, scheduler, worker
 from callbacks.prefetch.service import PreviewService
 from callbacks.storage.disk import DiskStore
 from layouts.inputs.form import texts_of
@@ -38,23 +37,23 @@ class Workshop:
     """A desk on a real store with a clock of its own. Turns wait until the test has them taken."""
 
     def __init__(self, folder, monkeypatch):
-        self.store, self.time, self.turns, self.made = DiskStore(folder, 10**7), 0.0, [], []
+        self.store, self.time, self.messages, self.made = DiskStore(folder, 10**7), 0.0, [], []
         self.store.now = lambda: self.time
         self.queue, self.after_each = JobQueue(self.store), lambda: None
         workers = SimpleNamespace(
             capacity=lambda: 2,
-            dispatch_turn=lambda take_turn, turn: self.turns.append(turn),
-            busy=lambda: False,
+            dispatch=self.messages.append,
+            is_busy=lambda: False,
         )
         self.desk = PreviewService(self.store, workers)
         self.desk.previews.ready.set()
         monkeypatch.setattr("callbacks.prefetch.service._WAIT_SECONDS", 0)
-        monkeypatch.setattr(ahead, "_LOOK_SECONDS", -1)
-        monkeypatch.setattr(ahead, "picture_of", self._make)
+        monkeypatch.setattr(worker, "_RENEW_SECONDS", -1)
+        monkeypatch.setattr(worker, "picture_of", self._make)
 
     def _make(self, request, source):
-        reply = pictures.picture_of(request, source=source)
         self.made.append(pictures.stop_of(request))
+        reply = pictures.picture_of(request, source=source)
         self.after_each()
         return reply
 
@@ -64,8 +63,8 @@ class Workshop:
         )
 
     def work(self):
-        while self.turns:
-            ahead.take_turn(self.store, self.turns.pop(0))
+        while self.messages:
+            run_job(self.queue, self.messages.pop(0))
 
     def track(self, request, stops=STOPS):
         self.wish(request, stops)
@@ -122,7 +121,7 @@ def test_each_picture_is_made_once_nearest_first_whoever_asks_and_however(shop):
     in_a_lesson = request | {"settings": request["settings"] | {"page": {"lesson": "cfl"}}}
     for each in (request, in_a_lesson):
         shop.wish(each)
-    assert len(shop.turns) == 1
+    assert len(shop.messages) == 1
     track = shop.track(moving("volatility", DEFAULT.replace(volatility=0.9)))
     assert shop.made == ["0.5", "0.49", "0.48", "0.52"] and track["0.51"] == previewed
     shop.desk.previews.ready.clear()  # so that it can solve nothing
@@ -149,7 +148,7 @@ def test_any_other_setting_or_version_is_another_track(shop, monkeypatch):
 
 
 def test_a_picture_made_ahead_has_the_results_that_a_preview_lacks(shop, monkeypatch):
-    monkeypatch.setattr(ahead, "MOST_SECONDS", 600)
+    monkeypatch.setattr(worker, "MOST_SECONDS", 600)
     scenario = EXAMPLE_3_AUTO.replace(nx=11, nr=11)
     request = moving("impact", scenario)
     assert shop.preview(request).content.panels["error"].pending
@@ -215,7 +214,7 @@ def test_the_frames_of_a_costly_run_come_from_the_store_and_its_other_tracks_are
 
 
 def test_after_two_slow_pictures_the_rest_are_skipped_untried(shop, monkeypatch):
-    monkeypatch.setattr(ahead, "MOST_SECONDS", -1.0)
+    monkeypatch.setattr(worker, "MOST_SECONDS", -1.0)
     request = moving("volatility", DEFAULT)
     assert shop.track(request) == dict.fromkeys(STOPS, b"") and shop.made == STOPS[:2]
     assert_shows(readable(shop.preview(request)), DEFAULT)
@@ -227,34 +226,38 @@ def test_a_turn_ends_for_a_settled_job_and_none_begins_until_that_has_a_worker(s
     shop.wish(request)
     shop.work()
     found, busy = shop.wish(request)
-    assert (list(found), busy, shop.turns) == (["0.5"], True, [])
+    assert (list(found), busy, shop.messages) == (["0.5"], True, [])
     shop.queue.claim("key", attempts[0])
     assert [shop.wish(each)[1] for each in (request, moving("drift", DEFAULT))] == [False, True]
 
 
 def test_a_turn_gives_way_in_the_middle_of_a_picture(shop, monkeypatch):
-    looks, renew = itertools.count(), roster.PrefetchScheduler.renew
-    monkeypatch.setattr(
-        roster.PrefetchScheduler, "renew", lambda *args: renew(*args) if next(looks) < 1 else None
-    )
+    renewals, renew = itertools.count(), scheduler.PrefetchScheduler.renew
+
+    def renew_only_once(*arguments):
+        if next(renewals):
+            raise JobCancelled
+        return renew(*arguments)
+
+    monkeypatch.setattr(scheduler.PrefetchScheduler, "renew", renew_only_once)
     assert shop.track(moving("volatility", DEFAULT)) == {} and shop.made == ["0.5"]
 
 
 def test_a_turn_ends_when_nobody_wishes_for_its_track(shop):
     def wait():
-        shop.time += 0.6 * roster.WISH_SECONDS
+        shop.time += 0.6 * scheduler.REQUEST_TIMEOUT_SECONDS
 
     shop.after_each = wait
     shop.wish(moving("volatility", DEFAULT))
     shop.work()
     assert shop.made == STOPS[:2]
-    assert shop.store.read_all("turns") == shop.store.read_all("wishes") == {}
+    assert shop.store.read_all(scheduler._RUNNING) == shop.store.read_all(scheduler._REQUESTS) == {}
 
 
 def test_the_turn_of_a_dead_worker_is_taken_by_another(shop):
     request = moving("volatility", DEFAULT)
     shop.wish(request)
-    shop.turns.clear()
+    shop.messages.clear()
     assert shop.track(request) == {}
     shop.time += 4
     assert len(shop.track(request)) == len(STOPS)

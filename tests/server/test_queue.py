@@ -6,12 +6,12 @@ import time
 import pytest
 
 from callbacks.jobs.queue import JobQueue, Subscription
-from callbacks.jobs.worker import QueuedTask, run_job
+from callbacks.jobs.worker import JobMessage, run_job
 from callbacks.storage.base import StoreError
 from callbacks.storage.disk import DiskStore
 
 
-def test_a_job_entered_while_another_page_is_asking_is_kept(tmp_path):
+def test_a_job_added_while_another_page_is_asking_is_kept(tmp_path):
     other = JobQueue(DiskStore(tmp_path, 10**6))
 
     class Interrupted(JobQueue):
@@ -67,10 +67,8 @@ def test_two_processes_meet_again_after_their_folder_is_deleted(tmp_path):
 
 def test_a_worker_on_other_code_stores_nothing(tmp_path):
     queue = JobQueue(DiskStore(tmp_path, 10**6))
-    queued = QueuedTask(
-        "key", "another version", queue.subscribe(Subscription("a", "key", "1")), {}, 90, False
-    )
-    run_job(queue, lambda *_: "a result", queued)
+    attempt = queue.subscribe(Subscription("a", "key", "1"))
+    run_job(queue, JobMessage("task", "key", attempt, {}, 90, version="another"))
     assert not queue.store.has("key") and "restart" in queue.job("key")["message"]
 
 
