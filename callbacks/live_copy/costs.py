@@ -1,12 +1,12 @@
 """What a set-up's pictures will cost, foreseen from the one at its starting values."""
 
 import math
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from callbacks.jobs.limits import check_limits
+from callbacks.jobs.task import compute_task
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.pictures import picture_at, settings_at
 from callbacks.prefetch.codec import pack_picture
@@ -17,6 +17,8 @@ from layouts.messages import Controls, Slider
 from layouts.views.base.spec import Task
 from solver import Scenario, ScenarioError
 from solver.analysis.effort import expected_work
+from solver.analysis.stopwatch import Stopwatch
+from solver.solution import OnProgress
 
 _WORK_A_SECOND = 7e8  # plain node updates, on the small grids of sliders
 _DRAWING_SECONDS = 0.015
@@ -54,15 +56,15 @@ class Sample:
         return Growth(_work(scenario) / _work(start), (1 + _drawn(scenario) / _drawn(start)) / 2)
 
 
-def sample_of(set_up: SetUp, must_stop: Callable[[], bool]) -> Sample:
-    supply = _TimedSource(must_stop)
+def sample_of(set_up: SetUp, on_progress: OnProgress) -> Sample:
+    supply = _TimedSource(on_progress)
     reply = picture_at(set_up, {}, supply)
     controls = reply.controls or Controls()
     if reply.content is None:
         raise CopyError(set_up.place + " ".join(controls.errors.values()))
     fixed, marching = supply.fixed, supply.marching
     if fixed + marching < _SURELY_LOADED:  # the first time may have loaded kernels
-        again = _TimedSource(must_stop)
+        again = _TimedSource(on_progress)
         picture_at(set_up, {}, again)
         fixed, marching = min(fixed, again.fixed), min(marching, again.marching)
     return Sample(
@@ -78,14 +80,14 @@ def sample_of(set_up: SetUp, must_stop: Callable[[], bool]) -> Sample:
 class _TimedSource(ResultSource):
     """Times all but the scheme's own run, whose work is known even if it diverges at once."""
 
-    def __init__(self, must_stop: Callable[[], bool]) -> None:
-        super().__init__(solves="all", must_stop=must_stop)
+    def __init__(self, on_progress: OnProgress) -> None:
+        super().__init__(compute=partial(compute_task, on_progress=on_progress))
         self.fixed = self.marching = 0.0
 
     def __call__(self, task: Task) -> Any:
-        began = time.thread_time()
+        stopwatch = Stopwatch()
         result = super().__call__(task)
-        seconds = time.thread_time() - began
+        seconds = stopwatch.seconds()
         if task.scenario.scheme.method == "precise" or not task.kind.marches:
             self.fixed += seconds
         elif task.kind.name != "run":

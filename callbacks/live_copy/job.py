@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import msgspec
 
+from callbacks.jobs.task import compute_task
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.planning import Cost, plan
 from callbacks.live_copy.rendering import PictureRequest, packed
@@ -36,18 +38,20 @@ def key_of(work: Planning | Batch) -> str:
 def run_copy_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> bytes | str:
     """The result's JSON, or the words of a refusal."""
     work = msgspec.convert(request, Planning | Batch)
-    pictures: list[bytes] = []
+    fraction = 0.0
 
     def report(_: object = None) -> None:
         """Raises JobCancelled once the job is unwanted or overdue."""
-        set_progress({"fraction": len(pictures) / len(work.orders) if pictures else 0.0})
+        set_progress({"fraction": fraction})
 
     try:
         if isinstance(work, Planning):
-            return msgspec.json.encode(plan(work.set_ups, work.limit, lambda: bool(report())))
-        source = ResultSource(solves="all", must_stop=lambda: bool(report()))
+            return msgspec.json.encode(plan(work.set_ups, work.limit, report))
+        source = ResultSource(compute=partial(compute_task, on_progress=report))
+        pictures = []
         for order in work.orders:
             pictures.append(packed(order, source))
+            fraction = len(pictures) / len(work.orders)
             report()
         return msgspec.json.encode(pictures)
     except CopyError as refusal:

@@ -12,6 +12,7 @@ from callbacks.live_copy.costs import Growth, Sample, sample_of
 from callbacks.live_copy.outline import CopyError, SetUp
 from callbacks.live_copy.stops import all_stops, is_choice, spread
 from layouts.messages import Slider, Texts
+from solver.solution import OnProgress, ignore_progress
 
 # What a set-up with several sliders is thinned to, unless the whole copy's limits call for less.
 _AMPLE_PICTURES, _AMPLE_BYTES, _AMPLE_SECONDS = 600, 5e6, 30.0
@@ -112,10 +113,10 @@ class Plan:
 
 
 def plan(
-    set_ups: list[SetUp], limit: Cost, must_stop: Callable[[], bool] = lambda: False
+    set_ups: list[SetUp], limit: Cost, on_progress: OnProgress = ignore_progress
 ) -> list[Plan]:
     """Solves only each set-up's starting values. Raises CopyError if the limit cannot be kept."""
-    plans = [_with_every_stop(sample_of(set_up, must_stop)) for set_up in set_ups]
+    plans = [_with_every_stop(sample_of(set_up, on_progress)) for set_up in set_ups]
     whole = total([each for each in plans if len(each.stops) < 2])
     several = [each for each in plans if len(each.stops) > 1]
     for each in several:

@@ -24,7 +24,7 @@ def packed(order: PictureRequest, supply: ResultSource | None = None) -> bytes:
 
 @cache
 def _supply_of_this_process() -> ResultSource:
-    return ResultSource(solves="all")
+    return ResultSource()
 
 
 def collect(plans: list[Plan], pictures: Iterable[bytes], room: float) -> list[CopiedSetUp]:

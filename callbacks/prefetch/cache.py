@@ -1,12 +1,37 @@
-"""Packed pictures in the store. One that is damaged counts as missing, and so is made again."""
+"""The picture cache: packed pictures in the store, shared by every page.
 
-from collections.abc import Sequence
+Prefetch jobs fill it, and so do previews. A damaged picture counts as missing, and is made again.
+"""
+
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from callbacks.storage.base import Store
+from callbacks.prefetch.codec import pack_picture
+from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, stop_of, track_key
+from callbacks.storage.base import Store, StoreError
 from callbacks.storage.encoding import DamagedResultError, verified, with_checksum
+from layouts.messages import Reply, Request
 
-SKIPPED = b""  # stands for a picture that is too costly to make ahead
+SKIPPED = b""  # cached in place of a picture that is too costly to prefetch
+
+
+def cached_preview(
+    store: Store, request: Request, make: Callable[[Request], Reply]
+) -> Reply | bytes:
+    """The cached picture, or else what `make` replies. A complete reply is packed and cached."""
+    if (stop := stop_of(request)) is None:
+        return make(request)
+    key = picture_key(track_key(request), stop)
+    with suppress(StoreError):  # `make` meets the same error, and reports it
+        if cached := load_pictures(store, [key]).get(key):
+            return cached
+    reply = make(at_stop(request, request.moved, stop))
+    if not is_complete(reply):
+        return reply
+    packed = pack_picture(reply)
+    with suppress(StoreError):
+        save_picture(store, key, packed)
+    return packed
 
 
 def load_pictures(store: Store, keys: Sequence[str]) -> dict[str, bytes]:

@@ -1,29 +1,30 @@
-"""The picture at one stop of a slider: its request, its name in the store, and making it."""
+"""The picture at one stop of a slider: the request for it, and its key in the cache.
+
+A slider has a fixed list of stops. Its track is the pictures at all of them, while every other
+setting stays as it is.
+"""
 
 import hashlib
-from pathlib import Path
 
 import msgspec
 from msgspec import structs
 
-from callbacks.update.reply import VERSION, answer
+from callbacks.update.reply import VERSION, build_reply
 from callbacks.update.result_source import ResultSource
 from layouts.inputs.view_options import View
 from layouts.messages import Reply, Request
 
 
-def picture_of(
-    request: Request, lessons_dir: Path | None = None, source: ResultSource | None = None
-) -> Reply:
-    """The whole reply, with all its work done here. It needs no store and no server.
-
-    Calls that are given the same `source` share their latest results.
-    """
-    return answer(request, source or ResultSource(solves="all"), lessons_dir)
+def picture_of(request: Request, source: ResultSource | None = None) -> Reply:
+    """The reply to a request. By default all its results are computed here, with no store."""
+    return build_reply(request, source or ResultSource())
 
 
 def at_stop(request: Request, slider: str, stop: str) -> Request:
-    """The preview with a parameter or a view's option at `stop`, and only what that depends on."""
+    """The preview request with `slider` at `stop`.
+
+    Settings that do not affect the picture are left out, so that more pages share it.
+    """
     settings = request.settings
     focus = settings.page.get("embed") or settings.page.get("focus")
     settings = structs.replace(settings, page={"focus": focus} if focus else {})
@@ -35,15 +36,14 @@ def at_stop(request: Request, slider: str, stop: str) -> Request:
 
 
 def stop_of(request: Request) -> str | None:
-    """Where the slider that was moved stands."""
+    """The value of the slider that was moved, or None if the settings have none."""
     settings = request.settings
-    return (settings.view if request.moved in View.parameters() else settings.form).get(
-        request.moved
-    )
+    values = settings.view if request.moved in View.parameters() else settings.form
+    return values.get(request.moved)
 
 
 def track_key(request: Request) -> str:
-    """Names the code, the slider that was moved, and every setting but that slider's."""
+    """A digest of the code's version, the slider that was moved, and every other setting."""
     others = msgspec.json.encode(at_stop(request, request.moved, ""), order="sorted")
     return _digest(VERSION.encode() + others)
 
@@ -53,7 +53,7 @@ def picture_key(track: str, stop: str) -> str:
 
 
 def is_complete(reply: Reply) -> bool:
-    """Would anyone get this same reply, whatever the store held and however busy the server?"""
+    """Whether the reply has every result that its view needs, so that it may be cached."""
     return not (reply.job or reply.fault or reply.declined)
 
 

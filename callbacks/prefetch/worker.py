@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from callbacks.jobs.worker import JobCancelled, JobMessage
@@ -12,6 +13,7 @@ from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, pictu
 from callbacks.prefetch.scheduler import PrefetchScheduler
 from callbacks.storage.base import Store, StoreError
 from callbacks.throttle import throttled
+from callbacks.update.preview import Budget
 from callbacks.update.result_source import ResultSource
 from callbacks.version import CODE_VERSION
 from layouts.messages import PrefetchRequest
@@ -40,7 +42,7 @@ def run_prefetch_job(store: Store, message: JobMessage) -> None:
 
 def _make_pictures(store: Store, track: str, renew: Callable[[], PrefetchRequest | None]) -> None:
     """`renew` returns the page's latest request, or raises JobCancelled."""
-    source = ResultSource(store, "all", MOST_SECONDS, must_stop=lambda: not renew())
+    source = ResultSource(store)  # its copies share the recent results
     seen: set[str] = set()
     slow_in_a_row = 0
     while (prefetch := renew()) and (stops := [s for s in prefetch.stops if s not in seen]):
@@ -50,7 +52,8 @@ def _make_pictures(store: Store, track: str, renew: Callable[[], PrefetchRequest
             continue
         if slow_in_a_row < _MOST_SLOW:
             request = at_stop(prefetch.request, prefetch.request.moved, stops[0])
-            reply = picture_of(request, source=source)
+            budget = Budget(MOST_SECONDS, on_progress=renew)
+            reply = picture_of(request, replace(source, compute=budget.compute))
             if reply.fault and reply.fault.code == "store":
                 return
             slow_in_a_row = slow_in_a_row + 1 if reply.declined == "slow" else 0

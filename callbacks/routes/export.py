@@ -8,7 +8,7 @@ import segno
 
 from callbacks.routes.responses import download_response, text_response
 from callbacks.storage.base import Store
-from callbacks.update.result_source import ResultSource
+from callbacks.update.result_source import ResultSource, leave_to_job
 from callbacks.update.results import gather
 from layouts.export.report import report
 from layouts.inputs.address import Address, read_query
@@ -27,7 +27,7 @@ def export_routes(store: Store) -> flask.Blueprint:
     routes = flask.Blueprint("export", __name__)
 
     def stored(address: Address, scenario: Scenario, view: Options) -> tuple[Results, Options]:
-        found = gather(ResultSource(store), scenario, view, address.pinned)
+        found = gather(ResultSource(store, leave_to_job), scenario, view, address.pinned)
         return found.results or flask.abort(text_response(_NOT_READY, 409)), found.view
 
     @routes.get("/_export/<any(toml, npz, csv, html):ending>")

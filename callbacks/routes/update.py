@@ -7,8 +7,13 @@ import flask
 import msgspec
 
 from callbacks.jobs.manager import QueueManager
-from callbacks.prefetch.service import PreviewService
+from callbacks.prefetch.batch import next_batch
+from callbacks.prefetch.cache import cached_preview
 from callbacks.routes.responses import text_response
+from callbacks.storage.base import Store
+from callbacks.update.preview import PreviewService
+from callbacks.update.reply import build_reply
+from callbacks.update.result_source import ResultSource, leave_to_job
 from layouts.inputs.view_options import View
 from layouts.messages import Fault, PrefetchRequest, Reply, Request
 from solver.model.catalogue import PARAMETERS
@@ -22,15 +27,16 @@ _OUTDATED = Fault("outdated", "The server has been upgraded. Retry loads the new
 def update_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
     """`build` names this server's scripts. A page that has other ones is told to reload."""
     routes = flask.Blueprint("update", __name__)
-    service = PreviewService(manager.queue.store, manager, lessons_dir)
+    store = manager.queue.store
+    previews = PreviewService(store, manager)
 
     @routes.post("/_update")
     def update() -> flask.Response:
         if _read_body(_BuildOnly).build not in ("", build):
             return _respond(Reply(fault=_OUTDATED))
-        reply = service.update(_read_body(Request))
+        reply = handle_update(_read_body(Request), store, previews, lessons_dir)
         if isinstance(reply, Reply) and not reply.fault:
-            service.previews.prepare()
+            previews.load_kernels_when_ready()
         return _respond(reply)
 
     @routes.post("/_track")
@@ -40,9 +46,19 @@ def update_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -
             return text_response(_OUTDATED.text, 409)
         if prefetch.request.moved not in PARAMETERS | View.parameters():
             return text_response(f"There is no slider {quoted(prefetch.request.moved)}.", 400)
-        return _respond(service.parcel(prefetch))
+        return _respond(next_batch(prefetch, manager))
 
     return routes
+
+
+def handle_update(
+    request: Request, store: Store, previews: PreviewService, lessons_dir: Path | None = None
+) -> Reply | bytes:
+    """Only a preview is solved here. Any other reply reads the store, or names a job to start."""
+    if request.mode == "preview" and not request.load:
+        return cached_preview(store, request, previews.preview)
+    with previews.paused():
+        return build_reply(request, ResultSource(store, leave_to_job), lessons_dir)
 
 
 class _BuildOnly(msgspec.Struct):

@@ -3,7 +3,7 @@
 from msgspec import structs
 
 from callbacks.jobs.task import Refusal, check_task, task_key, write_task
-from callbacks.update.result_source import ResultSource
+from callbacks.update.result_source import Missing, ResultSource
 from layouts.messages import Job, Settings
 from layouts.stability.accuracy_fix import SEARCH, search_for, what_changed
 from layouts.views.base.planes import PlaneOptions
@@ -20,7 +20,7 @@ def load_accuracy_fix(
     task = search_for(scenario, view)
     check_task(task)
     fix = source(task)
-    if fix is None:
+    if isinstance(fix, Missing):
         return settings, "", Job(task_key(task), write_task(task), SEARCH.label)
     if isinstance(fix, Refusal):
         return settings, f"Nothing was changed. {fix.problem}", None

@@ -1,78 +1,149 @@
-"""The fast lane: a picture made in the web process, for a stop that nobody has made ahead.
+"""Previews: the pictures that the web process makes during a drag, and when it declines to.
 
-It is the very run that a worker would make. Previews give way to all other work, so under load
-they thin out and the settled pictures keep coming.
+A preview's run is the very run that a worker would make. Every reason to decline is in this file:
+
+- "busy": previews are made one at a time, and never while a final reply is being built or a job
+  waits for a worker. So a loaded server drops previews first. See `PreviewService._slot`.
+- "costly": the run is expected to take too long. See `is_quick`.
+- "slow": it was started, and ran out of time. See `Budget`.
 """
 
 import logging
+import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from functools import partial
+from typing import Any
 
+from callbacks.jobs.manager import QueueManager
+from callbacks.jobs.task import compute_task
+from callbacks.storage.base import Store
+from callbacks.update.reply import build_reply
+from callbacks.update.result_source import Missing, ResultSource
+from layouts.inputs.view_options import View
+from layouts.messages import Reply, Request
+from layouts.views.base.spec import Task
+from solver import Scenario
+from solver.analysis.effort import expected_work
+from solver.analysis.stopwatch import Stopwatch
 from solver.kernels import warm_up
+from solver.solution import Progress
 
-WAIT_SECONDS = 0.05
-MOST_SECONDS = 0.25  # of processor time, for runs whose cost was not foreseen
+MOST_SECONDS = 0.25  # of processor time, for one preview
+MOST_QUICK_WORK = 1.5e8  # plain node updates
+MOST_QUICK_NODES = 16_000  # with more, keeping and drawing the frames takes too long
+_SLOT_WAIT_SECONDS = 0.05
 
 _log = logging.getLogger(__name__)
 
 
-class Workers(Protocol):
-    def is_busy(self) -> bool: ...
+class PreviewService:
+    """There is one in each web process, shared by its threads."""
 
-    def worker_state(self) -> str: ...
+    def __init__(self, store: Store, manager: QueueManager) -> None:
+        self._store, self._manager = store, manager
+        self._slot_freed = threading.Condition()
+        self._slot_taken, self._pauses = False, 0
+        self._loading_started = threading.Lock()  # never released: kernels are loaded once
+        self.kernels_loaded = threading.Event()
 
+    def preview(self, request: Request) -> Reply:
+        with self._slot() as has_slot:
+            # Some requests can be answered without solving. Another frame is usually in the
+            # store, and until the kernels are loaded the stability indicator alone is sent.
+            needs_slot = self.kernels_loaded.is_set() and request.moved not in View.parameters()
+            if needs_slot and not has_slot:
+                return Reply(declined="busy")  # even the indicator costs a third of a picture
+            compute = partial(_compute_for_preview, Budget(MOST_SECONDS) if has_slot else None)
+            return build_reply(request, ResultSource(self._store, compute))
 
-class Previews:
-    """One at a time in each web process."""
+    @contextmanager
+    def _slot(self) -> Iterator[bool]:
+        """Wait a moment for the one slot in which previews are solved. Yields whether we got it."""
+        with self._slot_freed:
+            acquired = self.kernels_loaded.is_set() and self._slot_freed.wait_for(
+                lambda: not (self._slot_taken or self._pauses), _SLOT_WAIT_SECONDS
+            )
+            self._slot_taken |= acquired
+        try:
+            yield acquired and not self._manager.is_busy()
+        finally:
+            if acquired:
+                with self._slot_freed:
+                    self._slot_taken = False
+                    self._slot_freed.notify()
 
-    def __init__(self, pool: Workers) -> None:
-        self._pool = pool
-        self._loading, self._change = threading.Lock(), threading.Condition()
-        self._solving, self._settling = False, 0
-        self.ready = threading.Event()
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """No preview starts during this block."""
+        with self._slot_freed:
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            with self._slot_freed:
+                self._pauses -= 1
+                self._slot_freed.notify()
 
-    def prepare(self) -> None:
-        """Load the kernels, once the workers have compiled them."""
-        if self._loading.locked() or self._pool.worker_state() != "ready":
+    def load_kernels_when_ready(self) -> None:
+        """Start loading the kernels in the background, if the workers have compiled them."""
+        if self._loading_started.locked() or self._manager.worker_state() != "ready":
             return
-        if self._loading.acquire(blocking=False):
-            threading.Thread(target=self._load, daemon=True).start()
+        if self._loading_started.acquire(blocking=False):
+            threading.Thread(target=self._load_kernels, daemon=True).start()
 
-    def _load(self) -> None:
+    def _load_kernels(self) -> None:
         try:
             warm_up()
         except Exception:
             _log.exception("The kernels could not be loaded, so there are no previews.")
         else:
-            self.ready.set()
+            self.kernels_loaded.set()
 
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """No preview starts during this block."""
-        with self._change:
-            self._settling += 1
+
+class _OutOfTimeError(Exception):
+    """Raised from the solver's progress listener, to end the computation."""
+
+
+class Budget:
+    """The processor time that all the tasks of one picture may take, counted from now.
+
+    `on_progress` is called now and then as they are computed. It may raise JobCancelled.
+    """
+
+    def __init__(self, seconds: float, on_progress: Callable[[], object] = lambda: None) -> None:
+        self._seconds, self._on_progress = seconds, on_progress
+        self._stopwatch = Stopwatch()
+
+    def compute(self, task: Task) -> Any:
+        """The task's result, or Missing if it is too costly or too slow."""
+        if task.kind.previewed and not is_quick(task.scenario):
+            return Missing("costly")
         try:
-            yield
-        finally:
-            with self._change:
-                self._settling -= 1
-                self._change.notify()
+            self._check()
+            return compute_task(task, self._check)
+        except _OutOfTimeError:
+            return Missing("slow")
 
-    @contextmanager
-    def turn(self) -> Iterator[bool]:
-        """May this request solve? It waits only a moment for its turn."""
-        with self._change:
-            is_mine = self.ready.is_set() and self._change.wait_for(self._is_free, WAIT_SECONDS)
-            self._solving |= is_mine
-        try:
-            yield is_mine and not self._pool.is_busy()
-        finally:
-            if is_mine:
-                with self._change:
-                    self._solving = False
-                    self._change.notify()
+    def _check(self, progress: Progress | None = None) -> None:
+        if self._stopwatch.seconds() > self._seconds:
+            raise _OutOfTimeError
+        self._on_progress()
 
-    def _is_free(self) -> bool:
-        return not (self._solving or self._settling)
+
+def _compute_for_preview(budget: Budget | None, task: Task) -> Any:
+    """A preview that did not get the slot has no budget."""
+    if not task.kind.previewed:
+        return Missing()  # a study, say: the preview is shown without it
+    if budget is None:
+        return Missing("busy" if is_quick(task.scenario) else "costly")
+    return budget.compute(task)
+
+
+def is_quick(scenario: Scenario) -> bool:
+    if math.prod(scenario.shape) > MOST_QUICK_NODES:
+        return False
+    if scenario.scheme.method == "precise":
+        return scenario.model.cost.is_quadratic  # each digit of the others costs tenfold
+    return expected_work(scenario) <= MOST_QUICK_WORK

@@ -34,10 +34,9 @@ VERSION = CODE_VERSION[:12]
 _log = logging.getLogger(__name__)
 
 
-def answer(request: Request, source: ResultSource, lessons_dir: Path | None = None) -> Reply:
+def build_reply(request: Request, source: ResultSource, lessons_dir: Path | None = None) -> Reply:
     """Raises nothing: what goes wrong is the reply's fault."""
     reply = Reply(version=VERSION)
-    source.begin_picture()
     try:
         _fill(reply, request, source, lessons_dir)
     except ScenarioError as error:
@@ -105,9 +104,8 @@ def _show(
             if not request.charts:  # it is out of sight, and is measured on every frame
                 del reply.indicator.gauges["jump"]
             reply.content = render_view(found.results, found.view, pinned)
-        if request.mode == "preview" and (not found.results or source.declined == "slow"):
-            reply.declined = source.declined
-        elif request.mode == "final" and source.met_damage:
+        reply.declined = found.declined
+        if request.mode == "final" and found.damaged:
             reply.notice = "A stored result was damaged, so it is being solved again."
     finally:
         reply.indicator = reply.indicator or indicator(scenario)

@@ -5,7 +5,7 @@ from typing import Any
 
 from callbacks.jobs.limits import check_limits
 from callbacks.jobs.task import Refusal, check_task
-from callbacks.update.result_source import ResultSource
+from callbacks.update.result_source import Declined, Missing, ResultSource
 from layouts.views import VIEWS
 from layouts.views.base.render import view_for
 from layouts.views.base.spec import Options, Results, Task
@@ -20,7 +20,9 @@ from solver.schemes.stability import forecast
 class Gathered:
     view: Options  # the one to show
     results: Results | None = None  # None until the run itself is there
-    missing: Task | None = None
+    missing: Task | None = None  # the first task that has no result yet
+    declined: Declined = ""  # why a preview has no run, or "slow" if any of its tasks was
+    damaged: bool = False  # a result is missing because the stored one was damaged
 
 
 def gather(
@@ -34,12 +36,16 @@ def gather(
 
     A scenario that a held slider shows `single_frame` is solved for this one picture.
     """
-    found = Gathered(view)
+    found, run_task = Gathered(view), Task(RUN, scenario)
 
     def fetch(task: Task) -> Any:
-        if (result := source(task)) is None:
-            found.missing = found.missing or task
-        return result
+        if not isinstance(result := source(task), Missing):
+            return result
+        found.missing = found.missing or task
+        found.damaged |= result.damaged
+        if task is run_task or result.declined == "slow":
+            found.declined = result.declined
+        return None
 
     def obtain(task: Task) -> Any:
         try:
@@ -50,7 +56,7 @@ def gather(
 
     check_limits(scenario)
     run = single_frame and _run_for_one_frame(source, scenario, view)
-    run = run or fetch(Task(RUN, scenario))
+    run = run or fetch(run_task)
     if isinstance(run, Refusal):
         raise ScenarioError(run.field, run.problem)
     if run is None:
@@ -82,7 +88,7 @@ def _run_for_one_frame(source: ResultSource, scenario: Scenario, view: Options) 
         return None
     if (frame := VIEWS[view.view].only_frame(scenario, view)) is None:
         return None
-    run = source.solve(Task(RUN, scenario, tuple(sorted({frame, scenario.grid.horizon}))))
+    run = source.compute(Task(RUN, scenario, tuple(sorted({frame, scenario.grid.horizon}))))
     if not isinstance(run, Run) or run.failure or not (history := run.solution.history):
         return None
     return run if history.courant.max() <= 1 else None

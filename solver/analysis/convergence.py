@@ -1,6 +1,5 @@
 """Does refining help? Error against step size and run time, and the scheme's consistency."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from solver.analysis.accuracy import reference_scenario, uncertainty_of
 from solver.analysis.effort import expected_work, stage
 from solver.analysis.floors import Cause, find_cause
+from solver.analysis.stopwatch import Stopwatch
 from solver.analysis.windows import axes_of, refined, worst_by_frame
 from solver.arrays import Array, Mask
 from solver.errors import ScenarioError
@@ -120,13 +120,13 @@ def refine_steps(
                 stopped = "finer runs would take too long" if len(errors) < 3 else ""
                 break
             listener = stage(on_progress, index, len(_FACTORS))
-            began = time.thread_time()
+            stopwatch = Stopwatch()
             w = solve_with_shorter_steps(finer, truth.t, in_t, listener).w
         except (SolveError, ScenarioError) as error:
             verb = "diverges" if isinstance(error, SolveError) else "is out of range"
             stopped = f"it {verb}" + (f" when refined {factor} times" if factor > 1 else "")
             break
-        seconds.append(time.thread_time() - began)
+        seconds.append(stopwatch.seconds())
         errors.append(w[:, *(slice(None, None, every) for every in factors.values())] - truth.w)
     sizes, largest = 1 / np.array(_FACTORS[: len(errors)]), np.array([_size(e) for e in errors])
     uncertainty = _size(uncertainty_of(truth, "w"))
@@ -161,9 +161,9 @@ def _tighten(scenario: Scenario, truth: Solution, on_progress: OnProgress) -> Re
     errors, seconds = [], []
     for index, tolerance in enumerate(_TOLERANCES):
         precise = scenario.replace(method="precise", tolerance=tolerance)
-        began = time.thread_time()
+        stopwatch = Stopwatch()
         solution = solve(precise, truth.t, on_progress=stage(on_progress, index, len(_TOLERANCES)))
-        seconds.append(time.thread_time() - began)
+        seconds.append(stopwatch.seconds())
         errors.append(np.abs(solution.w - truth.w).max())
         if not solution.converged:
             break

@@ -6,8 +6,9 @@ import msgspec
 
 from callbacks.jobs.task import run_task_job
 from callbacks.prefetch.codec import unpack_picture
-from callbacks.prefetch.service import PreviewService
+from callbacks.routes.update import handle_update
 from callbacks.storage.encoding import pack
+from callbacks.update.preview import PreviewService
 from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
 
@@ -27,8 +28,8 @@ class OfflinePage(dict):
 
     def __init__(self):
         self.state, self.jobs = {"form": {}, "view": {}}, []
-        self.desk = PreviewService(self, IdleWorkers())
-        self.desk.previews.ready.set()
+        self.previews = PreviewService(self, IdleWorkers())
+        self.previews.kernels_loaded.set()
 
     def load_pictures(self, keys):
         return {}
@@ -39,7 +40,7 @@ class OfflinePage(dict):
     def send(self, run_jobs=True, **request):
         while True:
             asked = msgspec.convert({"settings": self.state, "charts": True, **request}, Request)
-            answer = self.desk.update(asked)
+            answer = handle_update(asked, self, self.previews)
             if isinstance(answer, bytes):
                 answer = msgspec.json.decode(unpack_picture(answer), type=Reply)
             assert not answer.fault, answer.fault

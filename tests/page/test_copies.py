@@ -85,7 +85,7 @@ def test_every_combination_of_three_sliders_is_the_real_run_and_fits_its_room():
 
 def test_a_diverged_picture_is_the_servers_without_its_remedy():
     (set_up,) = outline_of("?lesson=cfl&step=1").set_ups[1:2]
-    ours = picture_at(set_up, {"dt": "0.01"}, ResultSource(solves="all"))
+    ours = picture_at(set_up, {"dt": "0.01"}, ResultSource())
     theirs = picture_of(at_stop(Request(set_up.settings, charts=True), "dt", "0.01"))
     assert ours.content.view == "instability" and ours.content.panels == theirs.content.panels
     assert theirs.indicator.fix
@@ -94,7 +94,7 @@ def test_a_diverged_picture_is_the_servers_without_its_remedy():
 
 def test_a_message_about_an_absent_control_stands_by_the_slider_that_was_moved():
     (set_up,) = outline_of(f"{SMALL}&r_min=-2&r_max=2&sliders=r_max").set_ups
-    reply = picture_at(set_up, {"r_max": "-10"}, ResultSource(solves="all"))
+    reply = picture_at(set_up, {"r_max": "-10"}, ResultSource())
     assert float(reply.settings.form["r_min"]) < -10
     assert reply.controls.notes["r_max"].startswith(PARAMETERS["r_min"].label)
 

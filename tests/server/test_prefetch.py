@@ -12,9 +12,10 @@ from msgspec.structs import replace
 
 from callbacks.jobs.queue import JobQueue, Subscription
 from callbacks.jobs.worker import JobCancelled, run_job
-from callbacks.prefetch import pictures, scheduler, worker
-from callbacks.prefetch.service import PreviewService
+from callbacks.prefetch import batch, pictures, scheduler, worker
+from callbacks.routes.update import handle_update
 from callbacks.storage.disk import DiskStore
+from callbacks.update.preview import PreviewService
 from layouts.inputs.form import texts_of
 from layouts.messages import PrefetchRequest, Request
 from layouts.views import VIEWS
@@ -33,21 +34,22 @@ STOPS = ["0.5", "0.49", "0.51", "0.48", "0.52"]
 UNSENT = {"query": "", "fileName": ""}  # a held slider leaves the address alone
 
 
-class Workshop:
-    """A desk on a real store with a clock of its own. Turns wait until the test has them taken."""
+class Prefetcher:
+    """A real store with a clock of its own. Prefetch jobs wait until the test calls `work`."""
 
     def __init__(self, folder, monkeypatch):
         self.store, self.time, self.messages, self.made = DiskStore(folder, 10**7), 0.0, [], []
         self.store.now = lambda: self.time
         self.queue, self.after_each = JobQueue(self.store), lambda: None
-        workers = SimpleNamespace(
+        self._manager = SimpleNamespace(
+            queue=self.queue,
             capacity=lambda: 2,
             dispatch=self.messages.append,
             is_busy=lambda: False,
         )
-        self.desk = PreviewService(self.store, workers)
-        self.desk.previews.ready.set()
-        monkeypatch.setattr("callbacks.prefetch.service._WAIT_SECONDS", 0)
+        self.previews = PreviewService(self.store, self._manager)
+        self.previews.kernels_loaded.set()
+        monkeypatch.setattr(batch, "_WAIT_SECONDS", 0)
         monkeypatch.setattr(worker, "_RENEW_SECONDS", -1)
         monkeypatch.setattr(worker, "picture_of", self._make)
 
@@ -58,9 +60,8 @@ class Workshop:
         return reply
 
     def wish(self, request, stops=STOPS):
-        return opened(
-            self.desk.parcel(msgspec.convert({"request": request, "stops": stops}, PrefetchRequest))
-        )
+        prefetch = msgspec.convert({"request": request, "stops": stops}, PrefetchRequest)
+        return opened(batch.next_batch(prefetch, self._manager))
 
     def work(self):
         while self.messages:
@@ -72,13 +73,13 @@ class Workshop:
         return self.wish(request, stops)[0]
 
     def preview(self, request):
-        return self.desk.update(msgspec.convert(request, Request))
+        return handle_update(msgspec.convert(request, Request), self.store, self.previews)
 
 
 @pytest.fixture
 def shop(tmp_path, monkeypatch):
     solve(DEFAULT)  # loading a kernel would count against the first picture's time
-    return Workshop(tmp_path, monkeypatch)
+    return Prefetcher(tmp_path, monkeypatch)
 
 
 def surface(picture, panel):
@@ -124,7 +125,7 @@ def test_each_picture_is_made_once_nearest_first_whoever_asks_and_however(shop):
     assert len(shop.messages) == 1
     track = shop.track(moving("volatility", DEFAULT.replace(volatility=0.9)))
     assert shop.made == ["0.5", "0.49", "0.48", "0.52"] and track["0.51"] == previewed
-    shop.desk.previews.ready.clear()  # so that it can solve nothing
+    shop.previews.kernels_loaded.clear()  # so that it can solve nothing
     assert shop.preview(request) == track["0.5"]
 
 

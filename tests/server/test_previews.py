@@ -1,17 +1,19 @@
-"""The fast lane: true, within the limits, and the first to give way."""
+"""Previews are true, keep to the limits, and are the first work to be declined under load."""
 
 import diskcache
+import msgspec
 import pytest
 
 from callbacks.jobs.task import task_key
 from callbacks.update import preview as previews
 from layouts.inputs.form import texts_of
+from layouts.messages import Reply, Request
 from layouts.views.base.spec import Task
 from layouts.views.base.tasks import RUN
-from tests.harness.client import Client
+from tests.harness.client import Client, moving
 from tests.harness.lecture import lecture
 from tests.harness.servers import wait_for
-from tests.page.offline import IdleWorkers, OfflinePage
+from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT
 from tests.server.steps import assert_shows, fresh, preview, run_task
 
@@ -70,20 +72,21 @@ def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong(server):
     assert first._replace(form=second.form).is_wrong()
 
 
-def test_one_preview_runs_at_a_time_and_none_beside_a_settled_picture():
-    lane = previews.Previews(IdleWorkers())
+def test_a_preview_is_declined_beside_another_one_or_a_final_picture():
+    page = OfflinePage()
+    request = msgspec.convert(moving("volatility", DEFAULT), Request)
+    for block in (page.previews._slot(), page.previews.paused()):
+        with block:
+            assert page.previews.preview(request) == Reply(declined="busy")
+    assert page.previews.preview(request).content
 
-    def may_solve():
-        with lane.turn() as granted:
-            return granted
 
-    assert not may_solve()  # the kernels are not loaded
-    lane.ready.set()
-    with lane.turn() as first:
-        assert first and not may_solve()
-    with lane.paused():
-        assert not may_solve()
-    assert may_solve()
+def test_before_the_kernels_are_loaded_a_preview_has_the_indicator_alone():
+    page = OfflinePage()
+    page.previews.kernels_loaded.clear()
+    for scenario, reason in [(DEFAULT, "busy"), (DEFAULT.replace(nx=201, nr=201), "costly")]:
+        reply = page.preview(scenario)
+        assert (reply["declined"], reply["content"]) == (reason, None) and reply["indicator"]
 
 
 def test_a_run_that_takes_longer_than_foreseen_is_given_up(monkeypatch):
