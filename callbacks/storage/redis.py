@@ -1,4 +1,4 @@
-"""Store in Redis, for web and worker processes on several machines."""
+"""The store in Redis, for web and worker processes on several machines."""
 
 import math
 import time
@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import orjson
-from redis.exceptions import OutOfMemoryError, ResponseError
+from redis.exceptions import OutOfMemoryError
 
 from callbacks.storage.base import (
     PICTURE_OVERHEAD,
@@ -17,24 +17,25 @@ from callbacks.storage.base import (
     refuse_oversized,
 )
 from callbacks.storage.redis_connection import FULL, as_store_error, connect
+from callbacks.throttle import throttled
 
-_CLOCK_SECONDS = 1.0  # between readings of Redis's clock
+_REFRESH_SECONDS = 1.0  # between readings of Redis's clock, and of its free memory for pictures
 _RECOUNT_SECONDS = 10.0
-_LEAST_ROOM = 2_000_000  # bytes: the opening picture's results
+_LEAST_LIMIT = 2_000_000  # bytes, enough for the opening picture's results
 _ALLOCATION = 1.25  # Redis's allocator rounds a size up by at most this factor
-# When the newer pictures fill half of their room, they replace the older ones all at once.
-_NEWER, _OLDER = _PICTURES = ("hjb:pictures", "hjb:older-pictures")
 
 
 class RedisStore:
     def __init__(self, url: str, size_limit: int) -> None:
         self._size_limit, self._redis = size_limit, connect(url)
         self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
-        self._picture_room = (-math.inf, 0.0)  # when it was worked out, and its bytes
+        self._results = _LruCache(self._redis, "hjb", self.now)
+        self._pictures = _LruCache(self._redis, "hjb:picture-cache", self.now, PICTURE_OVERHEAD)
+        self._recent_limit = throttled(self._result_limit, _REFRESH_SECONDS, initial=size_limit)
 
     @as_store_error()
     def now(self) -> float:
-        if time.monotonic() - self._clock[0] > _CLOCK_SECONDS:
+        if time.monotonic() - self._clock[0] > _REFRESH_SECONDS:
             seconds, microseconds = self._redis.time()
             self._clock = (time.monotonic(), seconds + microseconds / 1e6)
         ours, theirs = self._clock
@@ -42,51 +43,29 @@ class RedisStore:
 
     @as_store_error()
     def check(self) -> None:
-        if self._room(self._stored()) < min(_LEAST_ROOM, self._size_limit):
+        if self._result_limit() < min(_LEAST_LIMIT, self._size_limit):
             raise StoreError(FULL)
         self.write("checks", "health", {})
 
     @as_store_error()
     def has(self, key: str) -> bool:
-        return bool(self._redis.hexists("hjb:results", key))
+        return self._results.has(key)
 
     def load(self, key: str) -> bytes | None:
-        def fetch() -> bytes | None:
-            batch = self._redis.pipeline(transaction=False).hget("hjb:results", key)
-            return batch.zadd("hjb:used", {key: self.now()}, xx=True).execute()[0]
-
-        return self._writing(fetch)
+        return self._retry_if_full(lambda: self._results.load([key])).get(key)
 
     @as_store_error()
     def save(self, key: str, blob: bytes) -> None:
-        def store() -> None:
-            # The result last, so that a refusal leaves none that is not counted.
-            batch = self._redis.pipeline(transaction=False).zadd("hjb:used", {key: self.now()})
-            batch.hset("hjb:sizes", key, len(blob)).hincrby("hjb:total", "bytes", len(blob))
-            batch.execute()
-            self._redis.hset("hjb:results", key, blob)
+        self._evict_results_for(blob)
+        self._retry_if_full(lambda: self._results.save(key, blob))
 
-        self._make_room(blob)
-        self._writing(store)
-
-    @as_store_error()
     def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
-        if not keys:
-            return {}
-        batch = self._redis.pipeline(transaction=False)
-        newer, older = batch.hmget(_NEWER, keys).hmget(_OLDER, keys).execute()
-        found = zip(keys, newer, older, strict=True)
-        return {key: new or old for key, new, old in found if new or old}
+        return self._retry_if_full(lambda: self._pictures.load(keys)) if keys else {}
 
     @as_store_error()
     def save_picture(self, key: str, blob: bytes) -> None:
-        if time.monotonic() - self._picture_room[0] > _CLOCK_SECONDS:
-            self._picture_room = (time.monotonic(), PICTURE_SHARE * self._room(self._stored()))
-        batch = self._redis.pipeline(transaction=False)
-        batch.hincrby(_NEWER, "bytes", len(blob) + PICTURE_OVERHEAD).hset(_NEWER, key, blob)
-        if batch.execute()[0] > self._picture_room[1] / 2:
-            with suppress(ResponseError):  # another process has just done so
-                self._redis.rename(_NEWER, _OLDER)
+        self._pictures.evict_to(PICTURE_SHARE * self._recent_limit() - len(blob))
+        self._pictures.save(key, blob)
 
     @as_store_error()
     def read(self, table: str, name: str) -> Record | None:
@@ -99,61 +78,96 @@ class RedisStore:
         return {name.decode(): orjson.loads(blob) for name, blob in blobs.items()}
 
     def write(self, table: str, name: str, record: Record) -> None:
-        self._writing(lambda: self._redis.hset(f"hjb:{table}", name, orjson.dumps(record)))
+        self._retry_if_full(lambda: self._redis.hset(f"hjb:{table}", name, orjson.dumps(record)))
 
     def add(self, table: str, name: str, record: Record) -> bool:
         body = orjson.dumps(record)
-        return bool(self._writing(lambda: self._redis.hsetnx(f"hjb:{table}", name, body)))
+        return bool(self._retry_if_full(lambda: self._redis.hsetnx(f"hjb:{table}", name, body)))
 
     @as_store_error()
     def erase(self, table: str, name: str) -> None:
         self._redis.hdel(f"hjb:{table}", name)
 
     @as_store_error()
-    def _writing(self, command: Callable[[], Any]) -> Any:
-        """A full Redis refuses the smallest write, so any of them may have to make room."""
+    def _retry_if_full(self, command: Callable[[], Any]) -> Any:
+        """A full Redis refuses even the smallest write. Then free some memory, pictures first."""
         try:
             return command()
         except OutOfMemoryError:
-            self._redis.delete(*_PICTURES)
-            self._make_room(b"")
+            self._pictures.clear()
+            self._evict_results_for(b"")
             return command()
 
-    def _stored(self) -> int:
-        """A running total, counted afresh now and then: a killed writer may leave it wrong."""
-        total, counted = self._redis.hmget("hjb:total", "bytes", "counted")
-        if counted is None or abs(self.now() - float(counted)) > _RECOUNT_SECONDS:
-            total = sum(map(int, self._redis.hvals("hjb:sizes")))
-            with suppress(OutOfMemoryError):
-                self._redis.hset("hjb:total", mapping={"bytes": total, "counted": self.now()})
-        return int(total)
+    def _result_limit(self) -> float:
+        """The bytes that results may take: the setting, or half of what maxmemory leaves us.
 
-    def _room(self, stored: int) -> float:
-        """For results: half of what else leaves of maxmemory.
-
-        The other half is for results in transit, and for the pictures.
+        The other half is for the pictures, and for results on their way in or out.
         """
         memory = self._redis.info("memory")
         if not memory.get("maxmemory"):
             return self._size_limit
-        pictures = sum(int(self._redis.hget(name, "bytes") or 0) for name in _PICTURES)
-        others = max(memory["used_memory"] - _ALLOCATION * (stored + pictures), 0)
+        ours = _ALLOCATION * (self._results.size() + self._pictures.size())
+        others = max(memory["used_memory"] - ours, 0)
         return min(self._size_limit, max(memory["maxmemory"] - others, 0) / 2)
 
-    def _make_room(self, blob: bytes) -> None:
-        """Drop the results that were used least recently."""
-        stored = self._stored()
-        room = self._room(stored)
-        refuse_oversized(
-            blob, room, "HJB_CACHE_MB" if room == self._size_limit else "Redis's maxmemory"
+    def _evict_results_for(self, blob: bytes) -> None:
+        limit = self._result_limit()
+        setting = "HJB_CACHE_MB" if limit == self._size_limit else "Redis's maxmemory"
+        refuse_oversized(blob, limit, setting)
+        self._results.evict_to(limit - len(blob))
+
+
+class _LruCache:
+    """Blobs in a Redis hash, with an index of their sizes and of when each was last used.
+
+    Redis's own eviction cannot do this, because it would evict the job queue as well.
+    """
+
+    def __init__(
+        self, redis: Any, prefix: str, now: Callable[[], float], overhead: int = 0
+    ) -> None:
+        self._redis, self._now, self._overhead = redis, now, overhead
+        self._blobs, self._used, self._sizes, self._total = (
+            f"{prefix}:{name}" for name in ("results", "used", "sizes", "total")
         )
-        while stored + len(blob) > room and (oldest := self._redis.zrange("hjb:used", 0, 0)):
+
+    def has(self, key: str) -> bool:
+        return bool(self._redis.hexists(self._blobs, key))
+
+    def load(self, keys: Sequence[str]) -> dict[str, bytes]:
+        batch = self._redis.pipeline(transaction=False).hmget(self._blobs, keys)
+        blobs, _ = batch.zadd(self._used, dict.fromkeys(keys, self._now()), xx=True).execute()
+        return {key: blob for key, blob in zip(keys, blobs, strict=True) if blob is not None}
+
+    def save(self, key: str, blob: bytes) -> None:
+        size = len(blob) + self._overhead
+        # As a transaction, so that a full Redis never keeps a blob without its index entries.
+        batch = self._redis.pipeline(transaction=True).zadd(self._used, {key: self._now()})
+        batch.hset(self._sizes, key, size).hincrby(self._total, "bytes", size)
+        batch.hset(self._blobs, key, blob).execute()
+
+    def size(self) -> int:
+        """A running total of bytes. It is recounted now and then, as a killed writer skews it."""
+        total, counted = self._redis.hmget(self._total, "bytes", "counted")
+        if counted is None or abs(self._now() - float(counted)) > _RECOUNT_SECONDS:
+            total = sum(map(int, self._redis.hvals(self._sizes)))
+            with suppress(OutOfMemoryError):
+                self._redis.hset(self._total, mapping={"bytes": total, "counted": self._now()})
+        return int(total)
+
+    def evict_to(self, limit: float) -> None:
+        """Drop the least recently used blobs, until the rest take at most `limit` bytes."""
+        total = self.size()
+        while total > limit and (oldest := self._redis.zrange(self._used, 0, 0)):
             (key,) = oldest
-            batch = self._redis.pipeline(transaction=False).hget("hjb:sizes", key)
-            batch.hdel("hjb:results", key).hdel("hjb:sizes", key).zrem("hjb:used", key)
-            size, _, was_counted, _ = batch.execute()
-            stored -= int(size or 0)
+            batch = self._redis.pipeline(transaction=False).hget(self._sizes, key)
+            batch.hdel(self._blobs, key).hdel(self._sizes, key).zrem(self._used, key)
+            size, _, evicted_by_us, _ = batch.execute()
+            total -= int(size or 0)
             try:
-                self._redis.hincrby("hjb:total", "bytes", -int(size or 0) * was_counted)
+                self._redis.hincrby(self._total, "bytes", -int(size or 0) * evicted_by_us)
             except OutOfMemoryError:
-                self._redis.delete("hjb:total")
+                self._redis.delete(self._total)  # which forces a recount
+
+    def clear(self) -> None:
+        self._redis.delete(self._blobs, self._used, self._sizes, self._total)

@@ -82,9 +82,9 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
     admin = redis.Redis.from_url(running.url)
     scheduler = PrefetchScheduler(RedisStore(running.url, 10**9))
     wait_for(lambda: not scheduler._running(), "the end of all prefetching")
-    written = admin.hget("hjb:pictures", "bytes")
+    written = admin.hget("hjb:picture-cache:total", "bytes")
     assert Client(running.webs[1].url).wish(request, stops) == (track, False)
-    assert admin.hget("hjb:pictures", "bytes") == written
+    assert admin.hget("hjb:picture-cache:total", "bytes") == written
 
 
 def test_pictures_in_redis_are_bounded_and_drive_out_no_result(running):
@@ -93,7 +93,7 @@ def test_pictures_in_redis_are_bounded_and_drive_out_no_result(running):
     keys = [str(number) for number in range(303)]
     for key in keys:
         store.save_picture(key, bytes(10_000))
-    assert store.has("result") and list(store.load_pictures(keys)) == keys[-8:]
+    assert store.has("result") and list(store.load_pictures(keys)) == keys[-9:]
 
 
 def test_a_killed_process_of_the_worker_is_replaced_and_its_job_asked_for_again(running):
