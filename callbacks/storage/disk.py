@@ -69,16 +69,18 @@ class DiskStore:
         self._records_lock, self._pictures_lock = threading.Lock(), threading.Lock()
         try:
             self._open()
-            self.secrets = _opened(_cache, folder / "secrets")
+            self.secrets = _open_or_rebuild(_Diskcache, folder / "secrets")
         except _FAILURES as error:
             raise _explained(error) from error
 
     def _open(self) -> None:
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._folder.chmod(0o700)
-        self._results = _opened(_cache, self._folder / "results")
-        self._records = _opened(partial(_database, table=_RECORDS), self._folder / "records")
-        self._pictures = _opened(partial(_database, table=_PICTURES), self._folder / "pictures")
+        self._results = _open_or_rebuild(_Diskcache, self._folder / "results")
+        self._records, self._pictures = (
+            _open_or_rebuild(partial(_connect, table=table), self._folder / name)
+            for name, table in [("records", _RECORDS), ("pictures", _PICTURES)]
+        )
         self._opened_files, self._looked = self._files(), time.monotonic()
 
     def _files(self) -> list[int] | None:
@@ -191,13 +193,18 @@ def _text(record: Record) -> str:
     return orjson.dumps(record).decode()
 
 
-def _cache(folder: Path) -> diskcache.Cache:
-    # Each thread has a connection of its own, so their page caches are kept small.
-    small = {"sqlite_cache_size": 16, "sqlite_mmap_size": 0}
-    return diskcache.Cache(str(folder), _TIMEOUT_SECONDS, eviction_policy="none", **small)
+class _Diskcache(diskcache.Cache):
+    def __init__(self, folder: Path) -> None:
+        # Each thread has a connection of its own, so their page caches are kept small.
+        small = {"sqlite_cache_size": 16, "sqlite_mmap_size": 0}
+        try:
+            super().__init__(str(folder), _TIMEOUT_SECONDS, eviction_policy="none", **small)
+        except sqlite3.Error:
+            self.close()
+            raise
 
 
-def _database(folder: Path, table: str) -> sqlite3.Connection:
+def _connect(folder: Path, table: str) -> sqlite3.Connection:
     folder.mkdir(exist_ok=True)
     database = sqlite3.connect(
         folder / f"{folder.name}.db",
@@ -205,17 +212,24 @@ def _database(folder: Path, table: str) -> sqlite3.Connection:
         isolation_level=None,
         check_same_thread=False,
     )
-    database.executescript(
-        f"PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;CREATE TABLE IF NOT EXISTS {table};"
-    )
+    try:
+        database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;")
+        database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
+    except sqlite3.Error:
+        database.close()
+        raise
     return database
 
 
-def _opened(opener: Callable[[Path], Any], folder: Path) -> Any:
+def _open_or_rebuild(opener: Callable[[Path], Any], folder: Path) -> Any:
+    """If the database is damaged, delete it: everything in it can be made again.
+
+    An `opener` that fails must close its connection, because Windows cannot delete an open file.
+    """
     try:
         return opener(folder)
-    except sqlite3.OperationalError:
+    except sqlite3.OperationalError:  # it is locked, or the disk is full: that is no damage
         raise
     except sqlite3.DatabaseError:
-        shutil.rmtree(folder)  # damaged beyond reading, and everything in it can be made again
+        shutil.rmtree(folder)
         return opener(folder)

@@ -6,7 +6,9 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from pathlib import Path
 
+import psutil
 import pytest
 import requests
 from ifaddr import IP, Adapter
@@ -78,6 +80,27 @@ def test_sqlite_gets_its_options_by_keyword_as_python_3_15_requires(tmp_path, mo
     store = DiskStore(tmp_path, 10**6)
     store.write("jobs", "key", {"phase": "queued"})
     assert store.read_all("jobs") == {"key": {"phase": "queued"}}
+
+
+@pytest.mark.parametrize(
+    "database",
+    ["results/cache.db", "secrets/cache.db", "records/records.db", "pictures/pictures.db"],
+)
+def test_a_damaged_database_is_closed_before_it_is_deleted(tmp_path, monkeypatch, database):
+    rmtree = shutil.rmtree
+
+    def rmtree_as_on_windows(folder):
+        if any(Path(file.path).is_relative_to(folder) for file in psutil.Process().open_files()):
+            raise PermissionError(13, "The file is being used by another process")
+        rmtree(folder)
+
+    (tmp_path / database).parent.mkdir()
+    (tmp_path / database).write_bytes(b"not a database" * 100)
+    monkeypatch.setattr(shutil, "rmtree", rmtree_as_on_windows)
+    store = DiskStore(tmp_path, 10**6)
+    store.check()
+    store.save_picture("key", b"picture")
+    assert store.load_pictures(["key"]) == {"key": b"picture"}
 
 
 def test_both_commands_are_readable_on_a_console_that_is_not_utf_8():
