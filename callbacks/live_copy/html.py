@@ -8,9 +8,9 @@ from importlib.metadata import distribution
 
 import msgspec
 
+from callbacks.assets import SCRIPTS, plotly_source
 from callbacks.live_copy.bundle import bundle
 from callbacks.live_copy.outline import CopyError, Outline
-from callbacks.routes.static_files import SCRIPTS, plotly_source
 from layouts.export.live_copy import copy_page, document, loading_message
 from layouts.lessons.lesson import Lesson
 from layouts.lessons.rendering import survey_images

@@ -6,7 +6,6 @@ addresses. Dash does the same for its own.
 
 import gzip
 import hashlib
-from importlib.resources import files
 from pathlib import Path
 
 import flask
@@ -14,9 +13,9 @@ import plotly
 from dash.fingerprint import check_fingerprint
 from flask_compress import Compress
 
+from callbacks.assets import SCRIPTS, plotly_source
 from layouts.schema import schema
 
-SCRIPTS = Path(__file__).parents[2] / "assets" / "js"
 _FOR_GOOD = "public, max-age=31536000, immutable"
 
 
@@ -41,10 +40,6 @@ def script_paths(current: str) -> list[str]:
 
 def plotly_path() -> str:
     return f"_plotly/{plotly.__version__}.js"
-
-
-def plotly_source() -> bytes:
-    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
 
 
 def script_routes(current: str) -> flask.Blueprint:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from callbacks.routes.static_files import SCRIPTS, plotly_source
+from callbacks.assets import SCRIPTS, plotly_source
 from layouts.figures import theme
 from layouts.figures.encoding import packed
 from layouts.figures.field import Field, Plane, field_figure

@@ -11,9 +11,9 @@ from typing import Any
 import orjson
 import requests
 
-from callbacks.prefetch.codec import unpack_picture
 from layouts.inputs.form import texts_of
 from solver import Scenario
+from tests.harness.codec import unpack_picture
 
 Message = dict[str, Any]
 

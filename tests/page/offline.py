@@ -5,12 +5,12 @@ import json
 import msgspec
 
 from callbacks.jobs.task import run_task_job
-from callbacks.prefetch.codec import unpack_picture
 from callbacks.routes.update import handle_update
 from callbacks.storage.encoding import pack
 from callbacks.update.preview import PreviewService
 from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
+from tests.harness.codec import unpack_picture
 
 
 class IdleWorkers:

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
+from callbacks.assets import SCRIPTS
 from callbacks.live_copy.bundle import BundleError, bundle
-from callbacks.routes.static_files import SCRIPTS
 
 OTHER = "export const a = 1;\nexport async function b() {}\nexport class C {}\nconst own = 2;\n"
 

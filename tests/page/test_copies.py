@@ -19,13 +19,13 @@ from callbacks.live_copy.pictures import picture_at, settings_at
 from callbacks.live_copy.planning import Cost, plan, total
 from callbacks.live_copy.rendering import collect, orders_of, packed
 from callbacks.live_copy.stops import all_stops, spread
-from callbacks.prefetch.codec import unpack_picture
 from callbacks.prefetch.pictures import at_stop, picture_of
 from callbacks.update.result_source import ResultSource
 from layouts.inputs.form import slider_stops
 from layouts.messages import CopiedSetUp, Request
 from solver import Scenario, solve
 from solver.model.catalogue import PARAMETERS
+from tests.harness.codec import unpack_picture
 from tests.scenarios import unpacked
 
 SMALL = "?v=1&nx=11&nr=11&embed=w"

@@ -8,8 +8,8 @@ from base64 import b64decode
 
 import pytest
 
-from callbacks.prefetch.codec import unpack_picture
 from tests.harness.client import Client
+from tests.harness.codec import unpack_picture
 from tests.harness.servers import Service, has_ended, wait_for
 from tests.server.steps import copy_of, wait_until_idle
 
