@@ -53,15 +53,15 @@ class Settings:
         return cls(
             redis_url=os.environ.get("HJB_REDIS_URL", ""),
             cache_dir=Path(cache_dir) / "store",
-            cache_bytes=_count("HJB_CACHE_MB", 1000) * 10**6,
+            cache_bytes=_positive_integer("HJB_CACHE_MB", 1000) * 10**6,
             # One more than the cores, so that a few long jobs cannot shut out the short ones.
-            workers=_count("HJB_WORKERS", min(usable_cores() + 1, 6)),
-            job_seconds=_count("HJB_JOB_SECONDS", 90),
+            workers=_positive_integer("HJB_WORKERS", min(usable_cores() + 1, 6)),
+            job_seconds=_positive_integer("HJB_JOB_SECONDS", 90),
             lessons_dir=Path(lessons) if lessons else None,
         )
 
 
-def _count(name: str, default: int) -> int:
+def _positive_integer(name: str, default: int) -> int:
     text = os.environ.get(name, "").strip() or str(default)
     if not text.isdecimal() or int(text) < 1:
         raise StartError(f"{name} must be a whole number of at least 1, not {text!r}.")
@@ -136,7 +136,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 class _ShowVersion(argparse.Action):
-    """Imports the solver only if asked to."""
+    """Like argparse's "version" action, but it imports the solver only when it is used."""
 
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
         from solver.version import VERSION
@@ -152,10 +152,10 @@ def _serve(settings: Settings, host: str, port: int) -> None:
     server = create_app(settings, public_hosts=public_hosts).server
     _make_console_readable()
 
-    from callbacks.server.web import Capacity, serve
+    from callbacks.server.web import ConnectionLimits, serve
 
     print(addresses.announcement(bound, port, public_hosts), flush=True)
-    serve(server, listener, Capacity.within(raise_open_files(), settings.workers))
+    serve(server, listener, ConnectionLimits.within(raise_open_files(), settings.workers))
 
 
 def _debug(settings: Settings, host: str, port: int) -> None:
@@ -180,7 +180,7 @@ def _debug(settings: Settings, host: str, port: int) -> None:
 
 
 def _make_console_readable() -> None:
-    """Called late, because importing the solver would delay the workers' start."""
+    """Imported late, because importing the solver would delay the workers' start."""
     from solver.cli.console import make_console_readable
 
     make_console_readable()

@@ -16,7 +16,7 @@ from tests.harness.servers import Server, cluster
 
 CLASS = 30
 _TOGETHER, _APART = "one slider, one lesson step", "no two alike"
-# For a class of CLASS: the least new pictures a second, and the time for 95% of settled ones.
+# For a class of CLASS: the least new pictures a second, and the time for 95% of final ones.
 _TARGETS = {_TOGETHER: (15, 0.3), _APART: (2, 0.5)}
 # The kind of class, its size and its seconds. The first finds none of its pictures in the store.
 _RUNS = ((_TOGETHER, CLASS, 60), (_APART, 1, 6), (_APART, CLASS, 60), (_APART, 2 * CLASS, 10))
@@ -26,7 +26,7 @@ _HEADER = (
     "Pictures/s each",
     "In the first drag",
     "Previews declined",
-    "Settled",
+    "Final",
     "Median",
     "95%",
     "Slowest",
@@ -60,7 +60,7 @@ def _measure(title: str, url: str) -> None:
                 str(clients),
                 *(f"{record.pictures_per_second(first):.1f}" for first in (False, True)),
                 f"{sum(map(bool, record.previews))} of {len(record.previews)}",
-                str(len(record.settled)),
+                str(len(record.finals)),
                 *(f"{record.within(percent):.2f} s" for percent in (50, 95, 100)),
                 "{} of {}".format(*record.mismatches(500)),
                 str(len(record.retried + record.lost)),

@@ -15,13 +15,13 @@ from tests.harness.servers import Cluster, Service
 PERIOD = 10.0  # seconds between one student's changes
 _CLASSES = (300, 3000)
 _LOAD = 0.6  # the share of a core that a process is planned to use
-_PREVIEWS_PER_SECOND = 5  # while a slider is held
+_PREVIEWS_PER_SECOND = 5  # during a drag
 _KEPT_SECONDS = 120  # for which a result should stay in the store
 _REDIS_MARGIN = 2  # the store keeps to half of maxmemory
 
 
 class Cost(NamedTuple):
-    """Of one change, from release to the settled picture. Times are processor seconds."""
+    """Of one change, from release to the final picture. Times are processor seconds."""
 
     web: float
     worker: float
@@ -32,7 +32,7 @@ class Cost(NamedTuple):
 
 class Costs(NamedTuple):
     click: Cost
-    preview: Cost  # of one more picture, while a slider is held
+    preview: Cost  # of one more picture, during a drag
     together: Cost  # of a whole drag, in a class that is on one track
 
 
@@ -50,13 +50,13 @@ def measure(running: Cluster, seconds: float) -> Costs:
         record = lecture(web.url, clients, seconds / 2, period, manner=manner)
         return meters() - before, record
 
-    total, record = spent(30, PERIOD / 3, Manner(drags=False, fetches_ahead=False))
-    click = total / len(record.settled)
-    total, record = spent(1, 0, Manner(fetches_ahead=False))
-    preview = (total - click * len(record.settled)) / len(record.previews)
+    total, record = spent(30, PERIOD / 3, Manner(drags=False, prefetches=False))
+    click = total / len(record.finals)
+    total, record = spent(1, 0, Manner(prefetches=False))
+    preview = (total - click * len(record.finals)) / len(record.previews)
     stored = float(np.mean([int(size) for size in admin.hvals("hjb:sizes")]))
     total, record = spent(30, PERIOD / 3, Manner(together=True))
-    together = total / len(record.settled)
+    together = total / len(record.finals)
     return Costs(Cost(*click)._replace(stored=stored), Cost(*preview), Cost(*together))
 
 

@@ -29,7 +29,7 @@ _STORE_MB = "40"  # so that the store is full early on, and eviction is part of 
 _MOST_GROWTH = 1.1
 _HEADER = (
     "Server",
-    "Settled",
+    "Final",
     "Previews",
     "Kills",
     "Retries",
@@ -70,7 +70,7 @@ class _Soak:
         """A row of the table, and what went wrong."""
         thirds = np.array([np.median(part, axis=0) for part in np.array_split(self.samples, 3)])
         wrong, compared = record.mismatches()
-        counts = (record.settled, record.previews, range(self.kills), record.retried, record.lost)
+        counts = (record.finals, record.previews, range(self.kills), record.retried, record.lost)
         levels = [", ".join(f"{value:.0f}" for value in column) for column in thirds.T]
         row = [self.title, *(str(len(c)) for c in counts), f"{wrong} of {compared}", *levels]
         # The first third is for warming up.

@@ -1,1 +1,1 @@
-"""The wiring between the page, the jobs and the stored results."""
+"""The server: its routes, its background jobs and its store."""

@@ -1,1 +1,1 @@
-"""Background jobs and their results, on one machine or on Celery."""
+"""Background jobs: the queue, and the workers that run them, in a local pool or on Celery."""

@@ -1,1 +1,1 @@
-"""Tracks: the pictures at every stop of one slider, made ahead and kept for everyone."""
+"""Prefetching: idle workers make the pictures at a slider's stops before the user gets there."""

@@ -1,7 +1,7 @@
-"""Getting the page to the browser: compressed, cached for good, and never out of date.
+"""Serving the page's scripts, and compressing responses.
 
-Our scripts and Plotly's are served under a digest of their content, so a new release has new
-addresses. Dash does the same for its own.
+The path of each script contains a version, so browsers may cache it for ever: a new release has
+new paths. Dash does the same for its own scripts.
 """
 
 import gzip
@@ -16,7 +16,7 @@ from flask_compress import Compress
 from callbacks.assets import SCRIPTS, plotly_source
 from layouts.schema import schema
 
-_FOR_GOOD = "public, max-age=31536000, immutable"
+_CACHE_FOR_EVER = "public, max-age=31536000, immutable"
 
 
 def page_scripts() -> list[Path]:
@@ -25,31 +25,31 @@ def page_scripts() -> list[Path]:
 
 
 def build() -> str:
-    """Changes with the scripts, and with the messages that they exchange."""
+    """A digest of the scripts, and of the types of the messages that they exchange."""
     digest = hashlib.sha256(repr(schema()).encode())
     for path in page_scripts():
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
 
 
-def script_paths(current: str) -> list[str]:
-    """Relative to the server's base."""
+def script_paths(build_id: str) -> list[str]:
+    """The scripts' URL paths, relative to the server's base path."""
     names = (path.relative_to(SCRIPTS).as_posix() for path in page_scripts())
-    return [f"_page/{current}/{name}" for name in names]
+    return [f"_page/{build_id}/{name}" for name in names]
 
 
 def plotly_path() -> str:
     return f"_plotly/{plotly.__version__}.js"
 
 
-def script_routes(current: str) -> flask.Blueprint:
+def script_routes(build_id: str) -> flask.Blueprint:
     routes = flask.Blueprint("scripts", __name__)
     sources = {
-        path: (SCRIPTS / path.split("/", 2)[2]).read_bytes() for path in script_paths(current)
+        path: (SCRIPTS / path.split("/", 2)[2]).read_bytes() for path in script_paths(build_id)
     }
 
     def script(content: bytes) -> flask.Response:
-        headers = {"Cache-Control": _FOR_GOOD}
+        headers = {"Cache-Control": _CACHE_FOR_EVER}
         return flask.Response(content, headers=headers, mimetype="text/javascript")
 
     @routes.get("/_page/<path:name>")
@@ -64,18 +64,18 @@ def script_routes(current: str) -> flask.Blueprint:
 
 
 def _script_name(request: flask.Request) -> str | None:
-    """One of a fixed few, or None if the reply is no script."""
+    """The key under which a script is kept compressed, or None if the request is for no script."""
     if request.blueprint == "scripts":
         return request.path
     if request.view_args and "fingerprinted_path" in request.view_args:
-        # Without the fingerprint, which a client could vary without end.
+        # Without the fingerprint, or a client could fill our memory by varying it.
         name, _ = check_fingerprint(request.view_args["fingerprinted_path"])
         return f"{request.view_args['package_name']}/{name}"
     return None
 
 
 def compress(server: flask.Flask) -> None:
-    """Scripts are compressed here, once each. Flask-Compress does the rest, and leaves those be."""
+    """Compress each script once, and keep it. Flask-Compress handles every other response."""
     server.config.update(
         COMPRESS_ALGORITHM=["zstd", "gzip"],
         COMPRESS_LEVEL=4,

@@ -1,1 +1,1 @@
-"""What `hjb-explorer` needs of the machine it runs on, and its two web servers."""
+"""Running `hjb-explorer`: its web servers, its network addresses and the machine's limits."""

@@ -1,4 +1,4 @@
-"""Where the server can be reached. Nothing here sends anything."""
+"""The addresses at which the server can be reached. They are found without sending any packet."""
 
 import ipaddress
 import os
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import ifaddr
 
-# Bridges to containers and virtual machines, and tunnels: a class is not on those.
+# Interfaces for containers, virtual machines and tunnels. Students cannot reach us through these.
 _VIRTUAL = ("docker", "br-", "veth", "virbr", "vmnet", "vbox", "bridge", "utun", "tun", "wg")
 
 
@@ -34,7 +34,7 @@ def announcement(bound: str, port: int, public_hosts: list[str]) -> str:
 
 
 def public_addresses(bound: str, adapters: Iterable[ifaddr.Adapter] | None = None) -> list[str]:
-    """What others can open, the likeliest first."""
+    """The addresses that other machines can open. Virtual interfaces are a last resort."""
     listening = ipaddress.ip_address(bound)
     if not listening.is_unspecified:
         return [] if listening.is_loopback else [bound]

@@ -1,7 +1,7 @@
-"""Werkzeug's development server, which starts afresh whenever the source changes.
+"""The server for `--debug`: Werkzeug's, which restarts whenever the source changes.
 
-A first process holds the port and only restarts a second. That one alone builds the app, so there
-is one worker pool at a time, and it ends with the process.
+A parent process holds the port, and restarts a child. Only the child builds the app, so there is
+one worker pool at a time, and it ends with that child.
 """
 
 import json
@@ -25,7 +25,7 @@ def serve_reloading(build: Callable[[], flask.Flask], host: str, port: int) -> N
         try:
             application = build()
             application.after_request(_reload_whole_page)
-        except Exception:  # a slip in an edit: show it, and wait for the next edit
+        except Exception:  # a mistake in the last edit: show it, and wait for the next edit
             logging.getLogger(__name__).exception("The app could not be built.")
             application = flask.Response(traceback.format_exc(), 500, mimetype="text/plain")
     logging.getLogger("werkzeug").setLevel(logging.ERROR)

@@ -10,13 +10,13 @@ ENOUGH_FILES = 4096
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """Within this process's affinity, and within a container's quota of processor time."""
+    """The cores that this process's affinity and its container's CPU quota allow."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *map(math.ceil, _quotas(root))])
 
 
 def _quotas(root: Path) -> list[float]:
-    """In cores, of the process's control groups and their ancestors, in version 1 or 2."""
+    """The CPU quotas, in cores, of this process's cgroups (v1 or v2) and of their ancestors."""
     try:
         memberships = (root / "proc/self/cgroup").read_text().splitlines()
     except OSError:
@@ -38,7 +38,7 @@ def _quotas(root: Path) -> list[float]:
 
 
 def raise_open_files() -> int:
-    """Ask for enough open files, and return how many were granted."""
+    """Raise the limit on open files towards ENOUGH_FILES, and return how many may be open."""
     if sys.platform == "win32":
         return ENOUGH_FILES
     import resource

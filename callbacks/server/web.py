@@ -1,4 +1,4 @@
-"""Waitress, kept within the open files that were granted."""
+"""The normal web server: waitress, with its threads and connections fitted to the file limit."""
 
 import socket
 import time
@@ -8,19 +8,22 @@ from waitress.server import TcpWSGIServer
 
 from callbacks.jobs.limits import LARGEST_REQUEST
 
-_MOST_THREADS = 48  # most are asleep in a poll
+_MOST_THREADS = 48  # most of them are asleep in a long poll
 _MOST_CONNECTIONS = 480  # browsers keep six each; Windows can watch 512
 _IDLE_SECONDS = 0.5
 
 
-class Capacity(NamedTuple):
+class ConnectionLimits(NamedTuple):
     threads: int
     connections: int
 
     @classmethod
-    def within(cls, open_files: int, workers: int) -> "Capacity":
-        """A thread holds the store's database, its log and a result; a connection holds its
-        socket and the file that it is being sent; a worker's pipes take three."""
+    def within(cls, open_files: int, workers: int) -> "ConnectionLimits":
+        """As many threads and connections as fit in this many open files.
+
+        A thread needs three: the store's database, its log and a result. A connection needs two:
+        its socket and the file being sent. A worker's pipes need three.
+        """
         spare = open_files - 32 - 3 * workers
         threads = min(max(spare // 10, 2), _MOST_THREADS)
         return cls(threads, min(max((spare - 3 * threads) // 2, 6), _MOST_CONNECTIONS))
@@ -41,16 +44,16 @@ class _Server(TcpWSGIServer):
         return bool(super().readable())
 
 
-def serve(application: Any, listener: socket.socket, capacity: Capacity) -> None:
-    """Until interrupted."""
+def serve(application: Any, listener: socket.socket, limits: ConnectionLimits) -> None:
+    """Serve until the process is interrupted."""
     _Server(
         application,
         map={},
         _sock=listener,
         bind_socket=False,
         sockinfo=(listener.family, listener.type, listener.proto, listener.getsockname()),
-        threads=capacity.threads,
-        connection_limit=capacity.connections,
+        threads=limits.threads,
+        connection_limit=limits.connections,
         channel_timeout=30,
         asyncore_use_poll=True,  # select() fails on a descriptor above 1023
         max_request_body_size=LARGEST_REQUEST,

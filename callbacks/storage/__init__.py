@@ -1,1 +1,1 @@
-"""What web and worker processes share, on disk or in Redis."""
+"""The store, which web and worker processes share, on disk or in Redis."""

@@ -1,7 +1,11 @@
-"""Store in a folder that only this user can open: results on diskcache, the rest in SQLite.
+"""The store on disk, in a folder that only this user can open.
 
-Nothing in the web server holds a database lock across Python code. Its threads can wait long for
-their turn, and the workers would time out behind them.
+Results are large, and only workers write them, so they are files in a diskcache. Pictures and
+records are small, and the web server reads many at once, so they are in plain SQLite tables.
+
+In a busy web server a thread can wait long for the GIL, and it must wait again after each query or
+row. So each read is one query that returns one row. And no database lock is held across Python
+code, as diskcache's writes do, because the workers would time out waiting for it.
 """
 
 import errno
@@ -26,11 +30,12 @@ from callbacks.storage.base import (
 )
 
 _TIMEOUT_SECONDS = 5
-_LOOK_SECONDS = 0.1  # between looks at whether the folder is still there
+_CHECK_SECONDS = 0.1  # between checks that the folder is still there
 _FAILURES = (OSError, sqlite3.Error, diskcache.Timeout)
 
 _RECORDS = "records (kind, name, body, PRIMARY KEY (kind, name))"
-# `start` counts the bytes written before a picture, so the oldest are dropped without a search.
+# `start` is the total size of all the pictures written before this one. So evicting is one DELETE:
+# of the pictures that start too far before the end.
 _PICTURES = "pictures (start INTEGER PRIMARY KEY, size, key UNIQUE, body)"
 _PICTURES_END = "(SELECT start + size FROM pictures ORDER BY start DESC LIMIT 1)"
 
@@ -47,7 +52,7 @@ def _guarded(
         store: "DiskStore", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
     ) -> _Result:
         try:
-            if time.monotonic() - store._looked > _LOOK_SECONDS:
+            if time.monotonic() - store._checked_at > _CHECK_SECONDS:
                 store._reopen_if_deleted()
             try:
                 return method(store, *args, **kwargs)
@@ -56,7 +61,7 @@ def _guarded(
                     raise
             return method(store, *args, **kwargs)
         except _FAILURES as error:
-            raise _explained(error) from error
+            raise _as_store_error(error) from error
 
     return guarded
 
@@ -71,7 +76,7 @@ class DiskStore:
             self._open()
             self.secrets = _open_or_rebuild(_Diskcache, folder / "secrets")
         except _FAILURES as error:
-            raise _explained(error) from error
+            raise _as_store_error(error) from error
 
     def _open(self) -> None:
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -81,10 +86,10 @@ class DiskStore:
             _open_or_rebuild(partial(_connect, table=table), self._folder / name)
             for name, table in [("records", _RECORDS), ("pictures", _PICTURES)]
         )
-        self._opened_files, self._looked = self._files(), time.monotonic()
+        self._opened_inodes, self._checked_at = self._inodes(), time.monotonic()
 
-    def _files(self) -> list[int] | None:
-        """Which files bear the databases' names now."""
+    def _inodes(self) -> list[int] | None:
+        """Identifies the database files. A file that was deleted and made again has a new inode."""
         names = (f"results/{diskcache.core.DBNAME}", "records/records.db", "pictures/pictures.db")
         try:
             return [(self._folder / name).stat().st_ino for name in names]
@@ -92,15 +97,15 @@ class DiskStore:
             return None
 
     def _reopen_if_deleted(self) -> bool:
-        files = self._files()
-        if deleted := files is None or files != self._opened_files:
+        inodes = self._inodes()
+        if deleted := inodes is None or inodes != self._opened_inodes:
             with self._records_lock:
                 self._open()
-        self._looked = time.monotonic()
+        self._checked_at = time.monotonic()
         return deleted
 
     def now(self) -> float:
-        """The same in every process of one machine, and it stands still while a laptop sleeps."""
+        """The monotonic clock is shared by a machine's processes, and stops while it sleeps."""
         return time.monotonic()
 
     @_guarded
@@ -121,7 +126,7 @@ class DiskStore:
     def save(self, key: str, blob: bytes) -> None:
         refuse_oversized(blob, self._size_limit)
         self._results.set(key, blob)
-        # One at a time: diskcache's own eviction takes ten, and so may take the newest too.
+        # One at a time: diskcache's own eviction drops ten, which may include the new result.
         while self._results.volume() > self._size_limit:
             if (oldest := next(iter(self._results), key)) == key:
                 break
@@ -129,7 +134,6 @@ class DiskStore:
 
     @_guarded
     def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
-        # As one row, like `read_all`.
         query = (
             "SELECT json_group_object(key, hex(body)) FROM pictures"
             " WHERE key IN (SELECT value FROM json_each(?))"
@@ -150,23 +154,22 @@ class DiskStore:
     def read(self, table: str, name: str) -> Record | None:
         query = ("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
         rows = self._query(*query)
-        if not rows and self._reopen_if_deleted():  # another process may have moved on already
+        if not rows and self._reopen_if_deleted():  # others may be using the new folder already
             rows = self._query(*query)
         return orjson.loads(rows[0][0]) if rows else None
 
     def read_all(self, table: str) -> dict[str, Record]:
-        # As one row, since fetching each would give up this thread's turn.
         whole = "SELECT json_group_object(name, json(body)) FROM records WHERE kind = ?"
         return orjson.loads(self._query(whole, table)[0][0])
 
     def write(self, table: str, name: str, record: Record) -> None:
-        self._query("REPLACE INTO records VALUES (?, ?, ?)", table, name, _text(record))
+        self._query("REPLACE INTO records VALUES (?, ?, ?)", table, name, _json(record))
 
     @_guarded
     def add(self, table: str, name: str, record: Record) -> bool:
         insert = "INSERT OR IGNORE INTO records VALUES (?, ?, ?)"
         with self._records_lock:
-            return self._records.execute(insert, (table, name, _text(record))).rowcount == 1
+            return self._records.execute(insert, (table, name, _json(record))).rowcount == 1
 
     def erase(self, table: str, name: str) -> None:
         self._query("DELETE FROM records WHERE kind = ? AND name = ?", table, name)
@@ -177,7 +180,7 @@ class DiskStore:
             return self._records.execute(statement, values).fetchall()
 
 
-def _explained(error: Exception) -> StoreError:
+def _as_store_error(error: Exception) -> StoreError:
     cause = "the disk is full or failing. Free some space there."
     if isinstance(error, OSError):
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
@@ -189,7 +192,7 @@ def _explained(error: Exception) -> StoreError:
     return StoreError(f"The server cannot use its result folder: {cause}")
 
 
-def _text(record: Record) -> str:
+def _json(record: Record) -> str:
     return orjson.dumps(record).decode()
 
 

@@ -1,4 +1,4 @@
-"""Results to checksummed bytes and back."""
+"""Turning a result into bytes with a checksum, and back."""
 
 import dataclasses
 import io
@@ -19,6 +19,7 @@ def with_checksum(body: bytes) -> bytes:
 
 
 def verified(blob: bytes) -> bytes:
+    """The body without its checksum. Raises DamagedResultError if the two do not match."""
     body = blob[4:]
     if zlib.crc32(body).to_bytes(4) != blob[:4]:
         raise DamagedResultError
@@ -37,7 +38,7 @@ def unpack(blob: bytes) -> Any:
 
 
 class _ValuesOnly(pickle.Unpickler):
-    """Only workers write results, but a shared Redis is still no reason to run any code."""
+    """Builds only arrays and our dataclasses, so that no one can run code by writing to Redis."""
 
     def find_class(self, module: str, name: str) -> Any:
         package, found = module.partition(".")[0], getattr(sys.modules.get(module), name, None)

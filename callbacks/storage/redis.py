@@ -31,7 +31,7 @@ class RedisStore:
         self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
         self._results = _LruCache(self._redis, "hjb", self.now)
         self._pictures = _LruCache(self._redis, "hjb:picture-cache", self.now, PICTURE_OVERHEAD)
-        self._recent_limit = throttled(self._result_limit, _REFRESH_SECONDS, initial=size_limit)
+        self._recent_limit = throttled(self._result_limit, _REFRESH_SECONDS, float(size_limit))
 
     @as_store_error()
     def now(self) -> float:

@@ -1,4 +1,4 @@
-"""Reaching Redis: its URL, read alike for the store and for Celery, and why it may fail."""
+"""Connecting to Redis: reading its URL, for both the store and Celery, and explaining failures."""
 
 import ssl
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ _UNREACHABLE = (
 def split_url(url: str) -> tuple[str, dict[str, Any]]:
     """The URL without its TLS options, and those options. Raises ValueError if it is unusable.
 
-    Left to itself, Celery checks no certificate, and spells the options unlike Redis's client.
+    By default Celery checks no certificate, and it spells these options differently from redis-py.
     """
     parts = urlsplit(url)
     if parts.scheme not in ("redis", "rediss"):

@@ -15,7 +15,7 @@ from solver.formats.notation import write_value
 def load_accuracy_fix(
     settings: Settings, scenario: Scenario, view: Options, source: ResultSource
 ) -> tuple[Settings, str, Job | None]:
-    """The new settings and a notice or, until they have been found, the job that finds them."""
+    """The new settings and a notice. If a search is needed first: the old ones, and its job."""
     assert isinstance(view, PlaneOptions)
     task = search_for(scenario, view)
     check_task(task)

@@ -27,27 +27,32 @@ from solver.model.parameter import quoted
 from solver.presets import OPENING, presets
 
 _MOST_REASONS = 8
-_LASTING = ("lesson", "step", "embed", "present")  # the page options that a preset leaves alone
+_KEPT_OPTIONS = (
+    "lesson",
+    "step",
+    "embed",
+    "present",
+)  # the page options that a preset leaves alone
 
 
-def load(order: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Settings, str]:
-    """The new settings, and a notice. A failure changes nothing."""
-    if isinstance(order, LoadAccuracyFix):
+def load(what: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Settings, str]:
+    """The new settings, and a notice for the user. If loading fails, the settings are unchanged."""
+    if isinstance(what, LoadAccuracyFix):
         return settings, ""
-    if isinstance(order, LoadLink):
-        return _from_link(order.query, lessons_dir)
-    if isinstance(order, LoadLesson):
-        return _from_lesson(order.name, order.step, settings, lessons_dir), ""
-    if isinstance(order, LoadFile):
+    if isinstance(what, LoadLink):
+        return _from_link(what.query, lessons_dir)
+    if isinstance(what, LoadLesson):
+        return _from_lesson(what.name, what.step, settings, lessons_dir), ""
+    if isinstance(what, LoadFile):
         try:
-            scenario, trade = read_file(base64.b64decode(order.content))
+            scenario, trade = read_file(base64.b64decode(what.content))
         except ValueError as error:  # a ScenarioError, or an upload cut short
-            return settings, f"{quoted(order.name)} was not opened. {error}"
+            return settings, f"{quoted(what.name)} was not opened. {error}"
         options = {name: write_value(value) for name, value in trade.items()}
-        return _with_scenario(settings, scenario, options), f"Opened {quoted(order.name)}."
-    if order.name not in presets():
-        raise ScenarioError("", f"There is no preset {quoted(order.name)}.")
-    preset = presets()[order.name]
+        return _with_scenario(settings, scenario, options), f"Opened {quoted(what.name)}."
+    if what.name not in presets():
+        raise ScenarioError("", f"There is no preset {quoted(what.name)}.")
+    preset = presets()[what.name]
     return _with_scenario(settings, preset.scenario, preset.view), ""
 
 
@@ -85,7 +90,10 @@ def _from_link(query: str, lessons_dir: Path | None) -> tuple[Settings, str]:
 
 
 def _implied_scenario(address: Address) -> Scenario:
-    """For a link that names no parameter. One that asks for a picture is of `default`."""
+    """The scenario for a link that names no parameter.
+
+    A bare address opens with the OPENING preset. One that names any option uses `default`.
+    """
     options = address.view.values()
     if options["view"] == "paper":
         return FIGURES[int(str(options["figure"])) - 1].scenario
@@ -94,7 +102,7 @@ def _implied_scenario(address: Address) -> Scenario:
 
 
 def _from_lesson(name: str, number: int, settings: Settings, lessons_dir: Path | None) -> Settings:
-    """The latest set-up at or before this step."""
+    """The settings of this step or, if it has none, of the last step before it that has."""
     for step in reversed(find_lesson(name, lessons_dir).steps[: max(number, 1)]):
         if step.scenario:
             page = settings.page | ({"focus": step.view.focus} if step.view.focus else {})
@@ -108,7 +116,7 @@ def _with_scenario(settings: Settings, scenario: Scenario, options: Texts) -> Se
     known = View.parameters()
     view = {name: text for name, text in settings.view.items() if name in ("view", "plots")}
     view |= {name: text for name, text in options.items() if name in known}
-    page = {name: text for name, text in settings.page.items() if name in _LASTING}
+    page = {name: text for name, text in settings.page.items() if name in _KEPT_OPTIONS}
     if view.get("view") == settings.view.get("view") and "focus" in settings.page:
         page["focus"] = settings.page["focus"]
     page |= {name: text for name, text in options.items() if name not in known}

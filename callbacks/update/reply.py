@@ -1,6 +1,7 @@
-"""The page sends its settings; the reply has messages, indicator, picture and what to run.
+"""Building the reply to a page's request.
 
-The server keeps no state about a page.
+A request holds all of the page's settings, so the server keeps no state about a page. The reply has
+the controls' messages, the stability indicator, the view's content, and any job to start next.
 """
 
 import logging
@@ -35,7 +36,7 @@ _log = logging.getLogger(__name__)
 
 
 def build_reply(request: Request, source: ResultSource, lessons_dir: Path | None = None) -> Reply:
-    """Raises nothing: what goes wrong is the reply's fault."""
+    """An error is returned in `reply.fault`, with whatever had been filled in before it."""
     reply = Reply(version=VERSION)
     try:
         _fill(reply, request, source, lessons_dir)
@@ -51,6 +52,7 @@ def build_reply(request: Request, source: ResultSource, lessons_dir: Path | None
 
 
 def _fill(reply: Reply, request: Request, source: ResultSource, lessons_dir: Path | None) -> None:
+    """Load new settings if asked to, check them, and fill in the controls and the picture."""
     settings = request.settings
     if isinstance(request.load, LoadAccuracyFix):
         form = read_form(settings.form)
@@ -70,7 +72,7 @@ def _fill(reply: Reply, request: Request, source: ResultSource, lessons_dir: Pat
         if scenario and view:
             pinned = read_form(settings.pin).scenario if settings.pin else None
             shown = replace(view, plots="map") if request.flat else view
-            _show(reply, request, source, scenario, shown, pinned)
+            _add_picture(reply, request, source, scenario, shown, pinned)
     except ScenarioError as error:
         form.refuse(error)
     finally:
@@ -80,7 +82,7 @@ def _fill(reply: Reply, request: Request, source: ResultSource, lessons_dir: Pat
         reply.controls.aversion = aversion_plot(scenario) if scenario else None
 
 
-def _show(
+def _add_picture(
     reply: Reply,
     request: Request,
     source: ResultSource,
@@ -94,14 +96,14 @@ def _show(
         check_limits(scenario)
         if request.mode == "forecast":
             return
-        is_held = request.mode == "preview" and request.moved not in View.parameters()
-        single_frame = is_held and not request.charts
+        drags_parameter = request.mode == "preview" and request.moved not in View.parameters()
+        single_frame = drags_parameter and not request.charts
         found = gather(source, scenario, view, pinned, single_frame)
         if (task := found.missing) and not reply.job:
             reply.job = Job(task_key(task), write_task(task), task.kind.label)
         if found.results:
             reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
-            if not request.charts:  # it is out of sight, and is measured on every frame
+            if not request.charts:  # this gauge is then hidden, and it would need every frame
                 del reply.indicator.gauges["jump"]
             reply.content = render_view(found.results, found.view, pinned)
         reply.declined = found.declined

@@ -18,10 +18,10 @@ from solver.schemes.stability import forecast
 
 @dataclass
 class Gathered:
-    view: Options  # the one to show
+    view: Options  # the view to show, which may replace the one asked for
     results: Results | None = None  # None until the run itself is there
     missing: Task | None = None  # the first task that has no result yet
-    declined: Declined = ""  # why a preview has no run, or "slow" if any of its tasks was
+    declined: Declined = ""  # why a preview has no run, or "slow" if any task ran out of time
     damaged: bool = False  # a result is missing because the stored one was damaged
 
 
@@ -32,9 +32,10 @@ def gather(
     pinned: Scenario | None = None,
     single_frame: bool = False,
 ) -> Gathered:
-    """Raises ScenarioError if the run is refused, and StoreError if the store is down.
+    """Get the scenario's run, and then the results of the view's other tasks.
 
-    A scenario that a held slider shows `single_frame` is solved for this one picture.
+    With `single_frame`, as in a drag, the run may keep only the frame on screen.
+    Raises ScenarioError if the run is refused, and StoreError if the store is down.
     """
     found, run_task = Gathered(view), Task(RUN, scenario)
 
@@ -47,7 +48,7 @@ def gather(
             found.declined = result.declined
         return None
 
-    def obtain(task: Task) -> Any:
+    def check_and_fetch(task: Task) -> Any:
         try:
             check_task(task)
         except ScenarioError as error:
@@ -65,7 +66,7 @@ def gather(
     found.view = view_for(run, view)
     results = Results(run)
     for part, need in VIEWS[found.view.view].tasks(run, found.view, pinned).items():
-        result = Refusal("", need) if isinstance(need, str) else obtain(need)
+        result = Refusal("", need) if isinstance(need, str) else check_and_fetch(need)
         if isinstance(result, Refusal):
             results = replace(results, lacking=results.lacking or result.problem)
         elif result is not None:
@@ -77,10 +78,10 @@ def gather(
 
 
 def _run_for_one_frame(source: ResultSource, scenario: Scenario, view: Options) -> Run | None:
-    """The same steps as the whole run takes, keeping only the frame on screen and the last.
+    """A run that takes the usual steps, but keeps only the frame on screen and the last one.
 
-    None wherever the other frames could matter. They are checked for rounding and after an
-    unstable step, a guarantee rests on them, and a failed run shows them.
+    This returns None if the other frames could change the picture. They could if the run is
+    checked for rounding, takes an unstable step or fails, or if the paper's guarantee may apply.
     """
     if scenario.scheme.method != "explicit" or is_at_risk(scenario):
         return None

@@ -65,12 +65,12 @@ class Client:
         is_packed = response.headers["Content-Type"] == "application/octet-stream"
         return response.content if is_packed else orjson.loads(response.content)
 
-    def wish(self, request: Message, stops: list[str]) -> tuple[dict[str, bytes], bool]:
-        """One parcel of a track: its packed pictures by stop, and whether the server is busy."""
-        wish: Message = {"request": request, "stops": stops}
-        response = self.http.post(self.url + "_track", json=wish, timeout=60)
+    def prefetch(self, request: Message, stops: list[str]) -> tuple[dict[str, bytes], bool]:
+        """One batch of a track: its packed pictures by stop, and whether the server is busy."""
+        body: Message = {"request": request, "stops": stops}
+        response = self.http.post(self.url + "_track", json=body, timeout=60)
         response.raise_for_status()
-        return opened(response.content)
+        return read_batch(response.content)
 
     def track(self, request: Message, stops: list[str], seconds: float = 120) -> dict[str, bytes]:
         """The packed pictures at all these stops. A skipped one is empty."""
@@ -79,7 +79,7 @@ class Client:
         while missing := [stop for stop in stops if stop not in found]:
             if time.monotonic() > deadline:
                 raise TimeoutError("The track never comes.")
-            pictures, busy = self.wish(request, missing)
+            pictures, busy = self.prefetch(request, missing)
             found |= pictures
             time.sleep(0.05 * busy)
         return found
@@ -88,19 +88,19 @@ class Client:
         """Returns the handles to poll with. A task of None cancels."""
         self.serial += 1
         self.jobs_started += task is not None
-        order = {"page": self.page, "serial": self.serial, "task": task}
-        sent = self.call("job", "outcome.data", order)
+        body = {"page": self.page, "serial": self.serial, "task": task}
+        sent = self.call("job", "outcome.data", body)
         return {"cacheKey": sent["cacheKey"], "job": sent["job"]}
 
     def follow(self, handles: dict[str, str], seconds: float = 120) -> Iterator[Message]:
         """Each progress report, and last the outcome, which alone has a "failure"."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
-            news = self.call("job", "outcome.data", None, **handles)
-            if "response" in news:
-                yield news["response"]["outcome"]["data"]
+            report = self.call("job", "outcome.data", None, **handles)
+            if "response" in report:
+                yield report["response"]["outcome"]["data"]
                 return
-            yield news.get("progress", {}).get("progress.data", {})
+            yield report.get("progress", {}).get("progress.data", {})
             time.sleep(0.01)
         raise TimeoutError("The job hangs.")
 
@@ -109,9 +109,9 @@ class Client:
         return list(self.follow(handles, seconds))[-1]["failure"]
 
     def show(self, scenario: Scenario, **view: str) -> Message:
-        return self.settle({"form": texts_of(scenario), "view": view})
+        return self.final_reply({"form": texts_of(scenario), "view": view})
 
-    def settle(self, settings: Message) -> Message:
+    def final_reply(self, settings: Message) -> Message:
         """Run whatever jobs the view needs, and return the last reply."""
         for _ in range(6):
             reply = self._ask({"settings": settings})
@@ -126,14 +126,14 @@ def readable(reply: Message | bytes) -> Message:
     return orjson.loads(unpack_picture(reply)) if isinstance(reply, bytes) else reply
 
 
-def opened(parcel: bytes) -> tuple[dict[str, bytes], bool]:
-    content = io.BytesIO(parcel)
+def read_batch(batch: bytes) -> tuple[dict[str, bytes], bool]:
+    content = io.BytesIO(batch)
     listing = orjson.loads(content.readline())
     pictures = zip(listing["stops"], map(content.read, listing["sizes"]), strict=True)
     return dict(pictures), listing["busy"]
 
 
 def moving(slider: str, scenario: Scenario, **view: str) -> Message:
-    """The request of a page on which this slider is held."""
+    """The request of a page on which this slider is being dragged."""
     settings = {"form": texts_of(scenario), "view": view}
     return {"settings": settings, "mode": "preview", "moved": slider}

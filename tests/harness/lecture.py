@@ -1,8 +1,8 @@
 """A class of clients that drag sliders as the page does, for a bounded time.
 
-Each holds a slider and sweeps it over its stops. On one line it fetches the slider's track. On
-another it asks for a preview of each stop that it lacks, and rests when the server is busy. Then it
-lets go, and waits for the settled picture.
+Each drags a slider over its stops. On one connection it prefetches the slider's track. On another
+it asks for a preview of each stop that it lacks, and backs off when the server is busy. Then it
+releases the slider, and waits for the final picture.
 
 Either all drag the same slider in the same lesson step, or no two changes are alike, so that the
 store answers none of them.
@@ -70,8 +70,8 @@ class Drag(NamedTuple):
 
 @dataclass
 class Lecture:
-    seconds: list[float] = field(default_factory=list)  # from each release to its settled picture
-    settled: list[Answer] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)  # from each release to its final picture
+    finals: list[Answer] = field(default_factory=list)
     drags: list[Drag] = field(default_factory=list)
     seen: list[Answer] = field(default_factory=list)  # a few from each drag
     previews: list[str] = field(default_factory=list)  # why each was declined, or ""
@@ -80,7 +80,7 @@ class Lecture:
 
     def mismatches(self, most: int = 2000) -> tuple[int, int]:
         """How many pictures differ from a solve in this process, and how many were compared."""
-        answers = self.settled + self.seen
+        answers = self.finals + self.seen
         sample = random.Random(0).sample(answers, min(most, len(answers)))
         return sum(answer.is_wrong() for answer in sample), len(sample)
 
@@ -88,7 +88,7 @@ class Lecture:
         return float(np.percentile(self.seconds or [np.nan], percent))
 
     def pictures_per_second(self, first_drags: bool = False) -> float:
-        """For one held slider."""
+        """For one drag."""
         drags = [drag for drag in self.drags if drag.is_first or not first_drags]
         return sum(drag.pictures for drag in drags) / sum(drag.seconds for drag in drags)
 
@@ -100,7 +100,7 @@ class Lecture:
 class Manner(NamedTuple):
     together: bool = False  # the same slider in the same lesson step
     drags: bool = True  # or else each change is one click
-    fetches_ahead: bool = True
+    prefetches: bool = True
 
 
 def lecture(
@@ -114,7 +114,7 @@ def lecture(
     """Each client makes a change, and then one every `period` seconds or as soon as it can."""
     record, everyone = Lecture(), threading.Barrier(clients, timeout=120)
 
-    def attend(number: int) -> None:
+    def run_student(number: int) -> None:
         rng = np.random.default_rng(None if seed is None else [seed, number])
         student = _Student(url, rng, record, manner)
         everyone.wait()
@@ -130,13 +130,13 @@ def lecture(
                 time.sleep(_REST)
 
     with ThreadPoolExecutor(clients) as pool:
-        list(pool.map(attend, range(clients)))
+        list(pool.map(run_student, range(clients)))
     return record
 
 
 class _Student:
     def __init__(self, url: str, rng: np.random.Generator, record: Lecture, manner: Manner) -> None:
-        self._client, self._ahead = Client(url), Client(url)
+        self._client, self._prefetch_client = Client(url), Client(url)
         self._rng, self._record, self._manner = rng, record, manner
         link = _LESSON_STEP if manner.together else write_query(presets()["default"].scenario)
         self._opening = self._client.open(link)["settings"]
@@ -152,10 +152,10 @@ class _Student:
         self._stops = slider_stops(PARAMETERS[self._slider])
         self._position = int(self._rng.integers(len(self._stops)))
         leaving = threading.Event()
-        with ThreadPoolExecutor(1) as second_line:
-            fetching = second_line.submit(self._fetch_ahead, leaving)
+        with ThreadPoolExecutor(1) as thread:
+            fetching = thread.submit(self._prefetch, leaving)
             try:
-                self._settle(self._drag() if self._manner.drags else time.monotonic())
+                self._release(self._drag() if self._manner.drags else time.monotonic())
                 time.sleep(_PAUSE)
             finally:
                 leaving.set()
@@ -169,13 +169,13 @@ class _Student:
             "moved": self._slider,
         }
 
-    def _fetch_ahead(self, leaving: threading.Event) -> None:
+    def _prefetch(self, leaving: threading.Event) -> None:
         refusals = 0
-        while self._manner.fetches_ahead and not leaving.is_set():
+        while self._manner.prefetches and not leaving.is_set():
             nearest = sorted(enumerate(self._stops), key=lambda pair: abs(pair[0] - self._position))
             if not (missing := [stop for _, stop in nearest if stop not in self._track]):
                 return
-            pictures, busy = self._ahead.wish(self._request(), missing)
+            pictures, busy = self._prefetch_client.prefetch(self._request(), missing)
             self._track |= pictures
             refusals = refusals + 1 if busy and not pictures else 0
             if refusals:
@@ -213,16 +213,16 @@ class _Student:
         self._record.seen += random.sample(seen, min(_CHECKED, len(seen)))
         return began + seconds
 
-    def _settle(self, released: float) -> None:
+    def _release(self, released: float) -> None:
         settings, faults = self._request()["settings"], []
-        while (reply := self._client.settle(settings))["fault"]:
+        while (reply := self._client.final_reply(settings))["fault"]:
             faults.append(reply["fault"]["text"])
             if len(faults) > _MOST_RETRIES:
                 self._record.lost.append(faults[-1])
                 return
             time.sleep(_REST)
         self._record.seconds.append(time.monotonic() - released)
-        self._record.settled.append(Answer(tuple(settings["form"].items()), _checksum(reply)))
+        self._record.finals.append(Answer(tuple(settings["form"].items()), _checksum(reply)))
         self._record.retried += faults
 
 

@@ -58,7 +58,7 @@ class OfflinePage(dict):
         return self.send(run_jobs)
 
     def preview(self, scenario, **view):
-        """What a held slider gets."""
+        """The reply during a drag."""
         self.state |= {"form": texts_of(scenario), "view": view}
         return self.send(run_jobs=False, mode="preview")
 

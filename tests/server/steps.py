@@ -33,7 +33,7 @@ def run_task(scenario):
 def start_heavy(client, scenario=None):
     """Start a long job, and return its handles and first measured progress."""
     handles = client.start(run_task(scenario or fresh(HEAVIEST)))
-    return handles, next(news for news in client.follow(handles) if news.get("indicator"))
+    return handles, next(report for report in client.follow(handles) if report.get("indicator"))
 
 
 @contextmanager
@@ -46,11 +46,11 @@ def one_worker_taken(server):
 
     def keep_asking(handles):
         while True:
-            for news in client.follow(handles):
+            for report in client.follow(handles):
                 if leaving.is_set():
                     return client.start(None)
-                if "failure" in news:
-                    outcomes.append(news)
+                if "failure" in report:
+                    outcomes.append(report)
             handles = client.start(run_task(fresh(HEAVIEST)))
 
     with ThreadPoolExecutor(1) as pool:

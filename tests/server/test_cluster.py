@@ -57,21 +57,21 @@ def test_a_job_asked_of_one_web_worker_is_polled_and_served_by_another(running):
 
 def test_progress_and_cancel(running):
     client = Client(running.webs[0].url)
-    _, news = start_heavy(client)
-    assert news["indicator"]["gauges"]["slope"]["status"] == "measured"
+    _, report = start_heavy(client)
+    assert report["indicator"]["gauges"]["slope"]["status"] == "measured"
     client.start(None)
     wait_until_idle(running.webs[1], seconds=5)
 
 
-def test_a_class_that_drags_gets_true_pictures_and_stores_only_settled_results(running):
+def test_a_class_that_drags_gets_true_pictures_and_stores_only_final_results(running):
     admin, url = redis.Redis.from_url(running.url), running.webs[0].url
     preview(Client(url), fresh())
     before = admin.hlen("hjb:results")
     record = lecture(url, clients=30, seconds=1)
-    assert not record.troubles() and len(record.settled) >= 30
+    assert not record.troubles() and len(record.finals) >= 30
     assert record.seen and set(record.previews) == {"", "busy"}
     assert record.mismatches(100)[0] == 0
-    assert admin.hlen("hjb:results") - before == len(record.settled)
+    assert admin.hlen("hjb:results") - before == len(record.finals)
 
 
 def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
@@ -83,7 +83,7 @@ def test_a_track_is_made_once_by_a_worker_and_served_by_any_web_worker(running):
     scheduler = PrefetchScheduler(RedisStore(running.url, 10**9))
     wait_for(lambda: not scheduler._running(), "the end of all prefetching")
     written = admin.hget("hjb:picture-cache:total", "bytes")
-    assert Client(running.webs[1].url).wish(request, stops) == (track, False)
+    assert Client(running.webs[1].url).prefetch(request, stops) == (track, False)
     assert admin.hget("hjb:picture-cache:total", "bytes") == written
 
 

@@ -56,9 +56,9 @@ def test_a_subscription_is_dropped_once_its_job_has_ended(server):
 
 def test_progress_streams_measurements_and_cancel_stops_the_job(server):
     client = Client(server.url)
-    _, news = start_heavy(client)
-    assert 0 <= news["fraction"] < 1
-    assert news["indicator"]["gauges"]["courant"]["status"] == "measured"
+    _, report = start_heavy(client)
+    assert 0 <= report["fraction"] < 1
+    assert report["indicator"]["gauges"]["courant"]["status"] == "measured"
     client.start(None)
     wait_until_idle(server, seconds=5)
 
@@ -76,8 +76,8 @@ def test_pages_share_a_running_job_and_one_cannot_cancel_it_for_the_other(server
     handles, _ = start_heavy(second, scenario)
     assert (server.health()["running"], server.health()["queued"]) == (1, 0)
     first.start(None)
-    news = second.follow(handles)
-    assert [next(news).get("phase") for _ in range(6)] == ["running"] * 6
+    report = second.follow(handles)
+    assert [next(report).get("phase") for _ in range(6)] == ["running"] * 6
     second.start(None)
     wait_until_idle(server, seconds=5)
 
@@ -119,7 +119,7 @@ def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_ru
         for _ in range(30 * 5):  # each keeps five connections beside the one in use
             browsers.enter_context(socket.create_connection(("127.0.0.1", server.port)))
         record = lecture(server.url, clients=30, seconds=1)
-    assert not record.troubles() and len(record.settled) >= 30 and record.mismatches(50)[0] == 0
+    assert not record.troubles() and len(record.finals) >= 30 and record.mismatches(50)[0] == 0
     assert server.family() == processes
     assert "Too many open files" not in server.log.read_text()
 
@@ -143,7 +143,7 @@ def test_the_first_start_says_that_it_compiles_and_solves_before_it_is_done(tmp_
     with Server(tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "kernels"), HJB_WORKERS="1") as server:
         client, scenario = wait_for(lambda: Client(server.url), "the server"), fresh()
         *progress, outcome = client.follow(client.start(run_task(scenario)))
-        assert "compiling" in [news.get("workers") for news in progress]
+        assert "compiling" in [report.get("workers") for report in progress]
         assert (outcome["failure"], server.health()["workers"]) == ("", "compiling")
         assert_shows(client.update(texts_of(scenario)), scenario)
 

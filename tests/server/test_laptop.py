@@ -16,7 +16,7 @@ from ifaddr import IP, Adapter
 from app import Settings
 from callbacks.server.addresses import announcement, public_addresses
 from callbacks.server.resources import usable_cores
-from callbacks.server.web import Capacity
+from callbacks.server.web import ConnectionLimits
 from callbacks.storage.disk import DiskStore
 from tests.harness.servers import ROOT, Server, has_ended, wait_for
 
@@ -37,9 +37,9 @@ def test_the_soft_limit_on_open_files_is_raised_as_far_as_the_hard_one():
 
 def test_threads_and_connections_fit_in_the_open_files():
     for files in (128, 256, 1024, 4096):
-        threads, connections = Capacity.within(files, workers=6)
+        threads, connections = ConnectionLimits.within(files, workers=6)
         assert 3 * threads + 2 * connections + 3 * 6 < files
-    assert Capacity.within(256, workers=6).connections > 2 * 30
+    assert ConnectionLimits.within(256, workers=6).connections > 2 * 30
 
 
 @pytest.mark.parametrize(

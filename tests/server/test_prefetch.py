@@ -1,4 +1,4 @@
-"""Pictures made ahead: true, made once, and never in the way."""
+"""Prefetched pictures are true, are made once, and never delay a queued job."""
 
 import itertools
 import json
@@ -22,7 +22,7 @@ from layouts.views import VIEWS
 from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.effort import expected_work
-from tests.harness.client import Client, moving, opened, readable
+from tests.harness.client import Client, moving, read_batch, readable
 from tests.harness.lecture import Manner, lecture
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, unpacked
@@ -31,7 +31,7 @@ from tests.solver.sampling import random_scenario, sweep
 
 STOPS = ["0.5", "0.49", "0.51", "0.48", "0.52"]
 
-UNSENT = {"query": "", "fileName": ""}  # a held slider leaves the address alone
+UNSENT = {"query": "", "fileName": ""}  # a drag leaves the address alone
 
 
 class Prefetcher:
@@ -59,25 +59,25 @@ class Prefetcher:
         self.after_each()
         return reply
 
-    def wish(self, request, stops=STOPS):
+    def prefetch(self, request, stops=STOPS):
         prefetch = msgspec.convert({"request": request, "stops": stops}, PrefetchRequest)
-        return opened(batch.next_batch(prefetch, self._manager))
+        return read_batch(batch.next_batch(prefetch, self._manager))
 
     def work(self):
         while self.messages:
             run_job(self.queue, self.messages.pop(0))
 
     def track(self, request, stops=STOPS):
-        self.wish(request, stops)
+        self.prefetch(request, stops)
         self.work()
-        return self.wish(request, stops)[0]
+        return self.prefetch(request, stops)[0]
 
     def preview(self, request):
         return handle_update(msgspec.convert(request, Request), self.store, self.previews)
 
 
 @pytest.fixture
-def shop(tmp_path, monkeypatch):
+def prefetcher(tmp_path, monkeypatch):
     solve(DEFAULT)  # loading a kernel would count against the first picture's time
     return Prefetcher(tmp_path, monkeypatch)
 
@@ -89,13 +89,13 @@ def surface(picture, panel):
 def test_a_server_makes_the_real_run_at_each_stop_while_the_settings_change(server):
     client, scenarios = Client(server.url), [fresh(), fresh().replace(impact=0.2)]
     stops = [f"{n / 20:g}" for n in range(21)]
-    client.wish(moving("volatility", scenarios[0]), stops)  # which is then on its way
+    client.prefetch(moving("volatility", scenarios[0]), stops)  # which is then on its way
     for scenario in reversed(scenarios):
         for stop, picture in client.track(moving("volatility", scenario), stops).items():
             assert_shows(readable(picture), scenario.replace(volatility=stop))
     assert client.jobs_started == 0
-    settled = client.show(scenario.replace(volatility=stop))
-    assert readable(picture) == settled | UNSENT and client.jobs_started == 1
+    final = client.show(scenario.replace(volatility=stop))
+    assert readable(picture) == final | UNSENT and client.jobs_started == 1
 
 
 def test_a_class_on_one_slider_gets_true_pictures(server):
@@ -104,34 +104,34 @@ def test_a_class_on_one_slider_gets_true_pictures(server):
     assert not record.troubles() and record.seen and record.mismatches()[0] == 0
 
 
-def test_a_wish_that_is_not_from_the_page_is_refused_in_words(server):
+def test_a_prefetch_request_that_is_not_from_the_page_is_refused_in_words(server):
     client, request = Client(server.url), moving("volatility", DEFAULT)
-    for wish, status, words in [
+    for body, status, words in [
         ({"request": request, "stops": ["1"] * 300}, 400, "length <= 256"),
         ({"request": request | {"moved": "speed"}, "stops": []}, 400, "no slider 'speed'"),
         ({"request": request | {"build": "old"}, "stops": STOPS}, 409, "upgraded"),
     ]:
-        response = client.http.post(server.url + "_track", json=wish)
+        response = client.http.post(server.url + "_track", json=body)
         assert response.status_code == status and words in response.text
     assert "volatility" in readable(client.track(request, ["x"])["x"])["controls"]["errors"]
 
 
-def test_each_picture_is_made_once_nearest_first_whoever_asks_and_however(shop):
+def test_each_picture_is_made_once_nearest_first_whoever_asks_and_however(prefetcher):
     request = moving("volatility", DEFAULT)
-    previewed = shop.preview(moving("volatility", DEFAULT.replace(volatility=0.51)))
+    previewed = prefetcher.preview(moving("volatility", DEFAULT.replace(volatility=0.51)))
     in_a_lesson = request | {"settings": request["settings"] | {"page": {"lesson": "cfl"}}}
     for each in (request, in_a_lesson):
-        shop.wish(each)
-    assert len(shop.messages) == 1
-    track = shop.track(moving("volatility", DEFAULT.replace(volatility=0.9)))
-    assert shop.made == ["0.5", "0.49", "0.48", "0.52"] and track["0.51"] == previewed
-    shop.previews.kernels_loaded.clear()  # so that it can solve nothing
-    assert shop.preview(request) == track["0.5"]
+        prefetcher.prefetch(each)
+    assert len(prefetcher.messages) == 1
+    track = prefetcher.track(moving("volatility", DEFAULT.replace(volatility=0.9)))
+    assert prefetcher.made == ["0.5", "0.49", "0.48", "0.52"] and track["0.51"] == previewed
+    prefetcher.previews.kernels_loaded.clear()  # so that it can solve nothing
+    assert prefetcher.preview(request) == track["0.5"]
 
 
-def test_any_other_setting_or_version_is_another_track(shop, monkeypatch):
+def test_any_other_setting_or_version_is_another_track(prefetcher, monkeypatch):
     request = moving("volatility", DEFAULT)
-    shop.track(request)
+    prefetcher.track(request)
     settings = request["settings"]
     for other in [
         moving("volatility", DEFAULT.replace(impact=0.4)),
@@ -142,38 +142,38 @@ def test_any_other_setting_or_version_is_another_track(shop, monkeypatch):
         request | {"settings": settings | {"pin": settings["form"]}},
         request | {"settings": settings | {"page": {"embed": "concavity"}}},
     ]:
-        assert shop.wish(other)[0] == {}
-    assert len(shop.wish(request)[0]) == len(STOPS)
+        assert prefetcher.prefetch(other)[0] == {}
+    assert len(prefetcher.prefetch(request)[0]) == len(STOPS)
     monkeypatch.setattr(pictures, "VERSION", "another")
-    assert shop.wish(request)[0] == {}
+    assert prefetcher.prefetch(request)[0] == {}
 
 
-def test_a_picture_made_ahead_has_the_results_that_a_preview_lacks(shop, monkeypatch):
+def test_a_prefetched_picture_has_the_results_that_a_preview_lacks(prefetcher, monkeypatch):
     monkeypatch.setattr(worker, "MOST_SECONDS", 600)
     scenario = EXAMPLE_3_AUTO.replace(nx=11, nr=11)
     request = moving("impact", scenario)
-    assert shop.preview(request).content.panels["error"].pending
-    (picture,) = shop.track(request, [request["settings"]["form"]["impact"]]).values()
+    assert prefetcher.preview(request).content.panels["error"].pending
+    (picture,) = prefetcher.track(request, [request["settings"]["form"]["impact"]]).values()
     error = solve(scenario).w[-1] - reference(scenario).w[-1]
     np.testing.assert_allclose(surface(picture, "error"), error, rtol=1e-6, atol=1e-12)
 
 
 @pytest.mark.parametrize("view", [name for name in VIEWS if name != "paper"])
-def test_in_every_view_a_picture_made_with_no_store_is_the_settled_one(view):
+def test_in_every_view_a_picture_made_with_no_store_is_the_final_one(view):
     scenario, page = DEFAULT.replace(nx=11, nr=11), OfflinePage()
     page.state["pin"] = texts_of(scenario.replace(impact=0.2))
     scenario = scenario.replace(nx=41, nr=41, dt=0.004) if view == "instability" else scenario
     slider = page.show(scenario, view=view)["content"]["sliders"][0]
     request = msgspec.convert({"settings": page.state, "charts": True}, Request)
     made = pictures.picture_of(pictures.at_stop(request, slider["name"], slider["values"][0]))
-    settled = page.show(scenario, view=view, **{slider["name"]: slider["values"][0]})
+    final = page.show(scenario, view=view, **{slider["name"]: slider["values"][0]})
     if view == "convergence":  # this panel shows measured run times
-        del made.content.panels["cost"], settled["content"]["panels"]["cost"]
-    assert pictures.is_complete(made) and json.loads(msgspec.json.encode(made)) == settled | UNSENT
+        del made.content.panels["cost"], final["content"]["panels"]["cost"]
+    assert pictures.is_complete(made) and json.loads(msgspec.json.encode(made)) == final | UNSENT
 
 
 @pytest.mark.parametrize("seed", sweep(range(8), every=4))
-def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_settled_picture(seed, monkeypatch):
+def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_final_picture(seed, monkeypatch):
     rng, kept = np.random.default_rng(seed), []
     monkeypatch.setattr(
         "layouts.views.base.tasks.attempt",
@@ -197,11 +197,11 @@ def test_a_run_that_keeps_only_the_frame_on_screen_gives_the_settled_picture(see
             moving("volatility", scenario, **{name: str(text) for name, text in view.items()}),
             Request,
         )
-        held, settled = (
+        previewed, final = (
             json.loads(msgspec.json.encode(pictures.picture_of(replace(request, mode=mode))))
             for mode in ("preview", "final")
         )
-        assert held == settled | UNSENT
+        assert previewed == final | UNSENT
     assert sum(count <= 2 for count in kept) >= 8
 
 
@@ -214,25 +214,30 @@ def test_the_frames_of_a_costly_run_come_from_the_store_and_its_other_tracks_are
     assert set(client.track(moving("impact", scenario), ["0.1", "0.2"]).values()) == {b""}
 
 
-def test_after_two_slow_pictures_the_rest_are_skipped_untried(shop, monkeypatch):
+def test_after_two_slow_pictures_the_rest_are_skipped_untried(prefetcher, monkeypatch):
     monkeypatch.setattr(worker, "MOST_SECONDS", -1.0)
     request = moving("volatility", DEFAULT)
-    assert shop.track(request) == dict.fromkeys(STOPS, b"") and shop.made == STOPS[:2]
-    assert_shows(readable(shop.preview(request)), DEFAULT)
+    assert prefetcher.track(request) == dict.fromkeys(STOPS, b"") and prefetcher.made == STOPS[:2]
+    assert_shows(readable(prefetcher.preview(request)), DEFAULT)
 
 
-def test_a_turn_ends_for_a_settled_job_and_none_begins_until_that_has_a_worker(shop):
+def test_prefetching_stops_for_a_queued_job_until_that_has_a_worker(prefetcher):
     request, attempts = moving("volatility", DEFAULT), []
-    shop.after_each = lambda: attempts.append(shop.queue.subscribe(Subscription("a", "key", "1")))
-    shop.wish(request)
-    shop.work()
-    found, busy = shop.wish(request)
-    assert (list(found), busy, shop.messages) == (["0.5"], True, [])
-    shop.queue.claim("key", attempts[0])
-    assert [shop.wish(each)[1] for each in (request, moving("drift", DEFAULT))] == [False, True]
+    prefetcher.after_each = lambda: attempts.append(
+        prefetcher.queue.subscribe(Subscription("a", "key", "1"))
+    )
+    prefetcher.prefetch(request)
+    prefetcher.work()
+    found, busy = prefetcher.prefetch(request)
+    assert (list(found), busy, prefetcher.messages) == (["0.5"], True, [])
+    prefetcher.queue.claim("key", attempts[0])
+    assert [prefetcher.prefetch(each)[1] for each in (request, moving("drift", DEFAULT))] == [
+        False,
+        True,
+    ]
 
 
-def test_a_turn_gives_way_in_the_middle_of_a_picture(shop, monkeypatch):
+def test_a_prefetch_job_is_cancelled_in_the_middle_of_a_picture(prefetcher, monkeypatch):
     renewals, renew = itertools.count(), scheduler.PrefetchScheduler.renew
 
     def renew_only_once(*arguments):
@@ -241,36 +246,40 @@ def test_a_turn_gives_way_in_the_middle_of_a_picture(shop, monkeypatch):
         return renew(*arguments)
 
     monkeypatch.setattr(scheduler.PrefetchScheduler, "renew", renew_only_once)
-    assert shop.track(moving("volatility", DEFAULT)) == {} and shop.made == ["0.5"]
+    assert prefetcher.track(moving("volatility", DEFAULT)) == {} and prefetcher.made == ["0.5"]
 
 
-def test_a_turn_ends_when_nobody_wishes_for_its_track(shop):
+def test_a_prefetch_job_ends_when_nobody_asks_for_its_track(prefetcher):
     def wait():
-        shop.time += 0.6 * scheduler.REQUEST_TIMEOUT_SECONDS
+        prefetcher.time += 0.6 * scheduler.REQUEST_TIMEOUT_SECONDS
 
-    shop.after_each = wait
-    shop.wish(moving("volatility", DEFAULT))
-    shop.work()
-    assert shop.made == STOPS[:2]
-    assert shop.store.read_all(scheduler._RUNNING) == shop.store.read_all(scheduler._REQUESTS) == {}
+    prefetcher.after_each = wait
+    prefetcher.prefetch(moving("volatility", DEFAULT))
+    prefetcher.work()
+    assert prefetcher.made == STOPS[:2]
+    assert (
+        prefetcher.store.read_all(scheduler._RUNNING)
+        == prefetcher.store.read_all(scheduler._REQUESTS)
+        == {}
+    )
 
 
-def test_the_turn_of_a_dead_worker_is_taken_by_another(shop):
+def test_the_track_of_a_dead_worker_is_taken_over_by_another(prefetcher):
     request = moving("volatility", DEFAULT)
-    shop.wish(request)
-    shop.messages.clear()
-    assert shop.track(request) == {}
-    shop.time += 4
-    assert len(shop.track(request)) == len(STOPS)
+    prefetcher.prefetch(request)
+    prefetcher.messages.clear()
+    assert prefetcher.track(request) == {}
+    prefetcher.time += 4
+    assert len(prefetcher.track(request)) == len(STOPS)
 
 
-def test_a_damaged_picture_is_made_again(shop, tmp_path):
+def test_a_damaged_picture_is_made_again(prefetcher, tmp_path):
     request = moving("volatility", DEFAULT)
-    track = shop.track(request)
+    track = prefetcher.track(request)
     with sqlite3.connect(tmp_path / "pictures" / "pictures.db") as database:
         database.execute("UPDATE pictures SET body = substr(body, 1, 999)")
     database.close()
-    assert shop.wish(request)[0] == {} and shop.track(request) == track
+    assert prefetcher.prefetch(request)[0] == {} and prefetcher.track(request) == track
 
 
 def test_pictures_are_bounded_and_drive_out_no_result(tmp_path):

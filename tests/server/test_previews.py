@@ -24,16 +24,16 @@ def stored(server):
 
 
 @pytest.mark.parametrize("method", ["explicit", "implicit", "precise"])
-def test_a_preview_is_the_settled_picture_and_its_run_is_not_stored(server, method):
+def test_a_preview_is_the_final_picture_and_its_run_is_not_stored(server, method):
     client, scenario, before = Client(server.url), fresh().replace(method=method), stored(server)
-    held = preview(client, scenario)
-    assert_shows(held, scenario)
+    previewed = preview(client, scenario)
+    assert_shows(previewed, scenario)
     assert (
         stored(server) == before
         and client.update(texts_of(scenario))["job"]["task"]["kind"] == "run"
     )
-    settled = client.show(scenario)
-    assert (held["content"], held["indicator"]) == (settled["content"], settled["indicator"])
+    final = client.show(scenario)
+    assert (previewed["content"], previewed["indicator"]) == (final["content"], final["indicator"])
 
 
 def test_the_limits_apply_and_a_costly_run_is_declined(server):
@@ -64,11 +64,11 @@ def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong(server):
     preview(Client(server.url), fresh())
     before = stored(server)
     record = lecture(server.url, clients=30, seconds=1)
-    assert not record.troubles() and len(record.settled) >= 30
+    assert not record.troubles() and len(record.finals) >= 30
     assert record.seen and set(record.previews) == {"", "busy"}
     assert record.mismatches(100)[0] == 0
-    assert stored(server) - before == len(record.settled)
-    first, second = record.settled[:2]
+    assert stored(server) - before == len(record.finals)
+    first, second = record.finals[:2]
     assert first._replace(form=second.form).is_wrong()
 
 
