@@ -104,7 +104,7 @@ def print_sizes(costs: Costs) -> None:
         ),
     ]
     print_table(
-        f"For docs/deployment.md: a change every {PERIOD:g} s; the sizes are calculated, not run",
+        f"For docs/deployment.md's rule of thumb: calculated, for a drag every {PERIOD:g} s",
         ["What", "Measured, per change", *(f"{students:,} students" for students in _CLASSES)],
         [[name, each, *(size(n / PERIOD) for n in _CLASSES)] for name, each, size in lines],
     )

@@ -7,7 +7,8 @@ A job's phase is "queued" and then "running". It leaves the queue when it ends, 
 or was "lost" because its worker died. A lost job gets one more attempt when a page asks again.
 
 The queue is two tables in the store. A record's "beat" is the time at which it was last written.
-During a rolling upgrade two versions share these tables, so their names and fields must not change.
+During a rolling upgrade two versions share these tables, and read each other's "key", "phase" and
+"beat". So those names, and the tables' own, must not change.
 """
 
 import secrets
