@@ -45,6 +45,13 @@ def secure(running, tmp_path):
         yield f"rediss://127.0.0.1:{port}/0", f"ssl_ca_certs={certificate}"
 
 
+def restart_worker(running):
+    """A killed worker looks ready until its heartbeat times out, so its record is deleted first."""
+    redis.Redis.from_url(running.url).delete("hjb:workers")
+    running.celery.start()
+    running.webs[0].ready()
+
+
 def test_a_job_asked_of_one_web_worker_is_polled_and_served_by_another(running):
     first, second = running.webs
     client, scenario = Client(first.url), fresh()
@@ -183,8 +190,8 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
         assert "received" not in log.read_text()
         assert not RedisStore(running.url, 10**9).has(task_key(Task(RUN, scenario)))
     finally:
-        running.celery.start()
-    assert_shows(Client(web.ready().url).show(scenario), scenario)
+        restart_worker(running)
+    assert_shows(Client(web.url).show(scenario), scenario)
 
 
 def test_a_spawned_worker_with_a_wrong_clock_runs_jobs_over_tls(running, secure, tmp_path):
@@ -202,8 +209,7 @@ def test_a_spawned_worker_with_a_wrong_clock_runs_jobs_over_tls(running, secure,
             start_heavy(client)
             assert_shows(client.show(scenario), scenario)
     finally:
-        running.celery.start()
-    running.webs[0].ready()
+        restart_worker(running)
 
 
 def test_redis_going_away_ends_in_words_and_all_agree_on_a_key_when_it_is_back(running):
