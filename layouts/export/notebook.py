@@ -10,8 +10,8 @@ from plotly.graph_objects import Figure
 
 from layouts.figures.plans import as_text, frontier_chart, holdings_chart
 from layouts.figures.theme import TEMPLATES
-from layouts.inputs.view_options import View, stored_view
-from layouts.messages import PanelContent, TextTable
+from layouts.inputs.view_options import VIEW_OF_PANEL, View, stored_view
+from layouts.messages import PanelContent, Texts, TextTable
 from layouts.views import VIEWS
 from layouts.views.base.spec import Options, Results
 from solver import Scenario, ScenarioError, Solution, SolveError
@@ -28,7 +28,8 @@ def to_plotly(solution: Solution | Plan | Frontier, **options: Any) -> dict[str,
 
     Args:
         solution: what `solve`, `reference`, `plan` or `frontier` returned.
-        options: for a solution, a link's view options, such as view="strategy", axes="tx" or t=1.
+        options: for a solution, a link's view options, such as view="strategy", axes="tx" or t=1,
+            or focus="weights" for the view that has that plot.
             Whatever else the view needs, such as the true solution, is computed here.
     """
     if isinstance(solution, Plan | Frontier):
@@ -59,13 +60,18 @@ def _of_plan(plan: Plan) -> dict[str, Figure]:
 
 
 def _view(options: dict[str, Any], scenario: Scenario) -> Options:
+    page: Texts = {name: str(options.pop(name)) for name in ("embed", "focus") if name in options}
+    for option, text in page.items():
+        for name in text.split(","):
+            if name not in VIEW_OF_PANEL:
+                raise ScenarioError(option, f"names no plot.{suggestion(name, VIEW_OF_PANEL)}")
     known, values = View.parameters(), {}
     for name, value in options.items():
         if name not in known:
             hint = suggestion(name, known) or f" The options are {', '.join(known)}."
             raise ScenarioError(name, f"unknown option.{hint}")
         values[name] = known[name].read(name, str(value) if known[name].choices else value)
-    return stored_view(values, {}, scenario)
+    return stored_view(values, page, scenario)
 
 
 def _results(run: Run, view: Options) -> Results:

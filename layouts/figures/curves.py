@@ -10,6 +10,11 @@ from solver.arrays import Array
 
 
 def curve(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **style: Any) -> Figure:
+    if np.ndim(y) != 1 or np.shape(x) != np.shape(y):
+        raise ValueError(
+            f"The line {name!r} needs two lists of one length, not the shapes {np.shape(x)} and "
+            f"{np.shape(y)}. Cut.along takes a line out of a solution, also with two assets."
+        )
     return {
         "type": "scatter",
         "mode": "lines",

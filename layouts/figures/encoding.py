@@ -1,4 +1,4 @@
-"""Getting numbers to the browser: few enough, and intact in single precision."""
+"""Preparing arrays for the browser: thinned, rescaled for single precision, and packed."""
 
 import base64
 import math

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from layouts.figures.encoding import MOST_SHOWN, legible, packed, thinned
+from layouts.figures.overlay import add_contours, add_mesh
 from layouts.figures.theme import GREEN, MESH, VERMILION, Figure
 from solver.arrays import Array, Mask
 
@@ -35,14 +36,30 @@ class Field:
     name: str
     colours: list[Any]
     centred: bool = False  # the colour scale's middle is zero
+    reach: float | None = None  # the size at that scale's ends. None: the largest of the values
+    truth: Array | None = None  # the true values, which are drawn over `values` as lines
     ticks: dict[str, list[Any]] = field(default_factory=dict)  # for a transformed value axis
-    # If `values` are transformed: the true quantity's name, and its texts from a row of `values`.
-    true_values: tuple[str, Callable[[Array], list[str]]] | None = None
+    # If `values` are transformed: the quantity's name, and its hover texts from a row of `values`.
+    hover: tuple[str, Callable[[Array], list[str]]] | None = None
     marks: Mask | None = None
     mark_name: str = ""
     guides: dict[str, tuple[int, Array]] = field(default_factory=dict)  # lines along `first`
     log_time: bool = True
-    dome: bool = False  # like V, it falls away at low t and r, and shows its shape from there
+    dome: bool = False  # shaped like V, so the camera looks from low t or r, where it falls away
+
+    def __post_init__(self) -> None:
+        nodes = len(self.plane.first), len(self.plane.second)
+        if self.values.shape != nodes:
+            raise ValueError(
+                f"The plane has {nodes} nodes, but {self.name} has the shape {self.values.shape}. "
+                "Take it out of the solution with a Cut, which also serves two assets."
+            )
+
+    @classmethod
+    def layered(cls, plane: Plane, layers: Array, name: str, colours: Any, **style: Any) -> Self:
+        """From `values` alone, or from a stack of `values` and, optionally, `truth`."""
+        values, *truth = layers.reshape(-1, *layers.shape[-2:])
+        return cls(plane, values, name, colours, truth=truth[0] if truth else None, **style)
 
 
 def field_figure(shown: Field, flat: bool) -> Figure:
@@ -50,8 +67,12 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     plane = shown.plane
     rows, columns = _kept(shown)
     lines = [line for _, line in shown.guides.values()]
-    together, name = legible(np.column_stack([shown.values, *lines]), shown.name)
+    truth = [] if shown.truth is None else [shown.truth]
+    together, name = np.column_stack([shown.values, *lines, *truth]), shown.name
+    if shown.reach is None:  # a scale that other plots share must keep its units
+        together, name = legible(together, name)
     z = together[rows][:, columns]
+    true_z = together[:, -len(plane.second) :][rows][:, columns] if truth else None
     first, second = plane.first[rows], plane.second[columns]
     across, up = (SYMBOLS[axis_name] for axis_name in plane.names)
     place = f"{across} = %{{x:.4g}}<br>{up} = %{{y:.4g}}"
@@ -62,12 +83,12 @@ def field_figure(shown: Field, flat: bool) -> Figure:
         "colorscale": shown.colours,
         "hovertemplate": f"{place}<br>{name} = %{{z:.5g}}<extra></extra>",
     }
-    if shown.true_values or name != shown.name:
-        true_name, spell = shown.true_values or (shown.name, spelled)
+    if shown.hover or name != shown.name:
+        hover_name, spell = shown.hover or (shown.name, spelled)
         trace["text"] = hover_texts(shown.values[rows][:, columns], flat, spell)
-        trace["hovertemplate"] = f"{place}<br>{true_name} = %{{text}}<extra></extra>"
+        trace["hovertemplate"] = f"{place}<br>{hover_name} = %{{text}}<extra></extra>"
     if shown.centred:
-        reach = float(np.nanmax(np.abs(z), initial=0)) or 1.0
+        reach = shown.reach or float(np.nanmax(np.abs(z), initial=0)) or 1.0
         colour = "z" if flat else "c"
         trace |= {f"{colour}min": -reach, f"{colour}max": reach}
     i, k = _marked(shown.marks, rows, columns)
@@ -85,19 +106,23 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     }
     if flat:
         data = _map(trace, name, shown.ticks, marks, i.size)
+        if true_z is not None:
+            add_contours(data, z, true_z)
         return {"data": data, "layout": axes | {"margin": {"l": 8, "r": 8, "t": 26, "b": 8}}}
 
     trace["contours"] = {
-        xy: _mesh(np.log10(nodes) if "type" in axes[f"{xy}axis"] else nodes)
+        xy: _grid_lines(np.log10(nodes) if "type" in axes[f"{xy}axis"] else nodes)
         for xy, nodes in zip("xy", (first, second), strict=True)
     } | {"z": {"highlight": False}}
     data = _surface(trace, marks | {"z": packed(z[i, k])}, i.size)
+    if true_z is not None:
+        add_mesh(data, true_z)
     for offset, (label, (column, _)) in enumerate(shown.guides.items()):
         heights = together[rows, len(plane.second) + offset]
         data.append(_guide(label, first, plane.second[column], heights, dashed=bool(offset)))
     heights = together[np.isfinite(together)]
     scene = axes | {
-        "zaxis": {"title": {"text": name}, **_raised(heights), **shown.ticks},
+        "zaxis": {"title": {"text": name}, **_value_range(heights), **shown.ticks},
         "aspectmode": "manual",
         "aspectratio": {"x": 1.05, "y": 1.05, "z": 0.9},
         "camera": _camera(plane.names, shown.dome),
@@ -106,11 +131,11 @@ def field_figure(shown: Field, flat: bool) -> Figure:
     return {"data": data, "layout": layout}
 
 
-def axis(name: str, solid: bool = False, log_time: bool = True) -> dict[str, Any]:
+def axis(name: str, in_3d: bool = False, log_time: bool = True) -> dict[str, Any]:
     """Time runs on a log scale, since most happens near the deadline."""
     if name != "t" or not log_time:
         return {"title": {"text": AXIS_TITLES[name]}}
-    ticks = {"dtick": 1} if solid else {"dtick": "D2", "minorloglabels": "complete"}
+    ticks = {"dtick": 1} if in_3d else {"dtick": "D2", "minorloglabels": "complete"}
     return {"title": {"text": AXIS_TITLES[name]}, "type": "log"} | ticks
 
 
@@ -126,7 +151,7 @@ def hover_texts(
 
 
 def _window(shape: dict[str, Any], nodes: Array) -> dict[str, Any]:
-    """The whole window stays in view, so that a hole shows as one."""
+    """An axis whose range is the whole window, even where the values have holes."""
     places = np.log10(nodes) if "type" in shape else nodes
     low, high = places[0] - (places[1] - places[0]) / 2, places[-1] + (places[-1] - places[-2]) / 2
     return shape | {"range": [float(low), float(high)]}
@@ -160,7 +185,7 @@ def _surface(trace: Figure, marks: Figure, count: int) -> list[Figure]:
     return data
 
 
-def _mesh(places: Array) -> dict[str, Any]:
+def _grid_lines(places: Array) -> dict[str, Any]:
     """Evenly spaced lines on the surface, which show how it curves."""
     size = float(places[-1] - places[0]) / _MESH_CELLS
     ends = {"start": float(places[0]) + size, "end": float(places[-1]) - size / 2, "size": size}
@@ -168,14 +193,14 @@ def _mesh(places: Array) -> dict[str, Any]:
 
 
 def _camera(names: Sequence[str], dome: bool) -> dict[str, Any]:
-    """The eye faces the axis of shares if there is one, since the surfaces curve along it."""
+    """The camera faces the axis of shares, if any, since the surfaces curve along it."""
     x, y = (2.05, 1.2) if names[0] == "t" else (-1.2, 2.05)
     if dome:
         x, y = -x, -y
     return {"eye": {"x": x, "y": y, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.15}}
 
 
-def _raised(heights: Array) -> dict[str, Any]:
+def _value_range(heights: Array) -> dict[str, Any]:
     """A value axis with a little room above and below, also for a surface that is level."""
     low, high = (float(heights.min()), float(heights.max())) if heights.size else (0.0, 0.0)
     room = 0.06 * (high - low) or abs(low) or 1.0
@@ -195,6 +220,7 @@ def _guide(label: str, first: Array, second: float, heights: Array, dashed: bool
 
 
 def _kept(shown: Field) -> tuple[Any, Any]:
+    """The indices of the rows and columns that are drawn."""
     values = shown.values
     if max(values.shape) <= MOST_SHOWN:
         return np.arange(values.shape[0]), np.arange(values.shape[1])

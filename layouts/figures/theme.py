@@ -10,6 +10,7 @@ Figure = dict[str, Any]
 BLUE, ORANGE, GREEN, VERMILION = "#1f83c4", "#e69f00", "#009e73", "#d55e00"
 PURPLE, GREY = "#cc79a7", "#8a94a3"
 MESH = "#9aa3ad"  # shows on both the dark and the light end of a scale
+INK = "#27303f"  # for lines on a map, whose colours are the same in both themes
 
 
 def _scale(colours: list[str]) -> list[list[Any]]:
@@ -33,7 +34,7 @@ def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:
         "title": {"standoff": 6, "font": {"size": 12}},
     }
     flat |= {"tickfont": {"size": 11}, "ticklabelstandoff": 3}
-    solid = {
+    in_3d = {
         "gridcolor": grid,
         "zeroline": False,
         "showbackground": False,
@@ -52,7 +53,7 @@ def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:
             "plot_bgcolor": paper,
             "xaxis": flat,
             "yaxis": flat,
-            "scene": {"xaxis": solid, "yaxis": solid, "zaxis": solid | floor},
+            "scene": {"xaxis": in_3d, "yaxis": in_3d, "zaxis": in_3d | floor},
             "legend": {
                 "orientation": "h",
                 "x": 0,

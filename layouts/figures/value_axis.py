@@ -21,13 +21,17 @@ class ValueAxis:
     heights: Array
     name: str = "V"
     ticks: dict[str, list[Any]] = field(default_factory=dict)
-    spell: Callable[[Array], list[str]] | None = None  # V from heights, unless they are V
-    note: str = ""
+    spell: Callable[[Array], list[str]] | None = None  # V as text. None if the heights are V
+    warning: str = ""  # that the axis is logarithmic
+
+    @property
+    def note(self) -> str:
+        return "Log axis" if self.warning else ""
 
     def over(self, plane: Plane, colours: list[Any]) -> Field:
-        true_values = ("V", self.spell) if self.spell else None
-        looks: Any = {"ticks": self.ticks, "true_values": true_values, "dome": True}
-        return Field(plane, self.heights, self.name, colours, **looks)
+        hover = ("V", self.spell) if self.spell else None
+        style: Any = {"ticks": self.ticks, "hover": hover, "dome": True}
+        return Field.layered(plane, self.heights, self.name, colours, **style)
 
     def hover(self, heights: Array) -> dict[str, Any]:
         """The style that makes a curve of these heights show V itself."""
@@ -49,7 +53,7 @@ def value_axis(log_loss: Array, supremum: float) -> ValueAxis:
             return ValueAxis(heights)
         return ValueAxis(heights, f"V / {from_log(shift)}", spell=lambda row: _scaled(row, shift))
 
-    note = (
+    warning = (
         f"V spans {decades:.0f} orders of magnitude here, so its axis is logarithmic. "
         "That hides concavity."
     )
@@ -58,7 +62,7 @@ def value_axis(log_loss: Array, supremum: float) -> ValueAxis:
     if not supremum:
         ticks = {"tickvals": (-powers).tolist(), "ticktext": labels}
         return ValueAxis(
-            -log_loss / _DECADE, "V", ticks, lambda row: _texts(-np.ones_like(row), -row), note
+            -log_loss / _DECADE, "V", ticks, lambda row: _texts(-np.ones_like(row), -row), warning
         )
 
     # V changes sign, so the axis is linear near zero and logarithmic far from it.
@@ -69,7 +73,7 @@ def value_axis(log_loss: Array, supremum: float) -> ValueAxis:
         "ticktext": ["0", *np.array(labels)[clear].tolist()],
     }
     heights = _squashed(log_loss - log_supremum)
-    return ValueAxis(heights, "V", ticks, lambda row: _unsquashed(row, log_supremum), note)
+    return ValueAxis(heights, "V", ticks, lambda row: _unsquashed(row, log_supremum), warning)
 
 
 def _squashed(log_ratio: Array) -> Array:

@@ -1,4 +1,4 @@
-"""How the page looks at a scenario: the options of all views together."""
+"""The options of all views together, as one dataclass."""
 
 from collections.abc import Mapping
 from dataclasses import fields, make_dataclass
@@ -27,9 +27,9 @@ VIEW_OF_PANEL = {panel.id: name for name, view in VIEWS.items() for panel in vie
 
 
 def named_view(values: Mapping[str, Any], page: Mapping[str, str] | None = None) -> Options:
-    """The view with these options, which remembers that they were asked for.
+    """The options with these values, which are marked as set by the user.
 
-    A plot that the page embeds or enlarges brings its own view. Of several, the first does.
+    If the page embeds or enlarges panels, the view that the first belongs to is opened.
     """
     focus = (page.get("embed") or page.get("focus", "")) if page else ""
     view = VIEW_OF_PANEL.get(focus.partition(",")[0])
@@ -40,10 +40,10 @@ def named_view(values: Mapping[str, Any], page: Mapping[str, str] | None = None)
 
 
 def stored_view(values: Mapping[str, Any], page: Mapping[str, str], scenario: Scenario) -> Options:
-    """The view of a link or a lesson's step.
+    """The options of a link or a lesson step.
 
-    One that opens Strategy and names no revenue starts in the middle of the window. That value is
-    named from then on, so that it stays when the window moves.
+    If it opens Strategy and names no revenue, the trade starts in the middle of the window. That
+    revenue then counts as set by the user, so that it stays when the window moves.
     """
     view, middle = named_view(values, page), (scenario.grid.r_min + scenario.grid.r_max) / 2
     if view.view == strategy.VIEW.name and "revenue" not in values and middle:

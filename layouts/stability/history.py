@@ -28,8 +28,16 @@ def _history_figure(history: History) -> Figure:
 
 def _slopes_figure(history: History, expected: Forecast) -> Figure:
     t, bound = history.t, np.full(2, math.exp(expected.log_k_o))
+    # A slope that equals its bound but for rounding must not be drawn below it.
+    slopes = np.where(
+        np.isclose(history.least_slope, bound[0], 1e-9, 0), bound[0], history.least_slope
+    )
     data = [
-        curve(t, history.least_slope, "min |w_r|", GREEN),
+        curve(t, slopes, "min |w_r|", GREEN),
         curve(t[[0, -1]], bound, "K_O", PURPLE, "dot"),
     ]
-    return chart(data, axis("t"), logarithmic("slope in r"))
+    drawn = np.concatenate([slopes, bound])
+    drawn = np.log10(drawn[np.isfinite(drawn) & (drawn > 0)])
+    # Plotly would stretch two lines that coincide over the whole axis.
+    span = {"range": [float(drawn.min()) - 0.3, float(drawn.max()) + 0.3]} if drawn.size else {}
+    return chart(data, axis("t"), logarithmic("slope in r", **span))

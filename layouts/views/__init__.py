@@ -1,18 +1,21 @@
-"""The page's views. To add one, write a module with a ViewSpec and list it here."""
+"""The page's views. docs/architecture.md shows how to add one."""
 
-from layouts.views import (
-    boundaries,
-    compare,
-    concavity,
-    convergence,
-    instability,
-    paper,
-    strategy,
-    surfaces,
-)
+from importlib import import_module
+
 from layouts.views.base.spec import ViewSpec
 from solver.model.parameter import by_name
 
-_MODULES = (surfaces, concavity, boundaries, convergence, strategy, compare, instability, paper)
+# The modules of this package that define a VIEW, in the order of their tabs.
+_MODULES = (
+    "surfaces",
+    "concavity",
+    "boundaries",
+    "convergence",
+    "strategy",
+    "compare",
+    "instability",
+    "paper",
+)
 
-VIEWS: dict[str, ViewSpec] = by_name("view", ((each.VIEW.name, each.VIEW) for each in _MODULES))
+_SPECS = [import_module(f"{__name__}.{module}").VIEW for module in _MODULES]
+VIEWS: dict[str, ViewSpec] = by_name("view", ((spec.name, spec) for spec in _SPECS))

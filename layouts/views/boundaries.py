@@ -27,7 +27,7 @@ PANELS = (
     Panel("edge-part", "Error from the edges", "This run minus the same with its edges far away."),
     Panel(
         "start-part",
-        "Error from the start values",
+        "Error from the start",
         "With the edges far away: the run from ũ minus the run from the true solution.",
     ),
     Panel(
@@ -67,7 +67,7 @@ class BoundariesOptions(PlaneOptions):
 def tasks(run: Run, view: BoundariesOptions, pinned: Scenario | None) -> Tasks:
     scenario = run.solution.scenario
     if scenario.scheme.method == "precise":
-        return {"study": "None: the precise method has no edges here. Choose explicit or implicit."}
+        return {"study": "The precise method has no edges here. Choose explicit or implicit."}
     if run.failure:
         return {"study": "This run diverged, so its error cannot be split."}
     return {"study": Task(STUDY, scenario)}
@@ -81,19 +81,26 @@ def draw(results: Results, view: BoundariesOptions) -> ViewContent:
     cut = ONE_TIME.cut(results, view, t=study.truth.t)
     frame, tolerance = cut.node["t"], number(view.trust)
 
+    # One colour scale for all three parts, so that a small part looks small.
+    reach = max(
+        float(np.abs(p[cut.index]).max()) for p in (parts.edges, parts.start, study.grid_part)
+    )
+
     def part_map(part: Array, remark: str) -> PanelContent:
-        shown = Field(cut.plane, part[cut.index], "error of w", theme.DIVERGING, centred=True)
+        values = part[cut.index]
+        shown = Field(cut.plane, values, "error of w", theme.DIVERGING, centred=True, reach=reach)
         here = "" if scenario.assets == 1 else f" at {cut.where('t', *cut.names)}"
         size = _size(study, part, cut.index)
-        return PanelContent(field_figure(shown, True), f"Largest{here}: {size}. {remark}".strip())
+        detail = f"Largest{here}: {size}. {remark}".strip()
+        return PanelContent(field_figure(shown, True), _brief(size), detail=detail)
 
     trusted = study.trusted(view.trust)
     spared = f"It is under {tolerance} at {share_of(trusted[frame])} of the nodes."
     edge_map = part_map(parts.edges, spared)
     if edge_map.figure and trusted[cut.index].any():
         edge_map.figure["data"].append(outline(cut.plane, trusted[cut.index], "trusted region"))
-        edge_map.note += " The green line encloses those."
-    edge_map.note = " ".join([edge_map.note, *_about_edges(study, scenario, frame)])
+        edge_map.detail += " The green line encloses those."
+    edge_map.detail = " ".join([edge_map.detail, *_about_edges(study, scenario, frame)])
     if parts.own_steps and _are_harmless(study, scenario, frame):
         edge_map.title = "What the edges hide"
     steps = "" if parts.own_steps else "It includes all that the unstable Δt adds. "
@@ -114,6 +121,11 @@ def _size(study: EdgeStudy, part: Array, index: tuple[Any, ...]) -> str:
     uncertainty = 0.0 if part is study.parts.edges else study.uncertainty[index[0]]
     largest = float(np.abs(part[index]).max())
     return with_uncertainty(largest, uncertainty) if largest else "0"
+
+
+def _brief(size: str) -> str:
+    """Three maps share a row, which leaves room for little more than a number."""
+    return "Unknown" if size.startswith("unknown") else f"Largest: {size.partition(' ±')[0]}"
 
 
 def _answer(study: EdgeStudy, scenario: Scenario, frame: int, when: str) -> str:
@@ -178,7 +190,8 @@ def _reach(study: EdgeStudy, scenario: Scenario, tolerance: float) -> PanelConte
         bounds.append(f"{number(r_least[-1])} ≤ r ≤ {number(r_most[-1])}")
         box = ", ".join(bound.replace(" ", "\xa0") for bound in bounds)
         note = f"At the horizon the largest box free of them is {box}."
-    return PanelContent(chart(data, axis("t"), titled("% lost", range=[-3, 103])), note)
+    figure = chart(data, axis("t"), titled("% lost", range=[-3, 103]))
+    return PanelContent(figure, f"{share_of(~trusted[-1])} lost at the horizon", detail=note)
 
 
 def _alternatives(study: EdgeStudy) -> PanelContent:
@@ -197,18 +210,21 @@ def _alternatives(study: EdgeStudy) -> PanelContent:
     )
     missing = "".join(f" No run with {name}: {why}." for name, why in study.left_out.items())
     figure = chart(data, axis("t"), logarithmic("largest error of w"))
-    return PanelContent(figure, f"At the horizon: {finals}.{missing}")
+    best = min(study.alternatives, key=lambda name: study.alternatives[name][-1])
+    is_clear = study.alternatives[best][-1] > uncertainty[-1]
+    brief = f"Best at the horizon: {best}" if is_clear else ""
+    return PanelContent(figure, brief, detail=f"At the horizon: {finals}.{missing}")
 
 
 VIEW = ViewSpec(
     name="boundaries",
     title="Boundaries",
-    question="How much of this picture is an artefact of the edges?",
     panels=PANELS,
     draw=draw,
     options=BoundariesOptions,
     tasks=tasks,
-    tools=("axes", "trust"),
+    tools=("boundary", "axes"),
+    more_tools=("trust",),
     task_kinds=(STUDY,),
     sliders=ONE_TIME.sliders,
     hidden=ONE_TIME.hidden,

@@ -11,7 +11,7 @@ from layouts.views.base.spec import Panel, Results, Tasks, ViewSpec
 from layouts.views.base.tasks import pinned_run, unavailable
 from layouts.views.base.wording import after_divergence, change_list
 from solver import Scenario
-from solver.analysis.accuracy import Run, largest
+from solver.analysis.accuracy import Run, largest, without_rounding
 from solver.analysis.windows import axes_of
 from solver.formats.notation import number
 
@@ -43,29 +43,34 @@ def draw(results: Results, view: PlaneOptions) -> ViewContent:
     if before is None or np.isnan(before).all():
         answer = f"The pinned run does not cover this window at {cut.where()}."
         return ViewContent(answer, panels | {"difference": PanelContent(None, answer)})
-    difference = solution.scenario.model.w_of(solution.log_loss[cut.index]) - before
+    w = solution.scenario.model.w_of(solution.log_loss[cut.index])
+    difference = without_rounding(w - before, w)
     worst = largest(difference)
     answer = (
         f"At {cut.where()}, w differs by up to {number(difference[worst])}, at {cut.at(worst)}."
     )
+    if not difference[worst]:
+        answer = f"At {cut.where()}, w is the same in both runs."
     shown = Field(cut.plane, difference, "difference", theme.DIVERGING, centred=True)
-    note = _how_matched(pinned, solution.scenario)
-    panels["difference"] = PanelContent(field_figure(shown, True), note, click=cut.names)
+    note, detail = _how_matched(pinned, solution.scenario)
+    figure = field_figure(shown, True)
+    panels["difference"] = PanelContent(figure, note, click=cut.names, detail=detail)
     return ViewContent(after_divergence(results.run, answer), panels)
 
 
-def _how_matched(pinned: Scenario, current: Scenario) -> str:
+def _how_matched(pinned: Scenario, current: Scenario) -> tuple[str, str]:
+    """A panel's note and detail."""
     if pinned.assets != current.assets:
-        return "The run with one asset is compared with the other at x₂ = 0."
+        return "At x₂ = 0", "The run with one asset is compared with the other at x₂ = 0."
     if all(map(np.array_equal, axes_of(pinned).values(), axes_of(current).values())):
-        return ""
-    return "The pinned run is interpolated to these nodes, and blank outside its window."
+        return "", ""
+    detail = "The pinned run is interpolated to these nodes, and blank outside its window."
+    return "Interpolated", detail
 
 
 VIEW = ViewSpec(
     name="compare",
     title="Compare",
-    question="What changed since the pinned run?",
     panels=PANELS,
     draw=draw,
     options=PlaneOptions,

@@ -9,15 +9,26 @@ from layouts.figures.curves import curve
 from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.figures.value_axis import value_axis
 from layouts.messages import Fix, PanelContent, ViewContent
-from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
+from layouts.views.base.planes import ONE_TIME, Cut
 from layouts.views.base.slices import line_chart
-from layouts.views.base.spec import Panel, Results, Tasks, ViewSpec, choice
-from layouts.views.base.tasks import pinned_run, truth_of
+from layouts.views.base.solutions import (
+    SolutionOptions,
+    about_truth,
+    frame_times,
+    offer_truth,
+    shown_solutions,
+    truth_for,
+)
+from layouts.views.base.spec import FrameSlider, Panel, Results, Tasks, ViewSpec, choice
+from layouts.views.base.tasks import pinned_run, unavailable
 from layouts.views.base.wording import after_divergence, make_fix
-from solver import Scenario
+from solver import Scenario, Solution
 from solver.analysis.accuracy import Run, largest
 from solver.analysis.concavity import Concavity, concavity
 from solver.formats.notation import number
+from solver.model.catalogue import PARAMETERS
+from solver.model.parameter import Value
+from solver.presets import presets
 
 PANELS = (
     Panel(
@@ -32,21 +43,27 @@ PANELS = (
 
 
 @dataclass(frozen=True)
-class ConcavityOptions(PlaneOptions):
+class ConcavityOptions(SolutionOptions):
     direction: str = choice(
         "Direction", {"joint": "Jointly", "x": "In x", "x2": "In x₂", "r": "In r"}
     )
 
 
 def tasks(run: Run, view: ConcavityOptions, pinned: Scenario | None) -> Tasks:
-    wanted: Tasks = {"truth": truth_of(run)}
+    wanted: Tasks = {"truth": truth_for(run, view)}
     if pinned:
         wanted["pinned"] = pinned_run(run, pinned)
     return wanted
 
 
+def sliders(results: Results, view: ConcavityOptions) -> list[FrameSlider]:
+    return ONE_TIME.cut(results, view, t=frame_times(results, view)).sliders
+
+
 def draw(results: Results, view: ConcavityOptions) -> ViewContent:
-    solution, cut = results.run.solution, ONE_TIME.cut(results, view)
+    if not (shown := shown_solutions(results, view)):
+        return unavailable(PANELS, results)
+    solution, cut = shown[0], ONE_TIME.cut(results, view, t=shown[0].t)
     frame, on_plane = cut.node["t"], cut.index[1:]
     direction = view.direction if view.direction in cut.nodes else "joint"
     test = concavity(solution, frame, direction)
@@ -61,10 +78,11 @@ def draw(results: Results, view: ConcavityOptions) -> ViewContent:
     if direction == "joint":
         # The border has no diagonals, and the least of fewer curvatures would look larger.
         curvature[[0, -1], :] = curvature[:, [0, -1]] = np.nan
-    value = value_axis(solution.log_loss[cut.index], solution.scenario.model.utility.supremum)
+    log_loss = np.array([each.log_loss[cut.index] for each in shown])
+    value = value_axis(log_loss, solution.scenario.model.utility.supremum)
     curvatures, dome = (
-        replace(shown, marks=fails, mark_name="not concave")
-        for shown in (
+        replace(field, marks=fails, mark_name="not concave")
+        for field in (
             Field(cut.plane, curvature, "log₁₀ of the curvature", theme.BLUES),
             value.over(cut.plane, theme.OCEAN),
         )
@@ -72,21 +90,39 @@ def draw(results: Results, view: ConcavityOptions) -> ViewContent:
     chart = field_figure(curvatures, True)
     chart["data"].append(_crosshair(cut))
     untested = "Blank edge nodes lack the neighbours for the whole test."
+    count = f"{_nodes(int(fails.sum()))} marked" if fails.any() else "No dents"
+    dents = field_figure(dome, view.plots == "map")
     panels = {
-        "concavity": PanelContent(chart, untested, click=cut.names),
-        "dents": PanelContent(field_figure(dome, view.plots == "map"), value.note),
+        "concavity": PanelContent(chart, count, click=cut.names, detail=untested),
+        "dents": PanelContent(dents, value.note, detail=value.warning),
     }
     for panel, along in zip(PANELS[2:], cut.names, strict=True):
-        drawn = line_chart(results, cut, along, "V", concavity(solution, frame, along).fails)
-        drawn.note = f"{drawn.note} {'' if results.truth else results.lacking}".strip()
+        on_line = concavity(solution, frame, along).fails
+        drawn = line_chart(results, cut, along, "V", on_line, with_run=view.solution != "true")
+        drawn.detail = f"{drawn.detail} {'' if results.truth else results.lacking}".strip()
         panels[panel.id] = drawn
-    elsewhere = _to_deepest_dent(cut, test) if test.fails.any() and not fails.any() else None
-    answer = _answer(cut, test, direction)
-    if frame == 0 and solution.history and not test.fails.any():
-        answer = f"At {cut.describe({'t': 0})} these are only the start values, which are concave."
-    elif results.run.failure and not test.fails.any():
-        answer = f"Before that, {_claim(cut, direction)}."
-    return ViewContent(after_divergence(results.run, answer), panels, elsewhere)
+
+    headline = _headline(results, view, solution, cut, test, direction)
+    if test.fails.any() and not fails.any():
+        return ViewContent(headline, panels, _to_deepest_dent(cut, test))
+    if results.run.failure:
+        return ViewContent(headline, panels, offer_truth(view))
+    if fails.any() or view.solution == "true":
+        return ViewContent(headline, panels)
+    return ViewContent(headline, panels, _to_failing_case(solution.scenario))
+
+
+def _to_failing_case(current: Scenario) -> Fix:
+    """Opens the first preset with the paper's edge values, which dent V."""
+    example = presets()["opening"].scenario.replace(boundary="paper")
+    now, wanted = current.values(), example.values()
+    # `boundary` comes first, since the page takes the first change for the control that was used.
+    changes: dict[str, Value] = {"boundary": "paper"}
+    for name, parameter in PARAMETERS.items():
+        if now.get(name) != wanted.get(name):
+            changes[name] = wanted.get(name, parameter.default)
+    options = dict.fromkeys(("t", "x", "r", "direction", "solution"))
+    return make_fix("Show a case where it fails", changes | options)
 
 
 def _to_deepest_dent(cut: Cut, test: Concavity) -> Fix:
@@ -103,28 +139,48 @@ def _crosshair(cut: Cut) -> theme.Figure:
     return line | {"hoverinfo": "skip", "hovertemplate": None, "showlegend": True}
 
 
-def _claim(cut: Cut, direction: str) -> str:
+def _headline(
+    results: Results,
+    view: ConcavityOptions,
+    solution: Solution,
+    cut: Cut,
+    test: Concavity,
+    direction: str,
+) -> str:
+    """About the whole frame of the tested solution, whichever plane is shown."""
+    frame, truth = cut.node["t"], results.truth
+    if view.solution == "true":
+        return f"{_finding('The true V', cut, test, direction)} {about_truth(results, view)}"
+    finding = _finding("V", cut, test, direction)
+    if frame == 0 and solution.history and not test.fails.any():
+        finding = f"At {cut.describe({'t': 0})} these are only the start values, which are concave."
+    elif test.fails.any() and truth and not concavity(truth.solution, frame, direction).fails.any():
+        finding += " The true V has no dent."
+    return f"{after_divergence(results.run, finding)} {about_truth(results, view)}".strip()
+
+
+def _finding(subject: str, cut: Cut, test: Concavity, direction: str) -> str:
+    when = cut.describe({"t": cut.node["t"]})
     joint = "x, x₂, r and all diagonals" if "x2" in cut.nodes else "x, r and both diagonals"
     way = f"along {joint}" if direction == "joint" else f"in {SYMBOLS[direction]}"
-    return f"at {cut.describe({'t': cut.node['t']})}, V is concave {way}"
-
-
-def _answer(cut: Cut, test: Concavity, direction: str) -> str:
-    """About the whole frame, whichever plane is shown."""
-    x, when, claim = cut.nodes["x"], cut.describe({"t": cut.node["t"]}), _claim(cut, direction)
     if not test.fails.any():
-        return f"Yes: {claim} at every node, out to |x| = {number(x[-1])}."
+        reach = number(cut.nodes["x"][-1])
+        return f"{subject} is concave at every node at {when}, {way}, out to |x| = {reach}."
     spans = []
     for name, places in zip(list(cut.nodes)[1:-1], np.nonzero(test.fails), strict=False):
         failing = np.abs(cut.nodes[name][places])
         least, most = number(failing.min()), number(failing.max())
         span = f"= {least}" if least == most else f"from {least} to {most}"
         spans.append(f"|{SYMBOLS[name]}| {span}")
-    count = int(test.fails.sum())
-    failure = f"it fails at {count} node{'s' * (count > 1)}, with {' and '.join(spans)}"
+    failure = f"it fails at {_nodes(int(test.fails.sum()))}, with {' and '.join(spans)}"
     if not test.holds_up_to:
-        return f"No: at {when} {failure}."
-    return f"Only in part: {claim} up to |x| = {number(test.holds_up_to)}; {failure}."
+        return f"{subject} is not concave {way} at {when}: {failure}."
+    reach = number(test.holds_up_to)
+    return f"{subject} is concave only up to |x| = {reach} at {when}, {way}: {failure}."
+
+
+def _nodes(count: int) -> str:
+    return f"{count} node{'s' * (count > 1)}"
 
 
 def hidden(results: Results, view: ConcavityOptions) -> list[str]:
@@ -135,14 +191,13 @@ def hidden(results: Results, view: ConcavityOptions) -> list[str]:
 VIEW = ViewSpec(
     name="concavity",
     title="Concavity",
-    question="Is V concave, and where does it fail?",
     panels=PANELS,
     draw=draw,
     options=ConcavityOptions,
     tasks=tasks,
-    tools=("axes", "direction", "plots"),
+    tools=("solution", "axes", "direction", "plots"),
     more_tools=("x", "x2", "r"),
-    sliders=ONE_TIME.sliders,
+    sliders=sliders,
     hidden=hidden,
     chosen=ONE_TIME.chosen,
 )

@@ -9,6 +9,7 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic, titled
 from layouts.figures.field import SYMBOLS, Field, Plane, axis, field_figure, hover_texts, spelled
 from layouts.messages import PanelContent, ViewContent
+from layouts.views.base.solutions import offer_truth
 from layouts.views.base.spec import (
     FrameSlider,
     Options,
@@ -78,16 +79,17 @@ def draw(results: Results, view: InstabilityOptions) -> ViewContent:
     notes += ["Holes are where w is no longer a number."] * bool(np.isnan(w).any())
     if w.shape != (shape := results.run.solution.scenario.shape)[:1] + shape[-1:]:
         notes.append("Every node near the mark is drawn, and fewer elsewhere.")
+    surface, brief = _surface(study, w, true_w, view.plots == "map"), "Drawn in part" * bool(notes)
     panels = {
-        "sawtooth": PanelContent(_surface(study, w, true_w, view.plots == "map"), " ".join(notes)),
+        "sawtooth": PanelContent(surface, brief, detail=" ".join(notes)),
         "growth": _growth(study, frame),
         "teeth": _line(study, w, true_w),
     }
-    return ViewContent(_answer(study, frame), panels, alarm=True)
+    return ViewContent(_answer(study, frame), panels, offer_truth(view), alarm=True)
 
 
 def _limits(study: BlowUp) -> tuple[float, float]:
-    """One more step can make a spike 10²⁰ times as tall as the rest."""
+    """Where spikes are cut off, since one step can make them 10²⁰ times as tall as the rest."""
     smooth = study.w[0]
     return smooth.min() - study.height, smooth.max() + study.height
 
@@ -154,7 +156,6 @@ def _answer(study: BlowUp, frame: int) -> str:
 VIEW = ViewSpec(
     name="instability",
     title="Blow-up",
-    question="",
     panels=PANELS,
     draw=draw,
     options=InstabilityOptions,

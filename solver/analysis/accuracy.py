@@ -14,6 +14,7 @@ from solver.references.bracket import bracket
 from solver.solution import DivergenceError, OnProgress, Solution, SolveError, ignore_progress
 from solver.solving import reference, solve
 
+_ROUNDING = 1e-12  # of the largest |w|: what a run's rounding errors may add up to
 _SHOWS = 0.005  # an uncertainty of this share of an error reaches its second digit
 
 
@@ -137,6 +138,15 @@ def pointwise_error(w: Array, true_w: Array, kind: str) -> Array:
             ratio = np.abs(error / true_w)
         return np.where(np.isfinite(ratio), ratio, np.nan)
     return np.abs(error) if kind == "absolute" else error
+
+
+def is_rounding(difference: Array, w: Array) -> Mask:
+    """Where a difference between two versions of w is no more than rounding."""
+    return np.abs(difference) <= _ROUNDING * np.nanmax(np.abs(w), initial=1.0)
+
+
+def without_rounding(difference: Array, w: Array) -> Array:
+    return np.where(is_rounding(difference, w), 0.0, difference)
 
 
 def largest(values: Array) -> tuple[int, ...]:

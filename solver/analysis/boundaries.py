@@ -1,10 +1,10 @@
 """How much of a run's error comes from its edges, its start values and its grid?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.analysis.accuracy import largest, reference_scenario, uncertainty_of
+from solver.analysis.accuracy import largest, reference_scenario, uncertainty_of, without_rounding
 from solver.analysis.effort import expected_work, stage
 from solver.analysis.error_parts import Parts, find_parts
 from solver.analysis.floors import Cause, edges_cause, tried
@@ -54,6 +54,11 @@ def study_edges(
     run = solve(scenario, times, on_progress=stage(on_progress, 0, 7))
     truth = reference(reference_scenario(scenario), times, on_progress=stage(on_progress, 1, 7))
     parts = find_parts(scenario, times, stage(on_progress, 2, 7))
+    parts = replace(
+        parts,
+        edges=without_rounding(parts.edges, run.w),
+        start=without_rounding(parts.start, run.w),
+    )
 
     own = scenario.scheme.boundary
     alternatives, left_out = {f"{own} edges": worst_by_frame(run.w - truth.w)}, {}
@@ -77,7 +82,7 @@ def study_edges(
             left_out[name] = "it is beyond the range of the scheme"
         else:
             alternatives[name] = worst_by_frame(middle(w, scenario) - truth.w)
-    grid_part = run.w - truth.w - parts.edges - parts.start
+    grid_part = without_rounding(run.w - truth.w - parts.edges - parts.start, run.w)
     uncertainty = worst_by_frame(uncertainty_of(truth, "w"))
     cause = None
     if own != "reference" and np.abs(parts.edges[-1]).max() > np.abs(grid_part[-1]).max() / 3:

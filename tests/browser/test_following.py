@@ -18,7 +18,7 @@ def expect_all_four(explorer, scenario):
     explorer.expect_heights("log", np.log(np.expm1(w)))
     error = w - reference(scenario).w[-1]
     explorer.expect_heights("error", error)
-    expect(explorer["#note-error"]).to_contain_text(f"{np.abs(error).max():.3g} at x")
+    expect(explorer["#detail-error"]).to_contain_text(f"{np.abs(error).max():.3g} at x")
 
 
 @pytest.mark.parametrize("plots", [pytest.param("3d", marks=pytest.mark.full), "map"])

@@ -105,7 +105,7 @@ def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(revi
 def test_hover_on_a_compressed_axis_gives_the_true_value(visit, plots):
     oblong = EXAMPLE_1.replace(nx=21, dt=None)  # so that rows cannot pass for columns
     explorer = visit((oblong, f"focus=value&plots={plots}"), size=PROJECTOR)
-    expect(explorer["#note-value"]).to_contain_text("logarithmic")
+    expect(explorer["#detail-value"]).to_contain_text("logarithmic")
     explorer.drawn("value")
     label = explorer.hover("value")
     x, r, value = map(float, re.findall(r"= (-?[\d.]+(?:e[-+]?\d+)?)", label))

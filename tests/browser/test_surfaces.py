@@ -65,7 +65,7 @@ def test_the_error_surface_of_a_mixture_and_of_a_power_cost(visit):
     power = DEFAULT.replace(power=1.5)
     for scenario, words in ((EXAMPLE_3_AUTO, "precise method.*bracket"), (power, "optimal path")):
         explorer.go((scenario, "focus=error"))
-        expect(explorer["#note-error"]).to_contain_text(re.compile(words))
+        expect(explorer["#detail-error"]).to_contain_text(re.compile(words))
         assert explorer.drawn("error") == "surface"
         explorer.expect_heights("error", solve(scenario).w[-1] - reference(scenario).w[-1])
 
@@ -88,7 +88,7 @@ def test_surfaces_follow_a_held_slider_in_place_and_then_hover_and_data_are_thei
     solution = solve(scenario)
     error = solution.w[-1] - reference(scenario).w[-1]
     explorer.expect_heights("error", error)
-    assert f"{np.abs(error).max():.3g} at x" in explorer["#note-error"].inner_text()
+    assert f"{np.abs(error).max():.3g} at x" in explorer["#detail-error"].text_content()
     assert explorer["#gauge-cfl"].inner_text() != cfl
     # These rest on Plotly's private parts, so an upgrade could lose them.
     for panel, earlier in zip(("w", "error"), before, strict=True):

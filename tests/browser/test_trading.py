@@ -11,7 +11,7 @@ from tests.scenarios import DEFAULT
 def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(revisit):
     explorer = revisit(DEFAULT)
     explorer.choose("presets", "A block trade")
-    expect(explorer["#note-frontier"]).to_contain_text("76,885 (96.1 bp)")
+    expect(explorer["#detail-frontier"]).to_contain_text("76,885 (96.1 bp)")
     expect(explorer["#table-schedule tr"].nth(3)).to_contain_text("115,884")
     explorer.settle().about("schedule")
     file = explorer.download(explorer["[data-panel=schedule] [data-action=export]"].click)
@@ -19,7 +19,7 @@ def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(revisit):
     assert held == list(plan(load("block-trade")).shares)
     explorer.thumb("risk_aversion").press("ArrowRight")
     assert explorer.value("risk_aversion") == 5e-6
-    expect(explorer["#note-frontier"]).not_to_contain_text("76,885")
+    expect(explorer["#detail-frontier"]).not_to_contain_text("76,885")
 
 
 def test_the_hedge_appears_as_the_correlation_is_dragged(revisit):

@@ -63,7 +63,7 @@ def test_walking_through_a_lesson(revisit):
         explorer["#lesson summary"].click()
         expect(answer).to_be_visible()
         explorer.press("Set this up")
-        claims = [("#answer", "true cost"), ("#note-error", "2.445%"), ("#note-error", "1.09")]
+        claims = [("#answer", "true cost"), ("#detail-error", "2.445%"), ("#detail-error", "1.09")]
         place, claim = claims[number - 1]
         expect(explorer.settle()[place]).to_contain_text(claim)
         if number < len(steps):

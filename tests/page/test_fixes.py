@@ -65,7 +65,7 @@ def assert_every_offer_helps(preset, seed):
     if fix := reply["content"]["fix"]:
         _, reply = press(page, fix)
         assert reply["indicator"]["verdict"] != "Diverged"
-        assert "likely outcomes" not in reply["content"]["panels"]["w"]["note"]
+        assert "likely outcomes" not in reply["content"]["panels"]["w"]["detail"]
 
 
 @pytest.mark.parametrize("preset", presets())

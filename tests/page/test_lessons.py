@@ -13,6 +13,7 @@ from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.boundaries import study_edges
 from solver.analysis.concavity import concavity
+from solver.analysis.theorem import study_theorem
 from solver.schemes.stability import forecast, measure_conditions
 from tests.page.offline import OfflinePage
 from tests.page.trading_claims import TRADING_CLAIMS
@@ -88,6 +89,19 @@ def way_out(s):
     return [*k_o_and_cfl(s), error(s)]
 
 
+def least_own_weight(s):
+    study = study_theorem(s)
+    assert study.conditions["stable"] and study.conditions["consistent"]
+    return [study.monotonicity.own.min()]
+
+
+def steep_in_r(s):
+    fall = np.abs(np.diff(reference(s).w)).max()
+    runs = s, s.replace(stencil="upwind"), s.replace(nr=199), s.replace(nr=221)
+    assert [study_theorem(run).conditions["monotone"] for run in runs] == [False, True] * 2
+    return [fall, (s.grid.nr - 1) * fall / 0.5 + 1]
+
+
 CLAIMS = {
     "singularity": [lambda s: [], deadline, lambda s: [error(s, 0)]],
     "example-1": [spans, percentages, undivided],
@@ -99,6 +113,7 @@ CLAIMS = {
     ],
     "edges": [rims, split, lambda s: [concavity(solve(s), -1, "joint").fails.sum(), error(s)]],
     **TRADING_CLAIMS,
+    "theorem": [least_own_weight, least_own_weight, steep_in_r],
 }
 
 

@@ -58,7 +58,7 @@ def test_each_of_two_assets_has_its_price_and_permanent_impact():
         ({"permanent_impact2": "0.4", "price2": "20"}, (0.1 * 1.5**2 + 0.4) / 2, 80),
     ):
         content = page.show(scenario, view="strategy", **trade, **second)["content"]
-        stated = said(r"Cost # \(# bp\)", content["panels"]["frontier"]["note"])
+        stated = said(r"Cost # \(# bp\)", content["panels"]["frontier"]["detail"])
         assert stated == pytest.approx([plain + lasting, 1e4 * (plain + lasting) / worth], 5e-3)
         assert not {"price", "price2", "permanent_impact2"} & {*content["hidden"]}
     assert "price2" in page.show(load("default"), view="strategy")["content"]["hidden"]

@@ -114,7 +114,7 @@ def test_late_times_are_not_excused_by_the_large_costs_of_early_ones():
     content = page.show(EXAMPLE_1.replace(dt=None), axes="tx", r="0")["content"]
     assert content["answer"] == "Not accurate: 56% off the true cost at t = 10."
     at_the_edge = said(
-        "t = 10, x = −1 the cost is #, and truly #", content["panels"]["error"]["note"]
+        "t = 10, x = −1 the cost is #, and truly #", content["panels"]["error"]["detail"]
     )
     assert at_the_edge == pytest.approx([0.1 / 10, np.polyval(riccati(EXAMPLE_1)(10), 1)], 2e-3)
     cubic = load("example-2").replace(power=3)
@@ -131,7 +131,7 @@ def test_the_error_and_concavity_headlines(seed):
     solution = solve(scenario, [scenario.grid.horizon])
     model, (true, margin) = scenario.model, true_log_loss(scenario)
     error = np.abs(solution.w[0] - model.w_of(true)).max()
-    (stated,) = said("(?:Largest: |unknown, but at most )#", content["panels"]["error"]["note"])
+    (stated,) = said("(?:Largest: |unknown, but at most )#", content["panels"]["error"]["detail"])
     assert abs(stated) == pytest.approx(error, rel=0.01, abs=margin)
     worth = model.utility.certainty_equivalent(true)
     miss = np.abs(solution.certainty_equivalent[0] - worth).max()
@@ -141,9 +141,11 @@ def test_the_error_and_concavity_headlines(seed):
     loss = np.exp(solution.log_loss[0].astype(np.longdouble))
     dented = np.diff(loss, 2, axis=0) < -1e-11 * loss[1:-1]
     if dented.any():
-        assert said("^(?:No|Only in part):.* fails at # node", answer) == [dented.sum()]
+        assert said("^V is (?:not concave|concave only up).* fails at # node", answer) == [
+            dented.sum()
+        ]
     else:
-        assert answer.startswith("Yes")
+        assert answer.startswith("V is concave at every node")
 
 
 @pytest.mark.parametrize("seed", range(200, 230))
@@ -195,9 +197,15 @@ def test_the_boundaries_and_convergence_headlines(seed):
     errors = [np.abs(w - true).max() for w in (solve(scenario, [2]).w[0], finer)]
     assert [first, last] == pytest.approx(errors, rel=0.05)
     order = np.log(errors[0] / errors[1]) / np.log(n)
-    allowed = {"Only so far": order > 0, "At first": order > 0.15, "Slowly": 0.15 < order < 0.75}
-    allowed |= {"Yes": order > 0.65, "No": order < 0.25 or "partly cancel" in answer}
-    assert allowed[re.split("[,:]", answer)[0]]
+    allowed = {
+        "The error falls at order": order > 0,
+        "The error falls at first": order > 0.15,
+        "The scheme converges slowly": 0.15 < order < 0.75,
+        "The scheme converges at": order > 0.65,
+        "Refining does not help": order < 0.25,
+        "Finer grids tend to": "partly cancel" in answer,
+    }
+    assert [is_true for start, is_true in allowed.items() if answer.startswith(start)] == [True]
 
 
 @pytest.mark.full
@@ -207,7 +215,7 @@ def test_the_opening_scenario_blames_its_grid_and_a_floor_is_named_with_its_cure
     edges, grid = said("edges cause up to #, .* the grid #", answer)
     assert edges == pytest.approx(0.002, abs=5e-4) and grid > 0.06
     content = page.show(DEFAULT.replace(kind="transition"), view="convergence")["content"]
-    assert "order 1.0 towards a floor of 0.052, left by the r edges" in content["answer"]
+    assert "order 1.0, but only to a floor of 0.052, left by the r edges" in content["answer"]
     assert content["fix"]["label"] == "Widen the window in r"
 
 
@@ -233,7 +241,7 @@ def test_a_fall_below_the_floor_is_not_called_convergence():
     content = OfflinePage().show(late, view="convergence")["content"]
     answer = content["answer"]
     assert not content["fix"]  # on this grid an earlier start would raise the error
-    floor, last = said("^No: .* error of #, left by the start .* partly cancel.* to #", answer)
+    floor, last = said("^Finer .* error of #, left by the start .* partly cancel.* to #", answer)
     finest = late.replace(nx=1281)
     error = np.abs(solve(finest, [1]).w - reference(finest, [1]).w).max()
     assert last < error == pytest.approx(floor, rel=0.2)
@@ -249,13 +257,14 @@ def test_no_view_vouches_for_a_run_that_diverged(view):
 
 def test_concave_at_no_position_but_zero_is_not_called_concave_in_part():
     steep = DEFAULT.replace(nx=21, nr=15, boundary="paper", volatility=1, risk_aversion=5)
-    assert OfflinePage().show(steep, view="concavity")["content"]["answer"].startswith("No:")
+    answer = OfflinePage().show(steep, view="concavity")["content"]["answer"]
+    assert answer.startswith("V is not concave")
 
 
 def test_a_negative_cost_is_called_a_gain():
     scenario = DEFAULT.replace(drift=0.1, volatility=0.05, impact=0.02, offset=None)
     content = OfflinePage().show(scenario)["content"]
-    (gain,) = said("the gain is [^,]*, and truly #", content["panels"]["error"]["note"])
+    (gain,) = said("the gain is [^,]*, and truly #", content["panels"]["error"]["detail"])
     assert gain == pytest.approx(-np.polyval(riccati(scenario)(5), 2), rel=5e-3)
     assert "the true gain" in content["answer"]
 
@@ -273,7 +282,7 @@ def test_nodes_where_the_rate_says_to_trade_the_wrong_way_are_marked():
         "rate"
     ]
     wrong = (run.rate * truth.rate < -1e-12).mean()
-    assert said(r"\(#% of the nodes\)", panel["note"]) == pytest.approx([100 * wrong], abs=0.5)
+    assert said(r"\(#% of the nodes\)", panel["detail"]) == pytest.approx([100 * wrong], abs=0.5)
     assert any(trace.get("name") == "wrong way" for trace in panel["figure"]["data"])
 
 
@@ -299,4 +308,4 @@ def test_a_window_out_of_scale_is_said_and_one_click_fits_it():
     assert fix["label"] == "Fit the window"
     reply = page.show(scenario.replace(**fix["changes"]))
     assert reply["indicator"]["state"] == "good"
-    assert "window" not in reply["content"]["panels"]["w"]["note"]
+    assert "window" not in reply["content"]["panels"]["w"]["detail"]

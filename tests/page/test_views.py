@@ -43,15 +43,19 @@ def test_every_view_of_an_awkward_scenario_is_drawn_or_explained(name):
     options = [{"view": view} for view in VIEWS]
     options += [{"view": "strategy", "show": "detail"}, {"axes": "x2r", "w": "excess"}]
     options += [{"axes": "tx", "error": "relative"}, {"axes": "tr", "plots": "map"}, {"t": "0"}]
+    options += [{"solution": "both"}, {"solution": "true", "view": "concavity"}]
+    options += [{"view": "convergence", "view_page": "theorem"}]
     for view in options:
         for panel in page.show(AWKWARD[name], **view)["content"]["panels"].values():
             assert panel["figure"] or panel["table"] or panel["note"]
-            assert "nan" not in panel["note"].split() and not panel["note"].endswith("…")
+            remark = panel["detail"] or panel["note"]
+            assert "nan" not in remark.split() and not remark.endswith("…")
+            assert not panel["figure"] or len(panel["note"]) <= 50  # it stands beside the title
             trace = panel["figure"]["data"][0] if panel["figure"] else {}
             if "z" in trace:
                 z = unpacked(trace["z"])
                 assert not np.isinf(z).any()
-                assert panel["note"] or not np.isnan(z).any()
+                assert remark or not np.isnan(z).any()
 
 
 @pytest.mark.parametrize("view", VIEWS)
@@ -95,24 +99,24 @@ def test_log_of_minus_v_explains_its_gap_and_offers_the_loss():
     reply = page.show(EXAMPLE_3_AUTO, t="0.04", log="value")
     value = 0.5 - np.exp(solve(EXAMPLE_3_AUTO).log_loss[0])
     np.testing.assert_array_equal(np.isnan(heights(reply, "log")), value >= 0)
-    assert "V ≥ 0" in reply["content"]["panels"]["log"]["note"]
+    assert "V ≥ 0" in reply["content"]["panels"]["log"]["detail"]
     unasked = page.show(EXAMPLE_3_AUTO)
     np.testing.assert_allclose(
         heights(unasked, "log"), solve(EXAMPLE_3_AUTO).log_loss[-1], rtol=1e-6
     )
-    assert "This is log(sup u − V)" in unasked["content"]["panels"]["log"]["note"]
+    assert "This is log(sup u − V)" in unasked["content"]["panels"]["log"]["detail"]
 
 
 def test_an_error_too_small_for_its_reference_is_not_claimed():
     page = OfflinePage()
     exact = page.show(DEFAULT.replace(boundary="reference"), t="0.1")["content"]
-    assert "is unknown, but at most" in exact["panels"]["error"]["note"]
-    assert "Largest: 0.0676" in page.show(DEFAULT)["content"]["panels"]["error"]["note"]
+    assert "is unknown, but at most" in exact["panels"]["error"]["detail"]
+    assert "Largest: 0.0676" in page.show(DEFAULT)["content"]["panels"]["error"]["detail"]
 
 
 def test_the_error_panel_gives_the_papers_percentage():
     reply = OfflinePage().show(EXAMPLE_1, axes="tx", r="-43.33", error="relative")
-    assert "2.445%" in reply["content"]["panels"]["error"]["note"]
+    assert "2.445%" in reply["content"]["panels"]["error"]["detail"]
     assert reply["indicator"]["gauges"]["cfl"]["value"] == "162"
     assert reply["indicator"]["gauges"]["cfl"]["exact"] == "162.002"
 

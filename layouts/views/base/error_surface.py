@@ -10,7 +10,14 @@ from layouts.messages import PanelContent
 from layouts.views.base.planes import Cut
 from layouts.views.base.wording import against, percent, share_of
 from solver import Solution
-from solver.analysis.accuracy import Errors, Truth, largest, measure_errors, pointwise_error
+from solver.analysis.accuracy import (
+    Errors,
+    Truth,
+    is_rounding,
+    largest,
+    measure_errors,
+    pointwise_error,
+)
 from solver.analysis.cost_accuracy import INACCURATE, CostAccuracy
 from solver.arrays import Mask
 from solver.formats.notation import amount, number
@@ -22,7 +29,7 @@ _LEAST_STATED = 1e-5  # of the cost: smaller shares tell a reader no more
 def error_surface(
     solution: Solution, truth: Truth, cut: Cut, accuracy: CostAccuracy | None, kind: str, flat: bool
 ) -> PanelContent:
-    """Its figures come from every node of the plane."""
+    """The remark's numbers come from every node of the plane, even if fewer are drawn."""
     true, index = truth.solution, cut.index
     if "t" not in cut.names:
         frame = slice(index[0], index[0] + 1)
@@ -36,9 +43,11 @@ def error_surface(
     marks = np.zeros(error.shape, dtype=bool)
     marks[i, k] = True
     size = f"{number(error[i, k], 4)}%" if relative else str(errors.largest())
-    notes = [f"◆ Largest: {'−' * bool(error[i, k] < 0)}{size} at {cut.at((i, k))}."]
+    brief = f"◆ Largest: {'−' * bool(error[i, k] < 0)}{size}"
+    notes = [f"{brief} at {cut.at((i, k))}."]
     if errors.largest().unknown:
         at_most = number(errors.largest().at_most, 2)
+        brief = f"At most {at_most}"
         notes = [f"The error is unknown, but at most {at_most}: this may be the reference's own."]
     elif (hidden := _hidden_by_uncertainty(errors)).any():
         notes.append(f"It is unknown at {share_of(hidden)} of the nodes.")
@@ -59,7 +68,7 @@ def error_surface(
             guides = {"bracket: least": (k, least), "most": (k, most)}
     shown = Field(
         cut.plane,
-        error,
+        np.where(is_rounding(w - true_w, w), 0 * error, error),
         _NAMES[kind],
         theme.DIVERGING if signed else theme.HEAT,
         centred=signed,
@@ -67,7 +76,7 @@ def error_surface(
         mark_name="largest",
         guides=guides,
     )
-    return PanelContent(field_figure(shown, flat), " ".join(notes))
+    return PanelContent(field_figure(shown, flat), brief, detail=" ".join(notes))
 
 
 def accuracy_sentence(cut: Cut, accuracy: CostAccuracy | None) -> str:

@@ -1,4 +1,4 @@
-"""The names that views declare. A clash is refused at import, since links and jobs go by name."""
+"""Refusing, at import, two views that use one name. Links and tasks refer to things by name."""
 
 from collections.abc import Collection
 

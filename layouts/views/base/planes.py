@@ -1,4 +1,4 @@
-"""The plane that a view cuts through (t, x, x₂, r), and the sliders for the rest."""
+"""Choosing two of t, x, x₂ and r to plot over, with a slider for each of the others."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -31,11 +31,11 @@ class PlaneOptions(Options):
 
 @dataclass(frozen=True)
 class Cut:
-    """A plane through one node of arrays that are indexed like w."""
+    """A plane through one node. `array[cut.index]` takes it out of any array indexed like w."""
 
-    names: tuple[str, str]
+    names: tuple[str, str]  # of the plane's two axes
     nodes: dict[str, Array]  # of every axis, in the order of the indices
-    node: dict[str, int]
+    node: dict[str, int]  # its index along every axis
 
     @property
     def plane(self) -> Plane:
@@ -47,7 +47,7 @@ class Cut:
 
     @property
     def held(self) -> dict[str, int]:
-        """The index along each axis that is not on the plane."""
+        """The node's index along each axis that is not on the plane."""
         return {name: n for name, n in self.node.items() if name not in self.names}
 
     @property
@@ -80,7 +80,7 @@ class Cut:
 
 @dataclass(frozen=True)
 class Planes:
-    """The planes that a view offers, with the parts of its ViewSpec that follow from them."""
+    """The planes that a view offers. `sliders`, `hidden` and `chosen` go into its ViewSpec."""
 
     over_time: bool
 
@@ -89,14 +89,14 @@ class Planes:
         return [key for key, names in PLANES.items() if axes.issuperset(names)]
 
     def shown(self, scenario: Scenario, view: PlaneOptions) -> str:
-        """The plane asked for, if there is such a one. Two assets open on their own."""
+        """The chosen plane if the scenario has it. Otherwise (x, r), or (x, x₂) for two assets."""
         asked = "axes" in view.named or view.axes != "xr"
         if asked and view.axes in self.offered(scenario):
             return view.axes
         return "xr" if scenario.assets == 1 else "xx2"
 
     def cut(self, results: Results, view: PlaneOptions, **nodes: Array) -> Cut:
-        """`nodes` replace the run's own."""
+        """The plane that the options choose. `nodes` replace the run's nodes along those axes."""
         solution = results.run.solution
         return self.cut_of(solution.scenario, view, **({"t": solution.t} | nodes))
 
@@ -120,7 +120,7 @@ class Planes:
         return {} if shown == view.axes else {"axes": shown}
 
     def hidden_with_boxes(self, results: Results, view: PlaneOptions) -> list[str]:
-        """For a view with boxes for x, x₂ and r: only those on the plane have no slider."""
+        """As `hidden`, and the boxes for x, x₂ and r wherever a slider sets that variable."""
         names = PLANES[self.shown(results.run.solution.scenario, view)]
         return [*self.hidden(results, view), *(n for n in ("x", "x2", "r") if n not in names)]
 
@@ -129,5 +129,5 @@ ANY_PLANE, ONE_TIME = Planes(over_time=True), Planes(over_time=False)
 
 
 def _usual_node(name: str, count: int) -> int:
-    """The horizon, the middle of x₂ and r, and not x = 0, where nothing happens."""
+    """The default: the horizon, the middle of x₂ and r, and half of x max, since x = 0 is flat."""
     return {"t": count - 1, "x": 3 * (count - 1) // 4}.get(name, count // 2)

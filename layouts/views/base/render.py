@@ -1,4 +1,4 @@
-"""A view as the page is sent it: its picture, with its sliders and tabs."""
+"""Drawing the open view, and adding its sliders, tools and tabs for the page."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from layouts.figures.encoding import MOST_SHOWN, thinned
 from layouts.figures.field import SYMBOLS
 from layouts.messages import Slider, ViewReply
 from layouts.views import VIEWS
+from layouts.views.base.solutions import shows_only_truth
 from layouts.views.base.spec import FrameSlider, Options, Results
 from layouts.views.base.tasks import nearest
 from solver import Scenario, Solution
@@ -18,8 +19,8 @@ _MOST_POSITIONS = 31
 
 
 def view_for(run: Run, view: Options) -> Options:
-    """The view to show. Unless one was named, a view may take over for a run like this."""
-    if "view" in view.named:
+    """The view to show: the one that was chosen, or else one that takes over for such a run."""
+    if "view" in view.named or shows_only_truth(view):
         return view
     return replace(view, view=next((n for n, v in VIEWS.items() if v.takes_over(run)), view.view))
 
@@ -29,7 +30,7 @@ def render_view(results: Results, view: Options, pinned: Scenario | None = None)
     return ViewReply(
         **asdict(declared.draw(results, view)),
         view=view.view,
-        sliders=[_slider(scrub, view) for scrub in declared.sliders(results, view)],
+        sliders=[_slider(spec, view) for spec in declared.sliders(results, view)],
         summary=_summary(results.run.solution),
         tabs=[
             name
@@ -41,20 +42,20 @@ def render_view(results: Results, view: Options, pinned: Scenario | None = None)
     )
 
 
-def _positions(scrub: FrameSlider, view: Options) -> tuple[list[int], int]:
-    """The nodes that the slider stops at, and the one that it is on."""
-    current = nearest(scrub.nodes, getattr(view, scrub.name), scrub.default)
-    return thinned(len(scrub.nodes), _MOST_POSITIONS, keep=[current]).tolist(), current
+def _positions(spec: FrameSlider, view: Options) -> tuple[list[int], int]:
+    """The indices of the nodes that the slider stops at, and of the current one."""
+    current = nearest(spec.nodes, getattr(view, spec.name), spec.default)
+    return thinned(len(spec.nodes), _MOST_POSITIONS, keep=[current]).tolist(), current
 
 
-def _slider(scrub: FrameSlider, view: Options) -> Slider:
-    kept, current = _positions(scrub, view)
-    symbol = SYMBOLS.get(scrub.name, scrub.name)
+def _slider(spec: FrameSlider, view: Options) -> Slider:
+    kept, current = _positions(spec, view)
+    symbol = SYMBOLS.get(spec.name, spec.name)
     return Slider(
-        name=scrub.name,
-        values=[f"{scrub.nodes[n]:.10g}" for n in kept],
+        name=spec.name,
+        values=[f"{spec.nodes[n]:.10g}" for n in kept],
         labels=[
-            scrub.labels[n] if scrub.labels else f"{symbol} = {number(scrub.nodes[n], 4)}"
+            spec.labels[n] if spec.labels else f"{symbol} = {number(spec.nodes[n], 4)}"
             for n in kept
         ],
         index=kept.index(current),

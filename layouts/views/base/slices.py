@@ -1,4 +1,4 @@
-"""Lines through a node along one axis, of this run beside others."""
+"""Line charts along one axis through a node, of this run beside the true and pinned ones."""
 
 from typing import Any
 
@@ -34,12 +34,21 @@ def pinned_along(results: Results, cut: Cut, quantity: str, *names: str) -> Arra
 
 
 def line_chart(
-    results: Results, cut: Cut, along: str, quantity: str, fails: Mask | None = None
+    results: Results,
+    cut: Cut,
+    along: str,
+    quantity: str,
+    fails: Mask | None = None,
+    with_run: bool = True,
 ) -> PanelContent:
-    """The "V" or "w" of this run, the truth and the pinned run. `fails` covers the frame."""
+    """The "V" or "w" of this run, the truth and the pinned run, as far as there are any.
+
+    `fails` is a mask of the whole frame, whose nodes are marked on the first of those lines.
+    """
     solution, line, nodes = results.run.solution, cut.along(along), cut.nodes[along]
-    sources = {"this run": (solution, solution.log_loss[line])}
-    notes = [f"At {cut.where('t', along)}."]
+    sources = {"this run": (solution, solution.log_loss[line])} if with_run else {}
+    place = f"At {cut.where('t', along)}"
+    notes = [f"{place}."]
     if results.truth:
         truth = results.truth.solution
         sources["true"] = (truth, truth.log_loss[line])
@@ -49,7 +58,7 @@ def line_chart(
         sources["pinned"] = (results.pinned.solution, row)
 
     with np.errstate(invalid="ignore"):  # NaN where the pinned run's window ends
-        heights, hovers, y_axis, note = _heights(list(sources.values()), quantity)
+        heights, hovers, y_axis, warning = _heights(list(sources.values()), quantity)
     data = [
         curve(nodes, row, name, *_STYLES[name], **hover)
         for name, row, hover in zip(sources, heights, hovers, strict=True)
@@ -59,15 +68,14 @@ def line_chart(
         style["hovertemplate"] = "%{x:.4g}"
         data.append(curve(nodes[bad], heights[0][bad], "not concave", VERMILION, **style))
     figure = chart(data, axis(along), y_axis)
-    return PanelContent(
-        figure, " ".join([*notes, note]), title=f"{quantity} along {SYMBOLS[along]}"
-    )
+    detail = " ".join([*notes, warning]).strip()
+    return PanelContent(figure, place, title=f"{quantity} along {SYMBOLS[along]}", detail=detail)
 
 
 def _heights(
     lines: list[tuple[Solution, Array]], quantity: str
 ) -> tuple[Array, list[dict[str, Any]], dict[str, Any], str]:
-    """The curves as drawn, the styles that hover their true values, their axis and a remark."""
+    """The curves' heights, their hover styles, their axis, and a warning about that axis."""
     models = [solution.scenario.model for solution, _ in lines]
     losses = [log_loss for _, log_loss in lines]
     if quantity == "w":
@@ -81,4 +89,4 @@ def _heights(
     shared = [np.logaddexp(np.log(g), v) if g else v for g, v in zip(gaps, losses, strict=True)]
     value = value_axis(np.array(shared), top)
     hovers = [value.hover(row) for row in value.heights]
-    return value.heights, hovers, titled(value.name, **value.ticks), value.note
+    return value.heights, hovers, titled(value.name, **value.ticks), value.warning

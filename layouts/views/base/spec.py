@@ -1,4 +1,4 @@
-"""How a view is declared: its options, panels, slow work and drawing, all in its own module."""
+"""The types that a view's module declares itself with: its options, tasks, panels and drawing."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,16 +27,18 @@ def optional(label: str, help: str, when_omitted: str = "auto", **bounds: float)
 
 @dataclass(frozen=True)
 class Options(Section):
-    """What all views share. A view adds its own in a subclass, under names no other uses.
+    """The options that all views share. A view adds its own in a subclass, named `view_…`.
 
-    Links omit defaults, so a released default never changes.
+    Links omit defaults, so a released default must never change.
     """
 
     path = "view"
 
     view: str = "surfaces"
-    named: frozenset[str] = field(default=frozenset(), compare=False)  # by the link or the user
-    focus: str = field(default="", compare=False)  # the panels in sight, with commas between
+    # The options that the link or the user set. A view may choose the others for itself.
+    named: frozenset[str] = field(default=frozenset(), compare=False)
+    # The panels that are enlarged or embedded, with commas between. Empty means all of them.
+    focus: str = field(default="", compare=False)
     plots: str = choice("Plots", {"3d": "3D", "map": "Map"})
     t: float | None = optional("t", "The time to go that is shown.")
     x: float | None = optional("Slice at x", "The position that the slices go through.")
@@ -46,14 +48,14 @@ class Options(Section):
 
 @dataclass(frozen=True)
 class Results:
-    """The results at hand. `lacking` says why the first of those that a view needs is None."""
+    """What a view draws from. A result that its task has not delivered is None."""
 
     run: Run
     truth: Truth | None = None
     study: Any = None
     pinned: Run | None = None
-    lacking: str = ""
-    pending: bool = False  # what is lacking is still to be computed
+    lacking: str = ""  # a sentence on why the first missing result is missing
+    pending: bool = False  # that result is still being computed
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,10 @@ class TaskKind:
     name: str
     label: str
     compute: Callable[["Task", OnProgress], Any]
-    # If so, it takes a few milliseconds and is done for each picture, also while a slider is held.
+    # True where it takes only milliseconds. The web process then computes it, and stores nothing.
     instant: Callable[[Scenario], bool] = lambda scenario: False
-    previewed: bool = False  # it costs about as much as a run, so it too follows a held slider
-    marches: bool = True  # it takes the scenario's own steps, so the limits on those apply
+    previewed: bool = False  # it costs about as much as a run, so a preview may compute it
+    marches: bool = True  # it takes the scenario's time steps, so the limits on steps apply
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class Task:
         return np.array(self.times) if self.times else self.scenario.grid.frame_times()
 
 
-# By field of Results: the task that fills it, or a sentence on why nothing can.
+# For each field of Results that a view needs: the task that fills it, or why there is none.
 Tasks = dict[str, Task | str]
 
 
@@ -96,7 +98,7 @@ class FrameSlider(NamedTuple):
     name: str
     nodes: Array
     default: int = -1
-    labels: Sequence[str] = ()  # otherwise "name = value"
+    labels: Sequence[str] = ()  # if empty, each is "name = value"
 
 
 class Download(NamedTuple):
@@ -109,7 +111,7 @@ class Panel(NamedTuple):
     id: str  # its name in links
     title: str
     caption: str
-    option: str = ""  # a choice whose buttons stand in this panel
+    option: str = ""  # a choice whose buttons are in this panel's menu
     large: bool = False  # it takes the height of two panels
     download: Download | None = None
 
@@ -120,27 +122,26 @@ def over_time(results: Results, options: Options) -> list[FrameSlider]:
 
 @dataclass(frozen=True, kw_only=True)
 class ViewSpec:
-    """Each function is given the view's own `options` class."""
+    """One tab of the page. Its functions receive an instance of its `options` class."""
 
     name: str
     title: str
-    question: str
     panels: tuple[Panel, ...]
     draw: Callable[[Results, Any], ViewContent]
     options: type[Options] = Options
-    tools: tuple[str, ...] = ()  # the options that stand above the plots
-    more_tools: tuple[str, ...] = ()  # those that wait behind a click
+    tools: tuple[str, ...] = ()  # the options and parameters that have a control above the plots
+    more_tools: tuple[str, ...] = ()  # the options under More
     task_kinds: tuple[TaskKind, ...] = ()
     tasks: Callable[[Run, Any, Scenario | None], Tasks] = lambda run, options, pinned: {}
-    # The one frame that it draws, if it needs no other. A held slider's run then keeps no more.
+    # The time of the frame that the view draws, if it needs no other. A preview keeps only that.
     only_frame: Callable[[Scenario, Any], float | None] = lambda scenario, options: None
-    # The first can be played. There may be none, and at most three.
+    # At most three. A live copy holds the stops of the first.
     sliders: Callable[[Results, Any], list[FrameSlider]] = over_time
-    # Tools that do not apply, as "option" or "option=choice".
+    # The tools that do not apply to these results, as "option" or "option=choice".
     hidden: Callable[[Results, Any], Iterable[str]] = lambda results, options: ()
-    # The choices to show as pressed, where `draw` departs from an option that nobody named.
+    # The choices that `draw` made for options that nobody set, so that their buttons show pressed.
     chosen: Callable[[Results, Any], Texts] = lambda results, options: {}
-    # When it has a tab, given the run and the pinned scenario. It has one while it is open.
+    # Whether its tab is shown, given the run and the pinned scenario. An open view's always is.
     listed: Callable[[Run, Scenario | None], bool] | None = None  # None: always
-    # If so, it opens in place of the default view.
+    # Whether it opens in place of the default view for this run.
     takes_over: Callable[[Run], bool] = lambda run: False

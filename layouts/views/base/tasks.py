@@ -1,4 +1,4 @@
-"""What several views need and draw alike."""
+"""The tasks that several views need, and what a view shows while a result is missing."""
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def nearest(nodes: Array, value: float | None, default: int = -1) -> int:
 
 
 def lacking(results: Results) -> PanelContent:
-    """A panel whose result is not there."""
+    """A panel that says why its result is missing."""
     return PanelContent(None, results.lacking, pending=results.pending)
 
 

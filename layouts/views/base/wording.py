@@ -1,4 +1,4 @@
-"""Phrases and offers that several views use."""
+"""Phrases and fixes that several views use."""
 
 from collections.abc import Mapping
 
@@ -19,7 +19,7 @@ from solver.references import has_closed_form
 
 
 def against(truth: Solution) -> str:
-    """Names a reference and its accuracy."""
+    """The reference's name and accuracy, as the end of a sentence."""
     accuracy = number(truth.error_estimate or 0.0, 1)
     if has_closed_form(truth.scenario.model):
         return f"the {truth.source}, exact to rounding"
@@ -29,7 +29,7 @@ def against(truth: Solution) -> str:
 
 
 def with_uncertainty(error: float, uncertainty: float) -> str:
-    """An error that was measured against a reference with this uncertainty."""
+    """An error as text, with the reference's uncertainty where that matters."""
     return str(LargestError(error, uncertainty, (), error + uncertainty))
 
 
@@ -44,7 +44,7 @@ def share_of(nodes: Mask) -> str:
 
 
 def after_divergence(run: Run, sentence: str) -> str:
-    """A sentence about one of a run's frames, which must not hide that the later ones are lost."""
+    """The sentence about a frame, after a warning if the run diverged later."""
     if not run.failure:
         return sentence
     times = run.solution.t

@@ -69,7 +69,8 @@ def draw(results: Results, view: PaperOptions) -> ViewContent:
     here = "Here" if solution.scenario == figure.scenario else "With your changes"
     drawn = PanelContent(
         field_figure(shown, view.plots == "map"),
-        f"Diverged, so the picture ends early. {failure}" if failure else "",
+        "Diverged" if failure else "",
+        detail=f"Diverged, so the picture ends early. {failure}" if failure else "",
         title=f"Figure {figure.number}. {figure.title}, at {where}",
         caption=f"Our guess: {figure.guess}.",
     )
@@ -132,7 +133,6 @@ def _bounds(section: CrossSection, unit: str, since: float) -> str:
 VIEW = ViewSpec(
     name="paper",
     title="The paper's figure",
-    question="Does the paper's figure hold up?",
     panels=PANELS,
     draw=draw,
     options=PaperOptions,

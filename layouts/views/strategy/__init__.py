@@ -105,7 +105,6 @@ def hidden(results: Results, view: StrategyOptions) -> Iterator[str]:
 VIEW = ViewSpec(
     name="strategy",
     title="Strategy",
-    question="What should the trader do?",
     panels=PANELS,
     draw=draw,
     options=StrategyOptions,

@@ -69,19 +69,20 @@ def frontier(study: StrategyStudy, whole: float | None) -> PanelContent:
         f"Cost {mean[1]}, deviation {deviation[1]}. At a constant rate: {mean[2]} and "
         f"{deviation[2]}."
     )
-    return PanelContent(
-        chart(data, titled("standard deviation of cost"), titled("expected cost")), note
-    )
+    figure = chart(data, titled("standard deviation of cost"), titled("expected cost"))
+    brief = f"Cost {amount(plan.expected_cost, 3)}, deviation {amount(plan.cost_deviation, 3)}"
+    return PanelContent(figure, brief, detail=note)
 
 
 def schedule(study: StrategyStudy, whole: float | None) -> PanelContent:
     head, *rows = tables.schedule_rows(study.plan)
-    note = tables.basis_sentence(study.plan)
+    brief, note = "", tables.basis_sentence(study.plan)
     if tables.slicing_matters(study.plan):
+        brief = "These slices cost more"
         note = (
             f"{tables.sliced_sentence(study.plan)} The other figures are for a smooth rate. {note}"
         )
-    return PanelContent(None, note, table=TextTable(head, rows))
+    return PanelContent(None, brief, table=TextTable(head, rows), detail=note)
 
 
 def paths(study: StrategyStudy, whole: float | None) -> PanelContent:
@@ -90,9 +91,8 @@ def paths(study: StrategyStudy, whole: float | None) -> PanelContent:
     trace = curve(*lines, "optimal", BLUE, line={"color": BLUE, "width": 1.3}, opacity=0.8)
     lasting = study.trade.permanent_cost
     note = f"They start {amount(lasting)} lower, for the permanent impact." if lasting else ""
-    return PanelContent(
-        chart([trace], titled(_ELAPSED), titled("revenue r"), showlegend=False), note
-    )
+    figure = chart([trace], titled(_ELAPSED), titled("revenue r"), showlegend=False)
+    return PanelContent(figure, f"From {amount(lasting)} lower" if lasting else "", detail=note)
 
 
 def outcomes(study: StrategyStudy, whole: float | None) -> PanelContent:
@@ -117,7 +117,8 @@ def outcomes(study: StrategyStudy, whole: float | None) -> PanelContent:
     _, optimal, constant = tables.figure_rows(plan, whole)[-1]
     note = f"Worth a sure {optimal}, against {constant} at a constant rate."
     figure = chart(data, titled("final revenue"), titled("chance in %"))
-    return PanelContent(figure, note, caption=_comparison(study))
+    brief = f"Worth a sure {amount(plan.certainty_equivalent)}"
+    return PanelContent(figure, brief, caption=_comparison(study), detail=note)
 
 
 def _comparison(study: StrategyStudy) -> str:

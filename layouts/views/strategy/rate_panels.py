@@ -21,7 +21,6 @@ from solver.references import has_closed_form
 from solver.trading.study import StrategyStudy
 
 _ARROWS = 11  # along each axis
-_INK = "#27303f"  # on the map's own colours, which are the same in both themes
 # Drawn over the map, which still takes every click.
 _OVERLAY: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 
@@ -29,11 +28,13 @@ _OVERLAY: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 def rate(results: Results, view: StrategyOptions) -> PanelContent:
     solution = results.run.solution
     cut, plane, where = _cut(solution, view)
+    brief = f"Error not known{' yet' * results.pending}"
     wrong, note = None, f"At {where}. Its error is not known{' yet' * results.pending}."
     if results.truth:
         errors = _errors(results, view)
         wrong = wrong_way(_rate(solution, view)[cut], errors)
-        note = f"At {where}. Largest error: {errors.largest()}."
+        brief = f"Largest error: {errors.largest()}"
+        note = f"At {where}. {brief}."
         if wrong.any():
             share = number(100 * wrong.mean(), 2)
             note += f" At the marks ({share}% of the nodes) it says to trade the wrong way."
@@ -46,7 +47,7 @@ def rate(results: Results, view: StrategyOptions) -> PanelContent:
         marks=wrong,
         mark_name="wrong way",
     )
-    return PanelContent(field_figure(shown, view.plots == "map"), note)
+    return PanelContent(field_figure(shown, view.plots == "map"), brief, detail=note)
 
 
 def rate_error(results: Results, view: StrategyOptions) -> PanelContent:
@@ -70,7 +71,7 @@ def rate_error(results: Results, view: StrategyOptions) -> PanelContent:
         true = computed - errors.signed[worst.index]
         note = f"At the mark the rate is {amount(computed)}, and truly {amount(true)}. {note}"
         shown = replace(shown, marks=marks, mark_name="largest")
-    return PanelContent(field_figure(shown, view.plots == "map"), note)
+    return PanelContent(field_figure(shown, view.plots == "map"), f"Largest: {worst}", detail=note)
 
 
 def wrong_way(computed: Array, errors: Errors) -> Mask:
@@ -99,7 +100,8 @@ def flow(results: Results, view: StrategyOptions) -> PanelContent:
             curve(x, x2, "now", colour, **style, **_OVERLAY),
         ]
     figure["layout"]["showlegend"] = False
-    return PanelContent(figure, f"At {where}, by the {best.source}.", click=("shares", "shares2"))
+    detail = f"At {where}, by the {best.source}."
+    return PanelContent(figure, f"At {where}", click=("shares", "shares2"), detail=detail)
 
 
 def _arrows(plane: Plane, across: Array, up: Array) -> theme.Figure:
@@ -113,9 +115,9 @@ def _arrows(plane: Plane, across: Array, up: Array) -> theme.Figure:
     heads = tails[:, moving] + 0.9 * velocity[:, moving] / np.sqrt(speed[moving] * speed.max())
     x, y = np.stack([tails[:, moving], heads, heads * np.nan], axis=-1).reshape(2, -1)
     tips = {"symbol": "arrow", "angleref": "previous", "size": [0, 7, 0] * int(moving.sum())}
-    style: Any = {"line": {"color": _INK, "width": 1}, "mode": "lines+markers"}
-    marker = tips | {"color": _INK, "opacity": 1, "line": {"width": 0}}
-    return curve(x, y, "flow", _INK, marker=marker, **style, **_OVERLAY)
+    style: Any = {"line": {"color": theme.INK, "width": 1}, "mode": "lines+markers"}
+    marker = tips | {"color": theme.INK, "opacity": 1, "line": {"width": 0}}
+    return curve(x, y, "flow", theme.INK, marker=marker, **style, **_OVERLAY)
 
 
 def start_node(solution: Solution, view: StrategyOptions) -> int:

@@ -1,6 +1,4 @@
-"""Error against step size and run time, and the exact solution's residual."""
-
-from dataclasses import dataclass
+"""Convergence's first page: error against step size and run time, and one step's error."""
 
 import numpy as np
 
@@ -8,21 +6,12 @@ from layouts.figures import theme
 from layouts.figures.curves import chart, curve, logarithmic
 from layouts.figures.field import SYMBOLS, Field, field_figure
 from layouts.messages import PanelContent, ViewContent
-from layouts.views.base.planes import ONE_TIME, Cut, PlaneOptions
-from layouts.views.base.spec import (
-    FrameSlider,
-    Panel,
-    Results,
-    Task,
-    TaskKind,
-    Tasks,
-    ViewSpec,
-    choice,
-)
+from layouts.views.base.planes import ONE_TIME, Cut
+from layouts.views.base.spec import FrameSlider, Panel, Results, Task, TaskKind, Tasks
 from layouts.views.base.tasks import unavailable
 from layouts.views.base.wording import against, fix_for_cause, with_uncertainty
-from solver import Scenario
-from solver.analysis.accuracy import Run
+from layouts.views.convergence.options import ConvergenceOptions
+from solver.analysis.accuracy import Run, without_rounding
 from solver.analysis.convergence import ConvergenceStudy, RefinedRuns, study_convergence
 from solver.analysis.floors import Cause
 from solver.analysis.windows import axes_of
@@ -62,12 +51,7 @@ _STYLES = {
 }
 
 
-@dataclass(frozen=True)
-class ConvergenceOptions(PlaneOptions):
-    refine: str = choice("Refine", {"all": "Refine all", "x": "Δx", "r": "Δr", "t": "Δt"})
-
-
-def tasks(run: Run, view: ConvergenceOptions, pinned: Scenario | None) -> Tasks:
+def tasks(run: Run, view: ConvergenceOptions) -> Tasks:
     return {"study": Task(STUDY, run.solution.scenario, options={"refine": view.refine})}
 
 
@@ -93,14 +77,14 @@ def draw(results: Results, view: ConvergenceOptions) -> ViewContent:
     }
     answer = _answer(study, view)
     if results.run.solution.scenario.scheme.method != study.scenario.scheme.method:
-        answer = f"For the {study.scenario.scheme.method} scheme: {answer}"
+        answer = f"With the {study.scenario.scheme.method} scheme: {answer[0].lower()}{answer[1:]}"
     return ViewContent(answer, panels, fix_for_cause(study.cause) if study.cause else None)
 
 
 def _answer(study: ConvergenceStudy, view: ConvergenceOptions) -> str:
     runs = study.by_edges[study.scenario.scheme.boundary]
     if len(runs.errors) < 2:
-        return f"Unknown: there is no order to fit, since {runs.stopped}."
+        return f"Convergence is unknown: there is no order to fit, since {runs.stopped}."
     first, last = (with_uncertainty(error, runs.uncertainty) for error in runs.errors[[0, -1]])
     change = f"Dividing {_REFINED[view.refine]} by {1 / runs.sizes[-1]:.0f} takes the error"
     return f"{_verdict(runs, study.cause)}. {change} from {first} to {last}."
@@ -111,19 +95,19 @@ def _verdict(runs: RefinedRuns, cause: Cause | None) -> str:
     if runs.floor and cause:
         floor = f"{number(runs.floor.error, 2)}, {_left_by(cause)}"
         if errors.min() < 0.95 * runs.floor.error:
-            return f"No: finer grids tend to an error of {floor}, which coarser ones partly cancel"
+            return f"Finer grids tend to an error of {floor}, which coarser ones partly cancel"
         if errors[-1] > 0.9 * errors[0] or runs.floor.order is None:
-            return f"No: the error has a floor of {floor}"
-        return f"Only so far: order {runs.floor.order:.1f} towards a floor of {floor}"
+            return f"Refining does not help: the error has a floor of {floor}"
+        return f"The error falls at order {runs.floor.order:.1f}, but only to a floor of {floor}"
     if runs.order is None:
-        return "Unknown: the errors are too small for the reference to measure"
+        return "Convergence is unknown: the errors are too small for the reference to measure"
     order = f"order {number(round(runs.order, 2))}"
     if runs.order <= 0.2:
-        return f"No: the fit gives {order}"
+        return f"Refining does not help: the fit gives {order}"
     if errors[-1] > 0.9 * errors[-2] and runs.known[-1]:
-        return "At first, but the last refinement gains little or nothing"
+        return "The error falls at first, but the last refinement gains little or nothing"
     few = ", though two runs cannot rule out a floor" * (len(errors) == 2)
-    return f"{'Yes' if runs.order > 0.7 else 'Slowly'}, at {order}{few}"
+    return f"The scheme converges{' slowly,' * (runs.order <= 0.7)} at {order}{few}"
 
 
 def _left_by(cause: Cause) -> str:
@@ -177,7 +161,10 @@ def _order(study: ConvergenceStudy, view: ConvergenceOptions) -> PanelContent:
     data += _unknown_below(study.by_edges, np.array([1, 1 / 8]))
     ticks = {"tickvals": [1, 1 / 2, 1 / 4, 1 / 8], "ticktext": ["as set", "½", "¼", "⅛"]}
     sizes = logarithmic(f"size of {_REFINED[view.refine]}", autorange="reversed", **ticks)
-    return PanelContent(chart(data, sizes, logarithmic("error of w")) if data else None, note)
+    if not data:
+        return PanelContent(None, note)
+    brief = _fitted(study.by_edges[study.scenario.scheme.boundary]).capitalize()
+    return PanelContent(chart(data, sizes, logarithmic("error of w")), brief, detail=note)
 
 
 def _cost(study: ConvergenceStudy) -> PanelContent:
@@ -192,7 +179,7 @@ def _cost(study: ConvergenceStudy) -> PanelContent:
     if any(not runs.errors.all() for runs in study.by_method.values()):
         note += " An error of exactly 0 cannot be drawn."
     figure = chart(data, logarithmic("processor seconds", dtick=1), logarithmic("error of w"))
-    return PanelContent(figure, note + _stops(study.by_method, "method"))
+    return PanelContent(figure, detail=note + _stops(study.by_method, "method"))
 
 
 def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> PanelContent:
@@ -203,27 +190,11 @@ def _residual(study: ConvergenceStudy, cut: Cut, view: ConvergenceOptions) -> Pa
             None, "This grid has too few inner nodes at which the scheme is defined."
         )
     defect = np.where(np.isfinite(defect), defect, np.nan)
-    shown = Field(cut.plane, defect, "Δt × residual", theme.DIVERGING, centred=True)
-    note = (
-        f"Largest: {with_uncertainty(np.nanmax(np.abs(defect)), check.uncertainty[cut.node['t']])} "
-        f"on the step of {number(check.dt[cut.node['t']])} from {cut.where()}."
-    )
+    visible = without_rounding(defect, study.truth.w)
+    shown = Field(cut.plane, visible, "Δt × residual", theme.DIVERGING, centred=True)
+    size = with_uncertainty(np.nanmax(np.abs(defect)), check.uncertainty[cut.node["t"]])
+    brief = f"Largest: {size}"
+    note = f"{brief} on the step of {number(check.dt[cut.node['t']])} from {cut.where()}."
     if np.isnan(defect).any():
         note += " Holes are where w is too flat in r for the scheme to be defined."
-    return PanelContent(field_figure(shown, view.plots == "map"), note)
-
-
-VIEW = ViewSpec(
-    name="convergence",
-    title="Convergence",
-    question="Does refining help?",
-    panels=PANELS,
-    draw=draw,
-    options=ConvergenceOptions,
-    tasks=tasks,
-    tools=("refine", "axes", "plots"),
-    task_kinds=(STUDY,),
-    sliders=sliders,
-    hidden=ONE_TIME.hidden,
-    chosen=ONE_TIME.chosen,
-)
+    return PanelContent(field_figure(shown, view.plots == "map"), brief, detail=note)
