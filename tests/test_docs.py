@@ -95,6 +95,47 @@ def test_the_new_term_is_solved_by_both_compiled_schemes_and_declined_by_the_res
     np.testing.assert_allclose(implicit, solve(riskier, [5]).w, atol=1e-8)
 
 
+WITH_A_NEW_VIEW = """
+import numpy as np, solver
+from tests.page.offline import OfflinePage
+from tests.scenarios import unpacked
+for link, plane, line in (
+    ("?v=1&nx=11&nr=7", np.s_[-1], np.s_[-1, :, 3]),
+    ("?v=1&nx=11&nr=7&assets=2&nx2=5", np.s_[-1, :, :, 3], np.s_[-1, :, 2, 3]),
+):
+    link += "&view=worth&view_shape=flat"
+    worth = solver.solve(solver.load(link)).certainty_equivalent
+    content = OfflinePage().open(link)["content"]
+    (field,), (curve,) = (panel["figure"]["data"] for panel in content["panels"].values())
+    assert "worth" in content["tabs"] and field["type"] == "heatmap"
+    np.testing.assert_allclose(unpacked(field["z"]).T, worth[plane], atol=1e-6)
+    np.testing.assert_allclose(unpacked(curve["y"]), worth[line])
+"""
+
+
+@pytest.mark.slow
+def test_the_new_view_is_one_module_and_one_line(tmp_path):
+    shutil.copytree(ROOT / "layouts", tmp_path / "layouts", ignore=shutil.ignore_patterns("__py*"))
+    (module,) = (code for code in examples("python") if "ViewSpec(" in code)
+    (tmp_path / "layouts/views/worth.py").write_text(module, "utf-8")
+    listing = tmp_path / "layouts/views/__init__.py"
+    listing.write_text(listing.read_text("utf-8").replace('"paper",', '"paper", "worth",'), "utf-8")
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "-c", WITH_A_NEW_VIEW]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+
+
+def test_the_path_of_a_slider_names_real_functions_and_files():
+    section = PAGES[ROOT / "docs/architecture.md"].split("## One move")[1].split("\n#")[0]
+    files = [*ROOT.glob("assets/js/**/*.js"), *ROOT.glob("[cl]a*/**/*.py")]
+    code = "\n".join(path.read_text("utf-8") for path in files)
+    for name in re.findall(r"`(\w[\w./]*)`", section):
+        if name.endswith((".js", ".py")):
+            assert any(path.as_posix().endswith(name) for path in files), name
+        elif name != "Plotly.react":
+            assert re.search(rf"(?m)(def |function |const |^  ){name.split('.')[-1]}[( ]", code), name
+
+
 def test_scenario_examples_are_read():
     (toml,), (json,) = examples("toml"), examples("json")
     assert read_scenario(toml.encode()) == Scenario.from_dict(tomllib.loads(toml))

@@ -12,10 +12,13 @@ from solver.formats.notation import write_value
 
 check_names(VIEWS.values())
 
+# Python wants every subclass before its base, whatever the order of the tabs.
+_BASES = sorted(dict.fromkeys(v.options for v in VIEWS.values()), key=lambda c: -len(c.__mro__))
+
 View: type[Options] = make_dataclass(
     "View",
     [("view", str, choice("View", {name: view.title for name, view in VIEWS.items()}))],
-    bases=(*dict.fromkeys(v.options for v in VIEWS.values() if v.options is not Options), Options),
+    bases=tuple(_BASES),
     frozen=True,
 )
 
