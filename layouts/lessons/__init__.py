@@ -14,7 +14,7 @@ from solver.model.parameter import quoted, suggestion
 
 LARGEST_LESSON = 20 * 10**6  # bytes, with room for images that an editor has pasted in
 
-_FILE = re.compile(r"((?!\.|~\$).+?)\.(?:md|markdown|mdown|mkd)(?:\.txt)?", re.IGNORECASE)
+_FILE = re.compile(r"((?!\.|~\$).+?)\.(?:md|markdown|mdown|mkd|qmd|rmd)(?:\.txt)?", re.IGNORECASE)
 _log = logging.getLogger(__name__)
 
 

@@ -1,7 +1,4 @@
-"""Reads a lesson's file into its title, steps, set-ups and questions.
-
-The stages are `encoding`, `front_matter`, `source`, `tree`, `questions` and `inlines`.
-"""
+"""Reads a lesson's file into its title, steps, set-ups and questions."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -13,14 +10,14 @@ from typing import Any
 from markdown_it.token import Token
 
 from layouts.lessons.encoding import lesson_text
-from layouts.lessons.labels import Role
 from layouts.lessons.lesson import Lesson, Question, Step
 from layouts.lessons.markdown.boxes import Box
 from layouts.lessons.markdown.compiler import Compiler, plain_text
 from layouts.lessons.markdown.front_matter import FrontMatter, take_front_matter
 from layouts.lessons.markdown.source import prepare, restored
 from layouts.lessons.markdown.tree import Block, boxed, parse_blocks
-from layouts.lessons.questions import Asked, heading_label, split_questions
+from layouts.lessons.questions import QuestionBlocks, QuestionFinder, answer_steps
+from layouts.lessons.questions.parts import heading_label
 from layouts.lessons.report import Report
 from layouts.lessons.set_up import SetUp, read_set_up
 from solver.model.parameter import quoted
@@ -57,11 +54,11 @@ class _Reader:
         title_tokens = self._title(title)
         introduction = self._introduction(opening)
         given_summary = self._compiler.inline(front_matter.summary, 1)
+        sections = [blocks[start:end] for start, end in pairwise([*starts, len(blocks)])]
+        answers = answer_steps(sections, self._report)
         steps = [
-            self._step(blocks[start], blocks[start + 1 : end], blocks[before])
-            for before, (start, end) in zip(
-                [starts[0], *starts], pairwise([*starts, len(blocks)]), strict=False
-            )
+            self._step(heading, body, is_answer)
+            for (heading, *body), is_answer in zip(sections, answers, strict=True)
         ]
         self._compiler.finish()
 
@@ -102,23 +99,27 @@ class _Reader:
         for fence in _set_up_fences(blocks):
             advice = "sets nothing up, because it is above the first '## Step'."
             self._report.warn(fence.line, "The block", advice)
-        text, questions = split_questions(blocks, self._report)
+        text, questions = QuestionFinder(blocks, self._report).split()
         for asked in questions:
             text += asked.text
             if asked.answer:
                 text.append(boxed(Box(["folded"]), asked.answer[0].line, asked.answer))
         return self._compiler.passage(text)
 
-    def _step(self, heading: Block, blocks: list[Block], previous_heading: Block) -> Step:
+    def _step(self, heading: Block, blocks: list[Block], is_answer: bool) -> Step:
+        label = heading_label(heading)
+        if is_answer and label and label.rest and not label.asks:  # "## Answer: 42"
+            blocks = [Block("paragraph", heading.line, label.rest), *blocks]
+            heading = replace(heading, text=label.name or label.rest.split()[0])
         title = self._title(heading)
         try:
             set_up, blocks = self._take_set_up(blocks)
         except ValueError as error:
             raise ValueError(f"in the step {quoted(plain_text(title))}, {error}") from None
-        if _is_answer_step(heading, previous_heading):
-            text, questions = list[Block](), [Asked("", "", [], blocks)]
+        if is_answer:
+            text, questions = list[Block](), [QuestionBlocks("", [], blocks)]
         else:
-            text, questions = split_questions(blocks, self._report)
+            text, questions = QuestionFinder(blocks, self._report, heading).split()
         return Step(
             "",
             self._markdown(text),
@@ -128,7 +129,7 @@ class _Reader:
             **(set_up._asdict() if set_up else {}),
         )
 
-    def _question(self, asked: Asked) -> Question:
+    def _question(self, asked: QuestionBlocks) -> Question:
         texts = self._markdown(asked.text), self._markdown(asked.answer)
         tokens = self._compiler.passage(asked.text), self._compiler.passage(asked.answer)
         return Question(*texts, asked.heading, *tokens)
@@ -188,13 +189,6 @@ def _outline(blocks: list[Block], has_title: bool) -> tuple[int | None, list[int
     if has_title and (titles or starts):
         return None, sorted(titles + starts)
     raise ValueError("it needs a '# Title' line, and below it at least one '## Step'.")
-
-
-def _is_answer_step(heading: Block, previous_heading: Block) -> bool:
-    label, previous = heading_label(heading), heading_label(previous_heading)
-    if not label or label.asks or not label.name:
-        return False
-    return label.role == Role.ANSWER or bool(previous and previous.asks)
 
 
 def _set_up_fences(blocks: list[Block]) -> list[Block]:

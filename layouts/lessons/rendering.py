@@ -11,6 +11,7 @@ from layouts.lessons.images import data_address, find_image
 from layouts.lessons.lesson import Lesson, Tokens
 from layouts.lessons.markdown.compiler import plain_text
 from layouts.lessons.markdown.parser import PARSER
+from layouts.lessons.tex.tokens import joined, tokenize
 from solver.model.parameter import quoted
 
 MOST_IMAGE_BYTES = 12 * 10**6  # from files, in one step
@@ -127,7 +128,8 @@ def survey_images(lesson: Lesson) -> tuple[int, list[str]]:
 
 def _formula(token: Token) -> str:
     if error := token.meta.get("error"):
-        return f"<code>{escape(token.content)}</code> {_flaw(f'Not typeset: {error}')}"
+        source = joined(tokenize(token.content))  # without its comments
+        return f"<code>{escape(source)}</code> {_flaw(f'Not typeset: {error}')}"
     mathml = str(token.meta["mathml"])
     return f'<span class="formula">{mathml}</span>' if mathml and token.meta["display"] else mathml
 

@@ -2,7 +2,7 @@
 
 import time
 
-MOST_SECONDS = 10  # of processor time; a lesson of usual size takes a few hundredths of one
+MOST_SECONDS = 5  # of processor time; a lesson of usual size takes a few hundredths of one
 
 
 class Report:

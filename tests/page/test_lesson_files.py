@@ -212,3 +212,16 @@ def test_images_come_from_the_lessons_folder_and_nothing_else_does(tmp_path):
     shown = [base64.b64decode(data) for data in re.findall(r';base64,([^"]*)', html)]
     assert shown == [b"lessons/a b.PNG", b"lessons/figures/c.svg"]
     assert html.count("is not shown") == len(refused) + 1
+
+
+def test_a_step_enlarges_the_plot_that_embed_names(lesson):
+    embedded, focused = (lesson(f'```toml\n{key} = "dents"\n```') for key in ("embed", "focus"))
+    assert embedded.steps[0].view == focused.steps[0].view
+    assert (embedded.steps[0].view.view, embedded.steps[0].view.focus) == ("concavity", "dents")
+
+
+@pytest.mark.parametrize(
+    ("title", "read"), [("Heat: a start", "Heat: a start"), (r'"a\ud800"', "a?"), ("'$x$'", "x")]
+)
+def test_a_title_may_be_in_the_front_matter(lesson, title, read):
+    assert lesson("", f"---\ntitle: {title}\n---\n## One").title == read

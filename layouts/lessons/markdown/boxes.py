@@ -1,11 +1,8 @@
 """Boxes: callouts, admonitions, theorems and <details>, as each Markdown dialect writes them."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
-
-from mdit_py_plugins.attrs.parse import ParseError, parse
 
 from layouts.lessons.labels import Role, read_label
 
@@ -14,9 +11,10 @@ _TITLED = (
     "example success failure quote todo theorem lemma corollary proposition conjecture definition "
     "proof remark algorithm assumption axiom property observation criterion exercise question"
 )
-_UNTITLED = "admonition callout topic sidebar margin aside card tab tab-item epigraph alert"
-_FOLDED = "details dropdown toggle spoiler collapse folded hide hide-cell hide-input fold"
-_REMOVED = "comment notes hidden content-hidden remove-cell index raw contents toctree"
+_UNTITLED = "admonition callout topic sidebar margin aside card epigraph alert"
+_FOLDED = "details dropdown toggle spoiler collapse folded hide hide-cell hide-input fold fold-hide"
+_FOLDED += " tab tab-item"
+_REMOVED = "comment notes hidden content-hidden remove-cell remove-input index raw contents toctree"
 _LAYOUT = (
     "columns column column-margin column-page column-body center centered incremental fragment "
     "nonincremental panel-tabset tab-set tabs grid grid-item container div content-visible cell "
@@ -29,6 +27,9 @@ TITLED, UNTITLED, FOLDED, REMOVED, LAYOUT = (
 _KIND_OF_PREFIX = {"thm": "theorem", "lem": "lemma", "cor": "corollary", "prp": "proposition"}
 _KIND_OF_PREFIX |= {"def": "definition", "exm": "example", "rem": "remark", "exr": "exercise"}
 _KIND_OF_PREFIX |= {"sol": "solution", "fig": "figure", "tbl": "table"}
+_ATTRIBUTES = re.compile(
+    r"""\{:?(?: *+(?:[#.][\w:.-]++|[\w-]++=(?:"[^"]*"|'[^']*'|[^\s}]++)|-))++ *\}"""
+)
 _DIRECTIVE = re.compile(r"\s*\{(?:prf:)?([\w:-]+)(?:[ ,]([^{}]*))?\}(.*)", re.DOTALL)
 
 
@@ -57,12 +58,14 @@ class Box:
 
     @property
     def showing(self) -> Showing:
-        tags = " ".join(self.options.get(key, "") for key in ("class", "tags"))
+        tags = " ".join(self.options.get(key, "") for key in ("class", "class.source", "tags"))
         kinds = {*self.kinds, *re.findall(r"[\w-]+", tags)}
-        if kinds & REMOVED and self.options.get("when-format", "html") == "html":
+        is_for_html = re.search("html|revealjs", self.options.get("when-format", "html"))
+        if kinds & REMOVED and is_for_html:
             return Showing.REMOVED
-        if "when-profile" in self.options or "when-meta" in self.options:
-            return Showing.FOLDED  # its author shows it to some readers only
+        is_for_some = "content-visible" in kinds and not is_for_html
+        if is_for_some or self.options.keys() & {"when-profile", "when-meta"} or not self.is_known:
+            return Showing.FOLDED  # its author may not mean every reader to see it
         is_collapsed = self.options.get("collapse", "false").lower() != "false"
         if is_collapsed or kinds & FOLDED or self.options.keys() & {"dropdown", "hidden"}:
             return Showing.FOLDED
@@ -73,7 +76,7 @@ class Box:
     @property
     def default_title(self) -> str:
         names = (kind.capitalize() for kind in self.kinds if kind in TITLED or _is_answer(kind))
-        return next(names, "")
+        return next(names, "" if self.is_known else self.kinds[0])
 
 
 def read_box(info: str) -> Box:
@@ -84,7 +87,9 @@ def read_box(info: str) -> Box:
         title = "" if kind == "solution" else found[3].strip()  # there, it names the exercise
         return Box([kind], title, chunk_options(found[2] or ""))
     name, title = re.findall(r"(?s)([\w-]*)\s*(.*)", info)[0]
-    options = attributes(title) if title.startswith("{") else {}
+    if title.startswith("{") and "}" not in title:  # its options go on in the next line
+        return Box([title.split()[0].strip("{.") or "{"], options={"collapse": "true"})
+    options = _any_attributes(title) if title.startswith("{") else {}
     title = options.get("title", options.get("name", "" if options else title.strip('[]"| ')))
     kinds = [name, *options.get("class", "").split()]
     kinds.append(_KIND_OF_PREFIX.get(options.get("id", "").partition("-")[0], ""))
@@ -93,16 +98,15 @@ def read_box(info: str) -> Box:
 
 def attributes(text: str) -> dict[str, str]:
     """Pandoc's `{#id .class key="value"}`, or nothing if the text is not that."""
-    text = re.sub(r"=\s*'([^'\"]*)'", r'="\1"', text)
-    with suppress(ParseError):
-        return parse(text)[1]
-    # The parser is stricter than Pandoc about what a name or an unquoted value may hold.
-    if not re.fullmatch(
-        r"""\{:?(?: *+(?:[#.][\w:.-]++|[\w-]++=(?:"[^"]*"|[^\s}]++)|-))++ *\}""", text
-    ):
-        return {}
-    names = {"id": r"[{ ]#([\w:.-]+)", "class": r"[{ ]\.([\w-]+)"}
-    return chunk_options(text) | {key: " ".join(re.findall(x, text)) for key, x in names.items()}
+    return _any_attributes(text) if _ATTRIBUTES.fullmatch(text) else {}
+
+
+def _any_attributes(text: str) -> dict[str, str]:
+    """Not the attrs plug-in's parser, which refuses `width=50%` and gives up at a slip."""
+    unquoted = re.sub(r'"[^"]*"', "", text)
+    names = {"id": r"[{ ]#([\w:.-]+)", "class": r"[{:, ]\.([\w-]+)"}
+    found = {key: " ".join(re.findall(pattern, unquoted)) for key, pattern in names.items()}
+    return chunk_options(text) | {key: value for key, value in found.items() if value}
 
 
 def chunk_options(text: str) -> dict[str, str]:
@@ -116,9 +120,9 @@ def take_options(text: str) -> tuple[dict[str, str], str]:
 
     They are lines such as `:label: a` or `#| echo: false`, or stand between two lines of dashes.
     """
-    found = re.match(r"---\n(?:.*\n)*?---(?:\n|\Z)|(?:[ \t]*(?::|#\| *)[\w-]+:.*\n?)*", text)
+    found = re.match(r"---\n(?:.*\n)*?---(?:\n|\Z)|(?:\s*+(?::|#\| *)[\w-]+:.*\n?)*", text)
     head = found[0] if found else ""
-    pairs = re.findall(r"(?m)^[ \t]*(?::|#\| *)?([\w-]+):(.*)", head)
+    pairs = re.findall(r"(?m)^[ \t]*(?::|#\| *)?([\w-]+):(.*(?:\n *- .*)*)", head)
     return {key: value.strip(" \"'") for key, value in pairs}, text[len(head) :]
 
 

@@ -18,6 +18,7 @@ from layouts.lessons.tex import Formula, Typesetter, to_mathml
 from layouts.lessons.tex.tokens import TexError
 
 _REFERENCE_ROLES = ("eq", "ref", "numref", "prf:ref", "math:numref")
+_WORD_ROLES = ("doc", "term", "index", "abbr")  # their words are shown, without a link
 _RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff\ufb1d-\ufdcf\ufdf0-\ufefc]")
 _LEFTOVERS = {
     "The TeX": r"\\(?:begin|end)\{\w+\*?\}|(?<![\w:.\\])\\[A-Za-z]{2,}|\\[A-Za-z]+(?=\{)|\$\$",
@@ -155,6 +156,8 @@ class Compiler:
             token.type, token.meta = "formula", token.meta | {"display": False, "label": ""}
         elif name in _REFERENCE_ROLES:
             self._references.append(token)
+        elif name in _WORD_ROLES:
+            token.type, token.content = "text", token.content.partition("<")[0].strip()
         else:
             token.type, token.tag = "code_inline", "code"
             self._report.warn(token.meta["line"], f"The role {{{name}}}", "is shown as code.")

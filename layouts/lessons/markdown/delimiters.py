@@ -31,13 +31,18 @@ _FORMULA = re.compile(
 )
 _DISPLAYED = ("dollars", "square", "environment")
 _SURELY_TEX = re.compile(r"\\[A-Za-z]|[\^_=]|^\s*[A-Za-z]\s*$")
-_COMMAND = re.compile(r"\\[A-Za-z]+|\{[^{}]*\}|[_^]\w+")
-# Three letters that do not name a function, a short English word, or a script without spaces.
+_NOT_PROSE = re.compile(
+    r"\\[A-Za-z]+|\{[^{}]*\}|[_^]\w+|\w\[\w+\]|\b(?:sin|cos|tan|exp|log|max|min|sup|inf|lim)\b"
+)
+# Three letters that do not name a function, a short English word, or a letter of another script.
 _WORD = re.compile(
-    r"[^\W\d_]{3,}+(?!\()|\b(?:or|to|of|in|is|at|on|if|by|as|so|an|it|we|vs)\b|[\u0400-\u1dff\u2e80-\ud7ff]"
+    r"[^\W\d_]{3,}+(?!\()|\b(?:or|to|of|in|is|at|on|if|by|as|so|an|it|we|vs)\b"
+    r"|[\u0400-\u1dff\u2e80-\ud7ff]"
 )
 _OPERATOR = re.compile(r"[-+*/<>=|^_−≤≥×]|\\[A-Za-z]|\w\(")
-_UNFINISHED = re.compile(r"^[,.;:)/](?!\d)|[-–—+*/=<>,;:(~≈×]$|\\(?:times|to|approx|cdot)$")
+# How the text between two prices may start and end, as in "$5 + $10" or "in $, or ($x$)".
+_PUNCTUATION_FIRST = re.compile(r"^[,.;:)/](?!\d)")
+_OPERATOR_LAST = re.compile(r"(?:[-–—+*/=<>,;:(~≈×]|\\(?:times|to|approx|cdot))$")
 
 
 class Delimited(NamedTuple):
@@ -57,9 +62,8 @@ def formula_at(text: str, start: int, end: int, has_round_maths: bool = False) -
     kind = found.lastgroup or ""
     tex = found[kind]
     if kind == "dollar":
-        is_maths = _is_dollar_maths(
-            tex, text[max(start - 2, 0) : start], text[found.end() : found.end() + 1]
-        )
+        before, after = text[max(start - 2, 0) : start], text[found.end() : found.end() + 2]
+        is_maths = _is_dollar_maths(tex, before, after)
     elif kind == "round":
         is_plain = bool(re.fullmatch(r"\d+|[ivx]+", tex)) or _has_words(tex)
         is_maths = has_round_maths or bool(_SURELY_TEX.search(tex)) or not is_plain
@@ -72,14 +76,14 @@ def formula_at(text: str, start: int, end: int, has_round_maths: bool = False) -
 
 
 def _has_words(tex: str) -> bool:
-    return bool(_WORD.search(_COMMAND.sub(" ", tex)))
+    return bool(_WORD.search(_NOT_PROSE.sub(" ", tex)))
 
 
 def _is_dollar_maths(tex: str, before: str, after: str) -> bool:
-    """`before` is the two characters before the formula, and `after` is the one after it."""
+    """`before` and `after` are the two characters on each side of the dollars."""
     if tex[0] == ")" and before.endswith("("):  # price ($) and cost ($)
         return False
-    return _is_usual_maths(tex, before, after) or _is_loose_maths(tex.strip(), tex, before, after)
+    return _is_usual_maths(tex, before, after[:1]) or _is_loose_maths(tex, before, after)
 
 
 def _is_usual_maths(tex: str, before: str, after: str) -> bool:
@@ -95,19 +99,25 @@ def _is_usual_maths(tex: str, before: str, after: str) -> bool:
     return not (tex[0].isdigit() and " " in tex and opens_another)
 
 
-def _is_loose_maths(core: str, tex: str, before: str, after: str) -> bool:
-    """Spaces and digits touch it as they would touch prices, so its content must decide."""
-    if re.fullmatch(r"\\[A-Za-z]+|[<>=≈×±]", core):  # 41$\times$41
-        return True
-    if re.fullmatch(r"[-+]", tex):  # $-$1, but not 5$-$6
-        return not before[-1:].isdigit()
-    if not core or _UNFINISHED.search(core):  # $5 + $10
-        return False
+def _is_loose_maths(tex: str, before: str, after: str) -> bool:
+    """Spaces or digits touch its dollars as they would touch prices, so its content decides."""
+    core = tex.strip()
     follows_number = before.rstrip()[-1:].isdigit()
+    precedes_number = after.lstrip()[:1].isdigit()
+    is_padded = tex[0].isspace() and tex[-1].isspace() and not (follows_number or precedes_number)
+    if re.fullmatch(r"\\[A-Za-z]+|[<>=≈×±]|[_^]\S+", core):  # 41$\times$41, 10$^3$5
+        return True
+    if core in ("-", "+", "*"):  # $-$1, but not 5$-$6
+        return not follows_number
+    if not core or _PUNCTUATION_FIRST.search(core) or core.endswith("("):
+        return False
     if not follows_number and not re.match(r"[-+.]?\d", core):  # the first dollar is no price
-        return not _has_words(core) or bool(re.match(r"\\[A-Za-z]|\w[_^]", core))
-    if _has_words(core) or (follows_number and re.fullmatch(r"\W*.?\s*[\d.,]+", core)):
-        return False  # $5 for $x$; 5 $ + 10 $
-    if core[0].isdigit() and after.isalnum() and (after.isdigit() or tex[-1].isspace()):
+        is_name = is_padded and core.isascii() and core.isalpha() and core.isupper()  # $ CFL $
+        return is_name or not _has_words(core) or bool(re.match(r"\\[A-Za-z]|\w[_^]", core))
+    if _OPERATOR_LAST.search(core) or _has_words(core):  # $5 + $10; $5 for $x$
+        return False
+    if follows_number and re.fullmatch(r"\W*.?\s*[\d.,]+", core):  # 5 $ + 10 $
+        return False
+    if core[0].isdigit() and (after[:1].isdigit() or (after[:1].isalpha() and tex[-1].isspace())):
         return bool(re.search(r"\\[A-Za-z]|\^", core))  # $5 y $10
-    return bool(_OPERATOR.search(core)) or " " not in core
+    return is_padded or bool(_OPERATOR.search(core)) or " " not in core

@@ -20,13 +20,14 @@ def take_front_matter(text: str) -> tuple[FrontMatter, str]:
     found = _FRONT_MATTER.match(text)
     if not found:
         return FrontMatter(), text
-    fields = _fields(found[1][:_LONGEST])
-    if not fields and re.search(r"(?m)^#", found[1]):  # a heading between two rules
+    source = found[1][:_LONGEST]
+    fields = _fields(source)
+    if not fields and re.search(r"(?m)^#", source):  # a heading between two rules
         return FrontMatter(), text
     title, *summaries = (_text(fields, key) for key in ("title", "description", "subtitle"))
     if not title:  # the YAML may be invalid, most often for a colon in the title
-        title = "".join(re.findall(r"(?m)^title: *(.*)", found[1])[:1]).strip("\"' ")
-    macros = re.findall(r"\\(?:(?:re)?newcommand|DeclareMathOperator|def)\b.*\}", found[1])
+        title = "".join(re.findall(r"(?m)^title: *(.*)", source)[:1]).strip("\"' ")
+    macros = re.findall(r"\\(?:(?:re)?newcommand|DeclareMathOperator|def)\b.*\}", source)
     maths = fields.get("math")
     for name in maths if isinstance(maths, dict) else ():  # MyST's form
         body = _text(maths, name)
@@ -48,4 +49,6 @@ def _fields(source: str) -> dict[str, Any]:
 
 
 def _text(fields: Any, key: str) -> str:
-    return value if isinstance(value := fields.get(key), str) else ""
+    value = fields.get(key)
+    # A YAML escape can make half of a surrogate pair, which no page could hold.
+    return value.encode(errors="replace").decode() if isinstance(value, str) else ""

@@ -13,6 +13,7 @@ from layouts.lessons.markdown.delimiters import formula_at
 from layouts.lessons.report import Report
 
 LONGEST_TEXT = 2 * 10**6  # characters, without pasted images
+MOST_LINES = 100_000
 
 # Unicode's noncharacters stand for what Markdown must not see inside a formula.
 _NEWLINE, _BAR = "\ufdd0", "\ufdd1"
@@ -25,15 +26,18 @@ _FENCE = (
     r"(?:(?P<fence>`{3,}+(?![^\n]*`)|~{3,}+)|(?P<colons>:{3,}+)(?= *\{(?:math|code[\w-]*)\}))"
     r"(?P<info>[^\n]*)"
 )
-_COMMENT_ENDS = {
-    "<!--": r"--!?>",
-    "%%": r"%%",
-    r"\begin{comment}": r"\\end\{comment\}",
-    "{%": r"\{%-? *endcomment *-?%\}",
+# How a comment starts and ends.
+_COMMENTS = {
+    r"<!--": r"--!?>",
+    r"<![–—]": r"[-–—]>",  # as a word processor corrects it
+    r"(?<!\S)%%(?=[^%]{1,5000}%%)": r"%%",  # Obsidian
+    r"\\begin\{comment\}": r"\\end\{comment\}",
+    r"\\iffalse\b": r"\\fi\b",
+    r"\{%-? *comment *-?%\}": r"\{%-? *endcomment *-?%\}",  # Jekyll
+    r"\{/\*": r"\*/\}",  # MDX
 }
 _FENCE_OR_COMMENT = re.compile(
-    rf"{_FENCE}|{_CODE_SPAN}|\\[\\`<]"
-    r"|(?P<comment><!--|(?<!\S)%%(?=[^%]{1,5000}%%)|\\begin\{comment\}|\{%-? *comment *-?%\})"
+    rf"{_FENCE}|{_CODE_SPAN}|\\[\\`<]|(?P<comment>{'|'.join(_COMMENTS)})"
     r"|(?P<link_comment>^ {0,3}\[(?://|comment|_)?\]: *(?:#|<>) [^\n]*)",
     re.MULTILINE,
 )
@@ -48,25 +52,26 @@ _CELL_BORDER = re.compile(r"(?<!\\)\|")
 class Source:
     lines: list[str]
     line_numbers: list[int]  # of each of those lines in the file, counted from 1
-    pasted: list[str] = field(default_factory=list)  # the base 64 of images, cut out of the text
+    pasted: list[str] = field(default_factory=list)  # the data: addresses cut out of the text
 
     def with_pasted_image(self, address: str) -> str:
         """An image's address with its data put back, if that was cut out."""
-        found = re.fullmatch(r"(data:.{1,40},)pasted-(\d{1,6})", address)
-        return found[1] + "".join(self.pasted[int(found[2]) :][:1]) if found else address
+        found = re.fullmatch(r"data:.{1,40},pasted-(\d{1,6})", address)
+        return self.pasted[int(found[1])] if found and int(found[1]) < len(self.pasted) else address
 
 
 def prepare(text: str, report: Report) -> Source:
-    pasted: list[str] = []
+    pasted: list[str] = []  # cut out first, because the parser would take seconds over them
 
     def cut_out(found: re.Match[str]) -> str:
-        pasted.append(found[2])
+        pasted.append(found[0])
         return f"{found[1]}pasted-{len(pasted) - 1}"
 
     text = _PASTED.sub(cut_out, text.replace("\0", "\ufffd"))
-    if len(text) > LONGEST_TEXT:
-        raise ValueError(f"it has over {LONGEST_TEXT // 10**6} million characters. Split it up.")
-    lines = _Scanner(_with_typing_fixed(text), report).scan().split("\n")
+    if len(text) > LONGEST_TEXT or text.count("\n") > MOST_LINES:
+        limits = f"{LONGEST_TEXT // 10**6} million characters or {MOST_LINES} lines"
+        raise ValueError(f"it has over {limits}. Split it up.")
+    lines = _Scanner(_normalised(text), report).scan().split("\n")
     numbers = list(accumulate((1 + line.count(_NEWLINE) for line in lines), initial=1))
     _protect_table_bars(lines, numbers, report)
     return Source(lines, numbers, pasted)
@@ -77,11 +82,12 @@ def restored(text: str) -> str:
     return text.replace(_NEWLINE, "\n").replace(_BAR, "|")
 
 
-def _with_typing_fixed(text: str) -> str:
+def _normalised(text: str) -> str:
     """Fix slips that would turn a heading or a set-up into prose."""
     text = re.sub(r"(?m)^(#+|```|~~~)[\xa0\u3000]", r"\1 ", text)
     text = re.sub(r"(?m)^(```|~~~)[ \xa0]+$", r"\1", text)
     text = re.sub(r"(?im)^(#{3,6})(?=[^\W\d])", r"\1 ", text)
+    text = re.sub(r'(?m)^( *)===[+!]? (?=")', r"\1??? tab ", text)  # a tab of MkDocs is folded
     return _INDENTED_SET_UP.sub(r" \1toml\2 \1", text)
 
 
@@ -121,7 +127,11 @@ class _Scanner:
         return passed
 
     def _comment_end(self, start: re.Match[str]) -> int:
-        closing = re.compile(_COMMENT_ENDS.get(start[0], _COMMENT_ENDS["{%"]))
+        closing = next(
+            re.compile(end)
+            for opening, end in _COMMENTS.items()
+            if re.compile(opening).match(self._text, start.start())
+        )
         if found := closing.search(self._text, start.start() + 2):
             return found.end()
         self._report.warn(self._line, "The comment", "is never closed, so it hides its step's end.")

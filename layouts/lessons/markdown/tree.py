@@ -10,6 +10,7 @@ from typing import Any
 
 from markdown_it.token import Token
 
+from layouts.lessons.labels import read_label
 from layouts.lessons.markdown.boxes import (
     Box,
     Showing,
@@ -24,10 +25,13 @@ from layouts.lessons.report import Report
 
 DEEPEST_BOX = 20
 
+# <details> and its like in Hugo, Jekyll and LaTeX. Code spans match too, so that they are skipped.
 _DETAILS = re.compile(
     r"(?<!`)(`++).{1,2000}?\1|\\<"
-    r"|(?P<start><details\b[^<>]*>|\{\{[<%] *details\b[^{}]*\}\}|\{% *details\b[^{}]*%\})"
-    r"|(?P<end></details\s*>|\{\{[<%] */details *[>%]\}\}|\{% *enddetails *%\})"
+    r"|(?P<start><details\b[^<>]*>|\{\{[<%] *details\b[^{}]*\}\}|\{% *details\b[^{}]*%\}"
+    r"|\\begin\{(?:solution|answer)\})"
+    r"|(?P<end></details\s*>|\{\{[<%] */details *[>%]\}\}|\{% *enddetails *%\}"
+    r"|\\end\{(?:solution|answer)\})"
     r"|<summary\b[^<>]*>(?P<summary>.{0,2000}?)(?:</summary\s*>|\Z)|(?P<stray></summary\s*>)",
     re.IGNORECASE | re.DOTALL,
 )
@@ -114,9 +118,9 @@ class _BoxBuilder:
         if block.box and block.kind == "box_start":
             # {solution-start} and {solution-end} are each an empty box, around the real content.
             if re.search(r"\{\w+-start\}", block.token.info):
-                return [_marker("box_start", block.line, "-end", block.box), _ignored(block)]
+                return [_marker("box_start", block.line, "-end", block.box), _without_frame(block)]
             if re.search(r"\{\w+-end\}", block.token.info):
-                return [_marker("box_end", block.line, "-end"), _ignored(block)]
+                return [_marker("box_end", block.line, "-end"), _without_frame(block)]
         self._read_quoted_box(block)
         inner = [each for child in block.children for each in self._with_markers(child)]
         block.children = self._paired(inner, is_top=False)
@@ -190,16 +194,17 @@ class _BoxBuilder:
             tex = f"{info.partition('}')[2]}\n{rest}".strip()
             label = options.get("label") or options.get("name", "")
             return [Block("formula", block.line, re.sub(r"\n\s*\n", r"\\\\", tex), label=label)]
-        if not _LANGUAGES.fullmatch(name):
-            self._report.warn(block.line, f"The directive {{{name}}}", "is shown as code.")
+        is_code = _LANGUAGES.fullmatch(name)
+        if not is_code:
+            predicate = "is not known, so it is folded and shown as code."
+            self._report.warn(block.line, f"The directive {{{name}}}", predicate)
         elif name != "toml":
             block.text = rest
         options = {key: value.lower() for key, value in (options | chunk_options(info)).items()}
         if {options.get("echo"), options.get("include")} & {"false", "f"}:
             return []
-        if "remove-input" in options.get("tags", ""):
-            return []
-        kinds = ["folded"] * (options.get("code-fold", "false") != "false")
+        is_folded = not is_code or options.get("code-fold", "false") != "false"
+        kinds = ["folded"] if is_folded else []
         return [boxed(Box(kinds, options=options), block.line, [block])]
 
     def _paired(self, blocks: list[Block], is_top: bool) -> list[Block]:
@@ -225,7 +230,9 @@ class _BoxBuilder:
                 self._report.warn(block.line, f"The {closes}", "closes nothing.")
             else:
                 (done if closes else content).append(block)
-        continued = [] if is_top else [replace(start, children=[]) for start in starts]
+        continued = [] if is_top else [_continuation(start) for start in starts]
+        if continued and continued[-1].children == starts[-1].children:  # it has no content yet
+            starts.pop()
         while starts:
             self._close(starts, done, is_missing=is_top)
         return done + continued
@@ -257,31 +264,62 @@ class _BoxBuilder:
 
     def _finished_box(self, block: Block, box: Box) -> list[Block]:
         if not box.is_known:
-            self._report.warn(block.line, f"The ::: {box.kinds[0]}", "is shown as plain text.")
+            self._report.warn(
+                block.line, f"The ::: {box.kinds[0]}", "is not known, so it is folded."
+            )
         if {"figure", "image"} & set(box.kinds) and re.search(r"\.\w+$", box.title):
             alt = re.sub(r"[][]", "", box.options.get("alt", ""))
             block.children.insert(0, Block("paragraph", block.line, f"![{alt}](<{box.title}>)"))
             box.title = ""
         elif {"only", "grid", "div", "container"} & set(box.kinds):
             box.options["class"], box.title = box.title, ""
-        first = block.children[0] if block.children else None
-        is_titled = first and first.kind in ("summary", "heading") and not box.title
-        if first and is_titled and box.showing != Showing.PLAIN:
+        if block.children and not box.title and _is_title(block.children[0], box):
             box.title = block.children.pop(0).text
+        if box.showing == Showing.FOLDED and not block.children:
+            self._report.warn(block.line, "The folded part", "is empty. Is its text outside it?")
         block.label = box.label or block.label
         if box.showing == Showing.REMOVED:
             return []
         if box.showing != Showing.PLAIN:
             return [block]
-        for child in block.children:
-            if child.kind == "heading" and "panel-tabset" in box.kinds:  # a tab is not a step
-                child.token.tag, child.token.markup = "h3", "###"
+        if "panel-tabset" in box.kinds:
+            return _tabs(block.children)
         if block.children and block.label:
             block.children[-1].label = block.label
         return block.children
 
 
-def _ignored(block: Block) -> Block:
+def _continuation(start: Block) -> Block:
+    """The marker that opens a box again, after the list item or quotation in which it began."""
+    return replace(start, children=[child for child in start.children if child.kind == "summary"])
+
+
+def _is_title(first: Block, box: Box) -> bool:
+    """Whether a box's first block is its title. In most folded boxes, a heading is hidden too."""
+    if first.kind != "heading":
+        return first.kind == "summary"
+    if box.showing == Showing.FOLDED and "collapse" not in box.options:
+        label = read_label(first.text, is_heading=True)
+        return label is not None and not label.rest
+    return box.showing != Showing.PLAIN
+
+
+def _tabs(blocks: list[Block]) -> list[Block]:
+    """Quarto's tabs, each of which starts with a heading. All but the first are folded."""
+    level = next((block.token.tag for block in blocks if block.kind == "heading"), None)
+    tabs: list[Block] = []
+    current = tabs
+    for block in blocks:
+        if block.kind == "heading" and block.token.tag == level:
+            box = Box(["callout" if current is tabs else "folded"], block.text)
+            current = []
+            tabs.append(boxed(box, block.line, current))
+        else:
+            current.append(block)
+    return tabs
+
+
+def _without_frame(block: Block) -> Block:
     return replace(block, box=read_box("div"))
 
 

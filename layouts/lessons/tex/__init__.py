@@ -4,6 +4,7 @@ The math-core package does the conversion. Before it, a formula passes through `
 `numbering` and `rewriting`, in that order.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -13,6 +14,8 @@ from layouts.lessons.tex.rewriting import Rewriter
 from layouts.lessons.tex.tokens import TexError, tokenize
 
 LONGEST_FORMULA = 20_000  # characters
+
+_BOOKDOWN_LABEL = re.compile(r"\(\\#(eq:[\w/-]+)\)")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Typesetter:
         try:
             if len(source) > LONGEST_FORMULA:
                 raise TexError("It is too long.")
+            source = _BOOKDOWN_LABEL.sub(r"\\label{\1}", source)
             tokens = self._macros.expand(tokenize(source))
             return Formula(display, self._numbering.number(tokens, display, label))
         except TexError as error:

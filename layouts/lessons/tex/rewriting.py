@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Mapping
+from functools import lru_cache
 from html import escape
 
 from layouts.lessons.tex.converter import DEEPEST, can_convert, convert
@@ -33,6 +34,8 @@ class Rewriter:
 
     def mathml(self, tokens: list[str], display: bool) -> str:
         self._display = display
+        if not any(token.startswith((r"\begin", r"\cases")) for token in tokens):
+            tokens = [token for token in tokens if token != "\\\\"]  # as MathJax does, outside rows
         mathml = convert(self._maths(tokens), display)
         return _INSERT.sub(lambda found: "".join(self._inserts[int(found[1]) :][:1]), mathml)
 
@@ -50,8 +53,10 @@ class Rewriter:
                 bar = self._command(token.removesuffix("withdelims"), stream)
                 pieces = [rf"\left{left} {{", *pieces, bar]
                 closing = rf"}}\right{right} {closing}"
+            elif token[0] == "\\":
+                pieces.append(self._command(token, stream))
             else:
-                pieces.append(self._command(token, stream) if token[0] == "\\" else token)
+                pieces.append(token if token.isascii() else _symbol(token))
         self._depth -= 1
         return joined(pieces) + closing
 
@@ -96,6 +101,10 @@ class Rewriter:
                 if self._display and stream.peek() in ("_", "^"):
                     stream.push([r"\limits"])
                 return rf"\mathop{{{operator}}}"
+            case "not":
+                negated = self._maths(stream.argument())
+                whole = rf"\not {negated} "
+                return whole if can_convert(whole) else rf"/\hspace{{-0.5em}}{negated} "
             case "cases":
                 return self._cases(stream.argument())
             case "color" | "textcolor":
@@ -172,6 +181,12 @@ class Rewriter:
                 pieces += [f"{style}{{{joined(words)}}}" * bool(words), maths]
                 words = []
         return f"{{{joined(pieces)}}}"
+
+
+@lru_cache(maxsize=1000)
+def _symbol(character: str) -> str:
+    """A character outside ASCII, as text if math-core has no such symbol."""
+    return character if can_convert(character) else rf"\text{{{character}}}"
 
 
 def _length(stream: TokenStream) -> str:

@@ -33,11 +33,12 @@ def joined(tokens: Iterable[str]) -> str:
 
 
 def split(tokens: list[str], separators: tuple[str, ...]) -> list[list[str]]:
-    """Split at the separators that are outside all braces and environments."""
+    """Split at the separators that are outside all braces, brackets and environments."""
     parts: list[list[str]] = [[]]
     depth = 0
     for token in tokens:
-        depth += token.startswith(("{", r"\begin{")) - token.startswith(("}", r"\end{"))
+        depth += token in ("{", r"\left") or token.startswith(r"\begin{")
+        depth -= token in ("}", r"\right") or token.startswith(r"\end{")
         if depth == 0 and token in separators:
             parts.append([])
         else:
