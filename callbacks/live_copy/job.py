@@ -1,9 +1,10 @@
 """A copy on a server's workers: one job plans it, and short ones then make its pictures."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import msgspec
 
@@ -13,8 +14,6 @@ from callbacks.live_copy.planning import Cost, plan
 from callbacks.live_copy.rendering import PictureRequest, packed
 from callbacks.update.result_source import ResultSource
 from callbacks.version import CODE_VERSION
-
-COPY_KEY = "copy"  # begins the key of every job of a live copy
 
 
 class Planning(msgspec.Struct, tag=True):
@@ -30,9 +29,26 @@ class Batch(msgspec.Struct, tag=True):
     orders: list[PictureRequest]
 
 
-def key_of(work: Planning | Batch) -> str:
+class JobKey(NamedTuple):
+    """The name of a copy's job in the queue, and of its result in the store."""
+
+    copy: str  # the digest of the copy's Planning
+    number: int  # its place among the copy's jobs
+    work: str  # the digest of its own Planning or Batch
+
+    def __str__(self) -> str:
+        return f"copy_{self.copy}_{self.number}_{self.work}"
+
+    @classmethod
+    def parse(cls, key: str) -> Self | None:
+        """None if the key is that of another kind of job."""
+        found = re.fullmatch(r"copy_(\w+)_(\d+)_(\w+)", key)
+        return cls(found[1], int(found[2]), found[3]) if found else None
+
+
+def digest(work: Planning | Batch) -> str:
     text = msgspec.json.encode([CODE_VERSION, work], order="sorted")
-    return COPY_KEY + hashlib.sha256(text).hexdigest()[:32]
+    return hashlib.sha256(text).hexdigest()[:32]
 
 
 def run_copy_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> bytes | str:

@@ -1,8 +1,10 @@
-"""The route for Export → Live copy. The page asks until it is given the file, or gives up.
+"""The route for Export → Live copy. The page polls it until it gets the file, or a refusal.
 
-Nothing is kept between requests: each sees in the store which job comes next.
+The route keeps no state: each poll sees in the store which of the copy's jobs comes next. So pages
+that export the same copy share its jobs.
 """
 
+import io
 import math
 import re
 from pathlib import Path
@@ -14,110 +16,119 @@ import msgspec
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.queue import QueueFullError, Subscription
 from callbacks.live_copy.html import html_of, room_for_pictures
-from callbacks.live_copy.job import COPY_KEY, Batch, Planning, key_of
+from callbacks.live_copy.job import Batch, JobKey, Planning, digest
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
 from callbacks.live_copy.planning import Cost, Plan, total
 from callbacks.live_copy.rendering import collect, orders_of
 from callbacks.storage.encoding import DamagedResultError, unpack
 
-# In units of a job's time limit. A batch is short, so that the class gets its worker back often.
+# In units of a job's time limit. A batch is short, so that other pages soon get its worker back.
 _MOST_WORK, _BATCH_WORK = 4, 0.1
 _ALLOWS_MORE = "The command hjb-explorer export allows more work than this server does."
 _ONE_AT_A_TIME = "The server is making another live copy. Try again in a minute."
+_DOES_NOT_FIT = (
+    "The server's store dropped the first pictures before the last were made. Reduce nx and nr, "
+    "have HJB_CACHE_MB raised, or use the command hjb-explorer export, which needs no store."
+)
 
 
 def copy_route(manager: QueueManager, lessons_dir: Path | None) -> flask.Blueprint:
     routes = flask.Blueprint("copies", __name__)
 
-    @routes.post("/_copy/<asker>")
-    def make(asker: str) -> flask.Response:
-        """202 with the share that is done, and at last the file."""
+    @routes.post("/_copy/<export_id>")
+    def poll(export_id: str) -> flask.Response:
+        """Answers 202 with the fraction that is done, and at last 200 with the file."""
         outline = outline_of(flask.request.query_string.decode(errors="replace"), lessons_dir)
-        return _advance(_Jobs(manager, _checked(asker)), outline, manager.job_seconds)
+        return _Export(manager, _checked(export_id), outline).advance()
 
-    @routes.delete("/_copy/<asker>")
-    def cancel(asker: str) -> tuple[str, int]:
-        manager.queue.unsubscribe_page(_checked(asker))
+    @routes.delete("/_copy/<export_id>")
+    def cancel(export_id: str) -> tuple[str, int]:
+        manager.queue.unsubscribe_page(_checked(export_id))
         return "", 204
 
     @routes.errorhandler(CopyError)
     @routes.errorhandler(QueueFullError)
     def refuse(error: Exception) -> flask.Response:
-        manager.queue.unsubscribe_page((flask.request.view_args or {})["asker"])
+        manager.queue.unsubscribe_page((flask.request.view_args or {})["export_id"])
         words = f"{error} {_ALLOWS_MORE}" if "processor time" in str(error) else str(error)
         return flask.Response(words, 409, mimetype="text/plain")
 
     return routes
 
 
-def _checked(asker: str) -> str:
-    return asker if re.fullmatch(r"[0-9a-f]{16,32}", asker) else flask.abort(404)
+def _checked(export_id: str) -> str:
+    return export_id if re.fullmatch(r"[0-9a-f]{16,32}", export_id) else flask.abort(404)
 
 
-class _Jobs:
-    """Those of one asker, who wants one at a time."""
+class _Export:
+    """One poll of one page's export. Job 0 plans the copy, and the others are its batches."""
 
-    def __init__(self, manager: QueueManager, asker: str) -> None:
-        self._manager, self._queue, self._asker = manager, manager.queue, asker
+    def __init__(self, manager: QueueManager, export_id: str, outline: Outline) -> None:
+        self._manager, self._id, self._outline = manager, export_id, outline
+        limit = Cost(room_for_pictures(outline), _MOST_WORK * manager.job_seconds)
+        self._planning = Planning(outline.set_ups, limit)
+        self._copy = digest(self._planning)
+        # Read before the store is: every job before a wanted one has then surely been stored.
+        self._wanted = [key for key in map(JobKey.parse, manager.queue.wanted()) if key]
 
-    def is_done(self, work: Planning | Batch) -> bool:
-        return self._queue.store.has(key_of(work))
+    def advance(self) -> flask.Response:
+        plans = self._result(0, self._planning, list[Plan])
+        if plans is None:
+            return _unfinished(self._follow(0, self._planning))
+        orders = orders_of(plans)
+        batch_seconds = _BATCH_WORK * self._manager.job_seconds
+        count = min(math.ceil(total(plans).seconds / batch_seconds), len(orders))
+        # Interleaved, so that each batch has its share of the costly stops.
+        batches = {first + 1: Batch(orders[first::count]) for first in range(count)}
 
-    def result(self, work: Planning | Batch, kind: Any) -> Any:
-        """None if it has yet to be made, or made again."""
+        def wait_for(number: int) -> flask.Response:
+            return _unfinished((number - 1 + self._follow(number, batches[number])) / count)
+
+        for number, batch in batches.items():  # no batch is loaded until all are there
+            if not self._manager.queue.store.has(self._key(number, batch)):
+                return wait_for(number)
+        pictures = [b""] * len(orders)
+        for number, batch in batches.items():
+            if (made := self._result(number, batch, list[bytes])) is None:
+                return wait_for(number)
+            pictures[number - 1 :: count] = made
+        self._manager.queue.unsubscribe_page(self._id)
+        html = html_of(self._outline, collect(plans, pictures, self._planning.limit.size))
+        name = file_name(self._outline)
+        return flask.send_file(
+            io.BytesIO(html), "application/octet-stream", as_attachment=True, download_name=name
+        )
+
+    def _key(self, number: int, work: Planning | Batch) -> str:
+        return str(JobKey(self._copy, number, digest(work)))
+
+    def _result(self, number: int, work: Planning | Batch, result_type: Any) -> Any:
+        """A job's stored result, or None if that is missing or damaged."""
         try:
-            result = unpack(self._queue.store.load(key_of(work)) or b"")
+            result = unpack(self._manager.queue.store.load(self._key(number, work)) or b"")
         except DamagedResultError:
             return None
         if isinstance(result, str):
             raise CopyError(result)
-        return msgspec.json.decode(result, type=kind)
+        return msgspec.json.decode(result, type=result_type)
 
-    def follow(self, work: Planning | Batch) -> float:
-        """Start its job or keep that wanted, and return how far it is."""
-        request = Subscription(self._asker, key_of(work), "0")
-        if (job := self._manager.poll(request)) is None:
-            self._start(request, work)
+    def _follow(self, number: int, work: Planning | Batch) -> float:
+        """Start a job, or renew the subscription to it. Returns the fraction that is done."""
+        subscription = Subscription(self._id, self._key(number, work), "0")
+        if (job := self._manager.poll(subscription)) is None:
+            self._check_may_start(number)
+            self._manager.submit(subscription, "copy", msgspec.to_builtins(work))
             return 0
         if job["phase"] == "failed":
             raise CopyError(job["message"])
         return (job.get("progress") or {}).get("fraction", 0)
 
-    def _start(self, request: Subscription, work: Planning | Batch) -> None:
-        """Copies must not take every worker from the class."""
-        self.end()
-        if any(key.startswith(COPY_KEY) for key in self._queue.wanted() - {request.key}):
+    def _check_may_start(self, number: int) -> None:
+        under_way = [key.number for key in self._wanted if key.copy == self._copy]
+        if self._wanted and not under_way:  # copies must not take every worker
             raise CopyError(_ONE_AT_A_TIME)
-        self._manager.submit(request, "copy", msgspec.to_builtins(work))
-
-    def end(self) -> None:
-        self._queue.unsubscribe_page(self._asker)
-
-
-def _advance(jobs: _Jobs, outline: Outline, job_seconds: float) -> flask.Response:
-    room = room_for_pictures(outline)
-    planning = Planning(outline.set_ups, Cost(room, _MOST_WORK * job_seconds))
-    plans = jobs.result(planning, list[Plan])
-    if plans is None:
-        return _unfinished(jobs.follow(planning))
-    orders = orders_of(plans)
-    count = min(math.ceil(total(plans).seconds / (_BATCH_WORK * job_seconds)), len(orders))
-    # Dealt out in turn, so that each has its share of the costly stops.
-    batches = [Batch(orders[number::count]) for number in range(count)]
-    missing = next((n for n, batch in enumerate(batches) if not jobs.is_done(batch)), None)
-    pictures = [b""] * len(orders)
-    for number, batch in enumerate(batches if missing is None else []):
-        if (made := jobs.result(batch, list[bytes])) is None:
-            missing = number
-            break
-        pictures[number::count] = made
-    if missing is not None:
-        return _unfinished((missing + jobs.follow(batches[missing])) / count)
-    jobs.end()
-    html = html_of(outline, collect(plans, pictures, room))
-    name = file_name(outline).encode("ascii", "replace").decode().replace("?", "_")
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return flask.Response(html, headers=headers, mimetype="application/octet-stream")
+        if number < max(under_way, default=0):  # it was done before, so this could go on for ever
+            raise CopyError(_DOES_NOT_FIT)
 
 
 def _unfinished(fraction: float) -> flask.Response:

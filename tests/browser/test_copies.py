@@ -4,6 +4,7 @@ import itertools
 import re
 import subprocess
 import sys
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from callbacks.live_copy import command
 from solver import Scenario, load, solve
 from solver.version import VERSION
 from tests.browser.explorer import Explorer
-from tests.harness.servers import ROOT, wait_for
+from tests.harness.servers import ROOT, Server, wait_for
 from tests.scenarios import DEFAULT
 from tests.server.steps import wait_until_idle
 
@@ -281,3 +282,14 @@ def test_the_page_copies_the_sliders_that_were_moved_and_can_cancel(visit, offli
     expect(copy[".control:visible"]).to_have_count(1)
     copy.thumb("impact").press("End")
     copy.expect_heights("w", solve(moved.replace(impact=1)).w[-1])
+
+
+@pytest.mark.full
+def test_a_lessons_copy_downloads_under_its_own_name(visit, tmp_path):
+    lesson = "# 一\n## 二\n```toml\nnx = 11\nsliders = 'boundary'\n```"
+    (tmp_path / "第一课.md").write_text(lesson, encoding="utf-8")
+    with Server(tmp_path / "server", HJB_LESSONS_DIR=str(tmp_path), HJB_WORKERS="1") as server:
+        explorer = visit(urlencode({"lesson": "第一课"}), server.ready().url, webgl=False)
+        download = explorer.download(lambda: explorer.choose("export", "Live copy"))
+        assert download.suggested_filename == "第一课.html"
+        explorer.page.goto("about:blank")  # or it would report the server's end

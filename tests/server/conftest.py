@@ -47,7 +47,7 @@ class Stalled:
 
     def __init__(self, folder):
         self.seconds, self._messages, ticks = 0.0, [], itertools.count()
-        store = DiskStore(folder, 10**9)
+        self.store = store = DiskStore(folder, 10**9)
         store.now = lambda: self.seconds + 1e-9 * next(ticks)
         pool = SimpleNamespace(state="ready", submit=self._messages.append)
         self._manager = manager.LocalManager(store, pool, job_seconds=90)

@@ -1,5 +1,6 @@
 """A live copy keeps within the server's limits."""
 
+import itertools
 import json
 import re
 import signal
@@ -8,10 +9,14 @@ from base64 import b64decode
 
 import pytest
 
+from callbacks.live_copy import job
+from callbacks.routes import live_copy
 from tests.harness.client import Client
 from tests.harness.codec import unpack_picture
 from tests.harness.servers import Service, has_ended, wait_for
 from tests.server.steps import copy_of, wait_until_idle
+
+FEW_PICTURES = "v=1&nx=11&nr=11&embed=w&sliders=boundary"
 
 
 @pytest.mark.full
@@ -34,6 +39,34 @@ def test_one_copy_is_made_at_a_time_and_a_cancelled_one_makes_way(server):
     http.delete(f"{server.url}_copy/{first}")
     assert copy_of(server.url, "v=1&nx=11&nr=11").text.startswith("<!DOCTYPE html>")
     wait_until_idle(server)
+
+
+def poll(app, export_id, query=FEW_PICTURES):
+    return Client(app.url).http.post(f"{app.url}_copy/{export_id * 16}?{query}")
+
+
+def test_two_exports_of_one_copy_share_its_jobs(stalled, monkeypatch):
+    monkeypatch.setattr(live_copy, "_BATCH_WORK", 1e-9)  # a batch for each picture
+    ran = []
+    monkeypatch.setattr(job, "packed", lambda request, _: ran.append(request[1]) or b"")
+    # Each page in turn is the first to find a job done, while the other still subscribes to it.
+    for order in itertools.islice(itertools.cycle(("ab", "ba")), 100):
+        first, second = (poll(stalled, export_id) for export_id in order)
+        if first.status_code != 202:
+            break
+        assert second.status_code == 202, second.text
+        assert "another live copy" in poll(stalled, "c", "v=1&nx=13").text
+        stalled.work()
+    assert (first.status_code, second.status_code) == (200, 200) and first.text == second.text
+    assert len(ran) == len(set(map(str, ran))) > 3
+
+
+@pytest.mark.full
+def test_a_copy_that_outgrows_the_store_is_refused_and_a_smaller_one_is_made(start):
+    server = start(HJB_CACHE_MB="1", HJB_JOB_SECONDS="10")
+    refused = copy_of(server.url, "v=1&sliders=volatility")
+    assert refused.status_code == 409 and "HJB_CACHE_MB" in refused.text
+    assert copy_of(server.url, FEW_PICTURES).status_code == 200
 
 
 @pytest.mark.full
