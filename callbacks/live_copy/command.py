@@ -8,10 +8,10 @@ from urllib.parse import urlencode
 
 from tqdm import tqdm
 
-from callbacks.live_copy.html import html_of, room_for_pictures, styles
+from callbacks.live_copy.html import html_of, picture_size_limit, styles
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
-from callbacks.live_copy.planning import Cost, plan
-from callbacks.live_copy.rendering import collect, orders_of, packed
+from callbacks.live_copy.pictures import packed_picture
+from callbacks.live_copy.planning import Resources, fit_pictures, picture_requests, plan_pictures
 from layouts.export.live_copy import document, site_index
 from layouts.lessons import read_lessons
 from layouts.lessons.lesson import Lesson
@@ -41,11 +41,11 @@ def export(arguments: list[str], lessons_dir: Path | None) -> int:
                 return _write_site(options.out, lessons_dir, pool)
             _write_copy(outline_of(options.link, lessons_dir), options.out, pool)
     except CopyError as error:
-        return _complain(str(error))
+        return _report(str(error))
     except OSError as error:
-        return _complain(f"{options.out} was not written: {error.strerror or error}.")
+        return _report(f"{options.out} was not written: {error.strerror or error}.")
     except KeyboardInterrupt:
-        return _complain("Interrupted.", 130)
+        return _report("Interrupted.", 130)
     return 0
 
 
@@ -53,12 +53,12 @@ def _write_copy(outline: Outline, path: Path, pool: Executor, in_site: bool = Fa
     if path.is_dir():
         raise CopyError(f"{path} is a folder. Name a file, such as {path / file_name(outline)}.")
     _check_writable(path)
-    room = room_for_pictures(outline)
-    plans = plan(outline.set_ups, Cost(room, MOST_SECONDS))
-    orders = orders_of(plans)
-    pictures = interruptible_map(pool, packed, orders)
-    bar = tqdm(pictures, path.name, len(orders), leave=False, unit=" pictures", disable=None)
-    set_ups = collect(plans, list(bar), room)
+    size_limit = picture_size_limit(outline)
+    plans = plan_pictures(outline.set_ups, Resources(size_limit, MOST_SECONDS))
+    requests = picture_requests(plans)
+    pictures = interruptible_map(pool, packed_picture, requests)
+    bar = tqdm(pictures, path.name, len(requests), leave=False, unit=" pictures", disable=None)
+    set_ups = fit_pictures(plans, list(bar), size_limit)
     with replaced_whole(path) as file:
         size = file.write(html_of(outline, set_ups, in_site))
     print(f"{path}: {size / 1e6:.1f} MB")
@@ -69,9 +69,9 @@ def _write_copy(outline: Outline, path: Path, pool: Executor, in_site: bool = Fa
             else f"{name} is left out, as it does not apply"
             for name in asked.sliders
         ]
-        print(f"  {asked.place}{', '.join(parts) or 'no parameter has a slider'}")
+        print(f"  {asked.prefix}{', '.join(parts) or 'no parameter has a slider'}")
     for warning in outline.lesson.warnings if outline.lesson else ():
-        _complain(f"{path.name}: {warning}")
+        _report(f"{path.name}: {warning}")
 
 
 def _check_writable(path: Path) -> None:
@@ -95,13 +95,13 @@ def _write_site(folder: Path, lessons_dir: Path | None, pool: Executor) -> int:
             _write_copy(outline, folder / page, pool, in_site=True)
             pages[page] = lesson
         except CopyError as error:
-            status = _complain(f"The lesson {name!r} is left out. {error}")
+            status = _report(f"The lesson {name!r} is left out. {error}")
     with replaced_whole(folder / "index.html") as file:
         file.write(document("Lessons", styles(), site_index(pages)).encode())
     print(f"{folder / 'index.html'}: {len(pages)} lessons")
     return status
 
 
-def _complain(words: str, status: int = 1) -> int:
-    print(f"hjb-explorer: {words}", file=sys.stderr)
+def _report(message: str, status: int = 1) -> int:
+    print(f"hjb-explorer: {message}", file=sys.stderr)
     return status

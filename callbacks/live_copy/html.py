@@ -29,7 +29,7 @@ _LONGEST_ELEMENT = 100_000
 _LICENCE_COMMENT = re.compile(r"\A/\*\*.*?\*/|^/\*!.*?\*/$", re.DOTALL | re.MULTILINE)
 
 
-def room_for_pictures(outline: Outline) -> float:
+def picture_size_limit(outline: Outline) -> float:
     """The bytes left for packed pictures. Raises CopyError if a lesson's images leave none."""
     largest = LARGEST_LESSON_COPY if outline.lesson else LARGEST_VIEW_COPY
     # The images are first measured on disk, since loading too many could exhaust the memory.
@@ -55,7 +55,7 @@ def html_of(outline: Outline, set_ups: list[CopiedSetUp], in_site: bool = False)
     )
     title = outline.lesson.title if outline.lesson else _title_of(outline.set_ups[0].scenario)
     scenarios = {
-        f"{each.place}{describing_name(each.scenario)}": each.scenario for each in outline.set_ups
+        f"{each.prefix}{describing_name(each.scenario)}": each.scenario for each in outline.set_ups
     }
     sliders = {name for set_up in set_ups for name in set_up.stops}
     body = [

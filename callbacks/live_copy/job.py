@@ -10,23 +10,23 @@ import msgspec
 
 from callbacks.jobs.task import compute_task
 from callbacks.live_copy.outline import CopyError, SetUp
-from callbacks.live_copy.planning import Cost, plan
-from callbacks.live_copy.rendering import PictureRequest, packed
+from callbacks.live_copy.pictures import PictureRequest, packed_picture
+from callbacks.live_copy.planning import Resources, plan_pictures
 from callbacks.update.result_source import ResultSource
 from callbacks.version import CODE_VERSION
 
 
 class Planning(msgspec.Struct, tag=True):
-    """Its result is a list of plans. It holds set-ups, since a worker may lack the lesson."""
+    """The job that chooses the stops. It is sent set-ups, as a worker may lack the lesson file."""
 
     set_ups: list[SetUp]
-    limit: Cost
+    limit: Resources
 
 
 class Batch(msgspec.Struct, tag=True):
-    """Its result is a list of packed pictures."""
+    """A job that makes some of the pictures."""
 
-    orders: list[PictureRequest]
+    requests: list[PictureRequest]
 
 
 class JobKey(NamedTuple):
@@ -52,7 +52,7 @@ def digest(work: Planning | Batch) -> str:
 
 
 def run_copy_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -> bytes | str:
-    """The result's JSON, or the words of a refusal."""
+    """Returns the plans or the packed pictures as JSON, or the text of a refusal."""
     work = msgspec.convert(request, Planning | Batch)
     fraction = 0.0
 
@@ -62,12 +62,12 @@ def run_copy_job(set_progress: Callable[[Any], None], request: dict[str, Any]) -
 
     try:
         if isinstance(work, Planning):
-            return msgspec.json.encode(plan(work.set_ups, work.limit, report))
+            return msgspec.json.encode(plan_pictures(work.set_ups, work.limit, report))
         source = ResultSource(compute=partial(compute_task, on_progress=report))
         pictures = []
-        for order in work.orders:
-            pictures.append(packed(order, source))
-            fraction = len(pictures) / len(work.orders)
+        for picture_request in work.requests:
+            pictures.append(packed_picture(picture_request, source))
+            fraction = len(pictures) / len(work.requests)
             report()
         return msgspec.json.encode(pictures)
     except CopyError as refusal:

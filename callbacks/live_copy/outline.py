@@ -25,27 +25,29 @@ class CopyError(ValueError):
 
 
 class SetUp(Struct):
-    """A link's settings, or a step's."""
+    """The starting values and the sliders of a link, or of a lesson's step."""
 
     settings: Settings
     sliders: list[str]
-    place: str = ""  # such as "Step 2: ", to begin a message with
-    shows_aversion: bool = False  # the small plot, with no points to drag
+    prefix: str = ""  # begins a message about it, such as "Step 2: "
+    shows_aversion: bool = False  # whether it shows the small plot of risk aversion
 
     @property
     def scenario(self) -> Scenario:
         form = read_form(self.settings.form)
         if form.scenario is None:
-            raise CopyError(self.place + " ".join(form.errors.values()))
+            raise CopyError(self.prefix + " ".join(form.errors.values()))
         return form.scenario
 
 
 @dataclass(frozen=True)
 class Outline:
+    """All that a copy will hold, but for its pictures."""
+
     set_ups: list[SetUp]
     page: dict[str, str]  # the page options that it opens with
     lesson: Lesson | None = None
-    set_up_of_step: tuple[int, ...] = ()
+    set_up_of_step: tuple[int, ...] = ()  # for each step, an index into `set_ups`
 
 
 def outline_of(link: str, lessons_dir: Path | None = None) -> Outline:
@@ -59,12 +61,13 @@ def outline_of(link: str, lessons_dir: Path | None = None) -> Outline:
     named = page["sliders"].split(",") if "sliders" in page else []
     if "lesson" in page and "embed" not in page:
         return _of_lesson(settings, named, lessons_dir)
-    sliders = _movable(named)
+    sliders = _with_sliders(named)
     if len(sliders) > MOST_SLIDERS:
         problem = f"A copy has at most {MOST_SLIDERS} sliders, and this link names {len(sliders)}."
         raise CopyError(f"{problem} Name fewer.")
-    set_up = SetUp(_only(settings, "embed", "focus"), sliders, "", AVERSION_PLOT in named)
-    return Outline([set_up], _some(page, "present"))
+    start = _with_page_options(settings, "embed", "focus")
+    set_up = SetUp(start, sliders, shows_aversion=AVERSION_PLOT in named)
+    return Outline([set_up], _subset(page, "present"))
 
 
 def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -> Outline:
@@ -75,26 +78,26 @@ def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -
     set_ups: list[SetUp] = []
     set_up_of_step = []
     for number, step in enumerate(lesson.steps, 1):
-        if step.scenario or not set_ups:  # otherwise it goes on with the last one
-            settings, _ = load(LoadLesson(name, number), _only(linked), lessons_dir)
+        if step.scenario or not set_ups:  # otherwise the step keeps the previous set-up
+            settings, _ = load(LoadLesson(name, number), _with_page_options(linked), lessons_dir)
             named = step.sliders or sliders
-            movable = _movable(named)[:MOST_SLIDERS]
-            set_ups.append(SetUp(settings, movable, f"Step {number}: ", AVERSION_PLOT in named))
+            kept = _with_sliders(named)[:MOST_SLIDERS]
+            set_ups.append(SetUp(settings, kept, f"Step {number}: ", AVERSION_PLOT in named))
         set_up_of_step.append(len(set_ups) - 1)
-    page = _some(linked.page, "lesson", "step", "present")
+    page = _subset(linked.page, "lesson", "step", "present")
     return Outline(set_ups, page, lesson, tuple(set_up_of_step))
 
 
-def _movable(names: Iterable[str]) -> list[str]:
-    """Those with a slider or buttons. A value that can only be typed stays as it is."""
+def _with_sliders(names: Iterable[str]) -> list[str]:
+    """The parameters that have a slider or buttons. One that can only be typed is left out."""
     return [n for n in dict.fromkeys(names) if PARAMETERS[n].stops or PARAMETERS[n].choices]
 
 
-def _only(settings: Settings, *options: str) -> Settings:
-    return structs.replace(settings, page=_some(settings.page, *options))
+def _with_page_options(settings: Settings, *options: str) -> Settings:
+    return structs.replace(settings, page=_subset(settings.page, *options))
 
 
-def _some(page: dict[str, str], *options: str) -> dict[str, str]:
+def _subset(page: dict[str, str], *options: str) -> dict[str, str]:
     return {name: text for name, text in page.items() if name in options}
 
 

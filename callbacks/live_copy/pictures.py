@@ -1,10 +1,12 @@
-"""A copy's pictures: the server's own replies, without the offers that a copy cannot keep."""
+"""A copy's pictures: the server's own replies, without the fixes and tabs that need a server."""
 
 from collections.abc import Mapping
+from functools import cache
 
 from msgspec import structs
 
 from callbacks.live_copy.outline import CopyError, SetUp
+from callbacks.prefetch.codec import pack_picture
 from callbacks.prefetch.pictures import picture_of
 from callbacks.update.result_source import ResultSource
 from layouts.inputs.form import read_form
@@ -12,12 +14,14 @@ from layouts.inputs.view_options import View
 from layouts.messages import Reply, Request, Settings, Texts
 from solver.model.catalogue import PARAMETERS
 
+PictureRequest = tuple[SetUp, Texts]  # a set-up, and the stop of each of its sliders
 
-def settings_at(set_up: SetUp, moves: Mapping[str, str]) -> tuple[Settings, Texts]:
-    """After moving these sliders one by one, and the notes on values that gave way to them."""
+
+def settings_at(set_up: SetUp, position: Mapping[str, str]) -> tuple[Settings, Texts]:
+    """The settings after moving each slider in turn, and notes on other values that moved."""
     form, view = set_up.settings.form, set_up.settings.view
     notes: Texts = {}
-    for name, stop in moves.items():
+    for name, stop in position.items():
         if name in View.parameters():
             view = view | {name: stop}
         elif stop != set_up.settings.form[name]:
@@ -27,38 +31,49 @@ def settings_at(set_up: SetUp, moves: Mapping[str, str]) -> tuple[Settings, Text
     return structs.replace(set_up.settings, form=form, view=view), notes
 
 
-def picture_at(set_up: SetUp, moves: Mapping[str, str], supply: ResultSource) -> Reply:
-    settings, notes = settings_at(set_up, moves)
-    reply = picture_of(Request(settings, charts=True), source=supply)
+def picture_at(set_up: SetUp, position: Mapping[str, str], source: ResultSource) -> Reply:
+    settings, notes = settings_at(set_up, position)
+    reply = picture_of(Request(settings, charts=True), source=source)
     if reply.fault or not reply.controls:
-        raise CopyError(f"{set_up.place}{reply.fault.text if reply.fault else ''}")
+        raise CopyError(f"{set_up.prefix}{reply.fault.text if reply.fault else ''}")
     controls = reply.controls
     controls.shown = [name for name in set_up.sliders if name in controls.shown]
-    moved = [n for n in controls.shown if moves.get(n) not in (None, set_up.settings.form[n])]
-    for name in (moved or controls.shown)[-1:]:
-        controls.errors = _by_controls(controls.errors, controls.shown, name)
-        controls.notes = _by_controls(notes, controls.shown, name)
+    moved = [n for n in controls.shown if position.get(n) not in (None, set_up.settings.form[n])]
+    if controls.shown:
+        fallback = (moved or controls.shown)[-1]
+        controls.errors = _under_shown_controls(controls.errors, controls.shown, fallback)
+        controls.notes = _under_shown_controls(notes, controls.shown, fallback)
     if not set_up.shows_aversion:
         controls.aversion = None
-    reply.query = ""  # so the page leaves its address alone
+    reply.query = ""  # so that the page does not change the file's address
     if reply.indicator:
         reply.indicator.fix = None
     if content := reply.content:
-        only = settings.page.get("embed") or settings.page.get("focus")
+        focus = settings.page.get("embed") or settings.page.get("focus")
         content.fix, content.tabs = None, []
         content.panels = {
-            name: structs.replace(drawn, click=())
-            for name, drawn in content.panels.items()
-            if not only or name in only.split(",")
+            name: structs.replace(panel, click=())
+            for name, panel in content.panels.items()
+            if not focus or name in focus.split(",")
         }
     return reply
 
 
-def _by_controls(messages: Texts, shown: list[str], stand_in: str) -> Texts:
-    """A message about a control that the copy lacks stands by one that it has."""
+def packed_picture(request: PictureRequest, source: ResultSource | None = None) -> bytes:
+    return pack_picture(picture_at(*request, source or _source_of_this_process()))
+
+
+@cache
+def _source_of_this_process() -> ResultSource:
+    """Kept between calls, because all the frames of a set-up share one run."""
+    return ResultSource()
+
+
+def _under_shown_controls(messages: Texts, shown: list[str], fallback: str) -> Texts:
+    """Show each message about a control that the copy lacks under the control `fallback`."""
     placed = {name: text for name, text in messages.items() if name in shown}
     for name, text in messages.items():
         if name not in shown:
             label = (PARAMETERS | View.parameters())[name].label
-            placed[stand_in] = f"{placed.get(stand_in, '')} {label}: {text}".strip()
+            placed[fallback] = f"{placed.get(fallback, '')} {label}: {text}".strip()
     return placed

@@ -13,12 +13,12 @@ _FAR = 2.5  # as in assets/js/state/sliders.js, which scales the page's own slid
 
 
 def is_choice(name: str) -> bool:
-    """A row of buttons, which keeps them all."""
+    """Whether the control is a row of buttons. Those are never thinned."""
     return bool(PARAMETERS[name].choices) or name == "assets"
 
 
 def all_stops(name: str, start: str) -> list[str]:
-    """Those of the page's slider, with the starting value among them."""
+    """The stops of the page's slider, with the starting value among them."""
     parameter = PARAMETERS[name]
     if parameter.choices:
         return list(parameter.choices)
@@ -29,6 +29,7 @@ def all_stops(name: str, start: str) -> list[str]:
 
 
 def _decades_off(stops: list[str], size: float) -> int:
+    """The power of ten that scales a slider to a value far beyond its ends, or else 0."""
     numbers = [float(stop) for stop in stops if stop]
     least, most = min(numbers), max(map(abs, numbers))
     if not size or least / _FAR <= size <= most * _FAR:
@@ -38,12 +39,13 @@ def _decades_off(stops: list[str], size: float) -> int:
     return math.ceil(math.log10(size / most))
 
 
-def spread(stops: list[str], count: int, start: str) -> list[str]:
-    """`count` of them, evenly spaced, except that the nearest gives its place to the start."""
+def evenly_spaced(stops: list[str], count: int, start: str) -> list[str]:
+    """`count` evenly spaced stops, of which the one nearest to `start` is replaced by it."""
     if count >= len(stops):
         return stops
-    places, own = np.linspace(0, len(stops) - 1, count).round().astype(int), stops.index(start)
-    if own not in places:
-        first = int(count > 2)  # the ends stay, if there is another to give way
-        places[first + np.abs(places[first : count - first] - own).argmin()] = own
-    return [stops[place] for place in sorted(places)]
+    indices = np.linspace(0, len(stops) - 1, count).round().astype(int)
+    of_start = stops.index(start)
+    if of_start not in indices:
+        first = int(count > 2)  # an end is replaced only if there are just two stops
+        indices[first + np.abs(indices[first : count - first] - of_start).argmin()] = of_start
+    return [stops[index] for index in sorted(indices)]

@@ -15,11 +15,16 @@ import msgspec
 
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.queue import QueueFullError, Subscription
-from callbacks.live_copy.html import html_of, room_for_pictures
+from callbacks.live_copy.html import html_of, picture_size_limit
 from callbacks.live_copy.job import Batch, JobKey, Planning, digest
 from callbacks.live_copy.outline import CopyError, Outline, file_name, outline_of
-from callbacks.live_copy.planning import Cost, Plan, total
-from callbacks.live_copy.rendering import collect, orders_of
+from callbacks.live_copy.planning import (
+    PicturePlan,
+    Resources,
+    fit_pictures,
+    picture_requests,
+    total_estimate,
+)
 from callbacks.storage.encoding import DamagedResultError, unpack
 
 # In units of a job's time limit. A batch is short, so that other pages soon get its worker back.
@@ -65,21 +70,21 @@ class _Export:
 
     def __init__(self, manager: QueueManager, export_id: str, outline: Outline) -> None:
         self._manager, self._id, self._outline = manager, export_id, outline
-        limit = Cost(room_for_pictures(outline), _MOST_WORK * manager.job_seconds)
+        limit = Resources(picture_size_limit(outline), _MOST_WORK * manager.job_seconds)
         self._planning = Planning(outline.set_ups, limit)
         self._copy = digest(self._planning)
         # Read before the store is: every job before a wanted one has then surely been stored.
         self._wanted = [key for key in map(JobKey.parse, manager.queue.wanted()) if key]
 
     def advance(self) -> flask.Response:
-        plans = self._result(0, self._planning, list[Plan])
+        plans = self._result(0, self._planning, list[PicturePlan])
         if plans is None:
             return _unfinished(self._follow(0, self._planning))
-        orders = orders_of(plans)
+        requests = picture_requests(plans)
         batch_seconds = _BATCH_WORK * self._manager.job_seconds
-        count = min(math.ceil(total(plans).seconds / batch_seconds), len(orders))
+        count = min(math.ceil(total_estimate(plans).seconds / batch_seconds), len(requests))
         # Interleaved, so that each batch has its share of the costly stops.
-        batches = {first + 1: Batch(orders[first::count]) for first in range(count)}
+        batches = {first + 1: Batch(requests[first::count]) for first in range(count)}
 
         def wait_for(number: int) -> flask.Response:
             return _unfinished((number - 1 + self._follow(number, batches[number])) / count)
@@ -87,13 +92,13 @@ class _Export:
         for number, batch in batches.items():  # no batch is loaded until all are there
             if not self._manager.queue.store.has(self._key(number, batch)):
                 return wait_for(number)
-        pictures = [b""] * len(orders)
+        pictures = [b""] * len(requests)
         for number, batch in batches.items():
             if (made := self._result(number, batch, list[bytes])) is None:
                 return wait_for(number)
             pictures[number - 1 :: count] = made
         self._manager.queue.unsubscribe_page(self._id)
-        html = html_of(self._outline, collect(plans, pictures, self._planning.limit.size))
+        html = html_of(self._outline, fit_pictures(plans, pictures, self._planning.limit.size))
         name = file_name(self._outline)
         return flask.send_file(
             io.BytesIO(html), "application/octet-stream", as_attachment=True, download_name=name

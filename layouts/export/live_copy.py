@@ -22,7 +22,7 @@ from solver.formats.files import write_scenario
 from solver.version import VERSION
 
 _MAKER = f"HJB Explorer {VERSION}"
-_NEED_A_SERVER = ("export", "lesson")  # among the buttons' actions
+_SERVER_ACTIONS = ("export", "lesson")  # buttons with these actions are left out
 _IMAGES_BLOCKED = (
     "This site blocks the images inside this live copy, so heat maps and a lesson's images are "
     "blank. Download the file, and open it in a browser."
@@ -52,30 +52,33 @@ def copy_page(
     title: str,
     scenarios: Mapping[str, Scenario],
     sliders: Collection[str],
-    notices: str,
+    licences: str,
     in_site: bool,
 ) -> str:
     def is_left_out(properties: dict[str, Any]) -> bool:
         control = properties.get("data-control", BY_THE_INDICATOR)
-        is_dead = "data-option" in properties or properties.get("data-action") in _NEED_A_SERVER
-        is_dead = is_dead or properties.get("id") == "curve-editing"
-        return is_dead or control not in (BY_THE_INDICATOR, AVERSION_PLOT, *sliders)
+        needs_server = (
+            "data-option" in properties
+            or properties.get("data-action") in _SERVER_ACTIONS
+            or properties.get("id") == "curve-editing"
+        )
+        return needs_server or control not in (BY_THE_INDICATOR, AVERSION_PLOT, *sliders)
 
     back = [html.A("All lessons", href="index.html")] if in_site else []
     menus = html.Nav([*back, *presenting_and_theme()], **attributes(aria_label="Menus"))
-    made = [html.Span(f"{title} · a live copy by {_MAKER}"), button("About", "open", "about")]
+    footer = [html.Span(f"{title} · a live copy by {_MAKER}"), button("About", "open", "about")]
     parts = [
         html.Header([html.H1(title), slot("intro"), menus]),
         notice(),
         html.P(_IMAGES_BLOCKED, id="images-blocked", className="notice", hidden=True),
         html.Div([controls(), stage(), lesson_pane()], className="body"),
-        html.Footer(made),
-        dialog("about", "About this copy", _about(scenarios, notices)),
+        html.Footer(footer),
+        dialog("about", "About this copy", _about(scenarios, licences)),
     ]
     return markup(html.Div(parts, className="app"), is_left_out)
 
 
-def _about(scenarios: Mapping[str, Scenario], notices: str) -> list[Any]:
+def _about(scenarios: Mapping[str, Scenario], licences: str) -> list[Any]:
     words = (
         f"{_MAKER} solved every picture here beforehand, and none is interpolated. The frames over "
         "time are those of the starting values. For other settings, run HJB Explorer and add a "
@@ -85,7 +88,7 @@ def _about(scenarios: Mapping[str, Scenario], notices: str) -> list[Any]:
     for name, scenario in scenarios.items():
         text = f"?{write_query(scenario)}\n\n{write_scenario(scenario)}"
         parts.append(html.Details([html.Summary(name), html.Pre(text)]))
-    return [*parts, html.Details([html.Summary("Licences of the libraries"), html.Pre(notices)])]
+    return [*parts, html.Details([html.Summary("Licences of the libraries"), html.Pre(licences)])]
 
 
 def site_index(pages: Mapping[str, Lesson]) -> str:

@@ -34,7 +34,7 @@ POLICIES = {
 DOT = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
 LESSON = r"""# Mine </script><b>x</b>
 ## One
-It costs $5 and $\xi$. <script>alert(1)</script> <!--
+It costs $5 and $\xi$. <script>alert(1)</script> `<!--`
 ![A dot](dot.svg) ![Far](https://example.org/far.png)
 ```toml
 nx = 11

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from callbacks.live_copy.costs import _TimedSource
+from callbacks.live_copy.estimates import _TimedSource
 from callbacks.update.preview import Budget
 from callbacks.update.result_source import Missing
 from layouts.views.base.spec import Task

@@ -15,10 +15,15 @@ import pytest
 from callbacks.live_copy import command
 from callbacks.live_copy.html import html_of
 from callbacks.live_copy.outline import CopyError, file_name, outline_of
-from callbacks.live_copy.pictures import picture_at, settings_at
-from callbacks.live_copy.planning import Cost, plan, total
-from callbacks.live_copy.rendering import collect, orders_of, packed
-from callbacks.live_copy.stops import all_stops, spread
+from callbacks.live_copy.pictures import packed_picture, picture_at, settings_at
+from callbacks.live_copy.planning import (
+    Resources,
+    fit_pictures,
+    picture_requests,
+    plan_pictures,
+    total_estimate,
+)
+from callbacks.live_copy.stops import all_stops, evenly_spaced
 from callbacks.prefetch.pictures import at_stop, picture_of
 from callbacks.update.result_source import ResultSource
 from layouts.inputs.form import slider_stops
@@ -29,11 +34,11 @@ from tests.harness.codec import unpack_picture
 from tests.scenarios import unpacked
 
 SMALL = "?v=1&nx=11&nr=11&embed=w"
-ROOMY = Cost(1e7, 1e3)
+ROOMY = Resources(1e7, 1e3)
 
 
 def planned(link, limit=ROOMY):
-    return plan(outline_of(link).set_ups, limit)
+    return plan_pictures(outline_of(link).set_ups, limit)
 
 
 @pytest.fixture
@@ -62,22 +67,22 @@ def test_a_slider_in_real_units_is_scaled_to_reach_its_value():
 def test_thinning_keeps_the_start_and_the_ends(count):
     stops = list("abcdefghijklmnopqrst")
     for start in stops:
-        kept = spread(stops, count, start)
+        kept = evenly_spaced(stops, count, start)
         assert start in kept and kept == sorted(set(kept)) and len(kept) == count
         assert count == 2 or {"a", "t"} <= set(kept)
 
 
 def test_every_combination_of_three_sliders_is_the_real_run_and_fits_its_room():
-    plans = planned(f"{SMALL}&drift=0.013&sliders=volatility,drift,impact", Cost(8e5, 100))
-    pictures = list(map(packed, orders_of(plans)))
-    room = 0.8 * sum(map(len, pictures))  # as if they had come out larger than foreseen
-    (copied,) = collect(plans, pictures, room)
+    plans = planned(f"{SMALL}&drift=0.013&sliders=volatility,drift,impact", Resources(8e5, 100))
+    pictures = list(map(packed_picture, picture_requests(plans)))
+    size_limit = 0.8 * sum(map(len, pictures))  # as if they had come out larger than foreseen
+    (copied,) = fit_pictures(plans, pictures, size_limit)
     blobs = [base64.b64decode(text) for text in copied.pictures]
-    assert sum(map(len, blobs)) <= room
+    assert sum(map(len, blobs)) <= size_limit
     assert all(copied.settings.form[name] in stops for name, stops in copied.stops.items())
-    for moves, blob in zip(plans[0].moves(), blobs, strict=True):
-        if "t" not in moves:
-            values = {name: float(stop) for name, stop in moves.items()}
+    for position, blob in zip(plans[0].positions(), blobs, strict=True):
+        if "t" not in position:
+            values = {name: float(stop) for name, stop in position.items()}
             w = json.loads(unpack_picture(blob))["content"]["panels"]["w"]["figure"]["data"][0]["z"]
             direct = solve(Scenario.from_values({"nx": 11, "nr": 11} | values)).w[-1]
             np.testing.assert_allclose(unpacked(w).T, direct, rtol=1e-5, atol=1e-7)
@@ -101,9 +106,9 @@ def test_a_message_about_an_absent_control_stands_by_the_slider_that_was_moved()
 
 def test_the_step_that_diverges_can_still_be_dragged_back_to_stability():
     set_ups = outline_of("?lesson=cfl").set_ups
-    (diverging,) = plans = plan(set_ups[1:2], ROOMY)
+    (diverging,) = plans = plan_pictures(set_ups[1:2], ROOMY)
     assert min(float(stop) for stop in diverging.stops["dt"] if stop) <= 0.0004
-    assert total(plans).size < 6e6
+    assert total_estimate(plans).size < 6e6
 
 
 @pytest.mark.parametrize(
@@ -126,7 +131,7 @@ def test_a_refusal_says_why_and_leaves_the_old_file(export, monkeypatch, tmp_pat
 
 def test_too_large_a_copy_is_refused_before_its_pictures_are_made():
     with pytest.raises(CopyError, match=r"room for 0\.1 MB\. Reduce nx and nr"):
-        planned(f"{SMALL}&sliders=volatility", Cost(1e5, 100))
+        planned(f"{SMALL}&sliders=volatility", Resources(1e5, 100))
 
 
 def test_a_wrong_path_gets_one_line(export, tmp_path):
@@ -182,10 +187,10 @@ def test_every_note_about_a_moved_value_is_true(sliders):
     (set_up,) = outline_of(f"{SMALL}&r_min=-2&r_max=2&sliders={sliders}").set_ups
     noted = 0
     for stops in itertools.product(("-10", "-2", "2", "5", "10"), repeat=2):
-        moves = dict(zip(set_up.sliders, stops, strict=True))
-        settings, notes = settings_at(set_up, moves)
-        moved = {name for name, stop in moves.items() if settings.form[name] != stop}
-        assert set(notes) == moved, moves
+        position = dict(zip(set_up.sliders, stops, strict=True))
+        settings, notes = settings_at(set_up, position)
+        moved = {name for name, stop in position.items() if settings.form[name] != stop}
+        assert set(notes) == moved, position
         assert all(notes[name].startswith(f"Moved to {settings.form[name]} ") for name in moved)
         noted += len(notes)
     assert noted

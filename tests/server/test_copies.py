@@ -46,9 +46,9 @@ def poll(app, export_id, query=FEW_PICTURES):
 
 
 def test_two_exports_of_one_copy_share_its_jobs(stalled, monkeypatch):
-    monkeypatch.setattr(live_copy, "_BATCH_WORK", 1e-9)  # a batch for each picture
+    monkeypatch.setattr(live_copy, "_BATCH_WORK", 1e-4)  # so that there are several batches
     ran = []
-    monkeypatch.setattr(job, "packed", lambda request, _: ran.append(request[1]) or b"")
+    monkeypatch.setattr(job, "packed_picture", lambda request, _: ran.append(request[1]) or b"")
     # Each page in turn is the first to find a job done, while the other still subscribes to it.
     for order in itertools.islice(itertools.cycle(("ab", "ba")), 100):
         first, second = (poll(stalled, export_id) for export_id in order)

@@ -1,10 +1,10 @@
-// With no WebGL the server draws maps. A copy has only its surfaces, so it lays those flat.
+// Turns surfaces into heat maps, for a browser with no WebGL. A copy stores only the surfaces.
 /** @import { Loose, Reply } from "../types" */
 
 /** @param {Reply} reply @returns {Reply} */
 export function flattened(reply) {
-  for (const drawn of Object.values(reply.content?.panels ?? {})) {
-    if (drawn.figure?.layout.scene) drawn.figure = mapOf(drawn.figure);
+  for (const panel of Object.values(reply.content?.panels ?? {})) {
+    if (panel.figure?.layout.scene) panel.figure = mapOf(panel.figure);
   }
   return reply;
 }

@@ -1,4 +1,4 @@
-// The source of replies in a live copy, which looks them up.
+// A live copy's Source. It looks each reply up in the copy's file, where the page would ask a server.
 /** @import { CopiedSetUp, Copy, Reply, Request, Source, Texts } from "../types" */
 import { unpackPicture } from "../network/codec.js";
 import { AVERSION_CURVE } from "../state/curve.js";
@@ -15,38 +15,38 @@ export function bytesOf(base64) {
 
 /** @param {Copy} copy @returns {Source} */
 export function copySource(copy) {
-  /** Where each slider stood last. A value that gave way to another may be none of its stops.
+  /** The last stop of each slider. A value that another slider has moved may be between stops.
    * @type {Texts} */
-  let standing = {};
+  let position = {};
 
   /** @param {Texts} page */
   const stepOf = (page) => Math.min(Number(page.step ?? 1), copy.steps.length);
 
   /** @param {Request} request */
   async function fetchReply({ settings: asked, load, flat }) {
-    const page = load?.type === "link" ? opening(copy, load.query) : asked.page;
+    const page = load?.type === "link" ? initialPageOptions(copy, load.query) : asked.page;
     const setUp = copy.setUps[copy.setUpOfStep[stepOf(page) - 1] ?? 0];
     const { form, view } = load ? setUp.settings : asked;
     const sliders = Object.entries(setUp.stops);
-    standing = Object.fromEntries(
+    position = Object.fromEntries(
       sliders.map(([name, stops]) => [
         name,
-        stops.includes(form[name]) ? form[name] : standing[name],
+        stops.includes(form[name]) ? form[name] : position[name],
       ]),
     );
-    const isAtStart = sliders.every(([name]) => standing[name] === setUp.settings.form[name]);
+    const isAtStart = sliders.every(([name]) => position[name] === setUp.settings.form[name]);
     const frames = isAtStart ? setUp.frames : null;
     const frame = frames?.values.indexOf(view[frames.name]) ?? -1;
-    const place =
+    const index =
       frames && frame >= 0
         ? setUp.pictures.length - frames.values.length + frame
         : sliders.reduce(
-            (sum, [name, stops]) => sum * stops.length + stops.indexOf(standing[name]),
+            (sum, [name, stops]) => sum * stops.length + stops.indexOf(position[name]),
             0,
           );
-    const reply = await unpackPicture(bytesOf(setUp.pictures[place]));
-    offerFrames(reply, frames && { ...frames, index: frame < 0 ? frames.index : frame });
-    return completed(flat ? flattened(reply) : reply, setUp, page, copy.steps.length);
+    const reply = await unpackPicture(bytesOf(setUp.pictures[index]));
+    setFrameSlider(reply, frames && { ...frames, index: frame < 0 ? frames.index : frame });
+    return withSharedParts(flat ? flattened(reply) : reply, setUp, page, copy.steps.length);
   }
 
   return {
@@ -63,7 +63,7 @@ export function copySource(copy) {
 
 /** The file's address may ask for a step, or for present mode. @param {Copy} copy
  * @param {string} query @returns {Texts} */
-function opening(copy, query) {
+function initialPageOptions(copy, query) {
   const page = { ...copy.page };
   const asked = new URLSearchParams(query);
   const step = Math.min(Number.parseInt(asked.get("step") ?? page.step, 10), copy.steps.length);
@@ -72,9 +72,9 @@ function opening(copy, query) {
   return page;
 }
 
-/** A slider with no frames behind it keeps only the stop that it stands on.
+/** Give the view's slider its frames. One whose frames the copy lacks keeps only its current stop.
  * @param {Reply} reply @param {CopiedSetUp["frames"]} frames */
-function offerFrames({ content }, frames) {
+function setFrameSlider({ content }, frames) {
   if (!content) return;
   content.sliders = content.sliders.map(({ name, values, labels, index }) =>
     name === frames?.name
@@ -83,12 +83,12 @@ function offerFrames({ content }, frames) {
   );
 }
 
-/** With what all pictures of a set-up share.
+/** Add what the pictures of a set-up share, and so do not store: the stops and page options.
  * @param {Reply} reply @param {CopiedSetUp} setUp @param {Texts} page @param {number} steps */
-function completed(reply, { settings, stops }, page, steps) {
+function withSharedParts(reply, { settings, stops }, page, steps) {
   const plots = reply.controls?.aversion ? [AVERSION_CURVE] : [];
   const sliders = [...Object.keys(stops), ...plots];
-  // An empty list would leave the last step's controls in sight.
+  // The "" keeps the list from being empty, which would leave the previous step's controls shown.
   if (reply.controls)
     Object.assign(reply.controls, { stops, shown: ["", ...plots, ...reply.controls.shown] });
   if (reply.settings) reply.settings.page = { ...page, ...settings.page, sliders: sliders.join() };

@@ -1,4 +1,4 @@
-"""What a set-up's pictures will cost, foreseen from the one at its starting values."""
+"""Estimating the size and work of a set-up's pictures from one sample, at its starting values."""
 
 import math
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ from solver.analysis.effort import expected_work
 from solver.analysis.stopwatch import Stopwatch
 from solver.solution import OnProgress
 
-_WORK_A_SECOND = 7e8  # plain node updates, on the small grids of sliders
+_WORK_PER_SECOND = 7e8  # plain node updates, on the small grids of sliders
 _DRAWING_SECONDS = 0.015
-_SURELY_LOADED = 30.0  # seconds: a picture that takes longer is not timed a second time
+_RETIME_BELOW_SECONDS = 30.0  # a picture that takes longer is not timed a second time
 
 
 class Growth(NamedTuple):
-    """Of a picture at one stop, over the one at the start."""
+    """The work and size of the picture at one stop, as multiples of the sample's."""
 
     work: float
     size: float
@@ -37,14 +37,14 @@ class Sample:
     """The picture at the starting values."""
 
     set_up: SetUp
-    sliders: list[str]  # those that apply to it
-    frames: Slider | None  # its view's first slider
+    sliders: list[str]  # those of the set-up's sliders that apply to its scenario
+    frames: Slider | None  # the view's first slider, which is usually time
     size: int  # bytes
     fixed_seconds: float
     marching_seconds: float  # the part that grows with nodes and steps
 
     def growth(self, name: str, stop: str) -> Growth | None:
-        """None where there is no run, only a message."""
+        """None if the scenario at this stop is invalid, or beyond the limits."""
         scenario = read_form(settings_at(self.set_up, {name: stop})[0].form).scenario
         if scenario is None:
             return None
@@ -53,17 +53,19 @@ class Sample:
         except ScenarioError:
             return None
         start = self.set_up.scenario
-        return Growth(_work(scenario) / _work(start), (1 + _drawn(scenario) / _drawn(start)) / 2)
+        # About half of a picture is text and layout, which do not grow with the grid.
+        size = (1 + _nodes_drawn(scenario) / _nodes_drawn(start)) / 2
+        return Growth(_work(scenario) / _work(start), size)
 
 
 def sample_of(set_up: SetUp, on_progress: OnProgress) -> Sample:
-    supply = _TimedSource(on_progress)
-    reply = picture_at(set_up, {}, supply)
+    source = _TimedSource(on_progress)
+    reply = picture_at(set_up, {}, source)
     controls = reply.controls or Controls()
     if reply.content is None:
-        raise CopyError(set_up.place + " ".join(controls.errors.values()))
-    fixed, marching = supply.fixed, supply.marching
-    if fixed + marching < _SURELY_LOADED:  # the first time may have loaded kernels
+        raise CopyError(set_up.prefix + " ".join(controls.errors.values()))
+    fixed, marching = source.fixed, source.marching
+    if fixed + marching < _RETIME_BELOW_SECONDS:  # the first time may have loaded kernels
         again = _TimedSource(on_progress)
         picture_at(set_up, {}, again)
         fixed, marching = min(fixed, again.fixed), min(marching, again.marching)
@@ -73,12 +75,12 @@ def sample_of(set_up: SetUp, on_progress: OnProgress) -> Sample:
         frames=next(iter(reply.content.sliders), None),
         size=len(pack_picture(reply)),
         fixed_seconds=fixed + _DRAWING_SECONDS,
-        marching_seconds=marching + _work(set_up.scenario) / _WORK_A_SECOND,
+        marching_seconds=marching + _work(set_up.scenario) / _WORK_PER_SECOND,
     )
 
 
 class _TimedSource(ResultSource):
-    """Times all but the scheme's own run, whose work is known even if it diverges at once."""
+    """Times each task but the scheme's run, which may diverge early and so is estimated."""
 
     def __init__(self, on_progress: OnProgress) -> None:
         super().__init__(compute=partial(compute_task, on_progress=on_progress))
@@ -100,5 +102,5 @@ def _work(scenario: Scenario) -> float:
     return 5e7 if scenario.scheme.method == "precise" else expected_work(scenario)
 
 
-def _drawn(scenario: Scenario) -> int:
+def _nodes_drawn(scenario: Scenario) -> int:
     return math.prod(min(count, MOST_SHOWN) for count in (scenario.shape[0], scenario.shape[-1]))
