@@ -5,10 +5,9 @@ question, or else to the end of the step, list item, quotation or box that it is
 """
 
 import math
-import re
 from dataclasses import dataclass, field
 
-from layouts.lessons.labels import Label, Role, is_task, read_label
+from layouts.lessons.labels import Role, is_task
 from layouts.lessons.markdown.boxes import Box, Showing
 from layouts.lessons.markdown.tree import Block, boxed
 from layouts.lessons.questions.parts import (
