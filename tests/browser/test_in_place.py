@@ -33,6 +33,7 @@ _SET_UP = """async ([module, templates]) => {
 }"""
 # Plotly eases its camera to a new place.
 _CAMERA_AT_REST = """() => {
+    if (!graph.drawn.box) return true;
     const { glplot, fullSceneLayout } = graph.element._fullLayout.scene._scene;
     const eye = Object.values(fullSceneLayout.camera.eye);
     const { view } = glplot.cameraParams;
@@ -172,3 +173,36 @@ def test_a_plotly_that_lacks_a_private_part_gets_a_full_redraw(page, part):
     show(page, figure(0))
     show(page, figure(0.2), dragging=True)
     assert share_that_differs(fallen_back, screenshot(page)) < _FEW_PIXELS
+
+
+def chart(phase, points=30):
+    x = np.linspace(0, 1, points)
+    traces = [
+        {"type": "scatter", "mode": mode, "x": packed(x), "y": packed(np.sin(n * x + phase))}
+        for n, mode in ((7, "lines"), (9, "lines+markers"))
+    ]
+    traces[0]["fill"] = "tozeroy"
+    return {
+        "data": traces,
+        "layout": {"xaxis": {"title": {"text": "t"}}, "yaxis": {"type": "linear"}},
+    }
+
+
+def test_a_line_chart_is_updated_in_place_and_a_late_update_does_not_overwrite_a_redraw(page):
+    counts = show(page, chart(0))
+    old = screenshot(page)
+    assert show(page, chart(1, 22), dragging=True) == counts | {"inPlace": counts["inPlace"] + 1}
+    ours = screenshot(page)
+    assert page.evaluate("graph.redrawIfUpdatedInPlace()")
+    plotlys = screenshot(page)
+    assert share_that_differs(old, plotlys) > 0.05
+    assert share_that_differs(ours, plotlys) < _FEW_PIXELS
+
+    in_one_frame = """async (figures) => {
+        for (const [n, figure] of figures.entries()) {
+            show({ figure, look: "light", around: 0, isDragging: n < 2 });
+            for (let tick = 0; tick < 50; tick++) await null;
+        }
+    }"""
+    page.evaluate(in_one_frame, [chart(2), chart(3), chart(0)])
+    assert share_that_differs(screenshot(page), old) < _FEW_PIXELS

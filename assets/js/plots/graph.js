@@ -2,29 +2,31 @@
 /** @import { Camera, Loose } from "../types" */
 /** @import { Box, Space } from "./fitting.js" */
 /** @import { HeldRanges } from "./ranges.js" */
-import { byId, setText } from "../ui/dom.js";
+import { byId, setAttr, setText } from "../ui/dom.js";
 import { isEqual } from "./arrays.js";
 import { turned, turnTo, UNTURNED } from "./camera.js";
 import { withLargerText, withLogTicks, withSceneFitted } from "./fitting.js";
 import { LABEL_SIZE, labelsOf } from "./labels.js";
+import { cancelLineUpdate, updateLines } from "./line_charts.js";
 import {
   limitResampling,
   pausePicking,
   renderScene,
   resumePicking,
   turnInPlace,
-  updateInPlace,
+  updateSurfaces,
 } from "./plotly_internals.js";
 import { holdRanges, scalesOf, withRanges } from "./ranges.js";
 
-/** @typedef {{figure: Loose, holds: boolean}} Content `holds`: its axes stay still as it changes */
+/** @typedef {{figure: Loose, holds: boolean}} Content `holds`: its axes keep their ranges */
 /** @typedef {object} Options
  * @property {unknown} template Plotly's, for the theme
  * @property {number} textScale
- * @property {number} refits how often the user has let the held ranges go
+ * @property {number} refits counts the times that the held ranges were reset
  * @property {Camera} turn
  * @property {boolean} isDragging */
-/** @typedef {{data: Loose[], layout: Loose, box?: Box}} Fitted `box` is there if it is 3D */
+/** @typedef {{data: Loose[], layout: Loose, box?: Box}} Fitted a figure laid out for its
+ * space; only a 3D one has a `box` */
 
 const IMAGE = { width: 900, height: 650, titleHeight: 50, textScale: 1.3 };
 
@@ -72,15 +74,18 @@ export class Graph {
     const source = { figure, space: { ...this.#size, textScale }, template, refits };
     const [before, isNew] = [this.#source, !isEqual(source, this.#source)];
     this.#source = source;
+    setAttr(this.element, "data-outdated", false);
     if (isNew) {
       const earlier = before?.refits === refits ? this.#ranges : {};
       this.#ranges = holds ? holdRanges(earlier, scalesOf(figure)) : {};
       const [shown, next] = [this.drawn, fit(withRanges(figure, this.#ranges), source.space)];
       next.layout.template = textScale > 1 ? withLargerText(template, textScale) : template;
       this.drawn = next;
-      if (isDragging && shown?.box && next.box && updateInPlace(this.element, shown, next)) {
+      const update = next.box ? updateSurfaces : updateLines;
+      if (isDragging && shown && update(this.element, shown, next)) {
         this.element.drawCounts.inPlace++;
-        this.#isUpdatedInPlace = this.#needsRender = true;
+        this.#isUpdatedInPlace = true;
+        this.#needsRender = Boolean(next.box);
         if (!isEqual(shown.box, next.box)) this.#writeLabels();
       } else {
         this.#turn = turn;
@@ -91,13 +96,19 @@ export class Graph {
     return isNew;
   }
 
-  /** Puts an update in place on the screen. */
+  /** For a graph out of sight. It is drawn a frame after it comes into sight, and must not show an
+   * older figure meanwhile. @param {Content} content */
+  hideUnlessShowing({ figure }) {
+    setAttr(this.element, "data-outdated", !isEqual(figure, this.#source?.figure));
+  }
+
+  /** Puts a surface that was updated in place on the screen. */
   render() {
     if (this.#needsRender) renderScene(this.element);
     this.#needsRender = false;
   }
 
-  /** @returns {boolean} was it? */
+  /** @returns {boolean} was it redrawn? */
   redrawIfUpdatedInPlace() {
     if (!this.#isUpdatedInPlace) return false;
     this.#redraw();
@@ -148,6 +159,7 @@ export class Graph {
     const { data, layout } = forPlotly(/** @type {Fitted} */ (this.drawn), this.#turn);
     // A new revision tells Plotly that the arrays have changed, whatever it last drew itself.
     layout.datarevision = ++this.element.drawCounts.full;
+    if (this.#isUpdatedInPlace) cancelLineUpdate(this.element);
     this.#isUpdatedInPlace = this.#needsRender = false;
     resumePicking(this.element);
     window.Plotly.react(this.element, data, layout, this.#plotlyConfig);

@@ -10,7 +10,9 @@ const FEW_NODES = 30;
 const PICKING_PAUSE = 300; // milliseconds
 const VERTEX_FLOATS = 10; // row, column, x, y, z, 0, colour, and the normal
 const LINE_FLOATS = 5; // the two coordinates that vary along a mesh line, row, column, colour
-const [CORNER_ROWS, CORNER_COLUMNS] = ["001110", "010101"].map((bits) => [...bits].map(Number));
+// The six corners of a cell's two triangles, as offsets from its first node.
+const CORNER_ROWS = [0, 0, 1, 1, 1, 0];
+const CORNER_COLUMNS = [0, 1, 0, 1, 0, 1];
 
 /** What may differ between two figures, by type of trace, for an update in place. */
 const CHANGEABLE = /** @type {Record<string, string[]>} */ ({
@@ -49,7 +51,7 @@ export function turnInPlace(plot, camera) {
 /** Makes a 3D plot show `next`, if that differs from `shown` only in its heights, colour ranges,
  * points, hover texts and value axis. `renderScene` then puts it on the screen.
  * @param {Loose} plot @param {Loose} shown @param {Loose} next */
-export function updateInPlace(plot, shown, next) {
+export function updateSurfaces(plot, shown, next) {
   return attempt(() => {
     const scene = sceneOf(plot);
     if (!scene || scene.glplot.contextLost || !isEqual(fixedPart(shown), fixedPart(next))) {
@@ -74,7 +76,7 @@ export function updateInPlace(plot, shown, next) {
   });
 }
 
-/** Draws now. Plotly's own loop may have had its turn in this frame. @param {Loose} plot */
+/** Draws now. Plotly's own loop may already have run in this frame. @param {Loose} plot */
 export const renderScene = (plot) => sceneOf(plot).glplot.redraw();
 
 /** A Plotly that is not as expected throws somewhere. A full redraw repairs what was half done.

@@ -19,7 +19,8 @@ const graphs = new Map();
 /** @param {State} state @param {string} name */
 const turnOf = (state, name) => state.cameras[name] ?? state.cameras[""] ?? UNTURNED;
 
-/** Waits however long it takes. @param {string} src @param {Dispatch} dispatch */
+/** Resolves once Plotly has loaded, and tries again after a failure.
+ * @param {string} src @param {Dispatch} dispatch */
 function loadPlotly(src, dispatch) {
   if (window.Plotly) return Promise.resolve();
   return new Promise((onload) => {
@@ -105,11 +106,11 @@ export function painter(config, dispatch) {
     });
   }
 
-  // Paper shows the plots that the screen does not.
+  // A printed page includes the plots that are out of sight.
   addEventListener("beforeprint", () => {
     const unseen = plots.map(({ name }) => graphOf(name)).filter((graph) => !graph.isInSight);
     for (const graph of unseen) graph.isInSight = true;
-    for (const _ of unseen) paint();
+    for (const _ of unseen) paint(); // each call sets up at most one new 3D scene
     for (const graph of unseen) graph.isInSight = false;
   });
   loadPlotly(config.plotly, dispatch).then(() => {
@@ -120,7 +121,9 @@ export function painter(config, dispatch) {
   return (newState, newPlots) => {
     const isNewStop = newState.drag && newState.shown !== state?.shown;
     [state, plots] = [newState, newPlots];
-    for (const { name } of plots) graphOf(name);
+    for (const plot of plots) {
+      if (!graphOf(plot.name).isInSight) graphOf(plot.name).hideUnlessShowing(plot);
+    }
     // Drawing at once keeps the plots in the same frame as the headline and the indicator.
     if (isNewStop && !isFrameUsed) paint();
     else schedule();
