@@ -36,9 +36,9 @@ def make_dash(
         add_log_handler=False,
     )
     base, build = app.config.requests_pathname_prefix, static_files.build()
-    app.index_string = index([base + path for path in static_files.script_paths(build)])
     settings = config(base, build, base + static_files.plotly_path(), public_hosts)
-    app.layout = lambda: page(lessons_dir, settings)
+    app.index_string = index([base + path for path in static_files.script_paths(build)], settings)
+    app.layout = lambda: page(lessons_dir)
     app.validation_layout = None  # or Dash encodes a second copy of the layout at every visit
     _add_callbacks(app)
 
@@ -68,9 +68,9 @@ def _add_callbacks(app: Dash) -> None:
         prevent_initial_call=True,
     )(run_task_job)
 
-    for store in (ids.CONFIG, ids.PROGRESS, ids.OUTCOME):
+    for store in (ids.MOUNTED, ids.PROGRESS, ids.OUTCOME):
         app.clientside_callback(
             f"(data) => void hjbReady.then((page) => page.{store}(data))",
             Input(store, "data"),
-            prevent_initial_call=store != ids.CONFIG,
+            prevent_initial_call=store != ids.MOUNTED,
         )

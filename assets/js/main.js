@@ -5,14 +5,17 @@
 import { createEffects } from "./effects.js";
 import { serverSource } from "./network/server.js";
 import { initialState, reduce } from "./state/reducer.js";
+import { byId } from "./ui/dom.js";
 import { listen } from "./ui/input.js";
 import { loadPreferences, savePreferences } from "./ui/preferences.js";
 import { createRenderer } from "./ui/render.js";
 
-/** @type {(event: Event) => void} */
-let dispatch = () => {};
 /** @type {State} */
 let state;
+/** @type {(state: State, before: State) => void} */
+let runEffects;
+/** @type {(state: State) => void} */
+let render = () => {};
 
 /** For tests and the console. */
 export const currentState = () => state;
@@ -23,37 +26,60 @@ function hasWebGL() {
   return Boolean(context);
 }
 
-/** @param {Config} config @param {Source} source of every reply */
-export function start(config, source) {
-  if (state) return;
+/** @param {Event} event */
+function dispatch(event) {
+  const before = state;
+  state = reduce(state, event);
+  if (state === before) return;
+  runEffects(state, before);
+  savePreferences(state, before);
+  render(state);
+}
+
+/** Starts the loop and requests the first picture. The page's elements need not exist yet.
+ * @param {Config} config @param {Source} source of every reply */
+function startLoop(config, source) {
   const random = [...crypto.getRandomValues(new Uint8Array(12))];
   state = initialState(config, {
     pageId: random.map((byte) => byte.toString(16).padStart(2, "0")).join(""),
     flat: !hasWebGL(),
     ...loadPreferences(),
   });
-  const send = (/** @type {Event} */ event) => dispatch(event);
-  const runEffects = createEffects(source, currentState, send);
-  const render = createRenderer(config, send);
-  dispatch = (event) => {
-    const before = state;
-    state = reduce(state, event);
-    if (state === before) return;
-    runEffects(state, before);
-    savePreferences(state, before);
-    render(state);
-  };
-  listen(currentState, send);
+  runEffects = createEffects(source, currentState, dispatch);
   dispatch({ type: "load", load: { type: "link", query: location.search.slice(0, 8000) } });
 }
 
-// A live copy has no Dash, and calls `start` itself.
-window.hjbStarted?.({
-  config: (/** @type {Loose} */ config) => start(config, serverSource(config)),
-  progress: (/** @type {Loose} */ progress) => {
-    if (progress) dispatch({ type: "jobProgress", progress });
-  },
-  outcome: (/** @type {Loose} */ result) => {
-    if (result) dispatch({ type: "jobResult", result });
-  },
-});
+/** Connects the loop to the page's elements. */
+function startRendering() {
+  render = createRenderer(state.config, dispatch);
+  listen(currentState, dispatch);
+  render(state);
+}
+
+/** Starts a page whose elements are already there, as a live copy's are.
+ * @param {Config} config @param {Source} source */
+export function start(config, source) {
+  startLoop(config, source);
+  startRendering();
+}
+
+/** Starts a served page. Its first request is on its way while Dash still builds the elements.
+ * @param {NonNullable<Window["hjbStarted"]>} connect takes the handlers of Dash's callbacks */
+function startWithDash(connect) {
+  const config = JSON.parse(byId("config").textContent ?? "");
+  const mounted = new Promise((resolve) =>
+    connect({
+      mounted: resolve,
+      progress: (/** @type {Loose} */ progress) => {
+        if (progress) dispatch({ type: "jobProgress", progress });
+      },
+      outcome: (/** @type {Loose} */ result) => {
+        if (result) dispatch({ type: "jobResult", result });
+      },
+    }),
+  );
+  mounted.then(startRendering);
+  startLoop(config, serverSource(config, mounted));
+}
+
+if (window.hjbStarted) startWithDash(window.hjbStarted);

@@ -25,20 +25,24 @@ from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import LARGEST, Parameter
 
 
-def index(scripts: Sequence[str]) -> str:
-    """Dash's HTML template. All our scripts are asked for at once, not one import at a time."""
-    tags = [
+def index(scripts: Sequence[str], settings: Config) -> str:
+    """Dash's HTML template. It names Plotly and each of our scripts, so all are fetched at once."""
+    # With no "<" in it, nothing can end the element early.
+    settings_json = msgspec.json.encode(settings).decode().replace("<", "\\u003c")
+    tags = [f'<script type="application/json" id="config">{settings_json}</script>']
+    tags += [
         f'<script type="module" src="{escape(path)}"></script>'
         if path.endswith("/main.js")
         else f'<link rel="modulepreload" href="{escape(path)}">'
         for path in scripts
     ]
     template = (Path(__file__).parent / "index.html").read_text(encoding="utf-8")
+    template = template.replace("{%plotly%}", escape(settings.plotly))
     return template.replace("{%page_scripts%}", "".join(tags))
 
 
-def page(lessons_dir: Path | None, settings: Config) -> html.Div:
-    stores = (ids.JOB, ids.PROGRESS, ids.OUTCOME)
+def page(lessons_dir: Path | None) -> html.Div:
+    stores = (ids.MOUNTED, ids.JOB, ids.PROGRESS, ids.OUTCOME)
     return html.Div(
         [
             html.A("Skip to the plots", href="#main", className="skip"),
@@ -47,7 +51,6 @@ def page(lessons_dir: Path | None, settings: Config) -> html.Div:
             copying(),
             html.Div([controls(), stage(), lesson_pane()], className="body"),
             *dialogs(),
-            dcc.Store(id=ids.CONFIG, data=msgspec.to_builtins(settings)),
             *(dcc.Store(id=name) for name in stores),
         ],
         className="app",

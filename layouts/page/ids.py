@@ -1,5 +1,5 @@
 """The ids that Python callbacks use. The scripts in assets/js spell out the same ones."""
 
-CONFIG = "config"
+MOUNTED = "mounted"
 JOB, PROGRESS, OUTCOME = "job", "progress", "outcome"
 LESSON, LESSON_BODY = "lesson", "lesson-body"

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from layouts.inputs.address import write_query
 from solver import solve
 from tests.harness.servers import Server
 from tests.scenarios import DEFAULT
@@ -28,6 +29,22 @@ def test_a_first_visit_is_light_and_says_that_it_loads_and_a_second_is_lighter(v
     explorer.page.clock.fast_forward("05:00")
     held[0].continue_()
     explorer.expect_heights("w", solve(DEFAULT).w[-1])
+
+
+@pytest.mark.full
+def test_plotly_and_the_first_picture_are_asked_for_before_dash_has_its_layout(visit):
+    explorer, held = visit(webgl=False), []
+    scenario = DEFAULT.replace(volatility=0.123)
+    explorer.page.route("**/_dash-layout", lambda route: held.append(route))
+    explorer.requests.clear()
+    with explorer.page.expect_response("**/_update"):
+        explorer.page.goto(f"{explorer.url}?{write_query(scenario)}&lesson=cfl&view=surfaces")
+    assert any("/_plotly/" in request.url for request in explorer.requests)
+    held[0].continue_()
+    explorer.settle().expect_heights("w", solve(scenario).w[-1])
+    expect(explorer["#lesson h2"]).to_be_visible()
+    for replaced in ("parseInt", "''.trim"):  # unlike the polyfill's, a built-in has no prototype
+        assert not explorer.page.evaluate(f"Object.hasOwn({replaced}, 'prototype')")
 
 
 @pytest.mark.full

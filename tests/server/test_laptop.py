@@ -132,8 +132,7 @@ def test_others_are_given_an_address_on_a_real_network():
 
 
 def test_the_command_gives_the_page_the_addresses_that_it_prints(small):
-    layout = requests.get(small.url + "_dash-layout").text
-    assert f'"publicHosts":["192.0.2.7:{small.port}"]' in layout
+    assert f'"publicHosts":["192.0.2.7:{small.port}"]' in requests.get(small.url).text
     assert f"Others can join at http://192.0.2.7:{small.port}/" in small.log.read_text()
 
 

@@ -31,8 +31,9 @@ def client(request, tmp_path_factory):
 def test_all_that_the_page_loads_lies_under_the_prefix(client):
     assert urlsplit(client.url).path == PREFIX
     layout = client.get("_dash-layout").text.replace("\\u002f", "/")
-    addresses = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', client.get("").text)
-    addresses += re.findall(r'"(?:src|href|plotly|base)":"(/[^"]*)"', layout)
+    index = client.get("").text
+    addresses = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', index)
+    addresses += re.findall(r'"(?:src|href|plotly|base)":"(/[^"]*)"', index + layout)
     assert PREFIX in addresses and any("_plotly" in address for address in addresses)
     for address in addresses:
         assert urlsplit(urljoin(client.url, address)).path.startswith(PREFIX)

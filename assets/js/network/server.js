@@ -8,8 +8,9 @@ import { countdown, SERVER_TIMEOUT } from "./timers.js";
 const SLOW_NETWORK = 250; // bytes per millisecond; at this speed a track takes over four seconds
 const MIN_MEASURED_BYTES = 30_000; // a smaller response arrives in one burst on any network
 
-/** @param {Config} config @returns {Source} */
-export function serverSource(config) {
+/** @param {Config} config @param {Promise<unknown>} mounted resolves once Dash has built the page
+ * @returns {Source} */
+export function serverSource(config, mounted) {
   const isNetworkSlow = watchNetworkSpeed("_track");
 
   /** Resolves to null if the server does not answer in time.
@@ -39,8 +40,8 @@ export function serverSource(config) {
       return batch && { ...batch, slow: isNetworkSlow() };
     },
     // Writing to this store triggers Dash's background callback.
-    sendJobRequest: (data) => window.dash_clientside.set_props("job", { data }),
-    loadLessonStep: (place) => void fetchLesson(config.base, place),
+    sendJobRequest: (data) => mounted.then(() => window.dash_clientside.set_props("job", { data })),
+    loadLessonStep: (place) => mounted.then(() => fetchLesson(config.base, place)),
   };
 }
 
