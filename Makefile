@@ -33,11 +33,11 @@ test: test-scripts test-tools
 
 # What `make test` leaves out: clusters, faults, long sweeps and long tours of the page.
 test-full: test-tools
+	$(BIN)/python -m tests.harness.redis_server
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install -m full
 
 test-tools: .venv/.dev
 	$(BIN)/python -m tests.harness.chromium
-	$(BIN)/python -m tests.harness.redis_server
 	$(WARM_UP)
 
 test-scripts: .venv/.dev

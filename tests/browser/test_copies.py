@@ -104,6 +104,11 @@ def test_a_plot_follows_its_slider_plays_and_turns(offline, plot):
     expect(explorer.thumb("volatility")).to_have_attribute("max", "100")
     explorer.hold("volatility", 0.8)
     explorer.expect_heights("w", solve(start.replace(volatility=0.8)).w[-1])
+    before = explorer.draw_counts("w")
+    explorer.drag("volatility", 0.78)
+    explorer.expect_heights("w", solve(start.replace(volatility=0.78)).w[-1])
+    after = explorer.draw_counts("w")
+    assert after["inPlace"] > before["inPlace"] and after["full"] == before["full"]
     explorer.page.mouse.up()
     expect(explorer.settle()["#verdict"]).to_have_text("Stable")
     expect(explorer.thumb("frame")).to_be_hidden()

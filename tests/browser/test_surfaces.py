@@ -10,7 +10,6 @@ from tests.harness.servers import wait_for
 from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, HEAVIEST
 
 
-@pytest.mark.full
 def test_a_long_run_streams_its_measurements_and_can_be_cancelled(revisit, server):
     explorer = revisit(HEAVIEST.replace(nx=11, nr=11))
     explorer.type("nx", "401")

@@ -10,7 +10,6 @@ from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
 
 
-@pytest.mark.full
 def test_each_view_answers_its_question_and_works_only_when_opened(revisit):
     explorer = revisit(EXAMPLE_3_AUTO.replace(nx=21, weight=0.3))
     answers = {
@@ -25,6 +24,9 @@ def test_each_view_answers_its_question_and_works_only_when_opened(revisit):
         expect(explorer["#answer"]).to_contain_text(words)
         assert all(explorer.drawn(panel.id) for panel in VIEWS[name].panels[1:3])
         assert explorer.jobs_started() - jobs == (name != "concavity")
+    explorer.choose("lessons", "The paper's figures")
+    explorer["#gallery .figures button"].first.click()
+    assert explorer.drawn("paper-figure") == "heatmap"
 
 
 def test_a_click_on_the_concavity_map_moves_the_slices(revisit):
