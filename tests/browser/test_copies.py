@@ -273,7 +273,8 @@ def test_the_page_copies_the_sliders_that_were_moved_and_can_cancel(visit, offli
         explorer.thumb(name).press("ArrowRight")
     explorer.settle().choose("export", "Live copy")
     expect(explorer["#copying-bar"]).to_have_attribute("value", re.compile("."))
-    explorer.press("Cancel the live copy")
+    with explorer.page.expect_response(lambda response: response.request.method == "DELETE"):
+        explorer.press("Cancel the live copy")
     expect(explorer["#copying"]).to_be_hidden()
     wait_until_idle(server)
 

@@ -11,12 +11,12 @@ const MAX_SLIDERS = 3;
 /** The route of the live copy being made, or "". */
 let activeRoute = "";
 let count = 0;
+/** Settles once the server has been told that the latest export is over. @type {Promise<unknown>} */
+let lastExport = Promise.resolve();
 
 /** Cancel the export under way, if any, and show the progress bar of a new one.
  * @param {string} route */
 function setActiveRoute(route) {
-  // If this fails, the server drops the export anyway once nobody polls it.
-  if (activeRoute) fetch(activeRoute, { method: "DELETE" }).catch(() => {});
   activeRoute = route;
   byId("copying-bar").removeAttribute("value");
   setVisible(byId("copying"), route);
@@ -38,9 +38,13 @@ export async function exportLiveCopy(state, dispatch) {
     : linkQuery(state, { page: { ...page, sliders } });
   const route = `${state.config.base}_copy/${state.jobRequest.page}${++count}`;
   setActiveRoute(route);
-  const text = await pollUntilSaved(route, `${route}?${link}`).catch(
-    () => "The export failed, because the server is not answering.",
-  );
+  const polling = lastExport
+    .then(() => pollUntilSaved(route, `${route}?${link}`))
+    .catch(() => "The export failed, because the server is not answering.");
+  // Only after the last poll, which would otherwise start the export again. If this fails, the
+  // server drops the export anyway once nobody polls it.
+  lastExport = polling.then(() => fetch(route, { method: "DELETE" })).catch(() => {});
+  const text = await polling;
   if (activeRoute !== route) return;
   cancelLiveCopy();
   if (text) dispatch({ type: "notify", text: `No live copy was made. ${text}` });
