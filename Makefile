@@ -26,7 +26,7 @@ cluster: .venv/.dev
 # What needs no browser or server, and is not slow.
 quick: test-scripts
 	$(WARM_UP)
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not full" tests/solver tests/page tests/frozen tests/test_docs.py
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not full" tests/solver tests/page tests/frozen tests/test_*.py
 
 test: test-scripts test-tools
 	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/install -m "not full"

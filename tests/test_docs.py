@@ -133,7 +133,9 @@ def test_the_path_of_a_slider_names_real_functions_and_files():
         if name.endswith((".js", ".py")):
             assert any(path.as_posix().endswith(name) for path in files), name
         elif name != "Plotly.react":
-            assert re.search(rf"(?m)(def |function |const |^  ){name.split('.')[-1]}[( ]", code), name
+            assert re.search(rf"(?m)(def |function |const |^  ){name.split('.')[-1]}[( ]", code), (
+                name
+            )
 
 
 def test_scenario_examples_are_read():
@@ -169,7 +171,7 @@ def test_the_tables_list_what_exists():
 
 
 def test_make_targets_and_settings_exist():
-    targets = set(re.findall(r"(?m)^([\w-]+):", (ROOT / "Makefile").read_text()))
+    targets = set(re.findall(r"(?m)^([\w-]+):", (ROOT / "Makefile").read_text(encoding="utf-8")))
     assert set(re.findall(r"(?m)(?:^|`)make ([\w-]+)", EVERYTHING)) <= targets
     read = set(re.findall(r"HJB_\w+[A-Z]", (ROOT / "app.py").read_text("utf-8")))
     assert {row[0] for row in rows("deployment.md") if row[0].startswith("HJB_")} == read

@@ -18,7 +18,7 @@ def usable_cores(root: Path = Path("/")) -> int:
 def _quotas(root: Path) -> list[float]:
     """The CPU quotas, in cores, of this process's cgroups (v1 or v2) and of their ancestors."""
     try:
-        memberships = (root / "proc/self/cgroup").read_text().splitlines()
+        memberships = (root / "proc/self/cgroup").read_text(encoding="utf-8").splitlines()
     except OSError:
         return []
     quotas = []
@@ -30,7 +30,7 @@ def _quotas(root: Path) -> list[float]:
         group = Path(path.lstrip("/"))
         for folder in (group, *group.parents):
             with suppress(OSError, ValueError):  # no such group here, or a quota of "max"
-                text = " ".join((mount / folder / name).read_text() for name in files)
+                text = " ".join((mount / folder / name).read_text("utf-8") for name in files)
                 quota, period = map(int, text.split())
                 if quota > 0:
                     quotas.append(quota / period)

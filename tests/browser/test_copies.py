@@ -140,7 +140,9 @@ def test_a_plot_follows_its_slider_plays_and_turns(offline, plot):
 @pytest.mark.full
 def test_a_plot_works_in_a_frame_that_allows_only_scripts(browser, plot):
     host = plot.with_name("course.html")
-    host.write_text('<iframe src="plot.html" sandbox="allow-scripts" width=800 height=560>')
+    host.write_text(
+        '<iframe src="plot.html" sandbox="allow-scripts" width=800 height=560>', encoding="utf-8"
+    )
     explorer = Explorer(browser, plot.parent.as_uri(), webgl=False)
     explorer.page.goto(host.as_uri())
     frame = explorer.page.frame_locator("iframe")
@@ -176,7 +178,7 @@ def site(tmp_path_factory):
     """A site of one short lesson."""
     folder = tmp_path_factory.mktemp("site")
     (folder / "mine.md").write_text(LESSON, encoding="utf-8")
-    (folder / "dot.svg").write_text(DOT)
+    (folder / "dot.svg").write_text(DOT, encoding="utf-8")
     with pytest.MonkeyPatch.context() as patch:
         lessons = {"mine": command.read_lessons(folder)["mine"]}
         patch.setattr(command, "read_lessons", lambda _: lessons)

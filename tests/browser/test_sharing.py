@@ -82,7 +82,7 @@ def test_uploading_a_file(revisit, tmp_path):
     explorer = revisit(DEFAULT)
     good, bad = tmp_path / "<b>mine.toml", tmp_path / "bad.json"
     good.write_text(write_scenario(EXAMPLE_3_AUTO).upper(), encoding="utf-16", newline="\r\n")
-    bad.write_text('{"grid": {"horzion": 3}}')
+    bad.write_text('{"grid": {"horzion": 3}}', encoding="utf-8")
     explorer.upload(good)
     expect(explorer["#notice"]).to_contain_text("Opened '<b>mine.toml'")
     explorer.settle().expect_heights("w", solve(EXAMPLE_3_AUTO).w[-1])

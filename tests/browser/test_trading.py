@@ -15,7 +15,10 @@ def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(revisit):
     expect(explorer["#table-schedule tr"].nth(3)).to_contain_text("115,884")
     explorer.settle().about("schedule")
     file = explorer.download(explorer["[data-panel=schedule] [data-action=export]"].click)
-    held = [float(row["shares"]) for row in csv.DictReader(file.path().read_text().splitlines())]
+    held = [
+        float(row["shares"])
+        for row in csv.DictReader(file.path().read_text(encoding="utf-8").splitlines())
+    ]
     assert held == list(plan(load("block-trade")).shares)
     explorer.thumb("risk_aversion").press("ArrowRight")
     assert explorer.value("risk_aversion") == 5e-6

@@ -44,7 +44,8 @@ def nginx(location: str, folder: Path) -> Iterator[str]:
     scratch = " ".join(f"{kind}_temp_path {kind};" for kind in kinds)
     (folder / "nginx.conf").write_text(
         "daemon off; master_process off; pid nginx.pid; error_log stderr; events {}\n"
-        f"http {{ access_log off; {scratch} server {{ listen 127.0.0.1:{port};\n{location}\n}} }}"
+        f"http {{ access_log off; {scratch} server {{ listen 127.0.0.1:{port};\n{location}\n}} }}",
+        encoding="utf-8",
     )
     with Service([find(), "-p", str(folder), "-c", "nginx.conf"], folder / "nginx.log"):
         wait_for_port(port, "nginx")

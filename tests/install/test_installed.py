@@ -42,7 +42,7 @@ def test_an_installed_copy_is_whole(source, tmp_path):
         run(commands / "hjb-explorer", "export", "--lessons", "--out", "site")
         for name in read_lessons():
             page = tmp_path / f"site/{name}.html"
-            assert page.name in (tmp_path / "site/index.html").read_text()
+            assert page.name in (tmp_path / "site/index.html").read_text(encoding="utf-8")
             assert page.stat().st_size < 25e6
 
     serve = [str(commands / "hjb-explorer"), "--port", "{port}"]

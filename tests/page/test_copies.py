@@ -123,10 +123,10 @@ def test_the_step_that_diverges_can_still_be_dragged_back_to_stability():
 )
 def test_a_refusal_says_why_and_leaves_the_old_file(export, monkeypatch, tmp_path, link, words):
     monkeypatch.setattr(command, "MOST_SECONDS", 20)
-    (out := tmp_path / "copy.html").write_text("old")
+    (out := tmp_path / "copy.html").write_text("old", encoding="utf-8")
     status, said = export(link, "--out", out)
     assert status == 1 and words in said
-    assert list(tmp_path.iterdir()) == [out] and out.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [out] and out.read_text(encoding="utf-8") == "old"
 
 
 def test_too_large_a_copy_is_refused_before_its_pictures_are_made():
@@ -144,7 +144,7 @@ def test_a_sites_pages_stand_alone_and_a_bad_lesson_harms_only_itself(
 ):
     block = '\n## One\n```toml\nnx = 11\nnr = 11\nsliders = "boundary"\n```'
     for name, text in {"index": "# <A>" + block, "b c": "# B" + block, "bad": ""}.items():
-        (tmp_path / f"{name}.md").write_text(text)
+        (tmp_path / f"{name}.md").write_text(text, encoding="utf-8")
     own = {n: x for n, x in command.read_lessons(tmp_path).items() if x.folder in (tmp_path, None)}
     monkeypatch.setattr(command, "read_lessons", lambda _: own)
     status, said = export("--lessons", "--out", site := tmp_path / "site", lessons=tmp_path)

@@ -47,10 +47,10 @@ def test_what_is_not_understood_is_named_with_its_line(tmp_path, capsys, body, l
 
 
 def test_check_passes_sound_lessons_and_names_refused_ones_and_missing_images(tmp_path, capsys):
-    (tmp_path / "good.md").write_text(HEAD)
+    (tmp_path / "good.md").write_text(HEAD, encoding="utf-8")
     assert check([], tmp_path) == 0
     (tmp_path / "empty.md").touch()
-    (tmp_path / "picture.md").write_text(f"{HEAD}![](gone.png)")
+    (tmp_path / "picture.md").write_text(f"{HEAD}![](gone.png)", encoding="utf-8")
     assert check([str(tmp_path)], None) == 1
     printed = capsys.readouterr().out
     assert "empty.md cannot be used" in printed and "'gone.png' on line 5" in printed
@@ -91,7 +91,7 @@ def test_no_lesson_exhausts_the_memory_or_the_stack(tmp_path):
 
 def test_a_lesson_that_takes_too_long_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(report, "MOST_SECONDS", -1)
-    (tmp_path / "mine.md").write_text(HEAD)
+    (tmp_path / "mine.md").write_text(HEAD, encoding="utf-8")
     assert "Split it up" in find_lesson("mine", tmp_path).problem
 
 
@@ -105,7 +105,7 @@ def test_a_lesson_is_parsed_once_for_each_edit(tmp_path, monkeypatch):
     monkeypatch.setattr(layouts.lessons, "read_lesson", counted)
     image = "data:image/png;base64," + "A" * 2 * 10**6
     for edits, word in enumerate(("first", "other"), 1):
-        (tmp_path / "mine.md").write_text(f"{HEAD}{word} ![]({image})")
+        (tmp_path / "mine.md").write_text(f"{HEAD}{word} ![]({image})", encoding="utf-8")
         with ThreadPoolExecutor(10) as students:
             pages = students.map(lambda _: lesson_step(find_lesson("mine", tmp_path), 1), range(10))
             assert all(word in page and image in page for page in pages)
@@ -114,7 +114,9 @@ def test_a_lesson_is_parsed_once_for_each_edit(tmp_path, monkeypatch):
 
 def test_images_are_measured_without_being_loaded(tmp_path, monkeypatch):
     (tmp_path / "a.png").write_bytes(bytes(1000))
-    (tmp_path / "mine.md").write_text(f"{HEAD}![](a.png)\n## Two\n### Answer\n![](a.png)")
+    (tmp_path / "mine.md").write_text(
+        f"{HEAD}![](a.png)\n## Two\n### Answer\n![](a.png)", encoding="utf-8"
+    )
     monkeypatch.delattr(Path, "read_bytes")
     assert survey_images(find_lesson("mine", tmp_path)) == (2000, [])
 

@@ -103,6 +103,7 @@ def test_a_mistake_is_named_with_its_file_step_and_line(lesson, tmp_path, line, 
     assert read_lessons(tmp_path)["cfl"].steps
 
 
+@pytest.mark.posix
 def test_no_file_in_the_folder_harms_another(tmp_path):
     odd = {"empty": b"", "binary": bytes(range(256)), "quotes": HEAD.encode() + b">" * 9000}
     odd["braces"] = (HEAD + "$" + "{" * 1900 + "x" + "}" * 1900 + "$").encode()
@@ -122,7 +123,7 @@ def test_a_stray_zero_byte_does_not_make_a_file_utf_16(lesson):
 def test_every_file_has_a_link_of_its_own_in_the_order_of_their_numbers(tmp_path):
     names = ["1-week.md", "2-week.md", "3-week.MD", "4-a.markdown", "10-b.md.txt", "11-c.Md"]
     for name in [*names, "notes.txt", ".hidden.md", "~$lock.md"]:
-        (tmp_path / name).write_text(f"# {name}\n## One")
+        (tmp_path / name).write_text(f"# {name}\n## One", encoding="utf-8")
     own = {name: each.title for name, each in read_lessons(tmp_path).items()}
     assert list(own.items())[len(read_lessons()) :] == list(
         zip(["1-week", "week", "3-week", "a", "b", "c"], names, strict=True)
@@ -131,7 +132,7 @@ def test_every_file_has_a_link_of_its_own_in_the_order_of_their_numbers(tmp_path
 
 
 def test_a_lessons_name_is_never_used_as_a_path(tmp_path):
-    (tmp_path / "outside.md").write_text("# Outside\n## One\n")
+    (tmp_path / "outside.md").write_text("# Outside\n## One\n", encoding="utf-8")
     (tmp_path / "lessons").mkdir()
     assert "no lesson" in find_lesson("../outside", tmp_path / "lessons").problem
 
@@ -199,15 +200,18 @@ def test_what_a_teacher_writes_stays_text(lesson):
     assert "math" in tags and not {"img", "script", "a"} & set(tags)
 
 
+@pytest.mark.posix
 def test_images_come_from_the_lessons_folder_and_nothing_else_does(tmp_path):
     folder = tmp_path / "lessons"
     (folder / "figures").mkdir(parents=True)
     for path in ("lessons/a b.PNG", "lessons/figures/c.svg", "lessons/key.txt", "outside.png"):
-        (tmp_path / path).write_text(path)
+        (tmp_path / path).write_text(path, encoding="utf-8")
     os.symlink(tmp_path / "outside.png", folder / "link.png")
     refused = ["key.txt", "../outside.png", "%2e%2e/outside.png", "link.png", "no.png", "a%00.png"]
     sources = ["<a b.PNG>", "./figures/c.svg", *refused, tmp_path / "outside.png"]
-    (folder / "mine.md").write_text(HEAD + " ".join(f"![]({source})" for source in sources))
+    (folder / "mine.md").write_text(
+        HEAD + " ".join(f"![]({source})" for source in sources), encoding="utf-8"
+    )
     html = lesson_step(find_lesson("mine", folder), 1)
     shown = [base64.b64decode(data) for data in re.findall(r';base64,([^"]*)', html)]
     assert shown == [b"lessons/a b.PNG", b"lessons/figures/c.svg"]

@@ -29,7 +29,7 @@ from tests.server.steps import (
     wait_until_idle,
 )
 
-pytestmark = pytest.mark.full
+pytestmark = [pytest.mark.full, pytest.mark.posix]
 
 
 @pytest.fixture(scope="module")
@@ -109,7 +109,10 @@ def test_a_killed_process_of_the_worker_is_replaced_and_its_job_asked_for_again(
     for process in running.celery.family()[1:]:
         process.kill()
     assert list(client.follow(handles, seconds=15))[-1]["code"] == "lapsed"  # the page asks again
-    wait_for(lambda: "WorkerLostError" in running.celery.log.read_text(), "Celery to notice")
+    wait_for(
+        lambda: "WorkerLostError" in running.celery.output(),
+        "Celery to notice",
+    )
     assert_shows(client.show(scenario), scenario)
 
 
@@ -184,10 +187,10 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
         assert "No worker is running" in other.finish(other.start(run_task(scenario)), seconds=15)
         assert web.health()["workers"] == "missing"
         with Service([*celery_command(1, old_code), "-l", "info"], log, HJB_REDIS_URL=running.url):
-            wait_for(lambda: "ready." in log.read_text(), "the old worker")
+            wait_for(lambda: "ready." in log.read_text(encoding="utf-8"), "the old worker")
             assert "another version" in web.health()["problem"]
             assert "another version" in client.finish(client.start(run_task(scenario)))
-        assert "received" not in log.read_text()
+        assert "received" not in log.read_text(encoding="utf-8")
         assert not RedisStore(running.url, 10**9).has(task_key(Task(RUN, scenario)))
     finally:
         restart_worker(running)
@@ -196,7 +199,7 @@ def test_a_killed_worker_ends_in_words_and_one_on_other_code_gets_no_job(running
 
 def test_a_spawned_worker_with_a_wrong_clock_runs_jobs_over_tls(running, secure, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
-        "import time; true = time.time; time.time = lambda: true() - 3600"
+        "import time; true = time.time; time.time = lambda: true() - 3600", encoding="utf-8"
     )
     command = celery_command(1, "import billiard; billiard.set_start_method('spawn')")
     settings = {"HJB_REDIS_URL": "?".join(secure), "PYTHONPATH": str(tmp_path)}
@@ -204,7 +207,7 @@ def test_a_spawned_worker_with_a_wrong_clock_runs_jobs_over_tls(running, secure,
     running.celery.kill()
     try:
         with Service([*command, "-l", "info"], tmp_path / "spawn.log", **settings) as worker:
-            wait_for(lambda: "ready." in worker.log.read_text(), "the spawned worker")
+            wait_for(lambda: "ready." in worker.output(), "the spawned worker")
             assert any("spawn_main" in " ".join(child.cmdline()) for child in worker.family())
             start_heavy(client)
             assert_shows(client.show(scenario), scenario)

@@ -71,9 +71,8 @@ def test_a_copy_that_outgrows_the_store_is_refused_and_a_smaller_one_is_made(sta
 
 @pytest.mark.full
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGHUP"])
+@pytest.mark.posix
 def test_a_killed_export_leaves_no_worker_and_no_file(tmp_path, ending):
-    if not hasattr(signal, ending):
-        pytest.skip(f"this system has no {ending}")
     (folder := tmp_path / "out").mkdir()
     command = [
         sys.executable,

@@ -40,7 +40,7 @@ def test_a_deleted_store_is_made_again_and_health_says_when_it_cannot_be(start, 
         assert_shows(client.show(scenario), scenario)
     assert store.stat().st_mode & 0o077 == 0
     shutil.rmtree(store)
-    store.write_text("a file in the folder's place")
+    store.write_text("a file in the folder's place", encoding="utf-8")
     health = server.health()
     assert health["status"] == "down" and "File exists" in health["problem"]
     assert "HJB_CACHE_DIR" in client.show(fresh())["fault"]["text"]
@@ -80,13 +80,16 @@ def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
 @pytest.mark.full
 def test_a_corrupt_database_is_rebuilt_at_the_start(start, tmp_path):
     (tmp_path / "store" / "results").mkdir(parents=True)
-    (tmp_path / "store" / "results" / "cache.db").write_text("not a database" * 100)
+    (tmp_path / "store" / "results" / "cache.db").write_text(
+        "not a database" * 100, encoding="utf-8"
+    )
     scenario = fresh()
     assert_shows(Client(start().url).show(scenario), scenario)
 
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill", "kill -9"])
 @pytest.mark.full
+@pytest.mark.posix
 def test_stopping_the_server_leaves_no_process_behind(start, how):
     server = start()
     if how != "kill -9":
@@ -99,7 +102,7 @@ def test_stopping_the_server_leaves_no_process_behind(start, how):
         server.process.send_signal(signal.SIGTERM if how == "kill" else signal.SIGKILL)
     assert server.process.wait(15) == (-9 if how == "kill -9" else 0)
     wait_for(lambda: all(map(has_ended, family)), "the processes to end", 15)
-    assert "Traceback" not in server.log.read_text()
+    assert "Traceback" not in server.output()
 
 
 def failed_start(*arguments, **settings):

@@ -107,6 +107,7 @@ def test_the_queue_shows_each_place_and_is_bounded(stalled):
 
 
 @pytest.mark.full
+@pytest.mark.posix
 def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_runs(start):
     assert expected_work(HEAVIEST) > 0.95 * MOST_WORK
     server = start(with_open_files("-n 256"), HJB_WORKERS="3")
@@ -121,7 +122,7 @@ def test_a_class_is_served_with_256_open_files_while_the_heaviest_allowed_job_ru
         record = lecture(server.url, clients=30, seconds=1)
     assert not record.troubles() and len(record.finals) >= 30 and record.mismatches(50)[0] == 0
     assert server.family() == processes
-    assert "Too many open files" not in server.log.read_text()
+    assert "Too many open files" not in server.output()
 
 
 def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(small):

@@ -21,12 +21,14 @@ from callbacks.storage.disk import DiskStore
 from tests.harness.servers import ROOT, Server, has_ended, wait_for
 
 
-def python(*arguments, before="true", **environment):
-    command = ["sh", "-c", f'{before} && exec "$0" "$@"', sys.executable, *arguments]
+def python(*arguments, before="", **environment):
+    shell = ["sh", "-c", f'{before} && exec "$0" "$@"'] if before else []
+    command = [*shell, sys.executable, *arguments]
     done = subprocess.run(command, cwd=ROOT, env=os.environ | environment, capture_output=True)
     return done.stdout + done.stderr
 
 
+@pytest.mark.posix
 def test_the_soft_limit_on_open_files_is_raised_as_far_as_the_hard_one():
     script = (
         "import resource; from callbacks.server.resources import raise_open_files;"
@@ -63,7 +65,7 @@ def test_usable_cores_follow_affinity_and_quota(tmp_path, monkeypatch, membershi
     tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in (tree | {"proc/self/cgroup": memberships}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
+        (tmp_path / name).write_text(text + "\n", encoding="utf-8")
     assert usable_cores(tmp_path) == cores
 
 
@@ -133,10 +135,13 @@ def test_others_are_given_an_address_on_a_real_network():
 
 def test_the_command_gives_the_page_the_addresses_that_it_prints(small):
     assert f'"publicHosts":["192.0.2.7:{small.port}"]' in requests.get(small.url).text
-    assert f"Others can join at http://192.0.2.7:{small.port}/" in small.log.read_text()
+    assert f"Others can join at http://192.0.2.7:{small.port}/" in small.log.read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.full
+@pytest.mark.posix
 def test_debugging_has_the_tools_and_reloads_with_one_pool_at_a_time(tmp_path):
     copy = tmp_path / "source"
     for package in ("callbacks", "layouts", "assets"):

@@ -18,7 +18,11 @@ PREFIX = "/course/pde/"
 
 
 @pytest.fixture(
-    scope="module", params=["served there", pytest.param("behind a proxy", marks=pytest.mark.full)]
+    scope="module",
+    params=[
+        "served there",
+        pytest.param("behind a proxy", marks=[pytest.mark.full, pytest.mark.posix]),
+    ],
 )
 def client(request, tmp_path_factory):
     if request.param == "behind a proxy":

@@ -86,7 +86,7 @@ def test_a_sweep_keeps_its_order_and_reports_failed_runs(tmp_path):
     out = tmp_path / "table.csv"
     words = ["sweep", "default", "dt=auto,0.0004,0.01", "--out", out]
     done = subprocess.run([*COMMAND, *words], cwd=ROOT, capture_output=True, text=True)
-    rows = list(csv.DictReader(out.read_text().splitlines()))
+    rows = list(csv.DictReader(out.read_text(encoding="utf-8").splitlines()))
     assert done.returncode == 1 and "1 of 3 runs failed" in done.stderr
     assert [(row["dt"], row["status"][:7]) for row in rows] == [
         ("auto", "ok"),
@@ -97,6 +97,7 @@ def test_a_sweep_keeps_its_order_and_reports_failed_runs(tmp_path):
     assert float(rows[0]["certainty_equivalent"]) == pytest.approx(exact, abs=0.08)
 
 
+@pytest.mark.posix
 def test_an_interrupted_solve_leaves_no_file(tmp_path):
     out = tmp_path / "out"
     out.mkdir()

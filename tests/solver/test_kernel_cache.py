@@ -35,8 +35,8 @@ def package(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "solver/compiled", folder / "compiled", ignore=ignored)
     (folder / "__init__.py").touch()
-    (folder / "example.py").write_text(KERNEL)
-    (folder / "helper.py").write_text(HELPER.format(2))
+    (folder / "example.py").write_text(KERNEL, encoding="utf-8")
+    (folder / "helper.py").write_text(HELPER.format(2), encoding="utf-8")
     return folder
 
 
@@ -50,7 +50,7 @@ def run(package):
 @pytest.mark.slow
 def test_an_edit_to_an_imported_file_is_seen(package):
     assert [run(package), run(package)] == ["20 compiled", "20 loaded"]
-    (package / "helper.py").write_text(HELPER.format(3))
+    (package / "helper.py").write_text(HELPER.format(3), encoding="utf-8")
     assert run(package) == "30 compiled"
 
 
@@ -74,7 +74,9 @@ def test_where_the_package_cannot_be_written_the_users_folder_is_used(package):
 
 @pytest.mark.slow
 def test_with_nowhere_to_keep_kernels_it_says_so_once(package, capfd):
-    (package / "example.py").write_text(KERNEL + KERNEL.replace("scaled", "another"))
+    (package / "example.py").write_text(
+        KERNEL + KERNEL.replace("scaled", "another"), encoding="utf-8"
+    )
     (package / "__pycache__").touch()
     package.with_name("home").touch()
     assert run(package) == "20 compiled"

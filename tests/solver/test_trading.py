@@ -167,9 +167,15 @@ def test_the_command_prints_and_writes_the_same_plan(tmp_path, capsys):
     assert main(words) == 0
     text = capsys.readouterr().out
     assert all(part in text for part in ("76,885 (96.1 bp)", "160,396", "-128,338", "115,884"))
-    held = [float(row["shares"]) for row in csv.DictReader(schedule.read_text().splitlines())]
+    held = [
+        float(row["shares"])
+        for row in csv.DictReader(schedule.read_text(encoding="utf-8").splitlines())
+    ]
     assert held == list(plan(BLOCK, 2e5, slices=5).shares)
-    costs = [float(row["expected_cost"]) for row in csv.DictReader(line.read_text().splitlines())]
+    costs = [
+        float(row["expected_cost"])
+        for row in csv.DictReader(line.read_text(encoding="utf-8").splitlines())
+    ]
     assert costs == list(frontier(BLOCK, 2e5, permanent_impact=1e-6).expected_cost)
 
 
