@@ -6,13 +6,17 @@ from typing import Any
 
 from solver import Scenario, ScenarioError
 from solver.analysis.revenue import stake
-from solver.formats.notation import write_value
+from solver.formats.notation import amount, write_value
 from solver.model.catalogue import PARAMETERS, UTILITY_OF, restrictions
 from solver.model.parameter import Value, log_stops
 from solver.model.utility import UTILITIES, Utility
 
 Move = tuple[str, Value, str]  # a parameter, its new value, and a note on why
 Values = Mapping[str, Any]
+
+# The server keeps nothing about a page, so the form itself remembers the power that the impact was
+# given for. It is a text with no control, and is there only in real units.
+POWER_OF_IMPACT = "power_of_impact"
 
 _FAR = 2.5  # a value this many times beyond a slider's ends is in other units
 _TWINS = {"volatility2": "volatility", "impact2": "impact", "x2_max": "x_max"}
@@ -23,6 +27,8 @@ def moves(values: Values, texts: Mapping[str, str], moved: str) -> Iterator[Move
     for name, (allowed, reason) in restrictions(values).items():
         if name in values and values[name] not in allowed:
             yield name, allowed[0], f"Moved to {write_value(allowed[0])}. {reason}"
+    if moved in ("power", "assets"):  # a second asset sets the power to 2
+        yield from _impact_in_new_units(values, texts)
     if moved == "kind":
         yield from _utility_in_same_units(values, texts)
     if moved == "assets" and values["assets"] == 2:
@@ -35,6 +41,23 @@ def moves(values: Values, texts: Mapping[str, str], moved: str) -> Iterator[Move
         if values["offset"] < least * (1 - 1e-14):
             stop = min((s for s in PARAMETERS["offset"].stops if s >= least), default=least)
             yield "offset", stop, f"Moved to {stop:g} to keep B ≥ sup u = {least:.3g}."
+
+
+def is_in_real_units(values: Values) -> bool:
+    """Are the shares or the times far beyond the range of the paper's examples?"""
+    return _is_far("x_max", values["x_max"]) or _is_far("horizon", values["horizon"])
+
+
+def _impact_in_new_units(values: Values, texts: Mapping[str, str]) -> Iterator[Move]:
+    """The units of λ depend on p. Keep λξ^p at the rate ξ that sells x_max by the horizon."""
+    if POWER_OF_IMPACT not in texts or "power" not in values:
+        return
+    earlier_power = PARAMETERS["power"].read("power", texts[POWER_OF_IMPACT])
+    rate = values["x_max"] / values["horizon"]
+    impact = float(f"{values['impact'] * rate ** (earlier_power - values['power']):.4g}")
+    if earlier_power != values["power"]:
+        why = f"to keep the cost of selling at the usual rate, x max / T = {amount(rate)}"
+        yield "impact", impact, f"Moved to {write_value(impact)} {why}."
 
 
 def _in_order(values: Values, lower: str, upper: str, moved: str) -> Iterator[Move]:

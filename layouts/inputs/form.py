@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from layouts.inputs.constraints import moves
+from layouts.inputs.constraints import POWER_OF_IMPACT, is_in_real_units, moves
 from solver import Scenario, ScenarioError
 from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS, applicable, restrictions
@@ -49,7 +49,13 @@ def sentence(problem: str) -> str:
 
 def texts_of(scenario: Scenario) -> dict[str, str]:
     values = scenario.values()
-    return {name: write_value(values.get(name, p.default)) for name, p in PARAMETERS.items()}
+    texts = {name: write_value(values.get(name, p.default)) for name, p in PARAMETERS.items()}
+    return texts | _power_of_impact(values)
+
+
+def _power_of_impact(values: Mapping[str, Any]) -> dict[str, str]:
+    is_needed = "power" in values and is_in_real_units(values)
+    return {POWER_OF_IMPACT: write_value(values["power"])} if is_needed else {}
 
 
 def slider_stops(parameter: Parameter) -> list[str]:
@@ -71,9 +77,12 @@ def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
     if not form.errors:
         try:
             if moved:
-                for name, value, note in moves(values, form.texts, moved):
+                for name, value, note in moves(values, {**texts, **form.texts}, moved):
                     values[name], form.texts[name] = value, write_value(value)
                     form.notes[name] = note
+            form.texts |= _power_of_impact(values)
+            if "impact" in form.notes and POWER_OF_IMPACT in form.texts:
+                form.notes[POWER_OF_IMPACT] = ""  # when a drag ends, the page keeps noted values
             form.scenario = Scenario.from_values(values)
         except ScenarioError as error:
             form.refuse(error)

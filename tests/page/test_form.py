@@ -98,6 +98,28 @@ def test_a_nearly_neutral_trader_is_not_taken_for_other_units():
     assert moved("kind", "mixture", texts_of(DEFAULT.replace(risk_aversion=1e-9)))[1] == {}
 
 
+@pytest.mark.parametrize("power", ["1.5", "2.5", "3"])
+def test_in_real_units_the_power_slider_keeps_the_cost_of_the_usual_rate(power):
+    start = texts_of(load("block-trade"))
+    held = read_form(start | {"power": power}, "power")
+    assert held.scenario.model.cost.of_rate(20_000) == pytest.approx(1e-5 * 20_000**2, 5e-4)
+    assert "keep the cost" in held.notes["impact"] and "20,000" in held.notes["impact"]
+    # On release, the page takes over the values that have a note and sends the move again.
+    released = start | {"power": power} | {name: held.texts[name] for name in held.notes}
+    assert read_form(released, "power").texts == held.texts
+    for back in ({"power": "2"}, {"assets": "2"}):
+        cost = read_form(held.texts | back, *back).scenario.model.cost
+        assert (cost.power, cost.impact) == (2, pytest.approx(1e-5, 5e-4))
+
+
+def test_the_impact_stays_if_the_power_is_typed_or_the_units_are_the_papers():
+    typed = read_form(texts_of(load("block-trade")) | {"power": "2.5"})
+    assert typed.scenario.model.cost.impact == 1e-5
+    slid = read_form(typed.texts | {"power": "2"}, "power")
+    assert slid.scenario.model.cost.impact == pytest.approx(1e-5 * 20_000**0.5, 5e-4)
+    assert not read_form(texts_of(DEFAULT) | {"power": "3"}, "power").notes
+
+
 def test_a_second_asset_gets_the_units_of_the_first():
     form, _ = moved("assets", "2")
     assert [form[name] for name in ("x2_max", "impact2")] == ["200000", "1e-5"]
