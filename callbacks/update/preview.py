@@ -144,6 +144,5 @@ def _compute_for_preview(budget: Budget | None, task: Task) -> Any:
 def is_quick(scenario: Scenario) -> bool:
     if math.prod(scenario.shape) > MOST_QUICK_NODES:
         return False
-    if scenario.scheme.method == "precise":
-        return scenario.model.cost.is_quadratic  # each digit of the others costs tenfold
-    return expected_work(scenario) <= MOST_QUICK_WORK
+    # The precise method's work is not known in advance, so only the time limit stops it.
+    return scenario.scheme.method == "precise" or expected_work(scenario) <= MOST_QUICK_WORK

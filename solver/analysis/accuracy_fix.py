@@ -1,9 +1,11 @@
 """Changes that make a run accurate. None is believed until a trial run has shown that it helps."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from statistics import fmean
 
 import numpy as np
 
@@ -22,18 +24,19 @@ from solver.solving import reference, solve
 
 _AIM = 0.6 * INACCURATE  # so that one notch of a slider does not bring the warning back
 _MAIN_CAUSE, _SOME_HELP = 0.75, 0.95  # what a change leaves of the error
-_MOST_TRIALS = 16
+_MOST_TRIALS = 24
 # A fixed run should still come at once.
 _MOST_WORK, _MOST_NODES = 2e8, 45_000
 
 
 @dataclass(frozen=True)
 class AccuracyFix:
-    """`before` and `after` are shares of the cost. There are no changes if nothing helps."""
+    """There are no changes if nothing helps."""
 
     changes: dict[str, Value]
-    before: float
+    before: float  # the error as a share of the cost, in the frame where that is largest
     after: float
+    accurate_times: tuple[float, float] | None  # the longest span of frames that are accurate
 
 
 class _Trials:
@@ -43,24 +46,30 @@ class _Trials:
         self.count = 0
         self._held, self._on_progress = held, on_progress
         self._truth = cache(lambda of, times: reference(of, times, on_progress=self._report))
+        self.shares = cache(self._shares)
 
-    def share(self, scenario: Scenario) -> float:
-        """Of the cost, that the run is off by. Infinite if it fails."""
+    def worst_share(self, scenario: Scenario) -> float:
+        return max(self.shares(scenario).values())
+
+    def score(self, scenario: Scenario) -> float:
+        """Lower is better. The mean counts too: the worst frame may have a cause of its own."""
+        return self.worst_share(scenario) + fmean(self.shares(scenario).values())
+
+    def _shares(self, scenario: Scenario) -> dict[float, float]:
+        """Of the cost, that the run is off by at each frame's time. Infinite if it fails."""
+        times = scenario.grid.frame_times().tolist()
         try:
-            solution, truth = self.run(scenario)
+            solution, truth = self.run(scenario, times)
         except (ScenarioError, SolveError):
-            return math.inf
-        nodes = axes_of(scenario) | {"t": solution.t}
+            return dict.fromkeys(times, math.inf)
+        nodes = axes_of(scenario)
         held = {name: int(np.abs(nodes[name] - at).argmin()) for name, at in self._held.items()}
-        accuracy = cost_accuracy(solution, truth, held)
-        return accuracy.share if accuracy else 0.0
+        frames = (cost_accuracy(solution, truth, held | {"t": n}) for n in range(len(times)))
+        return {t: frame.share if frame else 0.0 for t, frame in zip(times, frames, strict=True)}
 
-    def run(self, scenario: Scenario) -> tuple[Solution, Solution]:
+    def run(self, scenario: Scenario, times: list[float]) -> tuple[Solution, Solution]:
         """The run and the truth."""
         self.count += 1
-        times = scenario.grid.frame_times()
-        if "t" in self._held:
-            times = times[[np.abs(times - self._held["t"]).argmin()]]
         solution = solve(scenario, times, on_progress=self._report)
         return solution, self._truth(reference_scenario(scenario), tuple(times))
 
@@ -73,37 +82,53 @@ def find_accuracy_fix(
 ) -> AccuracyFix:
     """Remove one cause of error after another. If that is not enough, use the precise method.
 
-    `held` gives the coordinates that are fixed on the plane that is to be accurate.
+    Every frame is to be accurate. `held` gives the other coordinates that are fixed on screen.
     """
     trials = _Trials(held, on_progress)
-    best, share = scenario, trials.share(scenario)
-    before = share
-    while share > _AIM:
-        tried = {best: share}
-        for variant in _variants(best):
-            if trials.count >= _MOST_TRIALS or min(tried.values()) <= _MAIN_CAUSE * share:
-                break
-            tried[variant] = trials.share(variant)
-        if min(tried.values()) >= _SOME_HELP * share:
-            break
-        best, share = min(tried.items(), key=lambda trial: trial[1])
-    has_precise = scenario.scheme.method != "precise" and PRECISE_METHOD.covers(scenario.model)
-    if share >= INACCURATE and has_precise:
-        precise = scenario.replace(method="precise")
-        if (left := trials.share(precise)) < share:
-            best, share = precise, left
+    best = scenario
+    while trials.worst_share(best) > _AIM and (better := _improved(best, trials)):
+        best = better
+    if trials.worst_share(best) >= INACCURATE and (precise := with_precise_method(scenario)):
+        best = min(best, precise, key=trials.worst_share)
     return AccuracyFix(
-        {name: new for name, (_, new) in changes(scenario, best).items()}, before, share
+        {name: new for name, (_, new) in changes(scenario, best).items()},
+        trials.worst_share(scenario),
+        trials.worst_share(best),
+        _longest_accurate_span(trials.shares(best)),
     )
+
+
+def _improved(scenario: Scenario, trials: _Trials) -> Scenario | None:
+    """The first variant that removes a main cause, or else the best, if that helps at all."""
+    best, score = scenario, trials.score(scenario)
+    for variant in _variants(scenario):
+        if trials.count >= _MOST_TRIALS or trials.score(best) < _MAIN_CAUSE * score:
+            break
+        best = min(best, variant, key=trials.score)
+    return best if trials.score(best) < _SOME_HELP * score else None
+
+
+def with_precise_method(scenario: Scenario) -> Scenario | None:
+    """None if the scenario has that method already, or a model that it cannot solve."""
+    if scenario.scheme.method == "precise" or not PRECISE_METHOD.covers(scenario.model):
+        return None
+    return scenario.replace(method="precise")
+
+
+def _longest_accurate_span(shares: Mapping[float, float]) -> tuple[float, float] | None:
+    groups = itertools.groupby(shares, key=lambda t: shares[t] < INACCURATE)
+    spans = [list(times) for is_accurate, times in groups if is_accurate]
+    longest = max(spans, key=len, default=None)
+    return (longest[0], longest[-1]) if longest else None
 
 
 def helps(
     scenario: Scenario, fix: Mapping[str, Value], on_progress: OnProgress = ignore_progress
 ) -> bool:
     """Does the change lower the largest error of w at the horizon, on the window that it gives?"""
-    trials = _Trials({"t": scenario.grid.horizon}, on_progress)
+    trials, horizon = _Trials({}, on_progress), [scenario.grid.horizon]
     try:
-        runs = [trials.run(each) for each in (scenario, scenario.replace(**fix))]
+        runs = [trials.run(each, horizon) for each in (scenario, scenario.replace(**fix))]
     except (ScenarioError, SolveError):
         return False
     before, after = (float(np.abs(solution.w - truth.w).max()) for solution, truth in runs)
@@ -132,6 +157,8 @@ def _changes(scenario: Scenario) -> Iterator[dict[str, Value]]:
         return
     if scheme.boundary == "paper":
         yield {"boundary": "open"}
+    if scenario.model.headroom:  # w then bends in r, where ψ is nearly straight
+        yield {"offset": None}
     *positions, _ = axes
     yield {f"n{name}": 2 * len(axes[name]) - 1 for name in positions}
     if grid.dt is not None:

@@ -41,7 +41,7 @@ def test_the_limits_apply_and_a_costly_run_is_declined(server):
     for changes, name in [({"nx": "2001", "nr": "2001"}, "nx"), ({"dt": "1e-8"}, "dt")]:
         reply = client.update(texts_of(DEFAULT) | changes, "preview")
         assert name in reply["controls"]["errors"] and not reply["content"]
-    for changes in ({"nx": 201, "nr": 201}, {"dt": 1e-5}, {"method": "precise", "power": 1.5}):
+    for changes in ({"nx": 201, "nr": 201}, {"dt": 1e-5}):
         reply = client.update(texts_of(DEFAULT.replace(**changes)), "preview")
         assert (reply["declined"], reply["content"]) == ("costly", None)
         assert reply["indicator"]
