@@ -212,6 +212,7 @@ class Reply(Message):
     file_name: str = ""
     indicator: Indicator | None = None
     content: ViewReply | None = None
+    fixes: list[Fix] = []  # if the run is refused, changes that give a picture
     job: Job | None = None  # the first result that the store lacks
     declined: Literal["", "busy", "costly", "slow"] = ""  # why a preview has no content
     fault: Fault | None = None

@@ -70,6 +70,7 @@ export interface Status {
   fraction?: number | null;
   quiet?: boolean; // the text is held back until the picture lags, since most jobs end sooner
   fault?: Wire.Fault["code"];
+  fixes?: Wire.Fix[]; // for a run that was refused
 }
 
 /** What the browser's address bar should show. */

@@ -25,6 +25,7 @@ from layouts.inputs.form import AVERSION_PLOT, Form, read_form
 from layouts.inputs.view_options import View, named_view
 from layouts.messages import Controls, Fault, Job, LoadAccuracyFix, Reply, Request, Settings
 from layouts.stability.indicator import indicator
+from layouts.stability.refusal import refusal_fixes, refusal_indicator
 from layouts.views.base.render import render_view
 from layouts.views.base.spec import Options
 from solver import Scenario, ScenarioError
@@ -109,6 +110,11 @@ def _add_picture(
         reply.declined = found.declined
         if request.mode == "final" and found.damaged:
             reply.notice = "A stored result was damaged, so it is being solved again."
+    except ScenarioError as error:
+        if not reply.indicator:  # it is the run that was refused, and not a view of it
+            reply.indicator = refusal_indicator(error)
+            reply.fixes = refusal_fixes(scenario, error) if request.mode == "final" else []
+        raise
     finally:
         reply.indicator = reply.indicator or indicator(scenario)
 

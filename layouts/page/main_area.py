@@ -21,6 +21,7 @@ from layouts.views.base.spec import Panel
 from solver.model.catalogue import PARAMETERS
 
 MOST_SLIDERS = 3
+MOST_REFUSAL_FIXES = 3
 _NO_WEBGL = (
     "This browser has no WebGL, so surfaces are drawn as heat maps. "
     "Turn on hardware acceleration in its settings to see them in 3D."
@@ -44,10 +45,14 @@ def stage() -> html.Main:
 
 
 def _headline() -> html.Div:
+    refusal_fixes = [
+        button("", "refusal-fix", str(index), className="primary", hidden=True)
+        for index in range(MOST_REFUSAL_FIXES)
+    ]
     parts = [
         html.Div(html.P(slot("answer"), tabIndex=0), className="line"),
         button("", "view-fix", id="view-fix", className="primary", hidden=True),
-        slot("status", role="status"),
+        html.Div([slot("status", role="status"), *refusal_fixes], className="status"),
         slot(
             "progress-bar", html.Progress, max="1", hidden=True, **attributes(aria_label="Progress")
         ),

@@ -3,31 +3,36 @@
 from layouts.messages import Fix
 from layouts.views.base.wording import make_fix
 from solver import Scenario
+from solver.analysis.accuracy_fix import with_precise_method
 from solver.analysis.effort import expected_steps, expected_work
 from solver.model.parameter import Value
-from solver.precise import PRECISE_METHOD
 from solver.schemes.stability import Forecast, forecast
 
-# Well within a server's limits, so that the remedy is not refused in its turn.
+# Well within a server's limits, so that a fix is not refused in its turn.
 _MOST_WORK, _MOST_STEPS = 1e10, 2e6
-_PRECISE = Fix("Use the precise method", {"method": "precise"})
+PRECISE = Fix("Use the precise method", {"method": "precise"})
 
 
 def stability_fix(scenario: Scenario, expected: Forecast, diverged: bool) -> Fix | None:
     if scenario.scheme.method == "precise":
         return None
     label, changes = _change(scenario, expected, diverged)
-    changed = scenario.replace(**changes)
-    if not changes or expected_work(changed) > _MOST_WORK or expected_steps(changed) > _MOST_STEPS:
-        return _PRECISE if PRECISE_METHOD.covers(scenario.model) else None
-    return make_fix(label, changes)
+    if changes and is_affordable(scenario.replace(**changes)):
+        return make_fix(label, changes)
+    return PRECISE if with_precise_method(scenario) else None
+
+
+def is_affordable(scenario: Scenario) -> bool:
+    """Can one of the paper's schemes solve it within some seconds?"""
+    return expected_work(scenario) <= _MOST_WORK and expected_steps(scenario) <= _MOST_STEPS
 
 
 def _change(scenario: Scenario, expected: Forecast, diverged: bool) -> tuple[str, dict[str, Value]]:
     scheme, has_fixed_steps = scenario.scheme, scenario.grid.dt is not None
-    step_is_short = diverged and scheme.boundary == "paper" and not expected.too_long
-    if scheme.method == "explicit" and (expected.edges_upset_stencil or step_is_short):
-        # Shorter steps may not do. Open edges march further out, so they may need shorter ones too.
+    diverged_with_short_steps = diverged and scheme.boundary == "paper" and not expected.too_long
+    if scheme.method == "explicit" and (expected.edges_upset_stencil or diverged_with_short_steps):
+        # The edges are the cause. Open ones solve on the outermost nodes too, where selling is
+        # fastest, so they may need shorter steps as well.
         opened = scenario.replace(boundary="open")
         steps: dict[str, Value] = {"dt": None} if forecast(opened).may_diverge else {}
         return "Use open edges", {"boundary": "open"} | steps

@@ -160,6 +160,11 @@ test("an accuracy fix is loaded once its search has ended", () => {
   );
 });
 
+test("a search for an accuracy fix is shown at once", () => {
+  const { phase, quiet } = searching().status;
+  assert.deepEqual([phase, quiet], ["working", false]);
+});
+
 test("an accuracy fix is dropped if the user has moved on", () => {
   const state = answered(run(searching(), move(4)));
   const ended = run(state, jobResult(state, "done"));

@@ -26,8 +26,14 @@ export function setJob(state, job) {
   const serial = state.jobRequest.serial + 1;
   const jobRequest = { ...state.jobRequest, serial, task: job?.task ?? null };
   const next = { ...state, job, jobRequest, progressCount: 0 };
-  return job ? { ...next, status: { phase: "working", text: `${job.label}…`, quiet: true } } : next;
+  if (!job) return next;
+  // A search leaves the picture as it is, so only the status shows that the button has worked.
+  const quiet = !isSearching(next);
+  return { ...next, status: { phase: "working", text: `${job.label}…`, quiet } };
 }
+
+/** Is the job a search for settings that make the picture accurate? @param {State} state */
+export const isSearching = (state) => state.job?.task.kind === "accuracy-fix";
 
 /** @param {State} state @param {string} text @returns {State} */
 function failJob(state, text) {
@@ -60,7 +66,7 @@ export function onJobResult(state, { serial, code, failure }) {
   if (code === "lapsed") return { ...startBackoff(scheduleRequest(state)), job: null };
   const next = { ...countAttempt(state, state.job.key), job: null };
   // An accuracy fix is applied only if the settings have not changed since it was requested.
-  const appliesFix = state.job.task.kind === "accuracy-fix" && !state.drag && !isStale(state);
+  const appliesFix = isSearching(state) && !state.drag && !isStale(state);
   if (!appliesFix) return scheduleRequest(next);
   return { ...loadSettings(next, { type: "accuracy-fix" }), jobAttempts: next.jobAttempts };
 }

@@ -73,8 +73,7 @@ export function showCachedReply(state) {
  * @param {State} state @param {Omit<SentRequest, "failures">} sent @param {Reply} reply
  * @returns {State} */
 function showReply(state, { revision, body }, reply) {
-  const predictedIndicator = isInvalid(reply) ? null : (reply.indicator ?? null);
-  const next = { ...state, predictedIndicator };
+  const next = { ...state, predictedIndicator: reply.indicator ?? null };
   if (body.mode === "final") next.lesson = reply.lesson;
   if (reply.controls) {
     // A note that a value was adjusted stays until the user's next change.
@@ -95,8 +94,9 @@ function showReply(state, { revision, body }, reply) {
   // A reply with no picture has only a predicted indicator. That would flicker if the measured one
   // followed at once, so it is shown only when the picture will be long in coming.
   const waitsLong = body.mode === "forecast" || ["costly", "slow"].includes(reply.declined);
-  if (isInvalid(reply)) next.indicator = null;
-  else if (reply.content || waitsLong || state.lagging) next.indicator = reply.indicator;
+  if (reply.content || isInvalid(reply) || waitsLong || state.lagging) {
+    next.indicator = reply.indicator;
+  }
   return next;
 }
 
@@ -132,8 +132,10 @@ function afterFinalReply(state, reply) {
     if (!state.playback) next = updateAddress(next);
   }
   if (isInvalid(reply)) {
-    const text = "Not solved: see the message by the control.";
-    return { ...setJob(next, null), lagging: true, status: { phase: "invalid", text } };
+    // Input that cannot be read has no indicator. A refused run has one, which gives the reason.
+    const { indicator, fixes } = reply;
+    const text = `Not solved. ${indicator?.reason ?? "See the message by the control."}`;
+    return { ...setJob(next, null), lagging: true, status: { phase: "invalid", text, fixes } };
   }
   next = setJob(next, reply.job);
   return reply.job

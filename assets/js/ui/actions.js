@@ -23,6 +23,7 @@ const ACTIONS = {
   preset: (name) => ({ type: "load", load: { type: "preset", name } }),
   "stability-fix": (_, state) => applyFix(state.indicator?.fix),
   "view-fix": (_, state) => applyFix(state.shown?.content.fix),
+  "refusal-fix": (index, state) => applyFix(state.status.fixes?.[Number(index)]),
   play: (name) => ({ type: "togglePlayback", name }),
   cancel: () => ({ type: "cancelJob" }),
   retry: (_, state) =>

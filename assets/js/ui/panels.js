@@ -1,5 +1,6 @@
 // The headline, and the words and tables of the panels.
 /** @import { PanelContent, State, TextTable } from "../types" */
+import { isSearching } from "../state/jobs.js";
 import { focusedPanels, shownView } from "../state/selectors.js";
 import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
 
@@ -17,7 +18,9 @@ export function showPanels(state) {
 
   setText(byId("answer"), content?.pending && hasStopped ? GIVEN_UP : (content?.answer ?? ""));
   setText(byId("view-fix"), content?.fix?.label ?? "");
-  setVisible(byId("view-fix"), content?.fix);
+  // A search shows its progress in the button's place, and a refused run has fixes of its own.
+  const offersFix = !isSearching(state) && state.status.phase !== "invalid";
+  setVisible(byId("view-fix"), offersFix && content?.fix);
 
   /** @type {Record<string, PanelContent>} */
   const figures = {};

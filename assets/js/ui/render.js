@@ -85,6 +85,11 @@ function showStatus({ status, lagging, shown }) {
     Boolean(isSilent) || ["done", "live"].includes(status.phase),
   );
   setVisible(byId("retry"), ["failed", "cancelled"].includes(status.phase));
+  for (const [index, button] of queryAll("[data-action=refusal-fix]").entries()) {
+    const fix = status.fixes?.[index];
+    setText(button, fix?.label ?? "");
+    setVisible(button, fix);
+  }
   const bar = byId("progress-bar");
   setVisible(bar, isWorking);
   if (typeof status.fraction === "number") setAttr(bar, "value", status.fraction);
