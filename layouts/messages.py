@@ -157,25 +157,27 @@ class Job(Message):
 
 
 class Point(Message):
-    revenue: float
-    aversion: float
+    x: float
+    y: float
 
 
 class PlotAxis(Message):
     first: float
     last: float
     ticks: dict[str, float]
+    step: float | None = None  # by which a point moves. With none, the axis is logarithmic.
 
 
-class AversionPlot(Message):
-    """The small plot of risk aversion, on a logarithmic axis, against revenue."""
+class CurvePlot(Message):
+    """The small plot in the sidebar on which a curve is drawn."""
 
-    revenue: PlotAxis
-    aversion: PlotAxis
-    window: list[float]  # the revenues that the surfaces show
-    line: list[list[float]]  # as shares of the plot's width and height
-    points: list[Point]  # a curve's own, or those of a curve that follows this utility
-    revenue_step: float  # of a point that is moved
+    x: PlotAxis
+    y: PlotAxis
+    window: list[float]  # the range of x that is shaded
+    line: list[
+        list[float]
+    ]  # as shares of the plot's size; empty if straight pieces join the points
+    points: list[Point]  # a curve's own, or those of a curve that follows the utility
     point_counts: list[int]  # the fewest and the most
 
 
@@ -187,7 +189,7 @@ class Controls(Message):
     shown: list[str] = []
     barred: Texts = {}  # why a "parameter" or a "parameter=choice" is not available
     numbers: Texts = {}  # for the sliders, since a box may say "1/4"
-    aversion: AversionPlot | None = None
+    curves: dict[str, CurvePlot] = {}  # by the name of their control
     stops: dict[str, list[str]] | None = None  # in a live copy, the only ones with a picture
 
 

@@ -22,6 +22,14 @@ export interface Drag {
   adjusted: Texts;
 }
 
+/** A curve that the user draws. Each axis has a parameter that lists the points' values on it. */
+export interface Curve {
+  x: { list: string; words: string; symbol: string };
+  y: Curve["x"];
+  isChosen(form: Texts): boolean;
+  rises: boolean; // it is a broken line through the origin, and must rise everywhere
+}
+
 export interface SentRequest {
   revision: number; // of the settings in its body
   body: Wire.Request;
@@ -99,7 +107,7 @@ export interface State {
   drag: Drag | null;
   playback: { name: string; direction: number } | null; // the slider that ▶ is moving
   scaledStops: Record<string, string[]>; // of the sliders that were scaled to reach their value
-  selectedPoint: number; // index in the curve editor, or −1
+  selectedPoints: Record<string, number>; // by curve, the index of its selected point
 
   request: RequestState;
   nextRequest: { load: Load | null; failures: number } | null; // sent once `request` is idle
@@ -141,8 +149,8 @@ export type Event =
   | { type: "load"; load: Load }
   | { type: "set"; changes: Texts; typed?: boolean }
   | { type: "moveSlider"; name: string; position: number }
-  | { type: "editCurve"; points: Wire.Point[] }
-  | { type: "selectPoint"; point: number }
+  | { type: "editCurve"; name: string; points: Wire.Point[] }
+  | { type: "selectPoint"; name: string; index: number }
   | { type: "release" }
   | { type: "togglePlayback"; name: string }
   | { type: "advancePlayback" }

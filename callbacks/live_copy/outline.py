@@ -9,7 +9,8 @@ from pathlib import Path
 from msgspec import Struct, structs
 
 from callbacks.update.load import load
-from layouts.inputs.form import AVERSION_PLOT, read_form
+from layouts.inputs.curve_plots import CURVE_LISTS
+from layouts.inputs.form import read_form
 from layouts.lessons import find_lesson
 from layouts.lessons.lesson import Lesson
 from layouts.messages import LoadLesson, LoadLink, Settings
@@ -30,7 +31,7 @@ class SetUp(Struct):
     settings: Settings
     sliders: list[str]
     prefix: str = ""  # begins a message about it, such as "Step 2: "
-    shows_aversion: bool = False  # whether it shows the small plot of risk aversion
+    curves: tuple[str, ...] = ()  # the small plots that it shows, of risk aversion or of cost
 
     @property
     def scenario(self) -> Scenario:
@@ -66,7 +67,7 @@ def outline_of(link: str, lessons_dir: Path | None = None) -> Outline:
         problem = f"A copy has at most {MOST_SLIDERS} sliders, and this link names {len(sliders)}."
         raise CopyError(f"{problem} Name fewer.")
     start = _with_page_options(settings, "embed", "focus")
-    set_up = SetUp(start, sliders, shows_aversion=AVERSION_PLOT in named)
+    set_up = SetUp(start, sliders, curves=_curves(named))
     return Outline([set_up], _subset(page, "present"))
 
 
@@ -82,7 +83,7 @@ def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -
             settings, _ = load(LoadLesson(name, number), _with_page_options(linked), lessons_dir)
             named = step.sliders or sliders
             kept = _with_sliders(named)[:MOST_SLIDERS]
-            set_ups.append(SetUp(settings, kept, f"Step {number}: ", AVERSION_PLOT in named))
+            set_ups.append(SetUp(settings, kept, f"Step {number}: ", _curves(named)))
         set_up_of_step.append(len(set_ups) - 1)
     page = _subset(linked.page, "lesson", "step", "present")
     return Outline(set_ups, page, lesson, tuple(set_up_of_step))
@@ -91,6 +92,10 @@ def _of_lesson(linked: Settings, sliders: list[str], lessons_dir: Path | None) -
 def _with_sliders(names: Iterable[str]) -> list[str]:
     """The parameters that have a slider or buttons. One that can only be typed is left out."""
     return [n for n in dict.fromkeys(names) if PARAMETERS[n].stops or PARAMETERS[n].choices]
+
+
+def _curves(names: list[str]) -> tuple[str, ...]:
+    return tuple(curve for curve, lists in CURVE_LISTS.items() if set(lists) & set(names))
 
 
 def _with_page_options(settings: Settings, *options: str) -> Settings:

@@ -43,8 +43,7 @@ def picture_at(set_up: SetUp, position: Mapping[str, str], source: ResultSource)
         fallback = (moved or controls.shown)[-1]
         controls.errors = _under_shown_controls(controls.errors, controls.shown, fallback)
         controls.notes = _under_shown_controls(notes, controls.shown, fallback)
-    if not set_up.shows_aversion:
-        controls.aversion = None
+    controls.curves = {n: plot for n, plot in controls.curves.items() if n in set_up.curves}
     reply.query = ""  # so that the page does not change the file's address
     if reply.indicator:
         reply.indicator.fix = None

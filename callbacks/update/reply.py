@@ -20,8 +20,8 @@ from callbacks.update.result_source import ResultSource
 from callbacks.update.results import gather
 from callbacks.version import CODE_VERSION
 from layouts.inputs.address import write_query
-from layouts.inputs.aversion_plot import aversion_plot
-from layouts.inputs.form import AVERSION_PLOT, Form, read_form
+from layouts.inputs.curve_plots import AVERSION_CURVE, curve_plots
+from layouts.inputs.form import Form, read_form
 from layouts.inputs.view_options import View, named_view
 from layouts.messages import Controls, Fault, Job, LoadAccuracyFix, Reply, Request, Settings
 from layouts.stability.indicator import indicator
@@ -78,9 +78,9 @@ def _fill(reply: Reply, request: Request, source: ResultSource, lessons_dir: Pat
         form.refuse(error)
     finally:
         numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
-        names = list(dict.fromkeys([*form.shown(), AVERSION_PLOT]))
+        names = list(dict.fromkeys([*form.shown(), AVERSION_CURVE]))
         reply.controls = Controls(form.errors, form.notes, names, form.barred(), numbers)
-        reply.controls.aversion = aversion_plot(scenario) if scenario else None
+        reply.controls.curves = curve_plots(scenario) if scenario else {}
 
 
 def _add_picture(

@@ -9,7 +9,7 @@ from dash import html
 
 from layouts.export.markup import markup
 from layouts.inputs.address import write_query
-from layouts.inputs.form import AVERSION_PLOT
+from layouts.inputs.curve_plots import CURVE_LISTS
 from layouts.lessons.lesson import Lesson
 from layouts.page.dialogs import dialog
 from layouts.page.header import notice, presenting_and_theme
@@ -60,9 +60,9 @@ def copy_page(
         needs_server = (
             "data-option" in properties
             or properties.get("data-action") in _SERVER_ACTIONS
-            or properties.get("id") == "curve-editing"
+            or properties.get("className") == "curve-editing"
         )
-        return needs_server or control not in (BY_THE_INDICATOR, AVERSION_PLOT, *sliders)
+        return needs_server or control not in (BY_THE_INDICATOR, *CURVE_LISTS, *sliders)
 
     back = [html.A("All lessons", href="index.html")] if in_site else []
     menus = html.Nav([*back, *presenting_and_theme()], **attributes(aria_label="Menus"))

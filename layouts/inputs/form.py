@@ -6,11 +6,14 @@ from typing import Any
 
 from layouts.inputs.constraints import POWER_OF_IMPACT, is_in_real_units, moves
 from solver import Scenario, ScenarioError
+from solver.analysis.cost_curve import as_cost_curve
 from solver.formats.notation import write_value
 from solver.model.catalogue import PARAMETERS, applicable, restrictions
 from solver.model.parameter import Parameter
 
-AVERSION_PLOT = "aversions"  # the control of a curve, which shows any other utility too
+# The buttons Power and Curve send their choice under this name. It is not a parameter: a scenario
+# has a cost curve if it has rates.
+COST_CHOICE = "cost"
 _PRECISE_ONLY = {"tolerance"}
 _PAPER_ONLY = {"boundary", "stencil", "dt"}
 
@@ -39,6 +42,8 @@ class Form:
         for name, (allowed, reason) in restrictions(self.texts).items():
             others = [choice for choice in PARAMETERS[name].choices if choice not in allowed]
             reasons |= dict.fromkeys([f"{name}={choice}" for choice in others] or [name], reason)
+        if "rates" in reasons:
+            reasons[f"{COST_CHOICE}=curve"] = reasons.pop("rates")
         return reasons
 
 
@@ -65,6 +70,8 @@ def slider_stops(parameter: Parameter) -> list[str]:
 
 def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
     """`moved` names a slider or button just used: other values give way to it, visibly."""
+    if COST_CHOICE in texts:
+        texts = _with_chosen_cost(texts)
     form = Form(
         {name: str(texts.get(name, write_value(p.default))) for name, p in PARAMETERS.items()}
     )
@@ -87,3 +94,14 @@ def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
         except ScenarioError as error:
             form.refuse(error)
     return form
+
+
+def _with_chosen_cost(texts: Mapping[str, Any]) -> dict[str, Any]:
+    """Curve starts from the cost on screen. Power goes back to the hidden controls' values."""
+    others = {name: text for name, text in texts.items() if name != COST_CHOICE}
+    if texts[COST_CHOICE] == "power":
+        return others | {"rates": "", "marginal_costs": ""}
+    scenario = read_form(others).scenario
+    if scenario is None or len(scenario.grid.axes) > 1:
+        return others
+    return others | {name: write_value(points) for name, points in as_cost_curve(scenario).items()}

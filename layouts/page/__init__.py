@@ -8,7 +8,8 @@ import msgspec
 from dash import dcc, html
 
 from layouts.figures.theme import GRAPH_CONFIG, TEMPLATES
-from layouts.inputs.form import AVERSION_PLOT, slider_stops
+from layouts.inputs.curve_plots import CURVE_LISTS
+from layouts.inputs.form import slider_stops
 from layouts.inputs.view_options import View
 from layouts.lessons import read_lessons
 from layouts.messages import Config, Control
@@ -78,5 +79,5 @@ def _control(name: str, parameter: Parameter) -> Control:
         omitted=parameter.when_omitted,
         stops=slider_stops(parameter) if parameter.stops else [],
         has_units=parameter.most == LARGEST,
-        shareable=bool(parameter.stops) or is_tool or name == AVERSION_PLOT,
+        shareable=bool(parameter.stops) or is_tool or name in CURVE_LISTS,
     )

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from layouts.inputs.form import AVERSION_PLOT
+from layouts.inputs.curve_plots import AVERSION_CURVE, COST_CURVE, CURVE_LISTS
+from layouts.inputs.form import COST_CHOICE
 from layouts.page.widgets import attributes, button, play_button, segments, slider, slot, typed_box
 from solver.model.catalogue import PARAMETERS, PATHS
-from solver.model.utility import Curve
 
 _GROUPS = {
     "Market": "model",
@@ -19,14 +19,15 @@ _GROUPS = {
 BY_THE_INDICATOR = "dt"
 # The nodes come before the window, so that they fit on a laptop's first screen.
 _FIRST_IN_GRID = ("horizon", "nx", "nr")
-_CURVE = list(Curve.parameters())
 
 
 def controls() -> html.Aside:
     sections = {name: path.rpartition(".")[0] for name, path in PATHS.items()}
     sections["offset"] = _GROUPS["Utility"]  # it must clear sup u, so it sits with the utility
-    order = [name for name in PARAMETERS if name not in (BY_THE_INDICATOR, *_CURVE)]
-    order.insert(order.index("kind") + 1, AVERSION_PLOT)
+    in_curves = [name for lists in CURVE_LISTS.values() for name in lists]
+    order = [name for name in PARAMETERS if name not in (BY_THE_INDICATOR, *in_curves)]
+    order.insert(order.index("kind") + 1, AVERSION_CURVE)
+    order.insert(order.index("impact"), COST_CURVE)
     order.sort(key=lambda name: (name == "offset", name not in _FIRST_IN_GRID))
     groups = [
         _group(title, [name for name in order if sections[name] == section])
@@ -40,44 +41,55 @@ def controls() -> html.Aside:
 
 
 def _group(title: str, names: list[str]) -> html.Section:
-    heading: list[Any] = [html.H2(title)]
-    if title == "Market":
-        heading.append(
-            button("Explain", "explain", id="explain", title="Say what each control does")
-        )
+    heading = [html.H2(title), *_beside_heading(title)]
     common = [control(name) for name in names if not PARAMETERS[name].rare]
     parts: list[Any] = [html.Div(heading, className="heading"), *common]
     if rare := [name for name in names if PARAMETERS[name].rare]:
-        summary = html.Summary(", ".join(PARAMETERS[name].label for name in rare))
+        summary = html.Summary(disable_n_clicks=True)  # the scripts name the controls that apply
         parts.append(html.Details([summary, *map(control, rare)], className="rare"))
     return html.Section(parts)
 
 
+def _beside_heading(title: str) -> list[Any]:
+    if title == "Market":
+        return [button("Explain", "explain", id="explain", title="Say what each control does")]
+    if title == "Cost":
+        return [segments(COST_CHOICE, "Cost", {"power": "Power", "curve": "Curve"})]
+    return []
+
+
 def control(name: str) -> html.Div:
-    parts = _aversion_plot() if name == AVERSION_PLOT else _parts(name)
-    return html.Div(parts, className="control", **attributes(data_control=name))
+    if name in CURVE_LISTS:
+        return _curve_control(name)
+    return html.Div(_parts(name), className="control", **attributes(data_control=name))
 
 
-def _aversion_plot() -> list[Any]:
-    """assets/js/ui/aversion.js draws it. Only a curve shows what lies below it."""
+def _curve_control(name: str) -> html.Div:
+    """A small plot, and the tools that edit its points. assets/js/ui/curve_plot.js fills it."""
     tools = [
-        slot("point-readout"),
-        html.Button("Add", id="add-point", **_about_a_point("Add a point")),
-        html.Button("Remove", id="remove-point", **_about_a_point("Remove the marked point")),
+        html.Span(className="point-readout", disable_n_clicks=True),
+        _point_button("Add", "add-point", "Add a point"),
+        _point_button("Remove", "remove-point", "Remove the selected point"),
     ]
-    how = "Drag a point, or click to add one. Keys: arrows, Enter to add, Delete."
-    boxes = [html.Div(_parts(name), className="list") for name in _CURVE]
+    instructions = "Drag a point, or click to add one. Keys: arrows, Enter to add, Delete."
+    boxes = [html.Div(_parts(each), className="list") for each in CURVE_LISTS[name]]
     editing = [
         html.Div(tools, className="point-tools"),
-        html.P(how, className="caption", id="help-points"),
+        html.P(instructions, className="instructions", id=f"instructions-{name}"),
         html.Details([html.Summary("Type the points"), *boxes]),
     ]
-    plot = slot("aversion-plot", html.Div, role="group")
-    return [plot, html.Div(editing, id="curve-editing", hidden=True, disable_n_clicks=True)]
+    plot_id = "cost-plot" if name == COST_CURVE else "aversion-plot"
+    parts = [
+        slot(plot_id, html.Div, className="curve-plot", role="group"),
+        html.Div(editing, className="curve-editing", hidden=True, disable_n_clicks=True),
+    ]
+    data = attributes(data_control=name, data_curve=name)
+    return html.Div(parts, className="control", hidden=name == COST_CURVE, **data)
 
 
-def _about_a_point(name: str) -> dict[str, Any]:
-    return {"type": "button", "disable_n_clicks": True, **attributes(aria_label=name)}
+def _point_button(label: str, class_name: str, spoken: str) -> html.Button:
+    name = attributes(aria_label=spoken)
+    return html.Button(label, type="button", className=class_name, disable_n_clicks=True, **name)
 
 
 def _parts(name: str) -> list[Any]:

@@ -88,10 +88,10 @@ def test_a_curve_is_shown_with_nothing_to_edit_it_by(offline, tmp_path):
     explorer, start = offline(export(link, tmp_path / "curve.html")), load(link)
     explorer.expect_heights("w", solve(start).w[-1])
     expect(explorer["#aversion-plot"]).to_be_visible()
-    expect(explorer[".curve-point, #add-point, #box-aversions"]).to_have_count(0)
+    expect(explorer[".curve-point, .add-point, #box-aversions"]).to_have_count(0)
     explorer.press("Exponential")
     expect(explorer["#aversion-plot"]).to_have_attribute("aria-label", re.compile("1 throughout"))
-    explorer.press("Curve")
+    explorer["[data-name=kind][data-value=curve]"].click()
     explorer.expect_heights("w", solve(start).w[-1])
 
 

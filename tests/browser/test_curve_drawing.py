@@ -1,4 +1,4 @@
-"""The small plot of risk aversion, and drawing a curve on it."""
+"""The small plots of risk aversion and of marginal cost, and drawing a curve on them."""
 
 import numpy as np
 import pytest
@@ -42,7 +42,7 @@ def test_it_shows_every_utility_and_a_curve_starts_from_the_one_on_screen(revisi
     np.testing.assert_allclose(aversion, 0.5 + 1.5 / (1 + np.exp(-4 * r)), rtol=0.01)
     expect(explorer[".curve-point"]).to_have_count(0)
 
-    explorer.press("Curve")
+    explorer["[data-name=kind][data-value=curve]"].click()
     r, aversion = drawn_line(explorer.settle())
     np.testing.assert_allclose(aversion, 0.5 + 1.5 / (1 + np.exp(-4 * r)), rtol=0.025)
     assert explorer[".curve-point"].count() >= 5
@@ -83,13 +83,38 @@ def test_keys_do_the_same_and_a_typed_mistake_can_be_dragged_away(revisit):
     expect_curve(explorer.settle(), "-1,-0.1", "1,1.5")
     expect(explorer[".curve-point"].last).to_be_focused()
 
-    explorer["#curve-editing summary"].click()
+    explorer["[data-curve=aversions] summary"].click()
     explorer.type("revenues", "-1,5; 0,5")
-    expect(explorer.settle()["#point-readout"]).to_have_text("r = 0.5, A = 1.5")
+    expect(explorer.settle()[".point-readout:visible"]).to_have_text("r = 0.5, A = 1.5")
     explorer.type("revenues", "1, 0")
     expect(explorer["#message-revenues"]).to_contain_text("0 comes after 1")
     explorer[".curve-point"].last.press("ArrowUp")
     expect_curve(explorer.settle(), "-1.5,0.5", "1,2")
+
+
+def test_a_cost_curve_starts_from_the_power_stays_convex_and_moves_the_surfaces(revisit):
+    explorer = revisit((DEFAULT, W_ALONE))
+    plot, mouse = explorer["#cost-plot"], explorer.page.mouse
+    expect(plot).to_be_hidden()
+    explorer["[data-name=cost][data-value=curve]"].click()
+    rates = "-1.5,-1,-0.5,0.5,1,1.5"
+    expect(explorer.settle()["#box-marginal_costs"]).to_have_value(rates)
+    expect(explorer["#box-impact"]).to_be_hidden()
+
+    plot.locator(".curve-point").nth(3).hover()
+    box = plot.bounding_box()
+    mouse.down()
+    mouse.move(box["x"] + box["width"] * 2.2 / 4, box["y"] - 50, steps=3)  # above its neighbour
+    drawn = DEFAULT.replace(
+        rates=[-1.5, -1, -0.5, 0.2, 1, 1.5], marginal_costs=[-1.5, -1, -0.5, 0.95, 1, 1.5]
+    )
+    explorer.expect_heights("w", solve(drawn).w[-1])
+    mouse.up()
+    explorer.until("() => location.search.includes('marginal_costs=-1.5,-1,-0.5,0.95,1,1.5')")
+
+    explorer["[data-name=cost][data-value=power]"].click()
+    explorer.settle().expect_heights("w", solve(DEFAULT).w[-1])
+    expect(plot).to_be_hidden()
 
 
 @pytest.mark.full
@@ -102,7 +127,7 @@ def test_a_finger_does_the_same_on_a_phone(visit):
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
     expect_curve(explorer, "-2,-1,-0.5,1,2", "1,1,3,1,1")
     screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    explorer.settle()["#remove-point"].tap()
+    explorer.settle()[".remove-point:visible"].tap()
     expect_curve(explorer.settle(), "-2,-1,1,2", "1,1,1,1")
     explorer.page.touchscreen.tap(*place(explorer, 0.2, 0.3))
     expect_curve(explorer.settle(), "-2,-1,0.2,1,2", "1,1,0.3,1,1")

@@ -38,6 +38,17 @@ def test_a_click_on_the_concavity_map_moves_the_slices(revisit):
     expect(explorer["#box-x"]).to_have_value("0")
 
 
+def test_the_choice_of_edges_above_the_plots_keeps_in_step_with_the_sidebars(revisit):
+    explorer = revisit((DEFAULT.replace(nx=11, nr=11), "view=boundaries"))
+    tool, control = explorer["[data-parameter=boundary]"], explorer["[data-control=boundary]"]
+    for used, other, choice in ((tool, control, "Paper"), (control, tool, "Open")):
+        used.get_by_text(choice, exact=True).click()
+        expect(other.locator("[aria-pressed=true]")).to_have_text(choice)
+        explorer.until("is => location.search.includes('boundary=paper') === is", choice == "Paper")
+    explorer.press("Precise")
+    expect(tool).to_be_hidden()
+
+
 def test_pinning_a_run_and_moving_a_slider_compares_them(revisit):
     explorer = revisit(DEFAULT)
     explorer.choose("more", "Pin run")

@@ -16,7 +16,7 @@ from solver.analysis.concavity import concavity
 from solver.analysis.theorem import study_theorem
 from solver.schemes.stability import forecast, measure_conditions
 from tests.page.offline import OfflinePage
-from tests.page.trading_claims import TRADING_CLAIMS
+from tests.page.trading_claims import TRADING_CLAIMS, first_and_last_rates, long_and_short
 
 LESSONS = read_lessons()
 STEPS = [(name, n) for name, lesson in LESSONS.items() for n in range(1, len(lesson.steps) + 1)]
@@ -114,6 +114,7 @@ CLAIMS = {
     "edges": [rims, split, lambda s: [concavity(solve(s), -1, "joint").fails.sum(), error(s)]],
     **TRADING_CLAIMS,
     "theorem": [least_own_weight, least_own_weight, steep_in_r],
+    "soft-limit": [first_and_last_rates, long_and_short],
 }
 
 

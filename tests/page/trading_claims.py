@@ -65,6 +65,22 @@ def fastest_revenues(s):
     return [fastest(1), fastest(3), fastest(0.1)]
 
 
+def first_and_last_rates(s):
+    def rates(scenario):
+        shares = plan(scenario, shares=2, slices=2000).shares
+        return list(-np.diff(shares)[[0, -1]] * 2000 / scenario.grid.horizon)
+
+    return [*rates(s), *rates(s.replace(marginal_costs=s.model.cost.rates))]
+
+
+def long_and_short(s):
+    return [
+        -plan(s.replace(horizon=horizon), shares=shares).certainty_equivalent
+        for horizon in (5, 20)
+        for shares in (2, -2)
+    ]
+
+
 TRADING_CLAIMS = {
     "risk-aversion": [paying, first_rates, first_rates],
     "block-trade": [block, urgent],

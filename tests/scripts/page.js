@@ -42,6 +42,7 @@ export function replyTo({ settings }, changes = {}) {
       notes: {},
       shown: ["volatility", "impact", "dt"],
       barred: {},
+      curves: {},
       numbers: form,
     },
     lesson: null,

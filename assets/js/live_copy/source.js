@@ -1,7 +1,6 @@
 // A live copy's Source. It looks each reply up in the copy's file, where the page would ask a server.
 /** @import { CopiedSetUp, Copy, Reply, Request, Source, Texts } from "../types" */
 import { unpackPicture } from "../network/codec.js";
-import { AVERSION_CURVE } from "../state/curve.js";
 import { showStep } from "../ui/lesson.js";
 import { flattened } from "./flat.js";
 
@@ -86,7 +85,7 @@ function setFrameSlider({ content }, frames) {
 /** Add what the pictures of a set-up share, and so do not store: the stops and page options.
  * @param {Reply} reply @param {CopiedSetUp} setUp @param {Texts} page @param {number} steps */
 function withSharedParts(reply, { settings, stops }, page, steps) {
-  const plots = reply.controls?.aversion ? [AVERSION_CURVE] : [];
+  const plots = Object.keys(reply.controls?.curves ?? {});
   const sliders = [...Object.keys(stops), ...plots];
   // The "" keeps the list from being empty, which would leave the previous step's controls shown.
   if (reply.controls)

@@ -31,7 +31,7 @@ export function initialState(config, { pageId, ...browser }) {
     drag: null,
     playback: null,
     scaledStops: {},
-    selectedPoint: -1,
+    selectedPoints: {},
     request: IDLE,
     nextRequest: null,
     unsentPatches: [],
@@ -54,7 +54,7 @@ export function initialState(config, { pageId, ...browser }) {
       shown: [],
       barred: {},
       numbers: {},
-      aversion: null,
+      curves: {},
       stops: null,
     },
     lesson: null,
@@ -86,9 +86,10 @@ function applyEvent(state, event) {
     case "moveSlider":
       return retryIfOffline(moveSlider(stopPlayback(state), event.name, event.position));
     case "editCurve":
-      return retryIfOffline(editCurve(stopPlayback(state), event.points));
+      return retryIfOffline(editCurve(stopPlayback(state), event.name, event.points));
     case "selectPoint":
-      return event.point === state.selectedPoint ? state : { ...state, selectedPoint: event.point };
+      if (state.selectedPoints[event.name] === event.index) return state;
+      return { ...state, selectedPoints: { ...state.selectedPoints, [event.name]: event.index } };
     case "release":
       return onRelease(state);
     case "togglePlayback":

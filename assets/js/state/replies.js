@@ -1,6 +1,6 @@
 // How a reply changes the state, whether it comes from the server or from a track.
 /** @import { Drag, Fault, Reply, SentRequest, State } from "../types" */
-import { plotAfter } from "./curve.js";
+import { plotsAfter } from "./curve.js";
 import { setJob } from "./jobs.js";
 import { cachedReply, cachePreview, isComplete } from "./prefetch.js";
 import {
@@ -79,8 +79,8 @@ function showReply(state, { revision, body }, reply) {
     // A note that a value was adjusted stays until the user's next change.
     const earlier = body.mode === "final" ? state.controls.notes : {};
     const notes = { ...earlier, ...reply.controls.notes };
-    const aversion = plotAfter(state, reply.controls.aversion);
-    next.controls = { ...reply.controls, notes, aversion };
+    const curves = plotsAfter(state, reply.controls.curves, Boolean(body.load));
+    next.controls = { ...reply.controls, notes, curves };
     const { stops, numbers } = reply.controls;
     next.scaledStops =
       stops ?? scaleStops(state.config, body.load ? {} : state.scaledStops, numbers);

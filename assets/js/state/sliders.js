@@ -1,6 +1,6 @@
 // Setting values: by box, button, drag or playback. Also scaling a slider to reach its value.
 /** @import { Config, Drag, Patch, Point, State, Texts } from "../types" */
-import { AVERSION_CURVE, textsOf, withFirstPoints } from "./curve.js";
+import { CURVES, textsOf, withFirstPoints } from "./curve.js";
 import { endBackoff, isIdle, scheduleRequest } from "./request.js";
 import { frameSliderOf, isStale, optionOf, positionOf, stopsOf, textOf } from "./selectors.js";
 import { changeSettings, patchSettings, updateAddress } from "./settings.js";
@@ -17,7 +17,7 @@ export function setValues(state, changes, typed = false) {
     patch[name in state.config.viewDefaults ? "view" : "form"][name] = text;
   }
   const names = Object.keys(patch.form);
-  const sliders = names.filter((name) => state.config.controls[name].shareable);
+  const sliders = names.filter((name) => state.config.controls[name]?.shareable);
   return {
     ...changeSettings(state, patch),
     moved: typed ? "" : (names[0] ?? state.moved),
@@ -40,11 +40,11 @@ export function moveSlider(state, name, position) {
 }
 
 /** Editing a curve counts as a drag, so it gets previews as a slider does.
- * @param {State} state @param {Point[]} points @returns {State} */
-export function editCurve(state, points) {
-  const texts = textsOf(points);
-  if (Object.entries(texts).every(([name, text]) => text === textOf(state, name))) return state;
-  return { ...setValues(state, texts), moved: AVERSION_CURVE, drag: dragOf(state, AVERSION_CURVE) };
+ * @param {State} state @param {string} name @param {Point[]} points @returns {State} */
+export function editCurve(state, name, points) {
+  const texts = textsOf(CURVES[name], points);
+  if (Object.entries(texts).every(([list, text]) => text === textOf(state, list))) return state;
+  return { ...setValues(state, texts), moved: name, drag: dragOf(state, name) };
 }
 
 /** The drag of this control that is under way, or a new one.

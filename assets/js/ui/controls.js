@@ -1,7 +1,7 @@
 // Rendering the controls: sliders, text boxes, rows of choices, and the messages under them.
 /** @import { Config, State } from "../types" */
 
-import { AVERSION_CURVE } from "../state/curve.js";
+import { controlOf } from "../state/curve.js";
 import {
   automaticSteps,
   frameSliderOf,
@@ -11,7 +11,7 @@ import {
   stopsOf,
   textOf,
 } from "../state/selectors.js";
-import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
+import { byId, query, queryAll, setAttr, setText, setVisible } from "./dom.js";
 
 /** Inputs are native elements, because Dash's components are too slow to follow a drag.
  * @param {HTMLElement} slot @param {Record<string, string>} attributes */
@@ -59,6 +59,7 @@ export function createControls(config) {
     showMessages(state);
     showStepMarks(state);
     showFeatured(state);
+    nameFolds(config);
   };
 }
 
@@ -85,18 +86,22 @@ function showSlider(state, name, input) {
 
 /** @param {State} state */
 function showChoices(state) {
-  const content = state.shown?.content;
+  const [content, { form }, { barred }] = [state.shown?.content, state.settings, state.controls];
   /** @type {Record<string, string>} */
   const inEffect = {
     ...content?.chosen,
     view: shownView(state),
+    cost: form.cost ?? (form.rates ? "curve" : "power"),
     ...(state.flat && { plots: "map" }),
   };
   for (const button of queryAll("[data-action=choose]")) {
     const { name = "", value } = button.dataset;
     const chosen = name === "view" || name === "plots" ? undefined : state.settings.view[name];
-    setAttr(button, "aria-pressed", (chosen ?? inEffect[name] ?? textOf(state, name)) === value);
-    const reason = state.controls.barred[`${name}=${value}`];
+    const isPressed = (chosen ?? inEffect[name] ?? textOf(state, name)) === value;
+    const reason = barred[`${name}=${value}`] ?? (isPressed ? "" : barred[name]);
+    setAttr(button, "aria-pressed", isPressed);
+    if (reason) setAttr(button, "title", reason);
+    else button.removeAttribute("title");
     button.toggleAttribute("disabled", Boolean(reason) || (name === "plots" && state.flat));
     if (name !== "view") setVisible(button, !content?.hidden.includes(`${name}=${value}`));
   }
@@ -117,6 +122,15 @@ function showMessages({ controls: { errors, notes, barred, shown } }) {
   }
   for (const control of shown.length ? queryAll("[data-control]") : []) {
     setVisible(control, shown.includes(control.dataset.control ?? ""));
+  }
+}
+
+/** A fold of rarely used controls is named after those in it that apply. @param {Config} config */
+function nameFolds(config) {
+  for (const fold of queryAll(".rare")) {
+    const names = queryAll(".control:not([hidden])", fold).map(({ dataset }) => dataset.control);
+    const labels = names.map((name) => config.controls[name ?? ""].label);
+    setText(query("summary", fold), labels.join(", "));
   }
 }
 
@@ -180,12 +194,12 @@ const phone = matchMedia("(max-width: 900px)"); // as in phone.css
 
 /** The names of the controls to feature. @param {State} state */
 function featuredNames({ settings: { page }, lesson }) {
-  // A curve's revenues and aversions share one control.
-  const controlOf = (/** @type {string} */ name) => (name === "revenues" ? AVERSION_CURVE : name);
   const named = page.sliders?.split(",").map(controlOf) ?? [];
   if (page.embed) return named;
   const wanted = page.lesson && lesson?.sliders.length ? lesson.sliders.map(controlOf) : named;
   // A phone shows only the featured controls, so it needs at least one.
   if (!page.present) return wanted.length || !phone.matches ? [...new Set(wanted)] : ["volatility"];
-  return [...new Set(wanted.length ? wanted : ["volatility", "impact"])].slice(-MAX_PRESENTED);
+  return [...new Set(wanted.length ? wanted : ["volatility", "impact", "marginal_costs"])].slice(
+    -MAX_PRESENTED,
+  );
 }

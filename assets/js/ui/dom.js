@@ -8,6 +8,10 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
 export const queryAll = (selector, within = document) =>
   /** @type {HTMLElement[]} */ ([...within.querySelectorAll(selector)]);
 
+/** The first match, which must exist. @param {string} selector @param {ParentNode} within */
+export const query = (selector, within = document) =>
+  /** @type {HTMLElement} */ (within.querySelector(selector));
+
 /** The text is never read as HTML. @param {Element} element @param {string} text */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;

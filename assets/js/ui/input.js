@@ -3,7 +3,7 @@
 
 import { textOf } from "../state/selectors.js";
 import { runAction } from "./actions.js";
-import { listenToCurve } from "./curve_editor.js";
+import { listenToCurves } from "./curve_editor.js";
 import { byId, queryAll } from "./dom.js";
 
 const SLIDER_KEYS = /^(Arrow|Page|Home|End)/;
@@ -101,7 +101,7 @@ function onKeyDown(state, event, dispatch) {
 /** @param {() => State} current @param {Dispatch} dispatch */
 export function listen(current, dispatch) {
   listenToSliders(dispatch);
-  listenToCurve(current, dispatch);
+  listenToCurves(current, dispatch);
   listenForIntent(dispatch);
   addEventListener("change", ({ target }) => {
     const box = inputOf(target, "box");

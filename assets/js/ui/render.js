@@ -3,8 +3,8 @@
 
 import { painter } from "../plots/plots.js";
 import { isStale, shownView } from "../state/selectors.js";
-import { createCurvePlot } from "./aversion.js";
 import { createControls } from "./controls.js";
+import { createCurvePlots } from "./curve_plot.js";
 import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
 import { keepLessonInSight } from "./lesson.js";
 import { showPanels } from "./panels.js";
@@ -12,14 +12,14 @@ import { showPanels } from "./panels.js";
 /** @param {Config} config @param {Dispatch} dispatch */
 export function createRenderer(config, dispatch) {
   const [showControls, paint] = [createControls(config), painter(config, dispatch)];
-  const showAversion = createCurvePlot();
+  const showCurves = createCurvePlots();
   keepLessonInSight();
   return function render(/** @type {State} */ state) {
     showPageMode(state);
     showTools(state);
     showStatus(state);
     showControls(state);
-    showAversion(state);
+    showCurves(state);
     showIndicator(state);
     const panels = Object.entries(showPanels(state));
     const charts = Object.entries((state.detailsOpen && state.indicator?.charts) || {});

@@ -1,13 +1,13 @@
-"""What the server sends for the small plot of risk aversion, and the views of a curve."""
+"""What the server sends for the small plots of risk aversion and of cost, and a curve's views."""
 
 import msgspec
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from layouts.inputs.aversion_plot import aversion_plot
+from layouts.inputs.curve_plots import curve_plots
 from layouts.inputs.form import read_form, texts_of
-from layouts.messages import AversionPlot
+from layouts.messages import CurvePlot
 from layouts.views import VIEWS
 from solver import load
 from solver.model.catalogue import PARAMETERS
@@ -35,25 +35,29 @@ UTILITIES = [
 ]
 
 
+def aversion_plot(scenario):
+    return curve_plots(scenario)["aversions"]
+
+
 @pytest.mark.parametrize("values", UTILITIES, ids=str)
 def test_the_line_is_the_risk_aversion_and_the_points_follow_it(values):
     scenario = DEFAULT.replace(**values)
     plot, utility = aversion_plot(scenario), scenario.model.utility
     across, up = np.transpose(plot.line)
     assert (across[0], across[-1]) == (0, 1) and 0 <= up.min() <= up.max() <= 1
-    assert plot.revenue.first <= scenario.grid.r_min and scenario.grid.r_max <= plot.revenue.last
+    assert plot.x.first <= scenario.grid.r_min and scenario.grid.r_max <= plot.x.last
     rounding = np.array([[-5e-4], [5e-4]])
-    near = np.interp(across + rounding, [0, 1], [plot.revenue.first, plot.revenue.last])
-    true = np.log(utility.aversion(near) / plot.aversion.first)
-    true /= np.log(plot.aversion.last / plot.aversion.first)
+    near = np.interp(across + rounding, [0, 1], [plot.x.first, plot.x.last])
+    true = np.log(utility.aversion(near) / plot.y.first)
+    true /= np.log(plot.y.last / plot.y.first)
     assert (true.min(axis=0) - 1e-3 <= up).all() and (up <= true.max(axis=0) + 1e-3).all()
-    for axis in (plot.revenue, plot.aversion):
+    for axis in (plot.x, plot.y):
         assert len(axis.ticks) >= 2 and len("".join(axis.ticks)) <= 24
         for text, tick in axis.ticks.items():
             assert axis.first <= tick <= axis.last
             assert float(text.replace("−", "-")) == pytest.approx(tick, rel=1e-9)
 
-    curve = Curve(*zip(*((point.revenue, point.aversion) for point in plot.points), strict=True))
+    curve = Curve(*zip(*((point.x, point.y) for point in plot.points), strict=True))
     everywhere = utility.knots()
     np.testing.assert_allclose(curve.aversion(everywhere), utility.aversion(everywhere), rtol=0.02)
 
@@ -62,13 +66,13 @@ def test_the_axes_hold_still_along_a_slider():
     for start, factor in ((DEFAULT, 1), (load("block-trade"), 1e-5)):
         stops = (float(f"{stop * factor:.3g}") for stop in PARAMETERS["risk_aversion"].stops)
         plots = [aversion_plot(start.replace(risk_aversion=stop)) for stop in stops]
-        assert all(plot.aversion == plots[0].aversion for plot in plots)
+        assert all(plot.y == plots[0].y for plot in plots)
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(scenarios())
 def test_any_scenario_has_one(scenario):
-    plot = msgspec.json.decode(msgspec.json.encode(aversion_plot(scenario)), type=AversionPlot)
+    plot = msgspec.json.decode(msgspec.json.encode(aversion_plot(scenario)), type=CurvePlot)
     assert 0 <= np.min(plot.line) <= np.max(plot.line) <= 1
 
 
@@ -99,3 +103,37 @@ def test_every_view_draws_a_hump(view):
 def test_a_humps_blow_up_is_replayed():
     content = OfflinePage().show(DEFAULT.replace(**HUMP, dt=0.05))["content"]
     assert (content["view"], content["alarm"]) == ("instability", True)
+
+
+def choose_cost(texts, choice):
+    return read_form(texts | {"cost": choice}, "cost")
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        DEFAULT,
+        DEFAULT.replace(power=3, spread=0.02, method="precise"),
+        DEFAULT.replace(volatility=0, power=1.5),
+        load("block-trade"),
+    ],
+)
+def test_a_cost_curve_starts_from_the_cost_on_screen_and_power_goes_back_to_it(start):
+    assert list(curve_plots(start)) == ["aversions"]
+    form = choose_cost(texts_of(start), "curve")
+    plot, cost = curve_plots(form.scenario)["marginal_costs"], start.model.cost
+    rates, prices = np.transpose([(point.x, point.y) for point in plot.points])
+    slopes = cost.impact * cost.power * np.sign(rates) * np.abs(rates) ** (cost.power - 1)
+    np.testing.assert_allclose(prices, slopes, rtol=1e-3)
+    assert form.scenario.model.cost.spread == cost.spread
+    assert rates.max() < plot.x.last < 3 * rates.max() and 2 * prices.max() <= plot.y.last
+    assert ("method" in form.notes) == (start.scheme.method == "precise")
+    assert choose_cost(form.texts, "curve").scenario == form.scenario
+    assert choose_cost(form.texts, "power").scenario.model.cost == cost
+
+
+def test_a_cost_curve_is_not_chosen_with_two_assets_or_beside_a_mistake():
+    pair = choose_cost(texts_of(load("hedge")), "curve")
+    assert pair.scenario == load("hedge") and "two assets" in pair.barred()["cost=curve"]
+    mistaken = choose_cost(texts_of(DEFAULT) | {"impact": "dear"}, "curve")
+    assert list(mistaken.errors) == ["impact"] and mistaken.texts["rates"] == ""
