@@ -14,6 +14,7 @@ PARTS = {
     "accuracy": "error against run time for the three methods",
     "compilation": "compiling the kernels and loading them from the cache",
     "tracks": "the cost of a picture, and the size and delay of a whole track",
+    "lessons": "reading a long lesson, and one with a pasted image",
     "dragging": "how often a held slider's plots are drawn in Chromium, against Plotly.react",
     "visits": "start-up, payloads and a slow link in Chromium",
     "load": "two kinds of class, on one machine and on Celery",

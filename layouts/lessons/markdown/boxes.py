@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from layouts.lessons.labels import Role, read_label
 
+# Kinds of box, by how they are shown. A titled one has its kind as its default title.
 _TITLED = (
     "note tip hint important warning caution attention danger error info seealso abstract summary "
     "example success failure quote todo theorem lemma corollary proposition conjecture definition "

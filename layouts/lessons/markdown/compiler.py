@@ -118,7 +118,7 @@ class Compiler:
         return self._with_direction([opening, *content, closing])
 
     def _with_direction(self, tokens: list[Token]) -> list[Token]:
-        """Browsers go by the first letter, which is often a formula's. This goes by the most."""
+        """Set `dir` by counting letters. A browser would go by the first, often a formula's."""
         if self._has_both_directions and (written := direction(tokens)):
             tokens[0].attrs["dir"] = written
         return tokens
@@ -214,7 +214,7 @@ def _plain(token: Token) -> str:
 
 
 def direction(tokens: Tokens) -> str:
-    """ "rtl" or "ltr", as most letters of the prose run, or "" if there are none."""
+    """The value of `dir`: rtl if a third of the letters are, else ltr, or empty with no letters."""
     words = "".join(token.content for token in tokens if token.type == "text")
     letters = sum(map(str.isalpha, words))
     return ("rtl" if 3 * len(_RIGHT_TO_LEFT.findall(words)) > letters else "ltr") if letters else ""

@@ -49,6 +49,7 @@ def _make_parser() -> MarkdownIt:
 
 
 def _time_limit(state: StateBlock | StateInline, *_: Any) -> bool:
+    """A rule that matches nothing. It is tried at each position, and checks the time."""
     state.env["report"].check_time()
     return False
 

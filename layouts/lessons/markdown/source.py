@@ -83,11 +83,11 @@ def restored(text: str) -> str:
 
 
 def _normalised(text: str) -> str:
-    """Fix slips that would turn a heading or a set-up into prose."""
+    """Fix slips that would turn a heading or a set-up into prose, and rewrite MkDocs's tabs."""
     text = re.sub(r"(?m)^(#+|```|~~~)[\xa0\u3000]", r"\1 ", text)
     text = re.sub(r"(?m)^(```|~~~)[ \xa0]+$", r"\1", text)
     text = re.sub(r"(?im)^(#{3,6})(?=[^\W\d])", r"\1 ", text)
-    text = re.sub(r'(?m)^( *)===[+!]? (?=")', r"\1??? tab ", text)  # a tab of MkDocs is folded
+    text = re.sub(r'(?m)^( *)===[+!]? (?=")', r"\1??? tab ", text)
     return _INDENTED_SET_UP.sub(r" \1toml\2 \1", text)
 
 

@@ -1,5 +1,8 @@
 """A lesson's blocks as a tree, in which each box holds its content.
 
+A box's first and last lines become markers: blocks of the kinds `box_start` and `box_end`. Markers
+are then paired, as brackets are.
+
 The text inside a block is not parsed yet, so later stages can still cut a paragraph in two.
 """
 
@@ -129,7 +132,7 @@ class _BoxBuilder:
         return [block, *unpaired]
 
     def _cut_at_details(self, block: Block) -> list[Block]:
-        """The tags of <details> may stand anywhere in a text."""
+        """Cut a block's text at the tags of <details>, which may stand anywhere in it."""
         text = block if block.kind == "paragraph" else replace(block, kind="text")
         pieces: list[Block] = []
         position = 0
@@ -152,9 +155,7 @@ class _BoxBuilder:
         pieces += text.part(position)
         if block.kind == "paragraph":
             return pieces
-        return self._with_markers_of_cell(block, pieces)
-
-    def _with_markers_of_cell(self, block: Block, pieces: list[Block]) -> list[Block]:
+        # A heading or a table's cell stays one block, with the pieces inside it.
         paired = self._paired(pieces, is_top=False)
         unpaired = [piece for piece in paired if piece.kind in ("box_start", "box_end")]
         block.text, block.children = "", [piece for piece in paired if piece not in unpaired]
@@ -238,6 +239,7 @@ class _BoxBuilder:
         return done + continued
 
     def _close(self, starts: list[Block], done: list[Block], is_missing: bool) -> None:
+        """End the innermost open box. `is_missing` says that the file has no end for it."""
         start = starts.pop()
         content, after = start.children, list[Block]()
         if is_missing:
@@ -320,6 +322,7 @@ def _tabs(blocks: list[Block]) -> list[Block]:
 
 
 def _without_frame(block: Block) -> Block:
+    """The same start of a box, but of one that shows only its content."""
     return replace(block, box=read_box("div"))
 
 
