@@ -11,7 +11,7 @@ from benchmarks.timing import print_table
 from layouts.inputs.form import texts_of
 from solver.presets import presets
 from tests.harness.client import Client
-from tests.harness.lecture import Manner, lecture
+from tests.harness.lecture import Behaviour, lecture
 from tests.harness.servers import Server, cluster
 
 CLASS = 30
@@ -52,8 +52,8 @@ def _measure(title: str, url: str) -> None:
     lecture(url, 10, 6)  # until every process has loaded its kernels
     rows, notes = [], []
     for kind, clients, seconds in _RUNS:
-        manner = Manner(together=kind == _TOGETHER)
-        record = lecture(url, clients, seconds, seed=clients, manner=manner)
+        behaviour = Behaviour(together=kind == _TOGETHER)
+        record = lecture(url, clients, seconds, seed=clients, behaviour=behaviour)
         rows.append(
             [
                 kind,

@@ -9,7 +9,7 @@ import redis
 
 from benchmarks.timing import print_table
 from solver.arrays import Array
-from tests.harness.lecture import DRAG_SECONDS, Lecture, Manner, lecture
+from tests.harness.lecture import DRAG_SECONDS, Behaviour, Lecture, lecture
 from tests.harness.servers import Cluster, Service
 
 PERIOD = 10.0  # seconds between one student's changes
@@ -45,17 +45,17 @@ def measure(running: Cluster, seconds: float) -> Costs:
         times = map(_processor_seconds, (web, running.celery, running.redis))
         return np.array([*times, 0, traffic])
 
-    def spent(clients: int, period: float, manner: Manner) -> tuple[Array, Lecture]:
+    def spent(clients: int, period: float, behaviour: Behaviour) -> tuple[Array, Lecture]:
         before = meters()
-        record = lecture(web.url, clients, seconds / 2, period, manner=manner)
+        record = lecture(web.url, clients, seconds / 2, period, behaviour=behaviour)
         return meters() - before, record
 
-    total, record = spent(30, PERIOD / 3, Manner(drags=False, prefetches=False))
+    total, record = spent(30, PERIOD / 3, Behaviour(drags=False, prefetches=False))
     click = total / len(record.finals)
-    total, record = spent(1, 0, Manner(prefetches=False))
+    total, record = spent(1, 0, Behaviour(prefetches=False))
     preview = (total - click * len(record.finals)) / len(record.previews)
     stored = float(np.mean([int(size) for size in admin.hvals("hjb:sizes")]))
-    total, record = spent(30, PERIOD / 3, Manner(together=True))
+    total, record = spent(30, PERIOD / 3, Behaviour(together=True))
     together = total / len(record.finals)
     return Costs(Cost(*click)._replace(stored=stored), Cost(*preview), Cost(*together))
 

@@ -23,7 +23,7 @@ from solver import reference, solve
 from solver.analysis.accuracy import attempt
 from solver.analysis.effort import expected_work
 from tests.harness.client import Client, moving, read_batch, readable
-from tests.harness.lecture import Manner, lecture
+from tests.harness.lecture import Behaviour, lecture
 from tests.page.offline import OfflinePage
 from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, unpacked
 from tests.server.steps import assert_shows, fresh, preview
@@ -100,7 +100,7 @@ def test_a_server_makes_the_real_run_at_each_stop_while_the_settings_change(serv
 
 def test_a_class_on_one_slider_gets_true_pictures(server):
     preview(Client(server.url), fresh())
-    record = lecture(server.url, clients=5, seconds=1, manner=Manner(together=True))
+    record = lecture(server.url, clients=5, seconds=1, behaviour=Behaviour(together=True))
     assert not record.troubles() and record.seen and record.mismatches()[0] == 0
 
 
