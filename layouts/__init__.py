@@ -9,7 +9,7 @@ __all__ = ["to_plotly"]
 
 
 def __getattr__(name: str) -> Any:
-    # On first use, since it imports every view and Plotly's figure classes.
+    # `to_plotly` is imported on first use, since it loads every view and Plotly's figure classes.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from layouts.export.notebook import to_plotly

@@ -42,18 +42,18 @@ def schema() -> dict[str, Any]:
 def _as_sent(document: dict[str, Any]) -> dict[str, Any]:
     """Defaults are always written out, so the scripts can count on every field."""
     whole = {n: d | {"required": list(d["properties"])} for n, d in document["$defs"].items()}
-    return _opened(document | {"$defs": whole})
+    return _allow_any_object(document | {"$defs": whole})
 
 
-def _opened(rule: Any) -> Any:
+def _allow_any_object(rule: Any) -> Any:
     """Say that an object with no declared fields may hold anything, as a figure does."""
     if isinstance(rule, list):
-        return [_opened(part) for part in rule]
+        return [_allow_any_object(part) for part in rule]
     if not isinstance(rule, dict):
         return rule
     if rule == {"type": "object"}:
         return rule | {"tsType": "Record<string, any>"}
-    return {key: _opened(part) for key, part in rule.items()}
+    return {key: _allow_any_object(part) for key, part in rule.items()}
 
 
 if __name__ == "__main__":

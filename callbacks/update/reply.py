@@ -5,19 +5,20 @@ the controls' messages, the stability indicator, the view's content, and any job
 """
 
 import logging
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from msgspec import structs
 
-from callbacks.jobs.limits import check_limits
+from callbacks.jobs.limits import MOST_NODES, check_limits
 from callbacks.jobs.task import task_key, write_task
 from callbacks.storage.base import StoreError
 from callbacks.update.accuracy_fix import load_accuracy_fix
 from callbacks.update.load import lesson_place, load
 from callbacks.update.result_source import ResultSource
-from callbacks.update.results import gather
+from callbacks.update.results import Gathered, gather, gather_truth
 from callbacks.version import CODE_VERSION
 from layouts.inputs.address import write_query
 from layouts.inputs.curve_plots import AVERSION_CURVE, curve_plots
@@ -27,6 +28,7 @@ from layouts.messages import Controls, Fault, Job, LoadAccuracyFix, Reply, Reque
 from layouts.stability.indicator import indicator
 from layouts.stability.refusal import refusal_fixes, refusal_indicator
 from layouts.views.base.render import render_view
+from layouts.views.base.solutions import offer_truth, shows_only_truth
 from layouts.views.base.spec import Options
 from solver import Scenario, ScenarioError
 from solver.formats.data import describing_name
@@ -94,29 +96,50 @@ def _add_picture(
     if request.mode == "final":
         reply.query, reply.file_name = write_query(scenario, pinned), describing_name(scenario)
     try:
-        check_limits(scenario)
-        if request.mode == "forecast":
-            return
-        drags_parameter = request.mode == "preview" and request.moved not in View.parameters()
-        single_frame = drags_parameter and not request.charts
-        found = gather(source, scenario, view, pinned, single_frame)
+        found = _gather_for(reply, request, source, scenario, view, pinned)
         if (task := found.missing) and not reply.job:
             reply.job = Job(task_key(task), write_task(task), task.kind.label)
-        if found.results:
+        if found.results and not reply.indicator:
             reply.indicator = indicator(scenario, found.results.run, charts=request.charts)
             if not request.charts:  # this gauge is then hidden, and it would need every frame
                 del reply.indicator.gauges["jump"]
+        if found.results:
             reply.content = render_view(found.results, found.view, pinned)
         reply.declined = found.declined
         if request.mode == "final" and found.damaged:
             reply.notice = "A stored result was damaged, so it is being solved again."
-    except ScenarioError as error:
-        if not reply.indicator:  # it is the run that was refused, and not a view of it
-            reply.indicator = refusal_indicator(error)
-            reply.fixes = refusal_fixes(scenario, error) if request.mode == "final" else []
-        raise
     finally:
         reply.indicator = reply.indicator or indicator(scenario)
+
+
+def _gather_for(
+    reply: Reply,
+    request: Request,
+    source: ResultSource,
+    scenario: Scenario,
+    view: Options,
+    pinned: Scenario | None,
+) -> Gathered:
+    """The picture's results. If the run is refused, the reply gets its verdict and its fixes."""
+    try:
+        check_limits(scenario)
+        if request.mode == "forecast":
+            return Gathered(view)
+        drags_parameter = request.mode == "preview" and request.moved not in View.parameters()
+        return gather(source, scenario, view, pinned, drags_parameter and not request.charts)
+    except ScenarioError as error:
+        reply.indicator = refusal_indicator(error)
+        fixes = refusal_fixes(scenario, error) if request.mode == "final" else []
+        if shows_only_truth(view):
+            reply.fixes = fixes  # in case there is no true solution either
+            found = gather_truth(source, scenario, view, error)
+            reply.indicator.fix, reply.fixes = next(iter(fixes), None), []
+            return found
+        # The true solution needs as many nodes, and may come from the precise method.
+        has_truth = math.prod(scenario.shape) <= MOST_NODES and scenario.scheme.method != "precise"
+        truth = offer_truth(view) if has_truth and request.mode == "final" else None
+        reply.fixes = [*fixes, truth] if truth else fixes
+        raise
 
 
 def _read_view(settings: Settings, form: Form) -> Options | None:

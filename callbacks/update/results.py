@@ -8,6 +8,7 @@ from callbacks.jobs.task import Refusal, check_task
 from callbacks.update.result_source import Declined, Missing, ResultSource
 from layouts.views import VIEWS
 from layouts.views.base.render import view_for
+from layouts.views.base.solutions import whole_truth
 from layouts.views.base.spec import Options, Results, Task
 from layouts.views.base.tasks import RUN
 from solver import Scenario, ScenarioError
@@ -75,6 +76,22 @@ def gather(
             results = replace(results, lacking=f"{need.kind.label}…", pending=True)
     found.results = results
     return found
+
+
+def gather_truth(
+    source: ResultSource, scenario: Scenario, view: Options, refusal: ScenarioError
+) -> Gathered:
+    """The true solution alone, in place of a refused run. If it is refused too, that is raised."""
+    check_task(task := whole_truth(scenario))
+    truth = source(task)
+    if isinstance(truth, Refusal):
+        raise ScenarioError(
+            refusal.field, f"{refusal.problem} Nor is there a true solution to show."
+        )
+    if isinstance(truth, Missing):
+        return Gathered(view, missing=task, declined=truth.declined)
+    run = Run(truth.solution, failure=f"Its run is refused: {refusal.problem}")
+    return Gathered(view, Results(run, truth))
 
 
 def _run_for_one_frame(source: ResultSource, scenario: Scenario, view: Options) -> Run | None:

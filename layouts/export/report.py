@@ -28,7 +28,7 @@ table { border-collapse: collapse; }
 
 def report(results: Results, view: Options) -> str:
     scenario = results.run.solution.scenario
-    # A reader cannot choose the other logarithm, so it stands in wherever it is needed.
+    # A report has no buttons, so log(sup u − V) replaces log(−V) wherever little of that exists.
     shown = render_view(
         results, replace(view, view="surfaces", focus="", named=view.named - {"log"})
     )

@@ -14,7 +14,8 @@ def add_mesh(data: list[Figure], true_z: Array) -> None:
     """Move the grid lines of the surface, which is the first trace, to the true heights."""
     surface = data[0]
     lines = surface["contours"]
-    restyled = {xy: lines[xy] | {"color": VERMILION, "width": 2} for xy in "xy"}
+    # With no colour of their own, the lines take the theme's from its template.
+    restyled = {xy: {key: v for key, v in lines[xy].items() if key != "color"} for xy in "xy"}
     mesh = _on_nodes_of(surface, "surface", true_z, "true")
     data.append(mesh | {"hidesurface": True, "contours": lines | restyled})
     surface["contours"] = lines | {xy: lines[xy] | {"show": False} for xy in "xy"}

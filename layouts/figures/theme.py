@@ -47,6 +47,7 @@ def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:
     }
     floor = {"showbackground": True, "backgroundcolor": ground}
     return {
+        "data": {"surface": [{"contours": {"x": {"color": text}, "y": {"color": text}}}]},
         "layout": {
             "font": {"color": text, "size": 12, "family": "system-ui, sans-serif"},
             "paper_bgcolor": paper,
@@ -62,7 +63,7 @@ def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:
                 "bgcolor": "rgba(0, 0, 0, 0)",
                 "font": {"size": 11},
             },
-        }
+        },
     }
 
 

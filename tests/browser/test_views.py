@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from layouts.lessons import read_lessons
 from layouts.views import VIEWS
-from solver import solve
+from solver import reference, solve
 from tests.harness.servers import Server
 from tests.scenarios import DEFAULT, EXAMPLE_1, EXAMPLE_3_AUTO
 
@@ -47,6 +47,25 @@ def test_the_choice_of_edges_above_the_plots_keeps_in_step_with_the_sidebars(rev
         explorer.until("is => location.search.includes('boundary=paper') === is", choice == "Paper")
     explorer.press("Precise")
     expect(tool).to_be_hidden()
+
+
+def test_a_click_on_the_map_of_weights_shows_that_nodes_stencil(revisit):
+    explorer = revisit((DEFAULT, "view=convergence"))
+    explorer.press("Theorem")
+    expect(explorer["#answer"]).to_contain_text("Monotone, stable and consistent")
+    explorer.drawn("monotone")
+    explorer["#plot-monotone .nsewdrag"].click(force=True)
+    expect(explorer["#note-weights"]).to_contain_text("At x = 0,")
+    expect(explorer["#plot-weights .textpoint"].first).to_have_text("own: 1")  # nothing is held
+
+
+def test_the_true_solution_is_one_click_from_a_run_that_diverges_or_is_refused(revisit):
+    for scenario in (DEFAULT.replace(dt=0.05), DEFAULT.replace(dt=1e-8)):
+        explorer = revisit(DEFAULT)
+        explorer.type("dt", str(scenario.grid.dt))
+        explorer.press("Show the true solution")
+        expect(explorer["#answer"]).to_contain_text("The true solution at t = 5")
+        explorer.settle().expect_heights("w", reference(DEFAULT).w[-1])
 
 
 def test_pinning_a_run_and_moving_a_slider_compares_them(revisit):

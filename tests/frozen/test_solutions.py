@@ -8,7 +8,7 @@ from solver import load
 from tests.page.offline import OfflinePage
 
 LINKS = (Path(__file__).with_name("v1-solutions") / "links.txt").read_text(encoding="utf-8").split()
-HEADLINES = ("The orange lines are", "The true V is concave", "and consistent", "and consistent")
+HEADLINES = ("The dashed lines are", "The true V is concave", "and consistent", "and consistent")
 
 
 @pytest.mark.parametrize(("link", "headline"), list(zip(LINKS, HEADLINES, strict=True)))

@@ -8,6 +8,7 @@ import pytest
 from callbacks.jobs.limits import check_limits
 from layouts.inputs.form import read_form, slider_stops, texts_of
 from layouts.page.main_area import MOST_REFUSAL_FIXES
+from layouts.views.base.solutions import SHOW_TRUTH
 from solver import ScenarioError, load
 from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import LARGEST
@@ -75,6 +76,9 @@ def assert_has_a_way_on(scenario):
     assert fixes, scenario.values()
     for fix in fixes:
         assert press(scenario, fix, run_jobs=False)["job"]
+    if OfflinePage().show(scenario)["fixes"][-1]["label"] == SHOW_TRUTH.label:
+        reply = OfflinePage().show(scenario, run_jobs=False, **SHOW_TRUTH.changes)
+        assert reply["job"] or reply["content"]["panels"]["w"]["figure"], scenario.values()
 
 
 @pytest.mark.parametrize("every_stop", [False, pytest.param(True, marks=pytest.mark.full)])

@@ -49,6 +49,17 @@ def test_a_run_that_diverged_offers_the_true_solution_to_its_horizon():
     assert "no result to compare" in content["panels"]["error"]["note"]
 
 
+@pytest.mark.parametrize("changes", [{"dt": 1e-8}, {"r_max": 700}, {"r_min": 0, "r_max": 1e-5}])
+def test_a_refused_run_offers_the_true_solution(changes):
+    page, scenario = OfflinePage(), DEFAULT.replace(nx=11, nr=11, **changes)
+    fix = page.show(scenario)["fixes"][-1]
+    reply = page.show(scenario, **fix["changes"])
+    assert reply["indicator"]["verdict"] == "Not solved" and reply["indicator"]["fix"]
+    drawn = unpacked(traces(reply["content"], "log")[0]["z"]).T
+    np.testing.assert_allclose(drawn, true_log_loss(scenario, 5), 1e-6, 1e-5)
+    assert "run is refused" in reply["content"]["panels"]["error"]["note"]
+
+
 def test_a_dent_is_seen_to_be_the_schemes():
     page = OfflinePage()
     scheme = page.show(EXAMPLE_3_AUTO, view="concavity")["content"]["answer"]

@@ -17,3 +17,16 @@ test("a copy's surface keeps each hover text on its own node as a map", () => {
     ["x0 y2", "x1 y2"],
   ]);
 });
+
+test("the true solution's mesh becomes contours, beside the scheme's at the same levels", () => {
+  const layout = { scene: { xaxis: {}, yaxis: {}, zaxis: { title: {}, range: [0, 9] } } };
+  const data = [
+    { type: "surface", z: "scheme" },
+    { type: "surface", z: "true", hidesurface: true },
+  ];
+  /** @type {import("../../assets/js/types").Loose} */
+  const reply = { content: { panels: { w: { figure: { data, layout } } } } };
+  const [, scheme, truth] = flattened(reply).content?.panels.w.figure?.data ?? [];
+  assert.deepEqual([scheme.z, truth.z, truth.type], ["scheme", "true", "contour"]);
+  assert.deepEqual(scheme.contours, truth.contours);
+});

@@ -23,6 +23,21 @@ function mapOf({ data: [surface, ...others], layout: { scene } }) {
   const marks = others
     .filter((/** @type {Loose} */ trace) => trace.mode === "markers")
     .map((/** @type {Loose} */ { z: _, ...trace }) => ({ ...trace, type: "scatter" }));
+  const mesh = others.find((/** @type {Loose} */ trace) => trace.hidesurface);
+  const lines = mesh ? contoursOf([surface, mesh], scene.zaxis.range) : [];
   const margin = { l: 8, r: 8, t: 26, b: 8 };
-  return { data: [map, ...marks], layout: { xaxis: scene.xaxis, yaxis: scene.yaxis, margin } };
+  const layout = { xaxis: scene.xaxis, yaxis: scene.yaxis, margin };
+  return { data: [map, ...marks, ...lines], layout };
+}
+
+/** The scheme's surface and the true solution's mesh, as contours at the same levels.
+ * @param {Loose[]} surfaces @param {number[]} range */
+function contoursOf(surfaces, [start, end]) {
+  const contours = { coloring: "none", start, end, size: (end - start) / 9 };
+  const styles = [
+    { name: "scheme", line: { color: "#27303f" } },
+    { name: "true", line: { color: "#d55e00", dash: "dash" } },
+  ];
+  const shared = { type: "contour", contours, showscale: false, hoverinfo: "skip" };
+  return surfaces.map(({ x, y, z }, index) => ({ ...shared, ...styles[index], x, y, z }));
 }

@@ -21,7 +21,8 @@ class SolutionOptions(PlaneOptions):
 
 
 def shows_only_truth(view: Options) -> bool:
-    return isinstance(view, SolutionOptions) and view.solution == "true"
+    has_choice = view.view in ("surfaces", "concavity")
+    return has_choice and isinstance(view, SolutionOptions) and view.solution == "true"
 
 
 def offer_truth(view: Options) -> Fix | None:
@@ -35,7 +36,8 @@ def about_truth(results: Results, view: SolutionOptions) -> str:
         return ""
     if not results.truth:
         return f"The true solution is not drawn. {results.lacking}"
-    drawn = "It is" if view.solution == "true" else "The orange lines are"
+    lines = "The dashed lines are" if view.plots == "map" else "The mesh is"
+    drawn = "It is" if view.solution == "true" else lines
     return f"{drawn} {against(results.truth.solution)}."
 
 

@@ -1,4 +1,4 @@
-"""What the trader should do, what it costs, and how well the run's own rate says so."""
+"""What the trader should do and what it costs, and how near the run's own rate comes to that."""
 
 from collections.abc import Iterator
 
@@ -74,7 +74,7 @@ def draw(results: Results, view: StrategyOptions) -> ViewContent:
 
 
 def _shown(results: Results, view: StrategyOptions) -> tuple[str, ...]:
-    """Four at a time: the page that was chosen, unless it lacks a plot that is in focus."""
+    """The four panels of the chosen page, or of the other page if that has the enlarged ones."""
     surface = "rate" if results.run.solution.x2 is None else "flow"
     pages = {
         "plan": ("holdings", "frontier", "schedule", surface),
@@ -88,11 +88,11 @@ def _shown(results: Results, view: StrategyOptions) -> tuple[str, ...]:
 
 def sliders(results: Results, view: StrategyOptions) -> list[FrameSlider]:
     solution = results.run.solution
-    scrubs = [FrameSlider("t", solution.t)]
+    found = [FrameSlider("t", solution.t)]
     same_at_any_revenue = solution.scenario.model.utility.kind == "exponential"
     if solution.x2 is not None and ("rate" in _shown(results, view) or not same_at_any_revenue):
-        scrubs.append(FrameSlider("r", solution.r, rate_panels.start_node(solution, view)))
-    return scrubs
+        found.append(FrameSlider("r", solution.r, rate_panels.start_node(solution, view)))
+    return found
 
 
 def hidden(results: Results, view: StrategyOptions) -> Iterator[str]:

@@ -23,7 +23,7 @@ def headline(study: StrategyStudy) -> str:
 
 
 def _sure_cost(study: StrategyStudy) -> str:
-    """With the start that it depends on, so that no control changes it unseen."""
+    """The sure cost, with the shares and the revenue that it depends on."""
     plan, trade = study.plan, study.trade
     cost = trade.revenue - plan.certainty_equivalent
     size = with_margin(abs(cost), plan.uncertainty.certainty_equivalent)

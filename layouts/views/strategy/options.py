@@ -1,4 +1,4 @@
-"""The trade that Strategy plans, and the work that it takes."""
+"""Strategy's options, which describe the trade, and the task that plans it."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -44,7 +44,7 @@ class StrategyOptions(Options):
 
 
 def study_of(scenario: Scenario, view: StrategyOptions) -> Task | str:
-    """It leaves out the window and the scheme, so that a change to them computes nothing."""
+    """The task leaves out the window and the scheme, so changing those starts no new one."""
     if view.slices > MOST_SLICES:
         return f"The page shows at most {MOST_SLICES} slices; hjb-solve plan gives more."
     grid = scenario.grid
