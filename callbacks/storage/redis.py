@@ -64,8 +64,10 @@ class RedisStore:
 
     @as_store_error()
     def save_picture(self, key: str, blob: bytes) -> None:
-        self._pictures.evict_to(PICTURE_SHARE * self._recent_limit() - len(blob))
-        self._pictures.save(key, blob)
+        # A picture is small, so it is saved before any eviction. That is usually one round trip.
+        limit = PICTURE_SHARE * self._recent_limit()
+        if self._pictures.save(key, blob) > limit:
+            self._pictures.evict_to(limit)
 
     @as_store_error()
     def read(self, table: str, name: str) -> Record | None:
@@ -139,12 +141,13 @@ class _LruCache:
         blobs, _ = batch.zadd(self._used, dict.fromkeys(keys, self._now()), xx=True).execute()
         return {key: blob for key, blob in zip(keys, blobs, strict=True) if blob is not None}
 
-    def save(self, key: str, blob: bytes) -> None:
+    def save(self, key: str, blob: bytes) -> int:
+        """Returns the cache's new size."""
         size = len(blob) + self._overhead
         # As a transaction, so that a full Redis never keeps a blob without its index entries.
         batch = self._redis.pipeline(transaction=True).zadd(self._used, {key: self._now()})
-        batch.hset(self._sizes, key, size).hincrby(self._total, "bytes", size)
-        batch.hset(self._blobs, key, blob).execute()
+        batch.hset(self._sizes, key, size).hset(self._blobs, key, blob)
+        return int(batch.hincrby(self._total, "bytes", size).execute()[-1])
 
     def size(self) -> int:
         """A running total of bytes. It is recounted now and then, as a killed writer skews it."""
