@@ -18,7 +18,7 @@ LARGEST_REQUEST = 256_000  # bytes
 def check_limits(scenario: Scenario, marches: bool = True) -> None:
     """Refuse, without allocating anything large, a run that would be too big.
 
-    Only work that `marches` takes the scenario's steps.
+    The limits on time steps apply only to a task that `marches`: one that takes those steps.
     """
     grid = scenario.grid
     names = ("nx", "nr") if scenario.assets == 1 else ("nx", "nx2", "nr")
@@ -35,11 +35,11 @@ def check_limits(scenario: Scenario, marches: bool = True) -> None:
     steps = expected_steps(scenario)
     allowed = min(MOST_SERVED_STEPS, MOST_WORK * steps / expected_work(scenario))
     if not steps <= allowed:
-        remedy = "Raise Δt" if grid.dt else "Raise t₀"
+        advice = "Raise Δt" if grid.dt else "Raise t₀"
         if not grid.dt and scenario.assets == 1 and PRECISE_METHOD.covers(scenario.model):
-            remedy += ", use the precise method"
+            advice += ", use the precise method"
         raise ScenarioError(
             "grid.dt",
             f"this run needs about {steps:.2g} steps, and at most {allowed:.2g} are allowed on "
-            f"this grid. {remedy}, or reduce {', '.join(first)} and {last}.",
+            f"this grid. {advice}, or reduce {', '.join(first)} and {last}.",
         )
