@@ -1,10 +1,11 @@
-"""The Dash app: its layout, callbacks and routes. The page's side is assets/js/main.js."""
+"""The Dash app: its layout, callbacks and routes. The browser starts at assets/js/main.js."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from dash import Dash, Input, Output
 
+from callbacks.assets import SCRIPTS
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.task import run_task_job
 from callbacks.routes import static_files
@@ -16,7 +17,7 @@ from callbacks.routes.live_copy import copy_route
 from callbacks.routes.update import update_routes
 from layouts.page import config, ids, index, page
 
-_POLL_MILLISECONDS = 1  # the pause between polls; the server holds each one until there is news
+_POLL_MILLISECONDS = 1  # the pause between polls, which can be short because they are long polls
 
 
 def make_dash(
@@ -30,8 +31,8 @@ def make_dash(
         "hjb_explorer",
         title="HJB Explorer",
         update_title=None,
-        assets_folder=str(static_files.SCRIPTS.parent),
-        assets_path_ignore=[f"^{static_files.SCRIPTS.name}$"],
+        assets_folder=str(SCRIPTS.parent),
+        assets_path_ignore=[f"^{SCRIPTS.name}$"],
         background_callback_manager=manager,
         add_log_handler=False,
     )
@@ -39,7 +40,7 @@ def make_dash(
     settings = config(base, build, base + static_files.plotly_path(), public_hosts)
     app.index_string = index([base + path for path in static_files.script_paths(build)], settings)
     app.layout = lambda: page(lessons_dir)
-    app.validation_layout = None  # or Dash encodes a second copy of the layout at every visit
+    app.validation_layout = None  # otherwise Dash encodes the layout twice at every visit
     _add_callbacks(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix.rstrip("/")
@@ -51,14 +52,15 @@ def make_dash(
     server.register_blueprint(lesson_route(lessons_dir), url_prefix=prefix)
     server.register_blueprint(copy_route(manager, lessons_dir), url_prefix=prefix)
     server.register_blueprint(health_route(manager))
-    if prefix:
-        server.register_blueprint(health_route(manager), name="our-health", url_prefix=prefix)
+    if prefix:  # /health answers both at the root and under the sub-path
+        server.register_blueprint(health_route(manager), name="prefixed-health", url_prefix=prefix)
     if debug:
         app.enable_dev_tools(debug=True, dev_tools_disable_version_check=True)
     return app
 
 
 def _add_callbacks(app: Dash) -> None:
+    """One background callback runs jobs. The clientside ones pass Dash's data to our scripts."""
     app.callback(
         Output(ids.OUTCOME, "data"),
         Input(ids.JOB, "data"),
