@@ -25,6 +25,7 @@ def run_process(open_store: Callable[[], Store], pool: Connection, helps_compile
     # Imported here, so that the server can start this process before its own slow imports.
     from numba.core.event import Listener, install_listener
 
+    import callbacks.jobs.task  # noqa: F401  # now, so that the first job does not wait for it
     from callbacks.jobs.queue import JobQueue
     from callbacks.jobs.worker import run_job
     from solver import kernels, schemes

@@ -51,8 +51,9 @@ def time_limit_message(seconds: float) -> str:
 
 def run_job(queue: JobQueue, message: JobMessage) -> None:
     """Store the job's result, or record its failure in the queue. Raises nothing."""
+    function = resolve_name(JOB_FUNCTIONS[message.kind])  # any import precedes the time limit
     if message.kind == "prefetch":  # it is not in the queue, and stores its own pictures
-        resolve_name(JOB_FUNCTIONS["prefetch"])(queue.store, message)
+        function(queue.store, message)
         return
     failure = ""
     try:
@@ -61,7 +62,6 @@ def run_job(queue: JobQueue, message: JobMessage) -> None:
         if message.version != CODE_VERSION:
             raise JobCancelled(_OTHER_CODE)
         with _Heartbeat(queue, message) as heartbeat:
-            function = resolve_name(JOB_FUNCTIONS[message.kind])
             queue.store.save(message.key, pack(function(heartbeat.set_progress, message.arguments)))
     except (JobCancelled, StoreError) as error:
         failure = str(error)

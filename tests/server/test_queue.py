@@ -72,6 +72,19 @@ def test_a_worker_on_other_code_stores_nothing(tmp_path):
     assert not queue.store.has("key") and "restart" in queue.job("key")["message"]
 
 
+def test_a_jobs_module_is_imported_before_its_time_limit_starts(tmp_path, monkeypatch):
+    queue, phases = JobQueue(DiskStore(tmp_path, 10**6)), []
+
+    def resolve_name(name):
+        phases.append(queue.job("key")["phase"])
+        return lambda set_progress, arguments: "a result"
+
+    monkeypatch.setattr("callbacks.jobs.worker.resolve_name", resolve_name)
+    attempt = queue.subscribe(Subscription("a", "key", "1"))
+    run_job(queue, JobMessage("task", "key", attempt, {}, 90))
+    assert phases == ["queued"] and queue.store.has("key")
+
+
 def test_a_result_too_large_for_the_store_is_refused_and_evicts_nothing(tmp_path):
     store = DiskStore(tmp_path, 10**6)
     store.save("small", b"kept")
