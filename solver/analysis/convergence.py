@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analysis.accuracy import reference_scenario, uncertainty_of
-from solver.analysis.effort import expected_work, stage
+from solver.analysis.effort import expected_steps, expected_work, stage
 from solver.analysis.floors import Cause, find_cause
 from solver.analysis.stopwatch import Stopwatch
 from solver.analysis.windows import axes_of, refined, worst_by_frame
@@ -111,23 +111,28 @@ def refine_steps(
     """Halve the chosen steps again and again, while the work stays modest."""
     errors: list[Array] = []
     seconds, stopped = [], ""
+    overrun = 1.0  # imposed edges can make automatic steps many times as numerous as expected
     for index, factor in enumerate(_FACTORS):
         in_x, in_r, in_t = (factor if refine in (axis, "all") else 1 for axis in "xrt")
         factors = {name: in_r if name == "r" else in_x for name in axes_of(scenario)}
         try:
             finer = refined(scenario, factors)
-            if factor > 1 and expected_work(finer) * in_t > _MOST_WORK:
+            if factor > 1 and expected_work(finer) * in_t * overrun > _MOST_WORK:
                 stopped = "finer runs would take too long" if len(errors) < 3 else ""
                 break
             listener = stage(on_progress, index, len(_FACTORS))
             stopwatch = Stopwatch()
-            w = solve_with_shorter_steps(finer, truth.t, in_t, listener).w
+            run = solve_with_shorter_steps(finer, truth.t, in_t, listener)
         except (SolveError, ScenarioError) as error:
             verb = "diverges" if isinstance(error, SolveError) else "is out of range"
             stopped = f"it {verb}" + (f" when refined {factor} times" if factor > 1 else "")
             break
         seconds.append(stopwatch.seconds())
-        errors.append(w[:, *(slice(None, None, every) for every in factors.values())] - truth.w)
+        own_nodes = (slice(None, None, every) for every in factors.values())
+        errors.append(run.w[:, *own_nodes] - truth.w)
+        if run.history:  # the excess grows with each halving, about as it has so far
+            excess = max(1.0, run.history.steps / (expected_steps(finer) * in_t))
+            overrun = excess**2
     sizes, largest = 1 / np.array(_FACTORS[: len(errors)]), np.array([_size(e) for e in errors])
     uncertainty = _size(uncertainty_of(truth, "w"))
     floor = find_floor(errors, uncertainty)

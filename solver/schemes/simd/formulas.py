@@ -86,54 +86,62 @@ _FIELDS = 8
 
 @subroutine
 def _respond_by_curve(table: Array, prices: Array, out: Array) -> None:
-    """Prices change little along a row, so it goes outward from the middle one's piece."""
-    middle = 0
-    while table[middle + _LAST_PRICE] < prices[len(prices) // 2]:
-        middle += _FIELDS
-    below, above = _respond_on_piece(table, middle, prices, out, 0)
-    piece = middle
-    while above:
-        piece += _FIELDS
-        _, above = _respond_on_piece(table, piece, prices, out, 1)
-    piece = middle
-    while below:
-        piece -= _FIELDS
-        below, _ = _respond_on_piece(table, piece, prices, out, -1)
+    """Prices change little along a row, so one loop that vectorises tries the middle one's piece.
+
+    Those that lie on another are then put right, from the two ends inward.
+    """
+    middle = _piece_of(table, _LAST_PRICE, prices[len(prices) // 2], 0)
+    first = table[middle - _FIELDS + _LAST_PRICE] if middle else -math.inf
+    last, line, missed = table[middle + _LAST_PRICE], _line(table, middle), 0
+    for k in range(len(prices)):
+        missed += (prices[k] < first) | (prices[k] > last)
+        out[RATE, k], out[CONJUGATE, k] = _respond_on(line, prices[k])
+    low, high = 0, len(prices) - 1
+    while missed and (prices[low] < first or prices[low] > last):
+        _respond_at(table, middle, prices, out, low)
+        low, missed = low + 1, missed - 1
+    while missed:
+        if prices[high] < first or prices[high] > last:
+            _respond_at(table, middle, prices, out, high)
+            missed -= 1
+        high -= 1
 
 
 @inlined
-def _respond_on_piece(
-    table: Array, piece: int, prices: Array, out: Array, outward: int
-) -> tuple[int, int]:
-    """Use this piece for all prices, or for those that reach it going `outward` (1 up, −1 down).
+def _respond_at(table: Array, near: int, prices: Array, out: Array, place: int) -> None:
+    k = np.uintp(place)  # unsigned, so that it is not checked for wrapping
+    line = _line(table, _piece_of(table, _LAST_PRICE, prices[k], near))
+    out[RATE, k], out[CONJUGATE, k] = _respond_on(line, prices[k])
 
-    Returns how many prices lie below it and above it.
-    """
-    first = table[piece - _FIELDS + _LAST_PRICE] if piece else -math.inf
-    last, rate, price = table[piece + _LAST_PRICE], table[piece + _RATE], table[piece + _PRICE]
-    conjugate, inverse_slope = table[piece + _CONJUGATE], table[piece + _INVERSE_SLOPE]
-    below = above = 0
-    for k in range(len(prices)):
-        q = prices[k]
-        below, above = below + (q < first), above + (q > last)
-        own_rate = rate + (q - price) * inverse_slope
-        own_conjugate = conjugate + (q - price) * (0.5 * (rate + own_rate))
-        if outward:
-            is_reached = q > first if outward > 0 else q < last
-            own_rate = own_rate if is_reached else out[RATE, k]
-            own_conjugate = own_conjugate if is_reached else out[CONJUGATE, k]
-        out[RATE, k], out[CONJUGATE, k] = own_rate, own_conjugate
-    return below, above
+
+@inlined
+def _piece_of(table: Array, ends: int, value: float, piece: int) -> int:
+    """Where the piece of this rate or price begins in the table, searching from `piece`."""
+    while table[np.uintp(piece + ends)] < value:
+        piece += _FIELDS
+    while piece and table[np.uintp(piece - _FIELDS + ends)] >= value:
+        piece -= _FIELDS
+    return piece
+
+
+@inlined
+def _line(table: Array, piece: int) -> tuple[float, float, float, float]:
+    rate, price = table[np.uintp(piece + _RATE)], table[np.uintp(piece + _PRICE)]
+    return rate, price, table[np.uintp(piece + _CONJUGATE)], table[np.uintp(piece + _INVERSE_SLOPE)]
+
+
+@inlined
+def _respond_on(line: tuple[float, float, float, float], q: float) -> tuple[float, float]:
+    rate, price, conjugate, inverse_slope = line
+    own_rate = rate + (q - price) * inverse_slope
+    return own_rate, conjugate + (q - price) * (0.5 * (rate + own_rate))
 
 
 @subroutine
 def _cost_by_curve(table: Array, rates: Array, out: Array) -> None:
     piece = 0
     for k in range(len(rates)):
-        while table[piece + _LAST_RATE] < rates[k]:
-            piece += _FIELDS
-        while piece and table[piece - _FIELDS + _LAST_RATE] >= rates[k]:
-            piece -= _FIELDS
+        piece = _piece_of(table, _LAST_RATE, rates[k], piece)
         beyond = rates[k] - table[piece + _RATE]
         mean_price = table[piece + _PRICE] + beyond * table[piece + _SLOPE] / 2
         out[0, k] = table[piece + _COST] + beyond * mean_price

@@ -15,18 +15,16 @@ from solver.compiled.elementary import bits_of, float_of
 from solver.compiled.row_functions import call
 from solver.schemes.boundary import BoundaryCondition
 from solver.schemes.equation import Equation
-from solver.schemes.simd import formulas
 from solver.schemes.simd.edge_values import EdgeNodes, compile_boundary, complete_level, outruns
 from solver.schemes.simd.formulas import CostFormulas, stencil_formula
 from solver.schemes.simd.rows import Rows
 from solver.schemes.step_control import judge_explicit
 from solver.schemes.time_loop import NOW, Measures, StepControl, take_steps
 
-# The rows of `Terms.work`: the stencil's `Square`, and (f*)′(q), f*(q) and q of one asset.
-SQUARE, BY_BACK, BY_FWD, RATE, CONJUGATE, PRICE = range(6)
-_BUYING = 6  # the last three again, for that side alone
-_OTHERS_CONJUGATE, _OTHERS_COURANT = 9, 10  # sums over the assets after the first
-_WORK_ROWS = 11
+# The rows of `Terms.work`: (f*)′(q), f*(q) and q of one asset, and the stencil's `Square`.
+RATE, CONJUGATE, PRICE, SQUARE, BY_BACK, BY_FWD = range(6)
+_BUYING, _OTHER = 6, 9  # where the first three stand again: for that side, and for another asset
+_WORK_ROWS = 12
 _NEWTONS_ROWS = 5
 
 
@@ -103,27 +101,23 @@ def _step(
 def advance(terms: Terms, old: Array, dt: float, new: Array) -> tuple[bool, float, float, float]:
     """Write old + Δt·H(old) into the interior of `new`. Return the first four `Measures` of old."""
     work, count, per_dr, per_dx = terms.work, terms.columns - 2, 1 / terms.dr, 1 / terms.spacings[0]
-    has_others = len(terms.spacings) > 1
     # Maxima of bit patterns vectorise, and keep a NaN.
     fastest, flattest, steepest, valid = 0, bits_of(math.inf), 0, True
     for i in terms.marched:
-        if has_others:
-            _sum_other_assets(terms, old, i)
         evaluate_row(terms, old, i)
+        if len(terms.spacings) > 1:
+            _add_other_assets(terms, old, i)
         w, out, diffusion, advection = old[i], new[i], terms.diffusion[i], terms.advection[i]
         on_fwd, on_back = max(advection, 0.0) + diffusion, min(advection, 0.0) - diffusion
+        # The compiler vectorises this only while it reads at most eight rows.
         for k in range(count):
-            back, fwd, conjugate = w[k + 1] - w[k], w[k + 2] - w[k + 1], work[CONJUGATE, k]
+            fall, fwd, conjugate = w[k] - w[k + 1], w[k + 2] - w[k + 1], work[CONJUGATE, k]
             courant = on_fwd - on_back + diffusion * (abs(work[BY_BACK, k]) + abs(work[BY_FWD, k]))
             courant += abs(work[RATE, k]) * per_dx + cost_paid(work, k) * per_dr
-            if has_others:
-                conjugate += work[_OTHERS_CONJUGATE, k]
-                courant += work[_OTHERS_COURANT, k]
-            h = diffusion * work[SQUARE, k] + on_fwd * fwd + (on_back + conjugate * per_dr) * back
+            h = diffusion * work[SQUARE, k] + on_fwd * fwd - (on_back + conjugate * per_dr) * fall
             out[k + 1] = w[k + 1] + dt * h
-            fall = bits_of(w[k] - w[k + 1])
             fastest = max(fastest, bits_of(abs(courant)))
-            flattest, steepest = min(flattest, fall), max(steepest, fall)
+            flattest, steepest = min(flattest, bits_of(fall)), max(steepest, bits_of(fall))
         steepest = max(steepest, bits_of(abs(w[count] - w[count + 1])))
         valid &= w[count] > terms.floor and w[count + 1] > terms.floor
     rate, least, jump = float_of(fastest), float_of(flattest), float_of(steepest)
@@ -133,8 +127,8 @@ def advance(terms: Terms, old: Array, dt: float, new: Array) -> tuple[bool, floa
 @inlined
 def evaluate_row(terms: Terms, level: Array, i: int) -> None:
     """Fill the first six rows of `terms.work` for row i of a level, and the first asset."""
-    call(terms.stencil, terms.spacings, level[i, : terms.columns], terms.work)
-    _trade(terms, level, i, 0)
+    call(terms.stencil, terms.spacings, level[i, : terms.columns], terms.work[SQUARE:])
+    _trade(terms, level, i, 0, terms.work)
 
 
 @inlined
@@ -144,9 +138,9 @@ def cost_paid(work: Array, k: int) -> float:
 
 
 @inlined
-def _trade(terms: Terms, level: Array, i: int, asset: int) -> None:
-    """`explicit.prices` on one row, with their (f*)′ and f*."""
-    work, count, ratio = terms.work, terms.columns - 2, terms.dr / terms.spacings[asset]
+def _trade(terms: Terms, level: Array, i: int, asset: int, work: Array) -> None:
+    """`explicit.prices` on one row, with their (f*)′ and f*, in the first rows of `work`."""
+    count, ratio = terms.columns - 2, terms.dr / terms.spacings[asset]
     w, constants = level[i], terms.cost.constants[asset]
     left, right = level[terms.neighbours[i, 2 * asset]], level[terms.neighbours[i, 2 * asset + 1]]
     prices, peaks = work[PRICE, :count], 0
@@ -155,29 +149,30 @@ def _trade(terms: Terms, level: Array, i: int, asset: int) -> None:
         drop = to_left if to_left > 0.0 else (-to_right if to_right > 0.0 else 0.0)
         prices[k] = ratio * drop / (w[k] - w[k + 1])
         peaks += (to_left > 0.0) & (to_right > 0.0)
-    call(terms.cost.respond, constants, prices, work[RATE:])
+    call(terms.cost.respond, constants, prices, work)
     if not peaks:
         return
 
     # Where w falls both ways, which is rare, buying may gain more than selling does.
-    buying = work[_BUYING:]
+    buying = terms.work[_BUYING:]
     for k in range(count):
-        buying[PRICE - RATE, k] = -ratio * max(w[k + 1] - right[k + 1], 0.0) / (w[k] - w[k + 1])
-    call(terms.cost.respond, constants, buying[PRICE - RATE, :count], buying)
+        buying[PRICE, k] = -ratio * max(w[k + 1] - right[k + 1], 0.0) / (w[k] - w[k + 1])
+    call(terms.cost.respond, constants, buying[PRICE, :count], buying)
     for k in range(count):
-        if buying[formulas.CONJUGATE, k] > work[CONJUGATE, k]:
-            for row in range(3):
-                work[RATE + row, k] = buying[row, k]
+        if buying[CONJUGATE, k] > work[CONJUGATE, k]:
+            for row in (RATE, CONJUGATE, PRICE):
+                work[row, k] = buying[row, k]
 
 
 @subroutine
-def _sum_other_assets(terms: Terms, level: Array, i: int) -> None:
-    work = terms.work
-    for k in range(terms.columns - 2):
-        work[_OTHERS_CONJUGATE, k] = work[_OTHERS_COURANT, k] = 0.0
+def _add_other_assets(terms: Terms, level: Array, i: int) -> None:
+    """Put into the first asset's rows a rate, f* and price that give the sums over all assets."""
+    work, other = terms.work, terms.work[_OTHER:]
     for asset in range(1, len(terms.spacings)):
-        _trade(terms, level, i, asset)
-        per_dx, per_dr = 1 / terms.spacings[asset], 1 / terms.dr
+        _trade(terms, level, i, asset, other)
+        scale = terms.spacings[0] / terms.spacings[asset]
         for k in range(terms.columns - 2):
-            work[_OTHERS_CONJUGATE, k] += work[CONJUGATE, k]
-            work[_OTHERS_COURANT, k] += abs(work[RATE, k]) * per_dx + cost_paid(work, k) * per_dr
+            speed = abs(work[RATE, k]) + scale * abs(other[RATE, k])
+            worth = work[PRICE, k] * work[RATE, k] + other[PRICE, k] * other[RATE, k]
+            work[RATE, k], work[PRICE, k] = speed, worth / speed if speed else 0.0
+            work[CONJUGATE, k] += other[CONJUGATE, k]
