@@ -28,6 +28,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "p = 1.5": {"power": 1.5},
     "p = 3": {"power": 3},
     "p = 2.5": {"power": 2.5},
+    "a cost curve of six points": {
+        "rates": (-1, -0.3, -0.1, 0.1, 0.3, 1),
+        "marginal_costs": (-0.3, -0.07, -0.02, 0.02, 0.05, 0.3),
+    },
 }
 
 

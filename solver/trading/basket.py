@@ -15,6 +15,7 @@ from solver.arrays import Array, Numbers
 from solver.errors import ScenarioError
 from solver.formats.trades import ARGUMENTS
 from solver.model.catalogue import PARAMETERS
+from solver.model.cost.power_law import power_best_rate, power_conjugate, power_cost
 from solver.model.parameter import quoted
 from solver.trading.correlations import (
     SINGLE_PRECISION,
@@ -109,8 +110,7 @@ class Basket:
 
     def cost_of(self, rates: Array) -> Array:
         """Each asset's f(ξ). Here and below, the last axis is the asset."""
-        speed = np.abs(rates)
-        return self.spread * speed + self.impact * speed**self.power
+        return power_cost(self, rates)
 
     def marginal_cost(self, rates: Array) -> Array:
         """f′(ξ)."""
@@ -119,14 +119,11 @@ class Basket:
 
     def best_rate(self, marginal_cost: Numbers) -> Array:
         """(f*)′(q): the rate at which the marginal cost is q."""
-        excess = np.maximum(np.abs(marginal_cost) - self.spread, 0.0)
-        speed = (excess / (self.power * self.impact)) ** (1 / (self.power - 1))
-        return np.copysign(speed, marginal_cost)
+        return power_best_rate(self, marginal_cost)
 
     def conjugate(self, marginal_cost: Numbers) -> Array:
         """f*(q) = sup over ξ of qξ − f(ξ)."""
-        excess = np.abs(marginal_cost) - self.spread
-        return (1 - 1 / self.power) * excess * np.abs(self.best_rate(marginal_cost))
+        return power_conjugate(self, marginal_cost)
 
     @cached_property
     def portfolios(self) -> tuple[Array, Array]:

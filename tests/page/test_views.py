@@ -28,6 +28,7 @@ AWKWARD = {
     "power and drift": SMALL.replace(power=1.5, spread=0.02, drift=0.05, method="implicit"),
     "two assets": SMALL.replace(assets=2, nx2=4, correlation=1, drift=0.05),
     "precise": RISING.replace(nx=11, nr=11),
+    "cost curve": SMALL.replace(rates=(-1, 0.5, 0.6), marginal_costs=(-2, 0.5, 5), drift=0.02),
 }
 
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 from solver import Scenario, ScenarioError, load, reference, solve
+from solver.analysis.convergence import refine_steps
 from solver.analysis.cost_curve import as_cost_curve
 from solver.formats.links import read_link, to_pairs
 from solver.model.cost import Cost, CurveCost
@@ -137,6 +138,29 @@ def test_the_kernels_give_the_plain_schemes_numbers(seed, monkeypatch):
     np.testing.assert_allclose(compiled.history.courant, plain.history.courant, rtol=1e-7)
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"rates": (0.2, 0.5), "marginal_costs": (0.05, 0.4), "nx": 12},  # half the rows are held
+        {"rates": np.arange(1, 65) / 50, "marginal_costs": (np.arange(1, 65) / 100) ** 2},
+        {"assets": 2, "nx2": 6, "correlation": 0.6, "impact2": 0.03},
+        {"assets": 2, "nx2": 7, "correlation": -0.6, "drift2": 0.05},
+        {"power": 2.5, "spread": 0.05, "drift": 0.1},
+    ],
+)
+def test_the_general_kernel_gives_the_plain_schemes_numbers(changes, monkeypatch):
+    scenario = small(kind="mixture", boundary="paper", dt=0.002, horizon=1.05, **changes)
+    monkeypatch.setitem(kernel_choice._KERNELS, "explicit", kernel_choice._KERNELS["explicit"][1:])
+    assert kernel_choice.choose_kernel(scenario).name == "general kernel"
+    compiled = final(scenario)
+    monkeypatch.setattr(kernel_choice, "COMPILING", False)
+    plain = final(scenario)
+    np.testing.assert_allclose(compiled.log_loss, plain.log_loss, atol=1e-12)
+    for measure in ("courant", "least_slope", "largest_jump"):
+        ours, theirs = (getattr(run.history, measure) for run in (compiled, plain))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+
+
 def test_the_courant_rate_is_how_fast_a_node_falls_with_its_own_value():
     scenario = small(**UNEVEN, stencil="upwind", drift=0.1)
     equation, w = Equation.of(scenario), final(scenario).w[0]
@@ -171,3 +195,9 @@ def test_an_uneven_curve_converges_at_first_order_on_both_sides(method):
         error = np.abs(final(finer).log_loss - reference(finer, [5]).log_loss)[0]
         errors.append([side.max() for side in np.array_split(error, 2)])
     np.testing.assert_allclose(fitted_order(factors, errors), 1, atol=0.2)
+
+
+def test_refining_stops_where_imposed_edges_multiply_the_steps():
+    scenario = load("default").replace(**UNEVEN, nx=11, nr=11, drift=0.02, boundary="paper")
+    runs = refine_steps(scenario, "all", reference(scenario, [scenario.grid.horizon]))
+    assert (len(runs.errors), runs.stopped) == (2, "finer runs would take too long")

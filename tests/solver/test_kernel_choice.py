@@ -47,7 +47,7 @@ class WithCubicTerm(Cost):
 @dataclass(frozen=True)
 class BeyondNumba(WithCubicTerm):
     def of_rate(self, rate):
-        return np.polynomial.Polynomial([0, 0, self.impact, 1])(np.abs(rate))
+        return np.polyval([1, self.impact, 0, 0], np.abs(rate))
 
 
 def with_cost(scenario, cost):
@@ -84,6 +84,22 @@ def test_an_edit_to_the_cost_takes_effect(method, monkeypatch):
     before = final(scenario := small(method=method, dt=0.02, nr=9))
     for name in ("of_rate", "best_rate", "conjugate"):
         monkeypatch.setattr(Cost, name, getattr(WithCubicTerm, name))
+    assert_takes_effect(scenario, before, "does not give the numbers", "the cost's own methods")
+
+
+def test_an_edit_that_makes_the_cost_uneven_is_not_mirrored_away(monkeypatch):
+    def of_rate(cost, rate):
+        return cost.impact * rate**2 * (1 + (rate < 0))
+
+    def best_rate(cost, price):
+        return price / (2 * cost.impact * (1 + (price < 0)))
+
+    def conjugate(cost, price):
+        return price * cost.best_rate(price) / 2
+
+    before = final(scenario := small(dt=0.02, nr=9))
+    for method in (of_rate, best_rate, conjugate):
+        monkeypatch.setattr(Cost, method.__name__, method)
     assert_takes_effect(scenario, before, "does not give the numbers", "the cost's own methods")
 
 

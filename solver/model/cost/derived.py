@@ -24,7 +24,8 @@ def is_even(cost: ConvexCost) -> bool:
     if is_curve(cost):
         pieces = pieces_of(cost)
         return all(np.array_equal(v, v[::-1]) for v in (np.abs(pieces.rate), pieces.slope))
-    return is_power_law(cost)
+    # The kernels' check has a drift, and would miss an edit that made the power law uneven.
+    return is_power_law(cost) and bool(np.equal(*cost.of_rate(_SIDES)))
 
 
 def growth_power(cost: ConvexCost, speed: float) -> float:

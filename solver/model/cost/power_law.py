@@ -78,7 +78,7 @@ def power_cost(law: Any, rate: Numbers) -> Array:
 
 def power_best_rate(law: Any, price: Numbers) -> Array:
     excess = np.maximum(np.abs(price) - law.spread, 0.0)
-    return np.sign(price) * (excess / (law.power * law.impact)) ** (1 / (law.power - 1))
+    return np.copysign((excess / (law.power * law.impact)) ** (1 / (law.power - 1)), price)
 
 
 def power_conjugate(law: Any, price: Numbers) -> Array:
