@@ -7,19 +7,28 @@ from layouts.figures.theme import INK, VERMILION, Figure
 from solver.arrays import Array
 
 _MOST_CONTOURS = 9
-_OPACITY = 0.7  # of the surface, so that the mesh shows where it lies underneath
+_OPACITY = 0.62  # of the surface, so that the mesh shows where it lies underneath
 
 
 def add_mesh(data: list[Figure], true_z: Array) -> None:
     """Move the grid lines of the surface, which is the first trace, to the true heights."""
-    surface = data[0]
-    lines = surface["contours"]
-    # With no colour of their own, the lines take the theme's from its template.
-    restyled = {xy: {key: v for key, v in lines[xy].items() if key != "color"} for xy in "xy"}
+    surface, no_lines = data[0], {"highlight": False}
+    lines = {xy: _with_borders(surface["contours"][xy]) for xy in "xy"} | {"z": no_lines}
     mesh = _on_nodes_of(surface, "surface", true_z, "true")
-    data.append(mesh | {"hidesurface": True, "contours": lines | restyled})
-    surface["contours"] = lines | {xy: lines[xy] | {"show": False} for xy in "xy"}
-    surface["opacity"] = _OPACITY
+    data.append(mesh | {"hidesurface": True, "contours": lines})
+    surface |= {"contours": dict.fromkeys("xyz", no_lines), "opacity": _OPACITY}
+
+
+def _with_borders(lines: Figure) -> Figure:
+    """One more line at each end, just inside, since Plotly draws none on the border itself.
+
+    They have no colour of their own, so they take the theme's from its template.
+    """
+    cell = lines["size"]
+    cells = round((lines["end"] - lines["start"]) / cell + 1.5)
+    inset = cell / 100
+    spacing = {"start": lines["start"] - cell + inset, "size": cell - 2 * inset / cells}
+    return spacing | {"end": lines["end"] + cell, "show": True, "highlight": False}
 
 
 def add_contours(data: list[Figure], z: Array, true_z: Array) -> None:

@@ -24,6 +24,8 @@ HEAT = _scale(plotly.colors.sequential.YlOrRd[2:])
 BLUES = _scale(plotly.colors.sequential.Blues[1:7])
 # Sand, not white, in the middle, so that a surface near zero still shows on a white page.
 DIVERGING = _scale(["#2166ac", "#6ba7d3", "#ecd9a0", "#e8864f", "#b2182b"])
+# Red below zero and blue from zero up, with a jump between, for values whose sign matters most.
+SIGNS = [[0, "#b2182b"], [0.5 - 1e-12, "#f4a582"], [0.5 - 5e-13, "#cfe3f3"], [1, "#2166ac"]]
 
 
 def _template(text: str, grid: str, paper: str, ground: str) -> dict[str, Any]:

@@ -8,7 +8,6 @@ import numpy as np
 from layouts.figures import theme
 from layouts.figures.curves import curve
 from layouts.figures.field import Field, field_figure
-from layouts.figures.outline import outline
 from layouts.figures.stencil import stencil_figure
 from layouts.messages import Fix, PanelContent, TextTable, ViewContent
 from layouts.views.base.planes import ONE_TIME, Cut
@@ -106,11 +105,10 @@ def _map(weights: Weights, cut: Cut) -> PanelContent:
     if min(least.shape) < 2:
         return PanelContent(None, "This grid has too few inner nodes for a map.")
     least, fails = np.where(np.isfinite(least), least, np.nan), least < 0
-    colours = [[1 - place, colour] for place, colour in theme.DIVERGING[::-1]]  # red is negative
-    shown = Field(cut.plane, least, "least weight", colours, centred=True)
+    # A node with no position keeps all its weight, which would take up the whole colour scale.
+    reach = float(np.abs(least[np.isfinite(least) & (least != 1)]).max(initial=0)) or 1.0
+    shown = Field(cut.plane, least, "least weight", theme.SIGNS, centred=True, reach=reach)
     figure = field_figure(shown, True)
-    if fails.any() and not fails.all():  # a weight just below zero has the colour of one just above
-        figure["data"].append(outline(cut.plane, ~fails, "monotone region"))
     ring = {"symbol": "circle-open", "size": 14, "color": theme.INK, "line": {"width": 2}}
     x, y = (cut.nodes[name][[cut.node[name]]] for name in cut.names)
     chosen = curve(x, y, "chosen node", theme.INK, mode="markers", marker=ring, cliponaxis=False)
@@ -164,7 +162,7 @@ def _about_weights(steps: Monotonicity) -> str:
 def _about_residuals(residuals: Residuals | None) -> str:
     if residuals is None:
         return "The true solution could not be put into the scheme."
-    when = f"t = {number(residuals.t, 4)}"
+    when = f"t\xa0=\xa0{number(residuals.t, 4)}"
     if residuals.uncertainty > residuals.coarse / 10:
         return f"At {when} the residual is too small for the reference to measure."
     sizes = f"{number(residuals.coarse)} to {number(residuals.fine)}"
