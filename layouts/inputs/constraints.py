@@ -1,4 +1,4 @@
-"""How other values give way to a slider or a button, so that the scenario stays usable."""
+"""Adjusting other values after a slider or a button is used, to keep the scenario usable."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,7 +19,7 @@ Values = Mapping[str, Any]
 POWER_OF_IMPACT = "power_of_impact"
 
 _FAR = 2.5  # a value this many times beyond a slider's ends is in other units
-_TWINS = {"volatility2": "volatility", "impact2": "impact", "x2_max": "x_max"}
+_LIKE_FIRST_ASSET = {"volatility2": "volatility", "impact2": "impact", "x2_max": "x_max"}
 
 
 def moves(values: Values, texts: Mapping[str, str], moved: str) -> Iterator[Move]:
@@ -129,8 +129,8 @@ def _hidden_aversions(texts: Mapping[str, str]) -> Iterator[float]:
 
 
 def _second_asset_in_same_units(values: Values) -> Iterator[Move]:
-    if _is_far("x_max", values["x_max"]) and _are_defaults(values, _TWINS):
-        for name, first in _TWINS.items():
+    if _is_far("x_max", values["x_max"]) and _are_defaults(values, _LIKE_FIRST_ASSET):
+        for name, first in _LIKE_FIRST_ASSET.items():
             yield name, values[first], f"Moved to {values[first]:g}, like the first asset's."
 
 

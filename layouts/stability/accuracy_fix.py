@@ -12,7 +12,7 @@ from solver.formats.notation import number
 FIX = Fix("Make it accurate", {}, searches=True)
 SEARCH = TaskKind(
     "accuracy-fix",
-    "Trying what makes it accurate",
+    "Searching for a fix",
     lambda task, report: find_accuracy_fix(task.scenario, task.options, report),  # type: ignore[arg-type]
 )
 

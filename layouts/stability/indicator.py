@@ -15,7 +15,7 @@ from solver.formats.notation import number
 from solver.schemes.stability import PROOF, Conditions, Forecast, forecast, measure_conditions
 from solver.solution import History
 
-_ROUNDING = 1 + 1e-9
+_COURANT_LIMIT = 1 + 1e-9  # with room for rounding
 _NOT_ACCURATE = "Stable does not mean accurate."
 
 Verdict = tuple[Literal["good", "warn", "bad"], str, str]
@@ -29,11 +29,13 @@ def indicator(
     history = run.solution.history if run else live
     if history and not history.t.size:
         history = None
+    # The conditions of the paper's proof, as an ended run met them.
     met = measure_conditions(run.solution, expected) if run and history else None
     if met and run and run.failure:
-        # A sawtooth's slopes are an effect, so they count only if no other condition is broken.
-        foretold = replace(met, log_cfl=expected.conditions.log_cfl)
-        met = met if foretold.hold else foretold
+        # Divergence itself spoils the measured CFL value. So show the predicted one, unless that
+        # would leave no broken condition to blame.
+        with_predicted_cfl = replace(met, log_cfl=expected.conditions.log_cfl)
+        met = met if with_predicted_cfl.hold else with_predicted_cfl
     explicit = scenario.scheme.method == "explicit"
     if explicit:
         state, verdict, reason = _explicit_verdict(scenario, expected, history, met)
@@ -42,7 +44,7 @@ def indicator(
     if run and run.failure:
         state, verdict, reason = "bad", "Diverged", run.failure
     fix = None if state == "good" else stability_fix(scenario, expected, state == "bad")
-    # Steps shrink with the square of Δr, so such a run may never get as far as a picture.
+    # Steps shrink with the square of Δr, so on a far too narrow window a run may never end.
     if explicit and not met and (window := misfit(scenario)) and window.ratio < 1:
         reason, fix = f"{reason} {out_of_scale(window)}", make_fix("Fit the window", window.fix)
     return Indicator(
@@ -73,7 +75,7 @@ def _explicit_verdict(
     scenario: Scenario, expected: Forecast, history: History | None, met: Conditions | None
 ) -> Verdict:
     courant = float(history.courant.max()) if history else expected.courant
-    if courant > _ROUNDING:
+    if courant > _COURANT_LIMIT:
         reason = f"A Courant number of {number(courant)} is above 1, so errors can grow."
         return "warn", "Unstable steps, but it survived" if met else "May diverge", reason
     if not met and expected.edges_upset_stencil:

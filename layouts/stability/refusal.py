@@ -100,7 +100,8 @@ def _will_run(refused: Scenario, changes: Changes) -> bool:
             return False
         if scenario.scheme.method == "precise":
             return refused.scheme.method == "precise" or bool(with_precise_method(refused))
-        if not is_affordable(scenario) or is_at_risk(scenario):
+        # A run at risk from rounding often passes, so it is offered if nothing else is left.
+        if not is_affordable(scenario) or (is_at_risk(scenario) and with_precise_method(refused)):
             return False
         grid = scenario.grid
         with np.errstate(over="ignore", invalid="ignore"):  # `starting_level` refuses either

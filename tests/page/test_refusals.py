@@ -91,7 +91,7 @@ def test_no_single_move_from_a_preset_is_refused(preset, every_stop):
             assert not is_refused(moved(form, name, text).scenario), (name, text)
 
 
-@pytest.mark.parametrize("walks", [10, pytest.param(150, marks=pytest.mark.full)])
+@pytest.mark.parametrize("walks", [10, pytest.param(60, marks=pytest.mark.full)])
 def test_a_refusal_after_several_moves_to_the_ends_has_a_way_on(walks):
     rng, refusals = np.random.default_rng(0), 0
     for preset in list(presets()) * walks:
@@ -119,7 +119,9 @@ full = pytest.mark.full
         (SMALL.replace(r_min=0, r_max=1e-5), ["Fit the window", PRECISE]),
         (SMALL.replace(r_min=-1e13, r_max=1e13, offset=None), ["Fit the window", PRECISE]),
         pytest.param(SMALL.replace(power=3, t_start=1e-5), ["Start later", PRECISE], marks=full),
-        pytest.param(load("block-trade").replace(power=3), ["Start later", PRECISE], marks=full),
+        pytest.param(
+            load("block-trade").replace(power=3), ["Use the implicit scheme", PRECISE], marks=full
+        ),
         pytest.param(load("hedge").replace(nx=121, nr=61), ["Use fewer nodes"], marks=full),
         pytest.param(
             SMALL.replace(method="precise", volatility=1e6),

@@ -165,6 +165,11 @@ test("a search for an accuracy fix is shown at once", () => {
   assert.deepEqual([phase, quiet], ["working", false]);
 });
 
+test("a notice goes when a parameter is moved", () => {
+  const noticed = run(opened(), { type: "notify", text: "More nodes." });
+  assert.deepEqual([noticed.notice, run(noticed, move(4)).notice], ["More nodes.", ""]);
+});
+
 test("an accuracy fix is dropped if the user has moved on", () => {
   const state = answered(run(searching(), move(4)));
   const ended = run(state, jobResult(state, "done"));

@@ -22,6 +22,7 @@ export function setValues(state, changes, typed = false) {
     ...changeSettings(state, patch),
     moved: typed ? "" : (names[0] ?? state.moved),
     movedSliders: [...new Set([...state.movedSliders, ...sliders])],
+    notice: names.length ? "" : state.notice, // it lies over the plots that are about to change
     controls: names.length ? { ...state.controls, notes: {} } : state.controls,
   };
 }
