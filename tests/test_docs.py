@@ -57,6 +57,23 @@ def test_command_examples_run(line, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == set(written)
 
 
+def run_patched(folder, program, *words):
+    """Run it on a copy of the solver that has the manual's patches with these words."""
+    shutil.copytree(ROOT / "solver", folder / "solver", ignore=shutil.ignore_patterns("__py*"))
+    patches = "".join(patch for patch in examples("diff") if any(w in patch for w in words))
+    for part in patches.split("+++ ")[1:]:
+        name, hunks = part.split("\n", 1)
+        path = folder / name
+        path.touch()
+        for hunk in hunks.split("@@\n"):
+            lines, text = hunk.splitlines(keepends=True), path.read_text("utf-8")
+            old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+            assert text.count(old) == 1, old
+            path.write_text(text.replace(old, new), "utf-8")
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, "-c", program], cwd=folder, env=environment, check=True)
+
+
 WITH_A_PENALTY = """
 import numpy as np, pytest, solver
 from layouts import to_plotly
@@ -77,22 +94,45 @@ assert "penalty" in to_plotly(solution)["error"].layout.title.subtitle.text
 
 @pytest.mark.full
 def test_the_new_term_is_solved_by_both_compiled_schemes_and_declined_by_the_rest(tmp_path):
-    shutil.copytree(ROOT / "solver", tmp_path / "solver", ignore=shutil.ignore_patterns("__py*"))
-    path, (patch,) = tmp_path / "solver/model/model.py", examples("diff")
-    for hunk in patch.split("@@\n"):
-        lines = hunk.splitlines(keepends=True)
-        old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
-        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    subprocess.run(
-        [sys.executable, "-c", WITH_A_PENALTY], cwd=tmp_path, env=environment, check=True
-    )
+    run_patched(tmp_path, WITH_A_PENALTY, "penalty")
     # For exponential utility a penalty φ acts like more risk: ½Aσ² + φ.
     riskier = DEFAULT.replace(volatility=0.6, offset=None, dt=4e-4)
     explicit, implicit = np.load(tmp_path / "w.npy")
     np.testing.assert_allclose(explicit, solve(riskier, [5]).w, atol=1e-10)
     riskier = riskier.replace(method="implicit", dt=0.05)
     np.testing.assert_allclose(implicit, solve(riskier, [5]).w, atol=1e-8)
+
+
+WITH_A_COST_AND_A_STENCIL = """
+import warnings, numpy as np, pytest, solver
+from solver.schemes.integrate.kernel_choice import choose_kernel
+from tests.page.offline import OfflinePage
+from tests.solver.scheme_cases import final, small
+warnings.filterwarnings("error", ".* is used")
+for method in ("explicit", "implicit"):
+    cosh = small(method=method, stiffness=0.5, drift=0.05)
+    assert "own methods" in choose_kernel(cosh).name
+    rates = np.linspace(0, 1.26, 64)
+    curve = cosh.replace(stiffness=None, rates=rates, marginal_costs=0.5 * np.sinh(rates))
+    np.testing.assert_allclose(final(cosh).w, final(curve).w, atol=1e-4)
+
+    # back·fwd is the geometric mean of back² and fwd², so w lies between the other two's.
+    bent = small(method=method, kind="mixture", volatility=1)
+    assert choose_kernel(bent.replace(stencil="product"))
+    paper, product, upwind = (
+        final(bent.replace(stencil=name)).w[0, -1, 10] for name in ("paper", "product", "upwind")
+    )
+    assert (product - paper) / (upwind - paper) == pytest.approx(0.5, abs=0.05)
+with pytest.raises(solver.ScenarioError, match="model.cost.stiffness"):
+    solver.reference(cosh)
+reply = OfflinePage().open("v=1&stiffness=0.5&stencil=product&t_start=1&nx=11&nr=11")
+assert reply["content"]["panels"]["w"]["figure"] and not reply["notice"]
+"""
+
+
+@pytest.mark.full
+def test_the_new_cost_and_stencil_run_compiled_in_both_schemes(tmp_path):
+    run_patched(tmp_path, WITH_A_COST_AND_A_STENCIL, "Cosh", "_product")
 
 
 WITH_A_NEW_VIEW = """

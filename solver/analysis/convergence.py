@@ -49,10 +49,11 @@ class RefinedRuns:
 
     @property
     def order(self) -> float | None:
-        """The slope of log error against log size."""
-        if self.known.sum() < 2:
+        """The slope of log error against log size, over the errors that are known to a fifth."""
+        fitted = self.errors > 5 * self.uncertainty
+        if fitted.sum() < 2:
             return None
-        sizes, errors = self.sizes[self.known], self.errors[self.known]
+        sizes, errors = self.sizes[fitted], self.errors[fitted]
         return float(np.polyfit(np.log(sizes), np.log(errors), 1)[0])
 
 

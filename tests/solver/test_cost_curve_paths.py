@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from solver import Basket, Scenario, ScenarioError, frontier, plan, reference
+from solver import Basket, Scenario, ScenarioError, frontier, load, plan, reference
+from solver.analysis.convergence import refine_steps
 from tests.solver.cost_curves import UNEVEN, convex_solve, random_curve
 from tests.solver.sampling import sweep
 from tests.solver.scheme_cases import final
@@ -89,3 +90,11 @@ def test_other_utilities_have_the_bracket_and_own_up_to_its_width(kind):
 def test_a_basket_refuses_a_curve(function):
     with pytest.raises(ScenarioError, match="rates: cannot be set beside a basket"):
         function(SCENARIO, basket=Basket([1], [[0.1]], 0.1))
+
+
+def test_a_wide_bracket_gives_no_order_of_convergence():
+    curves = {"rates": (0.2, 0.3), "marginal_costs": (0.02, 1), "kind": "curve"}
+    scenario = load("default").replace(**curves, nx=5, nr=5, t_start=0.5)
+    runs = refine_steps(scenario, "x", reference(scenario, [scenario.grid.horizon]))
+    assert runs.known.sum() >= 2
+    assert runs.order is None
