@@ -14,8 +14,8 @@ from layouts.lessons.lesson import Lesson
 from layouts.page.dialogs import dialog
 from layouts.page.header import notice, presenting_and_theme
 from layouts.page.lesson_pane import lesson_pane
-from layouts.page.main_area import stage
-from layouts.page.sidebar import BY_THE_INDICATOR, controls
+from layouts.page.main_area import main_area
+from layouts.page.sidebar import IN_THE_INDICATOR, sidebar
 from layouts.page.widgets import attributes, button, slot
 from solver import Scenario
 from solver.formats.files import write_scenario
@@ -56,13 +56,13 @@ def copy_page(
     in_site: bool,
 ) -> str:
     def is_left_out(properties: dict[str, Any]) -> bool:
-        control = properties.get("data-control", BY_THE_INDICATOR)
+        control = properties.get("data-control", IN_THE_INDICATOR)
         needs_server = (
             "data-option" in properties
             or properties.get("data-action") in _SERVER_ACTIONS
             or properties.get("className") == "curve-editing"
         )
-        return needs_server or control not in (BY_THE_INDICATOR, *CURVE_LISTS, *sliders)
+        return needs_server or control not in (IN_THE_INDICATOR, *CURVE_LISTS, *sliders)
 
     back = [html.A("All lessons", href="index.html")] if in_site else []
     menus = html.Nav([*back, *presenting_and_theme()], **attributes(aria_label="Menus"))
@@ -71,7 +71,7 @@ def copy_page(
         html.Header([html.H1(title), slot("intro"), menus]),
         notice(),
         html.P(_IMAGES_BLOCKED, id="images-blocked", className="notice", hidden=True),
-        html.Div([controls(), stage(), lesson_pane()], className="body"),
+        html.Div([sidebar(), main_area(), lesson_pane()], className="body"),
         html.Footer(footer),
         dialog("about", "About this copy", _about(scenarios, licences)),
     ]

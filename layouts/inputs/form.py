@@ -25,16 +25,18 @@ class Form:
     texts: dict[str, str]
     scenario: Scenario | None = None
     errors: dict[str, str] = field(default_factory=dict)
-    notes: dict[str, str] = field(default_factory=dict)  # values that were moved for the user
+    notes: dict[str, str] = field(default_factory=dict)  # on values that were adjusted
 
     def refuse(self, error: ScenarioError) -> None:
         self.scenario = None
         self.errors[error.field.rpartition(".")[2]] = sentence(error.problem)
 
     def shown(self) -> list[str]:
-        """The controls that apply to this utility and method, and any with a message."""
-        idle = _PAPER_ONLY if self.texts["method"] == "precise" else _PRECISE_ONLY
-        return [name for name in applicable(self.texts) if name not in idle or name in self.errors]
+        """The controls that apply to this cost, utility and method, and any with an error."""
+        unused = _PAPER_ONLY if self.texts["method"] == "precise" else _PRECISE_ONLY
+        return [
+            name for name in applicable(self.texts) if name not in unused or name in self.errors
+        ]
 
     def barred(self) -> dict[str, str]:
         """Why a "parameter" or a "parameter=choice" is not available now."""
@@ -69,7 +71,7 @@ def slider_stops(parameter: Parameter) -> list[str]:
 
 
 def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
-    """`moved` names a slider or button just used: other values give way to it, visibly."""
+    """`moved` names the slider or button just used. Other values may be adjusted to suit it."""
     if COST_CHOICE in texts:
         texts = _with_chosen_cost(texts)
     form = Form(

@@ -1,4 +1,4 @@
-"""The whole page, before any scenario is in it."""
+"""The page's markup. It holds no scenario: the scripts fill it in from the server's replies."""
 
 from collections.abc import Sequence
 from html import escape
@@ -15,10 +15,10 @@ from layouts.lessons import read_lessons
 from layouts.messages import Config, Control
 from layouts.page import ids
 from layouts.page.dialogs import dialogs
-from layouts.page.header import copying, header, notice
+from layouts.page.header import copy_progress, header, notice
 from layouts.page.lesson_pane import lesson_pane
-from layouts.page.main_area import stage
-from layouts.page.sidebar import controls
+from layouts.page.main_area import main_area
+from layouts.page.sidebar import sidebar
 from layouts.views import VIEWS
 from solver.formats.files import LARGEST_FILE
 from solver.formats.notation import write_value
@@ -26,11 +26,11 @@ from solver.model.catalogue import PARAMETERS
 from solver.model.parameter import LARGEST, Parameter
 
 
-def index(scripts: Sequence[str], settings: Config) -> str:
+def index(scripts: Sequence[str], page_config: Config) -> str:
     """Dash's HTML template. It names Plotly and each of our scripts, so all are fetched at once."""
     # With no "<" in it, nothing can end the element early.
-    settings_json = msgspec.json.encode(settings).decode().replace("<", "\\u003c")
-    tags = [f'<script type="application/json" id="config">{settings_json}</script>']
+    config_json = msgspec.json.encode(page_config).decode().replace("<", "\\u003c")
+    tags = [f'<script type="application/json" id="config">{config_json}</script>']
     tags += [
         f'<script type="module" src="{escape(path)}"></script>'
         if path.endswith("/main.js")
@@ -38,7 +38,7 @@ def index(scripts: Sequence[str], settings: Config) -> str:
         for path in scripts
     ]
     template = (Path(__file__).parent / "index.html").read_text(encoding="utf-8")
-    template = template.replace("{%plotly%}", escape(settings.plotly))
+    template = template.replace("{%plotly%}", escape(page_config.plotly))
     return template.replace("{%page_scripts%}", "".join(tags))
 
 
@@ -49,8 +49,8 @@ def page(lessons_dir: Path | None) -> html.Div:
             html.A("Skip to the plots", href="#main", className="skip"),
             header(read_lessons(lessons_dir)),
             notice(),
-            copying(),
-            html.Div([controls(), stage(), lesson_pane()], className="body"),
+            copy_progress(),
+            html.Div([sidebar(), main_area(), lesson_pane()], className="body"),
             *dialogs(),
             *(dcc.Store(id=name) for name in stores),
         ],

@@ -1,4 +1,4 @@
-"""What opens over the page: the paper's figures, and the address for a class."""
+"""The dialogs: the gallery of the paper's figures, and the QR code by which a class joins."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The title, the equation and the menus."""
+"""The header with its equation and menus, and the notices."""
 
 from typing import Any
 
@@ -60,7 +60,7 @@ def _introduction() -> html.Div:
         ": fast is costly, slow is risky. ",
         html.Strong("Drag Volatility and watch the value V sink."),
     ]
-    close = button("✕", "introduced", name="Dismiss the introduction", className="icon")
+    close = button("✕", "dismiss-intro", name="Dismiss the introduction", className="icon")
     return slot("intro", html.Div, children=[html.P(words), close], hidden=True)
 
 
@@ -72,13 +72,13 @@ def notice() -> html.Div:
     return html.Div(parts, id="notice", className="notice", hidden=True, disable_n_clicks=True)
 
 
-def copying() -> html.Div:
+def copy_progress() -> html.Div:
     parts = [
         html.Span("Making a live copy…", role="status"),
-        slot("copying-bar", html.Progress, max="1", **attributes(aria_label="The live copy")),
+        slot("copy-progress-bar", html.Progress, max="1", **attributes(aria_label="The live copy")),
         button("Cancel", "cancel-copy", name="Cancel the live copy"),
     ]
-    return slot("copying", html.Div, children=parts, className="notice", hidden=True)
+    return slot("copy-progress", html.Div, children=parts, className="notice", hidden=True)
 
 
 def _entry(title: str, summary: str) -> list[Any]:

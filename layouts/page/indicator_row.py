@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from layouts.page.sidebar import BY_THE_INDICATOR, control
+from layouts.page.sidebar import IN_THE_INDICATOR, control
 from layouts.page.widgets import attributes, button, slot
 from layouts.stability.gauges import GAUGES
 
@@ -20,15 +20,15 @@ def indicator_row() -> html.Section:
         slot("verdict", html.Strong, role="status"),
         button("", "stability-fix", id="stability-fix", className="primary", hidden=True),
     ]
-    opens = attributes(aria_expanded="false", aria_controls="history")
+    opens = attributes(aria_expanded="false", aria_controls="details")
     return slot(
         "indicator",
         html.Section,
         children=[
             html.Div(verdict, className="verdict"),
             html.Div([_gauge(name) for name in _IN_THE_ROW], className="gauges"),
-            html.Div(control(BY_THE_INDICATOR), className="stepping"),
-            button("Why?", "history", title="The reason, more gauges and the history", **opens),
+            html.Div(control(IN_THE_INDICATOR), className="time-step"),
+            button("Why?", "details", title="The reason, more gauges and the history", **opens),
             _details(),
         ],
         className="indicator",
@@ -40,8 +40,8 @@ def _gauge(name: str) -> html.Button:
     parts = [html.Span(_IN_THE_ROW[name], className="label"), *_reading(name)]
     if name == "courant":
         parts.append(slot("courant-bar", children="limit 1", className="bar"))
-    # The keyboard reaches the same details by one button, not four.
-    return button(parts, "history", name, className="gauge", title="What this means", tabIndex=-1)
+    # Tab skips the gauges, because "Why?" opens the same details.
+    return button(parts, "details", name, className="gauge", title="What this means", tabIndex=-1)
 
 
 def _reading(name: str) -> list[Any]:
@@ -64,4 +64,4 @@ def _details() -> html.Div:
         html.Div(meanings, className="meanings"),
         html.Div(plots, className="charts"),
     ]
-    return slot("history", html.Div, children=parts, className="details", hidden=True, tabIndex=0)
+    return slot("details", html.Div, children=parts, className="details", hidden=True, tabIndex=0)

@@ -1,4 +1,4 @@
-"""The main area: indicator, tabs, tools and the panels of every view, all from the declarations."""
+"""The main area: the stability indicator, the tabs, and the tools and panels of every view."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ from layouts.views import VIEWS
 from layouts.views.base.spec import Panel
 from solver.model.catalogue import PARAMETERS
 
-MOST_SLIDERS = 3
+MOST_FRAME_SLIDERS = 3
 MOST_REFUSAL_FIXES = 3
 _NO_WEBGL = (
     "This browser has no WebGL, so surfaces are drawn as heat maps. "
@@ -28,7 +28,7 @@ _NO_WEBGL = (
 )
 
 
-def stage() -> html.Main:
+def main_area() -> html.Main:
     views = [
         html.Div(
             [_panel(panel) for panel in view.panels],
@@ -50,7 +50,7 @@ def _headline() -> html.Div:
         for index in range(MOST_REFUSAL_FIXES)
     ]
     parts = [
-        html.Div(html.P(slot("answer"), tabIndex=0), className="line"),
+        html.Div(html.P(slot("answer"), tabIndex=0), className="expandable"),
         button("", "view-fix", id="view-fix", className="primary", hidden=True),
         html.Div([slot("status", role="status"), *refusal_fixes], className="status"),
         slot(
@@ -59,29 +59,21 @@ def _headline() -> html.Div:
         button("Cancel", "cancel", id="cancel", hidden=True),
         button("Retry", "retry", id="retry", className="primary", hidden=True),
     ]
-    return html.Div(parts, className="answer")
+    return html.Div(parts, className="headline")
 
 
 def _tools() -> html.Div:
-    users: dict[str, list[str]] = {}
+    views_using: dict[str, list[str]] = {}
     for view in VIEWS.values():
         for name in (*view.tools, *view.more_tools):
-            users.setdefault(name, []).append(view.name)
-    # An option has one control, which waits behind a click if any view wants it there.
+            views_using.setdefault(name, []).append(view.name)
+    # An option has one control, which goes under "More" if any view lists it in `more_tools`.
     rare = {name for view in VIEWS.values() for name in view.more_tools}
-    options = {n: _option(n, **attributes(data_views=" ".join(v))) for n, v in users.items()}
-    scrubbers = [
-        html.Div(
-            [
-                play_button(f"frame{index or ''}", ""),
-                slider(f"frame{index or ''}"),
-                slot(f"frame{index or ''}-label", className="place"),
-            ],
-            className="scrubber",
-            hidden=index > 0,
-        )
-        for index in range(MOST_SLIDERS)
-    ]
+    options = {
+        name: _option(name, **attributes(data_views=" ".join(views)))
+        for name, views in views_using.items()
+    }
+    frame_sliders = map(_frame_slider, range(MOST_FRAME_SLIDERS))
     more = [
         *(option for name, option in options.items() if name in rare),
         button("Turn together", "link-cameras", id="link-cameras", title="One camera for all"),
@@ -90,8 +82,15 @@ def _tools() -> html.Div:
     refit = button("Refit", "refit", name="Refit axes", id="refit")
     leave = button("Leave", "present", "off", id="leave", title="Escape does the same.")
     in_row = [option for name, option in options.items() if name not in rare]
-    parts = [*in_row, *scrubbers, refit, menu("More", more, "menu-more"), leave]
+    parts = [*in_row, *frame_sliders, refit, menu("More", more, "menu-more"), leave]
     return html.Div(parts, className="tools")
+
+
+def _frame_slider(index: int) -> html.Div:
+    """A slider above the plots. Each reply says what it sets, such as the time shown."""
+    name = f"frame{index or ''}"
+    parts = [play_button(name, ""), slider(name), slot(f"{name}-label", className="frame-label")]
+    return html.Div(parts, className="frame-slider", hidden=index > 0)
 
 
 def _option(name: str, **more: Any) -> html.Div:
@@ -129,12 +128,12 @@ def _panel(panel: Panel) -> html.Section:
     if panel.download:
         saving.append(button(panel.download.label, "export", f"panel/{name}"))
     about = [
-        slot(f"caption-{name}", html.P, **attributes(data_declared=panel.caption)),
+        slot(f"caption-{name}", html.P, **attributes(data_default=panel.caption)),
         html.Div([*([_option(panel.option)] if panel.option else []), *saving], className="row"),
     ]
     remark = menu(slot(f"note-{name}"), [slot(f"detail-{name}", html.P)], f"remark-{name}")
     head = [
-        slot(f"title-{name}", html.H2, **attributes(data_declared=panel.title)),
+        slot(f"title-{name}", html.H2, **attributes(data_default=panel.title)),
         html.Div(remark, className="remark"),
         menu("⋯", about, f"menu-{name}", f"About {panel.title}, and its options"),
         button("⤢", "focus", name, f"Enlarge {panel.title}", className="icon"),
@@ -146,7 +145,7 @@ def _panel(panel: Panel) -> html.Section:
         slot(f"empty-{name}", html.P, className="empty"),
     ]
     return html.Section(
-        [html.Div(head, className="words"), html.Div(canvas, className="canvas")],
+        [html.Div(head, className="panel-header"), html.Div(canvas, className="canvas")],
         className="panel large" if panel.large else "panel",
         **attributes(data_panel=name, data_content="none"),
     )

@@ -1,4 +1,4 @@
-"""The side bar: one control for each declared parameter."""
+"""The sidebar: one control for each declared parameter."""
 
 from typing import Any
 
@@ -16,16 +16,16 @@ _GROUPS = {
     "Grid": "grid",
     "Scheme": "scheme",
 }
-BY_THE_INDICATOR = "dt"
+IN_THE_INDICATOR = "dt"  # this control is in the stability indicator instead
 # The nodes come before the window, so that they fit on a laptop's first screen.
 _FIRST_IN_GRID = ("horizon", "nx", "nr")
 
 
-def controls() -> html.Aside:
+def sidebar() -> html.Aside:
     sections = {name: path.rpartition(".")[0] for name, path in PATHS.items()}
-    sections["offset"] = _GROUPS["Utility"]  # it must clear sup u, so it sits with the utility
+    sections["offset"] = _GROUPS["Utility"]  # B must be at least the utility's supremum
     in_curves = [name for lists in CURVE_LISTS.values() for name in lists]
-    order = [name for name in PARAMETERS if name not in (BY_THE_INDICATOR, *in_curves)]
+    order = [name for name in PARAMETERS if name not in (IN_THE_INDICATOR, *in_curves)]
     order.insert(order.index("kind") + 1, AVERSION_CURVE)
     order.insert(order.index("impact"), COST_CURVE)
     order.sort(key=lambda name: (name == "offset", name not in _FIRST_IN_GRID))
@@ -33,10 +33,10 @@ def controls() -> html.Aside:
         _group(title, [name for name in order if sections[name] == section])
         for title, section in _GROUPS.items()
     ]
-    in_play = slot("in-play", html.Section)  # the scripts move here the controls being shown off
+    featured = slot("featured", html.Section)  # filled by assets/js/ui/controls.js
     done = button("Show the plots", "drawer", className="drawer-close primary")
     more = button("Parameters", "drawer", className="drawer-open")
-    parts = [in_play, *groups, more, done]
+    parts = [featured, *groups, more, done]
     return html.Aside(parts, className="controls", **attributes(aria_label="Parameters"))
 
 

@@ -1,6 +1,7 @@
 """Small parts used all over the page.
 
-A button says what it does in `data-action`; assets/js/ui/actions.js has what that means.
+A button names its action in `data-action`, and assets/js/ui/actions.js carries it out.
+`disable_n_clicks` keeps Dash from rendering an element again when it is clicked.
 """
 
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from dash import html
 
 
 def attributes(**values: Any) -> dict[str, Any]:
-    """data_x and aria_x, as Dash spells them."""
+    """Turn keywords such as data_x and aria_x into the attributes data-x and aria-x."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
@@ -41,17 +42,17 @@ def _spoken(name: str) -> dict[str, Any]:
 
 
 def slot(id: str, element: Any = html.Span, **more: Any) -> Any:
-    """An empty element that the scripts fill with plain text."""
+    """An element that the scripts find by its id and fill in."""
     return element(id=id, disable_n_clicks=True, **more)
 
 
 def typed_box(name: str) -> html.Span:
-    """The scripts put an input here."""
+    """A slot for a text box, which the scripts create."""
     return html.Span(className="box", disable_n_clicks=True, **attributes(data_box=name))
 
 
 def slider(name: str) -> html.Div:
-    """The scripts put a range input here. Its value is a position in a list of stops."""
+    """A slot for a range input, which the scripts create. Its value is the index of a stop."""
     return slot(f"slider-{name}", html.Div, className="slider", **attributes(data_slider=name))
 
 

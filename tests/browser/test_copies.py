@@ -274,10 +274,10 @@ def test_the_page_copies_the_sliders_that_were_moved_and_can_cancel(visit, offli
     for name in ("nr", "nx"):
         explorer.thumb(name).press("ArrowRight")
     explorer.settle().choose("export", "Live copy")
-    expect(explorer["#copying-bar"]).to_have_attribute("value", re.compile("."))
+    expect(explorer["#copy-progress-bar"]).to_have_attribute("value", re.compile("."))
     with explorer.page.expect_response(lambda response: response.request.method == "DELETE"):
         explorer.press("Cancel the live copy")
-    expect(explorer["#copying"]).to_be_hidden()
+    expect(explorer["#copy-progress"]).to_be_hidden()
     wait_until_idle(server)
 
     explorer.open((SMALL, "focus=w"))

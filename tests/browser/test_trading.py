@@ -54,4 +54,4 @@ def test_a_second_asset_is_one_click_away_and_what_it_rules_out_gives_way(revisi
     explorer.press("Two")
     expect(explorer["#status"]).to_contain_text("Explicit scheme · 11 × 21 × 11")
     expect(explorer["[data-name=axes][aria-pressed=true]"]).to_have_text("x, x₂")
-    expect(explorer[".scrubber:visible"]).to_have_count(2)
+    expect(explorer[".frame-slider:visible"]).to_have_count(2)

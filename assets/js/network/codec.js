@@ -24,31 +24,33 @@ export function splitLine(bytes) {
 export async function unpackPicture(packed) {
   const inflated = new Response(packed).body?.pipeThrough(new DecompressionStream("deflate"));
   const { line, rest } = splitLine(new Uint8Array(await new Response(inflated).arrayBuffer()));
-  const misses = unfolded(rest);
+  const residuals = readResiduals(rest);
   let used = 0;
   const json = line.replace(ARRAY, (opening, rows, columns) => {
-    const own = misses.subarray(used, used + rows * columns);
+    const own = residuals.subarray(used, used + rows * columns);
     used += own.length;
-    return opening + base64(new Uint8Array(restored(own, Number(columns)).buffer));
+    return opening + base64(new Uint8Array(restoreValues(own, Number(columns)).buffer));
   });
   return JSON.parse(json);
 }
 
-/** @param {Uint8Array} planes */
-function unfolded(planes) {
+/** The signed residuals, from their four planes of bytes, lowest first.
+ * @param {Uint8Array} planes */
+function readResiduals(planes) {
   const count = planes.length / 4;
-  const misses = new Int32Array(count);
+  const residuals = new Int32Array(count);
   for (let n = 0; n < count; n++) {
     const high = (planes[3 * count + n] << 24) | (planes[2 * count + n] << 16);
     const folded = high | (planes[count + n] << 8) | planes[n];
-    misses[n] = (folded >>> 1) ^ -(folded & 1);
+    residuals[n] = (folded >>> 1) ^ -(folded & 1);
   }
-  return misses;
+  return residuals;
 }
 
-/** @param {Int32Array} misses @param {number} columns */
-function restored(misses, columns) {
-  const values = new Float32Array(misses.length);
+/** An array's values: each is its prediction from the rows before it, plus its residual.
+ * @param {Int32Array} residuals @param {number} columns */
+function restoreValues(residuals, columns) {
+  const values = new Float32Array(residuals.length);
   const bits = new Int32Array(values.buffer);
   for (let n = 0; n < values.length; n++) {
     const weights = WEIGHTS[Math.min(Math.floor(n / columns), WEIGHTS.length - 1)];
@@ -57,7 +59,7 @@ function restored(misses, columns) {
       predicted += weights[back - 1] * values[n - back * columns];
     }
     values[n] = Number.isNaN(predicted) ? 0 : predicted;
-    bits[n] += misses[n];
+    bits[n] += residuals[n];
   }
   return values;
 }

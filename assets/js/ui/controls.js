@@ -71,7 +71,7 @@ const isDisabled = ({ controls }, name) => name in controls.barred && !(name in 
 function showSlider(state, name, input) {
   const [frames, control] = [frameSliderOf(state, name), state.config.controls[name]];
   const [last, position] = [stopsOf(state, name).length - 1, positionOf(state, name)];
-  if (!control) setVisible(input.closest(".scrubber") ?? input, frames);
+  if (!control) setVisible(input.closest(".frame-slider") ?? input, frames);
   if (!control && !frames) return;
   setAttr(input, "max", Math.max(last, 0));
   if (position >= 0 && Number(input.value) !== position) input.value = String(position);
@@ -172,20 +172,20 @@ function createFeaturedControls() {
     for (const [control, placeholder] of placeholders) placeholder.replaceWith(control);
     placeholders.clear();
     for (const control of queryAll("[data-control]")) {
-      control.classList.toggle("chosen", names.includes(control.dataset.control ?? ""));
+      control.classList.toggle("featured", names.includes(control.dataset.control ?? ""));
     }
-    // Δt belongs in the stability indicator, but on a phone that has no room for it.
+    // Δt belongs in the stability indicator, but on a phone there is no room for it there.
     const others = phone.matches && !embed && !present ? ["dt"] : [];
     for (const name of new Set([...names, ...others])) {
       const control = document.querySelector(`[data-control="${CSS.escape(name)}"]`);
-      const stays = control?.closest(".stepping") && !embed && !present && !phone.matches;
+      const stays = control?.closest(".time-step") && !embed && !present && !phone.matches;
       if (!control || stays) continue;
       const placeholder = document.createComment("");
       placeholders.set(control, placeholder);
       control.replaceWith(placeholder);
-      byId("in-play").append(control);
+      byId("featured").append(control);
     }
-    byId("in-play").parentElement?.scrollTo(0, 0);
+    byId("featured").parentElement?.scrollTo(0, 0);
   };
 }
 

@@ -1,19 +1,21 @@
-// The lesson's pane.
+// Showing a lesson's step, and fitting its text and formulas to the pane.
 import { byId, queryAll } from "./dom.js";
 
-const [LARGEST, SMALLEST] = [24, 12]; // type sizes in pixels
+// Font sizes, in pixels.
+const [LARGEST_TEXT, SMALLEST_TEXT] = [24, 12];
 const SMALLEST_FORMULA = 10;
 
 /** @param {string} html from layouts/page/lesson_pane.py, which escapes the author's words */
 export function showStep(html) {
   const body = byId("lesson-body");
-  const moves = () => /** @type {HTMLElement[]} */ ([...body.querySelectorAll(".moves button")]);
-  const focused = moves().indexOf(/** @type {HTMLElement} */ (document.activeElement));
+  // Back or Next keeps the focus, though its element is replaced.
+  const buttons = () => queryAll(".moves button", body);
+  const focused = buttons().indexOf(/** @type {HTMLElement} */ (document.activeElement));
   body.innerHTML = html;
   byId("lesson").scrollTop = 0;
   for (const link of queryAll(".remote-image")) link.addEventListener("click", loadRemoteImage);
   fitFormulas();
-  moves()[focused]?.focus({ preventScroll: true });
+  buttons()[focused]?.focus({ preventScroll: true });
 }
 
 /** An image on another site is a link at first, so that opening a lesson makes no request there.
@@ -36,18 +38,18 @@ function fitFormulas() {
   }
 }
 
-/** On a projector a step must not scroll, so it gets the largest type that fits. */
-export function keepLessonInSight() {
+/** On a projector a step must not scroll, so it gets the largest font that fits. */
+export function fitLessonToPane() {
   const lesson = byId("lesson");
   function fit() {
     if (!document.body.classList.contains("presenting")) return fitFormulas();
-    for (let size = LARGEST; size >= SMALLEST; size--) {
-      lesson.style.setProperty("--type", `${size}px`);
+    for (let size = LARGEST_TEXT; size >= SMALLEST_TEXT; size--) {
+      lesson.style.setProperty("--font-size", `${size}px`);
       fitFormulas();
       if (lesson.scrollHeight <= lesson.clientHeight) return;
     }
   }
-  // The text arrives later than the step, its images later still, and its answer on a click.
+  // The content also grows later: when its images load, and when an answer is opened.
   const watcher = new ResizeObserver(() => requestAnimationFrame(fit));
   for (const part of [lesson, byId("lesson-body")]) watcher.observe(part);
 }

@@ -18,8 +18,8 @@ let lastExport = Promise.resolve();
  * @param {string} route */
 function setActiveRoute(route) {
   activeRoute = route;
-  byId("copying-bar").removeAttribute("value");
-  setVisible(byId("copying"), route);
+  byId("copy-progress-bar").removeAttribute("value");
+  setVisible(byId("copy-progress"), route);
 }
 
 export const cancelLiveCopy = () => setActiveRoute("");
@@ -60,7 +60,7 @@ async function pollUntilSaved(route, address) {
     if (!response.ok) return response.text();
     if (response.status === 200) return saveResponse(response, "live-copy.html").then(() => "");
     const { fraction } = await response.json();
-    if (fraction) setAttr(byId("copying-bar"), "value", fraction);
+    if (fraction) setAttr(byId("copy-progress-bar"), "value", fraction);
     await new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
   }
   return "";

@@ -1,22 +1,22 @@
-// The headline, and the words and tables of the panels.
+// Rendering the headline, and each panel's title, remark and table. plots/ draws the figures.
 /** @import { PanelContent, State, TextTable } from "../types" */
 import { isSearching } from "../state/jobs.js";
 import { focusedPanels, shownView } from "../state/selectors.js";
-import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
+import { byId, query, queryAll, setAttr, setText, setVisible } from "./dom.js";
 
-const GIVEN_UP = "Not computed. Press Retry.";
+const NOT_COMPUTED = "Not computed. Press Retry.";
 
-/** Shows all but the figures, and returns the panels that have one in sight.
+/** Show everything but the figures. Returns the contents of the panels whose figure is to be drawn.
  * @param {State} state @returns {Record<string, PanelContent>} */
 export function showPanels(state) {
   const view = shownView(state);
   const content = state.shown?.content.view === view ? state.shown.content : null;
-  const only = focusedPanels(state).split(",").filter(Boolean);
+  const focused = focusedPanels(state).split(",").filter(Boolean);
   const hasStopped = ["failed", "cancelled"].includes(state.status.phase);
-  // While a slider is held, what needs a worker keeps its last picture, marked as stale.
-  const isPassing = Boolean(state.drag || state.playback || (state.job && state.status.quiet));
+  // During a drag or a short job, a panel whose result is pending keeps its last figure, dimmed.
+  const keepsPending = Boolean(state.drag || state.playback || (state.job && state.status.quiet));
 
-  setText(byId("answer"), content?.pending && hasStopped ? GIVEN_UP : (content?.answer ?? ""));
+  setText(byId("answer"), content?.pending && hasStopped ? NOT_COMPUTED : (content?.answer ?? ""));
   setText(byId("view-fix"), content?.fix?.label ?? "");
   // A search shows its progress in the button's place, and a refused run has fixes of its own.
   const offersFix = !isSearching(state) && state.status.phase !== "invalid";
@@ -24,22 +24,24 @@ export function showPanels(state) {
 
   /** @type {Record<string, PanelContent>} */
   const figures = {};
-  const grid = queryAll(`.panels[data-views="${view}"]`)[0];
+  const grid = query(`.panels[data-views="${view}"]`);
   const panels = queryAll(".panel", grid);
   for (const panel of panels) {
     const name = panel.dataset.panel ?? "";
     const drawn = content?.panels[name];
-    if (only.length || content) setVisible(panel, only.length ? only.includes(name) : drawn);
-    setAttr(queryAll("[data-action=focus]", panel)[0], "aria-pressed", only.length > 0);
-    const keeps = Boolean(drawn?.pending && isPassing && panel.dataset.content !== "none");
-    setAttr(panel, "data-kept", keeps);
-    if (keeps) continue;
-    if (content || !byId(`title-${name}`).textContent) showWords(panel, name, drawn, hasStopped);
+    if (focused.length || content)
+      setVisible(panel, focused.length ? focused.includes(name) : drawn);
+    setAttr(query("[data-action=focus]", panel), "aria-pressed", focused.length > 0);
+    const isKept = Boolean(drawn?.pending && keepsPending && panel.dataset.content !== "none");
+    setAttr(panel, "data-pending", isKept);
+    if (isKept) continue;
+    if (content || !byId(`title-${name}`).textContent) showTexts(panel, name, drawn, hasStopped);
     if (drawn?.figure && !panel.hidden) figures[name] = drawn;
   }
   const shown = panels.filter((panel) => !panel.hidden);
   setAttr(grid, "data-count", shown.length);
-  // Not by :has() in CSS, which would restyle every plot each time that Plotly adds an element.
+  // The last of an odd number of panels fills its row. CSS could do this with :has(), but would
+  // then restyle every plot whenever Plotly adds an element.
   const leavesGap = shown.length % 2 === 1 && !shown.some((panel) => panel.matches(".large"));
   for (const panel of panels) setAttr(panel, "data-wide", leavesGap && panel === shown.at(-1));
   return figures;
@@ -47,15 +49,14 @@ export function showPanels(state) {
 
 /** @param {HTMLElement} panel @param {string} name @param {PanelContent | undefined} drawn
  * @param {boolean} hasStopped */
-function showWords(panel, name, drawn, hasStopped) {
+function showTexts(panel, name, drawn, hasStopped) {
   const content = drawn?.figure ? "figure" : drawn?.table ? "table" : "none";
   const { note = "", detail = "" } =
-    drawn?.pending && hasStopped ? { note: GIVEN_UP } : (drawn ?? {});
+    drawn?.pending && hasStopped ? { note: NOT_COMPUTED } : (drawn ?? {});
   setAttr(panel, "data-content", content);
-  setAttr(panel, "data-solid", Boolean(drawn?.figure?.layout.scene));
   for (const part of /** @type {const} */ (["title", "caption"])) {
     const element = byId(`${part}-${name}`);
-    setText(element, drawn?.[part] || (element.dataset.declared ?? ""));
+    setText(element, drawn?.[part] || (element.dataset.default ?? ""));
   }
   setVisible(byId(`remark-${name}`), content !== "none" && (note || detail));
   setAttr(panel, "data-detailed", Boolean(detail));

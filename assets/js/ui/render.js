@@ -5,15 +5,15 @@ import { painter } from "../plots/plots.js";
 import { isStale, shownView } from "../state/selectors.js";
 import { createControls } from "./controls.js";
 import { createCurvePlots } from "./curve_plot.js";
-import { byId, queryAll, setAttr, setText, setVisible } from "./dom.js";
-import { keepLessonInSight } from "./lesson.js";
+import { byId, query, queryAll, setAttr, setText, setVisible } from "./dom.js";
+import { fitLessonToPane } from "./lesson.js";
 import { showPanels } from "./panels.js";
 
 /** @param {Config} config @param {Dispatch} dispatch */
 export function createRenderer(config, dispatch) {
   const [showControls, paint] = [createControls(config), painter(config, dispatch)];
   const showCurves = createCurvePlots();
-  keepLessonInSight();
+  fitLessonToPane();
   return function render(/** @type {State} */ state) {
     showPageMode(state);
     showTools(state);
@@ -117,7 +117,7 @@ function showIndicator({ indicator, status, detailsOpen, shown }) {
   setVisible(bar, typeof courant?.share === "number");
   setAttr(bar, "style", `--share: ${courant?.share ?? 0}`);
   setAttr(bar, "data-status", courant?.status ?? "");
-  setVisible(byId("history"), detailsOpen);
-  setAttr(byId("history"), "data-empty", !indicator?.charts.history);
-  setAttr(queryAll("[aria-controls=history]")[0], "aria-expanded", detailsOpen);
+  setVisible(byId("details"), detailsOpen);
+  setAttr(byId("details"), "data-empty", !indicator?.charts.history);
+  setAttr(query("[aria-controls=details]"), "aria-expanded", detailsOpen);
 }

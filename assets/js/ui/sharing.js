@@ -5,7 +5,7 @@ import { imageOf } from "../plots/plots.js";
 import { exportQuery, isStale, linkQuery, positionOf } from "../state/selectors.js";
 import { byId, setText } from "./dom.js";
 
-const STALE = "The plots do not match the controls yet, so there is nothing to take out.";
+const STALE = "The plots do not match the controls yet, so there is nothing to export.";
 const LOCAL_ONLY =
   "This link works on this computer only. To let others in, start with: hjb-explorer --host 0.0.0.0";
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/;
@@ -14,7 +14,7 @@ const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/;
 const notify = (dispatch, text) => dispatch({ type: "notify", text });
 
 /** A link to the current settings. On localhost it names the server's network address, if it has
- * one; fallbackName it comes with a caveat.
+ * one; otherwise it comes with a caveat.
  * @param {State} state @param {Texts} page */
 function shareLink(state, page) {
   const isLocal = LOOPBACK.test(location.hostname);
@@ -107,10 +107,10 @@ export async function downloadExport(ending, state, dispatch) {
   const refusal = whyNoExport(state, ending !== "toml");
   if (refusal) return notify(dispatch, refusal);
   try {
-    const parts = ending.startsWith("panel/")
+    const query = ending.startsWith("panel/")
       ? exportQuery(state)
       : linkQuery(state, { page: state.flat ? { plots: "map" } : {} });
-    const response = await fetch(`${state.config.base}_export/${ending}?${parts}`);
+    const response = await fetch(`${state.config.base}_export/${ending}?${query}`);
     if (!response.ok) return notify(dispatch, await response.text());
     await saveResponse(response, state.address.fileName);
   } catch {
@@ -121,9 +121,9 @@ export async function downloadExport(ending, state, dispatch) {
 /** @param {string} panel @param {State} state @param {Dispatch} dispatch */
 export async function savePng(panel, state, dispatch) {
   if (isStale(state)) return notify(dispatch, STALE);
-  const place = state.shown?.content.sliders[0]?.labels[positionOf(state, "frame")] ?? "";
-  const title = [byId(`title-${panel}`).textContent, place].filter(Boolean).join(", ");
-  const parts = [state.address.fileName, panel, place.replace(" = ", "").replace("−", "-")];
+  const frame = state.shown?.content.sliders[0]?.labels[positionOf(state, "frame")] ?? "";
+  const title = [byId(`title-${panel}`).textContent, frame].filter(Boolean).join(", ");
+  const parts = [state.address.fileName, panel, frame.replace(" = ", "").replace("−", "-")];
   saveUrl(await imageOf(panel, title), `${parts.filter(Boolean).join("-")}.png`);
 }
 
