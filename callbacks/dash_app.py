@@ -62,7 +62,7 @@ def make_dash(
 def _add_callbacks(app: Dash) -> None:
     """One background callback runs jobs. The clientside ones pass Dash's data to our scripts."""
     app.callback(
-        Output(ids.OUTCOME, "data"),
+        Output(ids.RESULT, "data"),
         Input(ids.JOB, "data"),
         background=True,
         progress=Output(ids.PROGRESS, "data"),
@@ -70,7 +70,7 @@ def _add_callbacks(app: Dash) -> None:
         prevent_initial_call=True,
     )(run_task_job)
 
-    for store in (ids.MOUNTED, ids.PROGRESS, ids.OUTCOME):
+    for store in (ids.MOUNTED, ids.PROGRESS, ids.RESULT):
         app.clientside_callback(
             f"(data) => void hjbReady.then((page) => page.{store}(data))",
             Input(store, "data"),

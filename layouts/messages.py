@@ -182,12 +182,12 @@ class CurvePlot(Message):
 
 
 class Controls(Message):
-    """What to show by each control."""
+    """The state of the controls: which are shown or disabled, and the messages beside them."""
 
     errors: Texts = {}
-    notes: Texts = {}  # on values that were moved for the user
+    notes: Texts = {}  # on values that were adjusted to suit another control
     shown: list[str] = []
-    barred: Texts = {}  # why a "parameter" or a "parameter=choice" is not available
+    disabled: Texts = {}  # why a "parameter" or a "parameter=choice" is not available
     numbers: Texts = {}  # for the sliders, since a box may say "1/4"
     curves: dict[str, CurvePlot] = {}  # by the name of their control
     stops: dict[str, list[str]] | None = None  # in a live copy, the only ones with a picture

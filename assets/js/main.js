@@ -73,7 +73,7 @@ function startWithDash(connect) {
       progress: (/** @type {Loose} */ progress) => {
         if (progress) dispatch({ type: "jobProgress", progress });
       },
-      outcome: (/** @type {Loose} */ result) => {
+      result: (/** @type {Loose} */ result) => {
         if (result) dispatch({ type: "jobResult", result });
       },
     }),

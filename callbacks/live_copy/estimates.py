@@ -71,7 +71,7 @@ def sample_of(set_up: SetUp, on_progress: OnProgress) -> Sample:
         fixed, marching = min(fixed, again.fixed), min(marching, again.marching)
     return Sample(
         set_up,
-        sliders=[name for name in controls.shown if name not in controls.barred],
+        sliders=[name for name in controls.shown if name not in controls.disabled],
         frames=next(iter(reply.content.sliders), None),
         size=len(pack_picture(reply)),
         fixed_seconds=fixed + _DRAWING_SECONDS,

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -94,7 +94,7 @@ def _with_sliders(names: Iterable[str]) -> list[str]:
     return [n for n in dict.fromkeys(names) if PARAMETERS[n].stops or PARAMETERS[n].choices]
 
 
-def _curves(names: list[str]) -> tuple[str, ...]:
+def _curves(names: Collection[str]) -> tuple[str, ...]:
     return tuple(curve for curve, lists in CURVE_LISTS.items() if set(lists) & set(names))
 
 

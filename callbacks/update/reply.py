@@ -81,7 +81,7 @@ def _fill(reply: Reply, request: Request, source: ResultSource, lessons_dir: Pat
     finally:
         numbers = {n: write_value(v) for n, v in scenario.values().items()} if scenario else {}
         names = list(dict.fromkeys([*form.shown(), AVERSION_CURVE]))
-        reply.controls = Controls(form.errors, form.notes, names, form.barred(), numbers)
+        reply.controls = Controls(form.errors, form.notes, names, form.disabled(), numbers)
         reply.controls.curves = curve_plots(scenario) if scenario else {}
 
 

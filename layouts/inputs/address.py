@@ -29,13 +29,14 @@ def write_query(scenario: Scenario, pinned: Scenario | None = None) -> str:
     if pinned:
         pairs |= {"pin": "1"} | {PIN_PREFIX + name: text for name, text in to_pairs(pinned).items()}
     if scenario.grid.r_min + scenario.grid.r_max:
-        # Without it, Strategy would start in the middle of the window. A chosen one replaces it.
+        # A link with no revenue starts Strategy in the middle of the window, and the page starts
+        # it at 0. The scripts overwrite this if the user has typed a revenue.
         pairs["revenue"] = "0"
     return urlencode(pairs)
 
 
 def read_query(query: str) -> Address:
-    """Load what can be loaded, and list the rest."""
+    """Read the usable parts of a link, and say in `dropped` what was wrong with the others."""
     link = read_link(query)
     options = dict(link.options)
     dropped = [*link.dropped, *(f"pinned {problem}" for problem in link.dropped_from_pinned)]

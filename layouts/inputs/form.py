@@ -38,7 +38,7 @@ class Form:
             name for name in applicable(self.texts) if name not in unused or name in self.errors
         ]
 
-    def barred(self) -> dict[str, str]:
+    def disabled(self) -> dict[str, str]:
         """Why a "parameter" or a "parameter=choice" is not available now."""
         reasons: dict[str, str] = {}
         for name, (allowed, reason) in restrictions(self.texts).items():

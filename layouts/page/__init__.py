@@ -43,7 +43,7 @@ def index(scripts: Sequence[str], page_config: Config) -> str:
 
 
 def page(lessons_dir: Path | None) -> html.Div:
-    stores = (ids.MOUNTED, ids.JOB, ids.PROGRESS, ids.OUTCOME)
+    stores = (ids.MOUNTED, ids.JOB, ids.PROGRESS, ids.RESULT)
     return html.Div(
         [
             html.A("Skip to the plots", href="#main", className="skip"),

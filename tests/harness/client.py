@@ -89,16 +89,16 @@ class Client:
         self.serial += 1
         self.jobs_started += task is not None
         body = {"page": self.page, "serial": self.serial, "task": task}
-        sent = self.call("job", "outcome.data", body)
+        sent = self.call("job", "result.data", body)
         return {"cacheKey": sent["cacheKey"], "job": sent["job"]}
 
     def follow(self, handles: dict[str, str], seconds: float = 120) -> Iterator[Message]:
-        """Each progress report, and last the outcome, which alone has a "failure"."""
+        """Each progress report, and last the result, which alone has a "failure"."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
-            report = self.call("job", "outcome.data", None, **handles)
+            report = self.call("job", "result.data", None, **handles)
             if "response" in report:
-                yield report["response"]["outcome"]["data"]
+                yield report["response"]["result"]["data"]
                 return
             yield report.get("progress", {}).get("progress.data", {})
             time.sleep(0.01)

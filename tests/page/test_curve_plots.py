@@ -134,6 +134,6 @@ def test_a_cost_curve_starts_from_the_cost_on_screen_and_power_goes_back_to_it(s
 
 def test_a_cost_curve_is_not_chosen_with_two_assets_or_beside_a_mistake():
     pair = choose_cost(texts_of(load("hedge")), "curve")
-    assert pair.scenario == load("hedge") and "two assets" in pair.barred()["cost=curve"]
+    assert pair.scenario == load("hedge") and "two assets" in pair.disabled()["cost=curve"]
     mistaken = choose_cost(texts_of(DEFAULT) | {"impact": "dear"}, "curve")
     assert list(mistaken.errors) == ["impact"] and mistaken.texts["rates"] == ""

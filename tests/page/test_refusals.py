@@ -22,9 +22,9 @@ PRECISE = "Use the precise method"
 
 def positions(form, name):
     """A control's choices, or its slider's stops as the page scales them to reach its value."""
-    parameter, barred = PARAMETERS[name], form.barred()
-    if name in barred or not parameter.stops:
-        return [choice for choice in parameter.choices if f"{name}={choice}" not in barred]
+    parameter, disabled = PARAMETERS[name], form.disabled()
+    if name in disabled or not parameter.stops:
+        return [choice for choice in parameter.choices if f"{name}={choice}" not in disabled]
     size = abs(form.scenario.values().get(name) or 0)
     least, most = min(parameter.stops), max(map(abs, parameter.stops))
     if parameter.most != LARGEST or not size or least / 2.5 <= size <= most * 2.5:

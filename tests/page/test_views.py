@@ -181,7 +181,7 @@ def test_slices_of_two_assets_are_the_solutions_own():
     reply = page.show(scenario, axes="xr", x2="-0.5")
     np.testing.assert_allclose(heights(reply, "w"), w[:, 10], atol=1e-6)
     assert [slider["name"] for slider in reply["content"]["sliders"]] == ["t", "x2"]
-    assert reply["controls"]["barred"].keys() == {
+    assert reply["controls"]["disabled"].keys() == {
         "power",
         "spread",
         "cost=curve",

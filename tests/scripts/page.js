@@ -41,7 +41,7 @@ export function replyTo({ settings }, changes = {}) {
       errors: {},
       notes: {},
       shown: ["volatility", "impact", "dt"],
-      barred: {},
+      disabled: {},
       curves: {},
       numbers: form,
     },

@@ -94,7 +94,7 @@ function slidersToPrefetch(state) {
   if (isStale(state) || !isIdle(state)) return [];
   const inLessonStep = state.settings.page.lesson ? (state.lesson?.sliders ?? []) : [];
   const isUsable = (/** @type {string} */ name) =>
-    frameSliderOf(state, name) || (controls.shown.includes(name) && !(name in controls.barred));
+    frameSliderOf(state, name) || (controls.shown.includes(name) && !(name in controls.disabled));
   const names = new Set([intent.pointer, intent.focus, ...inLessonStep]);
   return [...names].filter(isUsable).slice(0, MAX_PREFETCHED_TRACKS);
 }

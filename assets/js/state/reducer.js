@@ -52,7 +52,7 @@ export function initialState(config, { pageId, ...browser }) {
       errors: {},
       notes: {},
       shown: [],
-      barred: {},
+      disabled: {},
       numbers: {},
       curves: {},
       stops: null,

@@ -65,7 +65,7 @@ export function createControls(config) {
 
 /** A control that does not apply is disabled, unless it has an error that the user must correct.
  * @param {State} state @param {string} name */
-const isDisabled = ({ controls }, name) => name in controls.barred && !(name in controls.errors);
+const isDisabled = ({ controls }, name) => name in controls.disabled && !(name in controls.errors);
 
 /** @param {State} state @param {string} name @param {HTMLInputElement} input */
 function showSlider(state, name, input) {
@@ -86,7 +86,7 @@ function showSlider(state, name, input) {
 
 /** @param {State} state */
 function showChoices(state) {
-  const [content, { form }, { barred }] = [state.shown?.content, state.settings, state.controls];
+  const [content, { form }, { disabled }] = [state.shown?.content, state.settings, state.controls];
   /** @type {Record<string, string>} */
   const inEffect = {
     ...content?.chosen,
@@ -98,7 +98,7 @@ function showChoices(state) {
     const { name = "", value } = button.dataset;
     const chosen = name === "view" || name === "plots" ? undefined : state.settings.view[name];
     const isPressed = (chosen ?? inEffect[name] ?? textOf(state, name)) === value;
-    const reason = barred[`${name}=${value}`] ?? (isPressed ? "" : barred[name]);
+    const reason = disabled[`${name}=${value}`] ?? (isPressed ? "" : disabled[name]);
     setAttr(button, "aria-pressed", isPressed);
     if (reason) setAttr(button, "title", reason);
     else button.removeAttribute("title");
@@ -108,10 +108,10 @@ function showChoices(state) {
 }
 
 /** @param {State} state */
-function showMessages({ controls: { errors, notes, barred, shown } }) {
+function showMessages({ controls: { errors, notes, disabled, shown } }) {
   for (const message of queryAll("[id^=message-]")) {
     const name = message.id.slice("message-".length);
-    const reason = Object.entries(barred).find(([key]) => key.split("=")[0] === name)?.[1];
+    const reason = Object.entries(disabled).find(([key]) => key.split("=")[0] === name)?.[1];
     const text = errors[name] ?? notes[name] ?? reason ?? "";
     const isNew = text !== message.textContent;
     setText(message, text);
