@@ -57,7 +57,16 @@ def sentence(problem: str) -> str:
 def texts_of(scenario: Scenario) -> dict[str, str]:
     values = scenario.values()
     texts = {name: write_value(values.get(name, p.default)) for name, p in PARAMETERS.items()}
-    return texts | _power_of_impact(values)
+    return texts | _power_of_impact(values) | _impact_near_curve(values)
+
+
+def _impact_near_curve(values: Mapping[str, Any]) -> dict[str, str]:
+    """With a cost curve, λ is hidden. It follows the curve near 0, ready for Power."""
+    if not values.get("rates"):
+        return {}
+    points = zip(values["rates"], values["marginal_costs"], strict=True)
+    rate, price = min((abs(rate), abs(price)) for rate, price in points if rate)
+    return {"impact": write_value(float(f"{price / rate / 2:.3g}"))}
 
 
 def _power_of_impact(values: Mapping[str, Any]) -> dict[str, str]:

@@ -132,6 +132,12 @@ def test_a_cost_curve_starts_from_the_cost_on_screen_and_power_goes_back_to_it(s
     assert choose_cost(form.texts, "power").scenario.model.cost == cost
 
 
+def test_power_follows_a_curve_that_was_loaded_in_any_units():
+    block = load("block-trade")
+    linked = choose_cost(texts_of(block), "curve").scenario
+    assert choose_cost(texts_of(linked), "power").scenario == block
+
+
 def test_a_cost_curve_is_not_chosen_with_two_assets_or_beside_a_mistake():
     pair = choose_cost(texts_of(load("hedge")), "curve")
     assert pair.scenario == load("hedge") and "two assets" in pair.disabled()["cost=curve"]

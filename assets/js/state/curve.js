@@ -113,11 +113,12 @@ export const nudged = (plot, { x, y }, [right, up]) => ({
   y: nextValue(plot.y, y, up),
 });
 
-/** The plots after a reply. One that the reply lacks is kept, so that a typing mistake can be
- * corrected by dragging.
+/** The plots after a reply. A reply to invalid input has none. Then the last ones are kept, so that a
+ * typing mistake can be corrected by dragging.
  * @param {State} state @param {Record<string, CurvePlot>} sent @param {boolean} isLoad */
 export function plotsAfter({ controls: { curves }, drag }, sent, isLoad) {
-  const next = { ...curves, ...sent };
+  if (!Object.keys(sent).length) return curves;
+  const next = { ...sent };
   for (const [name, plot] of Object.entries(sent)) {
     const shown = curves[name];
     if (shown && drag?.name === name) next[name] = onAxesOf(shown, plot);
