@@ -22,6 +22,12 @@ def test_the_figures_are_the_pages():
         np.testing.assert_array_equal(unpacked(ours["z"]), unpacked(pages["z"]))
 
 
+def test_a_cost_curve_has_every_figure():
+    scenario = DEFAULT.replace(rates=(0.5, 0.6), marginal_costs=(0.5, 5), nx=11, nr=11)
+    figures = to_plotly(solve(scenario)) | to_plotly(plan(scenario)) | to_plotly(frontier(scenario))
+    assert all(figures[name].data for name in ("w", "error", "holdings", "frontier"))
+
+
 def test_a_slip_in_an_option_is_named():
     with pytest.raises(ScenarioError, match="Did you mean 'axes'"):
         to_plotly(solve(DEFAULT), axis="tx")

@@ -87,6 +87,7 @@ def test_an_edit_to_the_cost_takes_effect(method, monkeypatch):
     assert_takes_effect(scenario, before, "does not give the numbers", "the cost's own methods")
 
 
+@pytest.mark.full
 def test_an_edit_that_makes_the_cost_uneven_is_not_mirrored_away(monkeypatch):
     def of_rate(cost, rate):
         return cost.impact * rate**2 * (1 + (rate < 0))
