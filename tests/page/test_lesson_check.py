@@ -76,7 +76,7 @@ sys.exit(app.main(["check", sys.argv[1]]))
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such cap on memory")
 def test_no_lesson_exhausts_the_memory_or_the_stack(tmp_path):
     bodies = {
-        "endless": (ROOT / "tests/frozen/v2-lessons/endless-macro.md").read_text(encoding="utf-8"),
+        "endless": (ROOT / "tests/frozen/v1-notes/endless-macro.md").read_text(encoding="utf-8"),
         "braces": HEAD + "$" + "{" * 1400 + "x" + "}" * 1400 + "$",
         "roots": HEAD + "$" + r"\sqrt" * 3000 + " x$",
         "repeated": HEAD + "![][a]" * 500 + "\n\n[a]: data:image/png;base64," + "A" * 2 * 10**6,

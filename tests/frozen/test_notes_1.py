@@ -12,7 +12,7 @@ from layouts.lessons import find_lesson
 from layouts.page.lesson_pane import lesson_step
 from tests.harness.lessons import steps_as_text, unfolded_text
 
-FOLDER = Path(__file__).parent / "v2-lessons"
+FOLDER = Path(__file__).parent / "v1-notes"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
 
 
