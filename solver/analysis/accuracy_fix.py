@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.analysis.accuracy import reference_scenario
 from solver.analysis.comparison import changes
-from solver.analysis.cost_accuracy import INACCURATE, cost_accuracy
+from solver.analysis.cost_accuracy import INACCURATE, CostAccuracy, cost_accuracy
 from solver.analysis.effort import expected_work
 from solver.analysis.windows import axes_of, widening
 from solver.errors import ScenarioError
@@ -25,6 +25,7 @@ from solver.solving import reference, solve
 _AIM = 0.6 * INACCURATE  # so that one notch of a slider does not bring the warning back
 _MAIN_CAUSE, _SOME_HELP = 0.75, 0.95  # what a change leaves of the error
 _MOST_TRIALS = 24
+_ROUGH_TOLERANCE = 1e-4
 # A fixed run should still come at once.
 _MOST_WORK, _MOST_NODES = 2e8, 45_000
 
@@ -45,7 +46,7 @@ class _Trials:
     def __init__(self, held: Mapping[str, float], on_progress: OnProgress) -> None:
         self.count = 0
         self._held, self._on_progress = held, on_progress
-        self._truth = cache(lambda of, times: reference(of, times, on_progress=self._report))
+        self.truth = cache(lambda of, times: reference(of, times, on_progress=self._report))
         self.shares = cache(self._shares)
 
     def worst_share(self, scenario: Scenario) -> float:
@@ -58,23 +59,36 @@ class _Trials:
     def _shares(self, scenario: Scenario) -> dict[float, float]:
         """Of the cost, that the run is off by at each frame's time. Infinite if it fails."""
         times = scenario.grid.frame_times().tolist()
+        fine = reference_scenario(scenario)
         try:
-            solution, truth = self.run(scenario, times)
+            solution = self.solve(scenario, times)
+            # A rough truth can take a quarter of the time, and usually tells the error as well.
+            frames = self._judge(solution, fine.replace(tolerance=_ROUGH_TOLERANCE))
+            if not _is_certain(frames):
+                frames = self._judge(solution, fine)
         except (ScenarioError, SolveError):
             return dict.fromkeys(times, math.inf)
-        nodes = axes_of(scenario)
-        held = {name: int(np.abs(nodes[name] - at).argmin()) for name, at in self._held.items()}
-        frames = (cost_accuracy(solution, truth, held | {"t": n}) for n in range(len(times)))
         return {t: frame.share if frame else 0.0 for t, frame in zip(times, frames, strict=True)}
 
-    def run(self, scenario: Scenario, times: list[float]) -> tuple[Solution, Solution]:
-        """The run and the truth."""
+    def _judge(self, solution: Solution, true_scenario: Scenario) -> list[CostAccuracy | None]:
+        truth, nodes = self.truth(true_scenario, tuple(solution.t)), axes_of(true_scenario)
+        held = {name: int(np.abs(nodes[name] - at).argmin()) for name, at in self._held.items()}
+        return [cost_accuracy(solution, truth, held | {"t": n}) for n in range(len(solution.t))]
+
+    def solve(self, scenario: Scenario, times: list[float]) -> Solution:
         self.count += 1
-        solution = solve(scenario, times, on_progress=self._report)
-        return solution, self._truth(reference_scenario(scenario), tuple(times))
+        return solve(scenario, times, on_progress=self._report)
 
     def _report(self, progress: Progress) -> None:
         self._on_progress(Progress(self.count / (self.count + 4)))
+
+
+def _is_certain(frames: list[CostAccuracy | None]) -> bool:
+    """Is the largest error known to within a twentieth, however wrong the truth may be?"""
+    judged = [frame for frame in frames if frame]
+    if len(judged) < len(frames):
+        return False
+    return max(frame.at_most for frame in judged) <= 1.05 * max(frame.share for frame in judged)
 
 
 def find_accuracy_fix(
@@ -126,13 +140,16 @@ def helps(
     scenario: Scenario, fix: Mapping[str, Value], on_progress: OnProgress = ignore_progress
 ) -> bool:
     """Does the change lower the largest error of w at the horizon, on the window that it gives?"""
-    trials, horizon = _Trials({}, on_progress), [scenario.grid.horizon]
+    trials, horizon = _Trials({}, on_progress), scenario.grid.horizon
+
+    def error(of: Scenario) -> float:
+        solution = trials.solve(of, [horizon])
+        return float(np.abs(solution.w - trials.truth(reference_scenario(of), (horizon,)).w).max())
+
     try:
-        runs = [trials.run(each, horizon) for each in (scenario, scenario.replace(**fix))]
+        return error(scenario.replace(**fix)) < _SOME_HELP * error(scenario)
     except (ScenarioError, SolveError):
         return False
-    before, after = (float(np.abs(solution.w - truth.w).max()) for solution, truth in runs)
-    return after < _SOME_HELP * before
 
 
 def _variants(scenario: Scenario) -> Iterator[Scenario]:
