@@ -30,12 +30,12 @@ if TYPE_CHECKING:
 
 
 class StartError(Exception):
-    """Why the server cannot start."""
+    """Raised with the reason why the server cannot start."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Read from HJB_* environment variables; see docs/deployment.md."""
+    """The server's settings, from HJB_* environment variables; see docs/deployment.md."""
 
     redis_url: str
     cache_dir: Path
@@ -180,7 +180,7 @@ def _debug(settings: Settings, host: str, port: int) -> None:
 
 
 def _make_console_readable() -> None:
-    """Imported late, because importing the solver would delay the workers' start."""
+    """Set up the console. The import is late, because it would delay the workers' start."""
     from solver.cli.console import make_console_readable
 
     make_console_readable()

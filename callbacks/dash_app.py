@@ -26,7 +26,7 @@ def make_dash(
     debug: bool = False,
     public_hosts: Sequence[str] = (),
 ) -> Dash:
-    """`public_hosts` are the "host:port" addresses at which others on the network reach us."""
+    """The Dash app. `public_hosts` are the "host:port" addresses that other machines can open."""
     app = Dash(
         "hjb_explorer",
         title="HJB Explorer",

@@ -1,4 +1,4 @@
-"""Limiting how often a question is put to the store."""
+"""Limiting how often a function is called, such as one that reads the store."""
 
 import math
 import time

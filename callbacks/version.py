@@ -1,4 +1,4 @@
-"""The version of the running code. Keys include it, so an upgrade never meets an old result."""
+"""The version of the running code. Keys include it, so new code never reads an old result."""
 
 import hashlib
 from pathlib import Path

@@ -44,7 +44,7 @@ def _report_lost_job(sender: Any, args: list[Any], **_: Any) -> None:
 @signals.worker_init.connect
 def _start_worker(sender: Any, **_: Any) -> None:
     """Announce this worker to the web servers, and compile the kernels for all its processes."""
-    # Not the jobs' store: a fork must not copy a lock that the heartbeat thread holds.
+    # A connection of its own, so that no fork copies a lock that the heartbeat thread holds.
     store = RedisStore(*sender.app.conf.hjb_store)
     name = secrets.token_hex(8)
     record = {"state": "starting", "version": CODE_VERSION, "processes": sender.concurrency}

@@ -50,7 +50,7 @@ class ClusterManager(QueueManager, CeleryManager):
         CeleryManager.__init__(self, self.celery)
 
     def attach(self, app: Dash) -> None:
-        """Dash would read its signing key only once, and keep a wrong one if Redis was down."""
+        """Make Dash reread its signing key, or it would keep a wrong one if Redis was down."""
         super().attach(app)
         if not os.environ.get("DASH_SECRET_KEY"):
             app._get_signing_secret = self._signing_secret  # type: ignore[method-assign]
@@ -70,7 +70,7 @@ class ClusterManager(QueueManager, CeleryManager):
         self.celery.send_task(celery_worker.CELERY_TASK, list(message), ignore_result=True)
 
     def capacity(self) -> int:
-        """A worker should have one process more than it has cores, so one is not counted."""
+        """Each Celery worker's processes but one, since it should have one more than its cores."""
         ours = (w for w in self._live_workers() if w.get("version") == CODE_VERSION)
         return sum(max(w["processes"] - 1, 1) for w in ours if w["state"] == "ready")
 

@@ -9,7 +9,7 @@ from solver.precise import PRECISE_METHOD
 MOST_NODES = 401 * 401  # with two assets, 54 along each axis
 MOST_FRAMES = 24
 MOST_SERVED_STEPS = 5_000_000
-MOST_WORK = 4e10  # plain node updates
+MOST_WORK = 4e10  # node updates, as `expected_work` counts them
 MOST_WAITING = 64
 MOST_WAIT_SECONDS = 180.0
 LARGEST_REQUEST = 256_000  # bytes

@@ -146,13 +146,13 @@ class QueueManager:
         subscription = Subscription.parse(key)
         try:
             if result := self._job_result(subscription, job or ""):
-                self.terminate_job(job)  # each subscription left behind slows the next one
+                self.terminate_job(job)  # unsubscribe now: leftover subscriptions slow `submit`
         except StoreError as error:
             result = JobResult(int(subscription.serial), "failed", str(error))
         return self.UNDEFINED if result is None else msgspec.to_builtins(result)
 
     def _job_result(self, subscription: Subscription, handle: str) -> JobResult | None:
-        """None while the job is queued or running."""
+        """How the job ended, or None while it is queued or running."""
         serial = int(subscription.serial)
         if handle.startswith(_REFUSED):
             refusal = bytes.fromhex(handle.removeprefix(_REFUSED)).decode()
@@ -163,7 +163,7 @@ class QueueManager:
         return JobResult(serial, "failed", job["message"]) if job["phase"] == "failed" else None
 
     def terminate_job(self, job: str | None) -> None:
-        """Only unsubscribes, because other pages may still want the job."""
+        """Unsubscribe the page. The job goes on if other pages still want it."""
         if job and not job.startswith(_REFUSED):
             with suppress(StoreError):
                 self.queue.unsubscribe(job)

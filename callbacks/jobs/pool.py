@@ -112,7 +112,7 @@ class Pool:
         worker.send(None)
 
     def _send_jobs(self, worker: Connection) -> None:
-        """Returns when the worker has died, or must be killed."""
+        """Send jobs to one worker, until it has died or must be killed."""
         while not worker.poll():  # an idle worker's pipe is readable only once it has closed
             try:
                 message = self._waiting.get(timeout=1)

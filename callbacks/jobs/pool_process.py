@@ -18,7 +18,7 @@ from callbacks.storage.base import Store
 
 
 def run_process(open_store: Callable[[], Store], pool: Connection, helps_compile: bool) -> None:
-    """A process that `helps_compile` takes the kernels in reverse order, and so shares the work."""
+    """A worker's main function. One that `helps_compile` compiles the kernels in reverse order."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server handles Ctrl-C, and stops us
     if hasattr(os, "nice"):
         os.nice(5)  # so the server stays responsive while every core is solving

@@ -34,7 +34,7 @@ class Subscription(NamedTuple):
     """One page's interest in one job."""
 
     page: str  # a random id that the page chose
-    key: str  # the job's
+    key: str  # the job's key
     serial: str  # counts that page's requests
 
     @classmethod

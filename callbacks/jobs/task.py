@@ -97,7 +97,7 @@ def _options(task: Task) -> dict[str, Any]:
 def run_task_job(set_progress: Callable[[Any], None], arguments: dict[str, Any]) -> Any:
     """Dash's background callback. `run_job` calls it in a worker, and stores what it returns."""
     task = read_task(arguments["task"])
-    # A run delays even its first report, because a quick run ends before anyone could read it.
+    # A run's first progress report waits too, because a quick run ends before it could be read.
     reported = time.monotonic() if task.kind is RUN else -math.inf
 
     def report(progress: Progress) -> None:

@@ -35,7 +35,7 @@ class JobMessage(NamedTuple):
     arguments: dict[str, Any]
     seconds: float  # the time limit
     early: bool = False  # it needs only the explicit kernel, so it may run while others compile
-    version: str = CODE_VERSION  # the sender's
+    version: str = CODE_VERSION  # of the web process that sent it
 
 
 class JobCancelled(BaseException):
@@ -51,7 +51,7 @@ def time_limit_message(seconds: float) -> str:
 
 def run_job(queue: JobQueue, message: JobMessage) -> None:
     """Store the job's result, or record its failure in the queue. Raises nothing."""
-    function = resolve_name(JOB_FUNCTIONS[message.kind])  # any import precedes the time limit
+    function = resolve_name(JOB_FUNCTIONS[message.kind])  # imported before the clock starts
     if message.kind == "prefetch":  # it is not in the queue, and stores its own pictures
         function(queue.store, message)
         return
@@ -96,7 +96,7 @@ class _Heartbeat(threading.Thread):
         self.join()
 
     def set_progress(self, progress: Any) -> None:
-        """The job calls this from its own thread, so this is where a cancellation is raised."""
+        """Record progress, or raise JobCancelled. The job calls this from its own thread."""
         if self._cancellation:
             raise self._cancellation
         self._progress = progress

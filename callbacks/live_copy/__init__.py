@@ -1,1 +1,1 @@
-"""Live copies: the page with its pictures inside it. docs/architecture.md follows one through."""
+"""Live copies: the page with its pictures inside it. See docs/architecture.md."""

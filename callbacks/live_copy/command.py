@@ -75,7 +75,7 @@ def _write_copy(outline: Outline, path: Path, pool: Executor, in_site: bool = Fa
 
 
 def _check_writable(path: Path) -> None:
-    """Fail before any work is done. No file stays open during it, for a kill to leave behind."""
+    """Raise OSError, before any work is done, if the file's folder cannot be written to."""
     probe = path.with_name(f".{path.name}.part")
     probe.touch()
     probe.unlink(missing_ok=True)

@@ -20,7 +20,7 @@ from solver.analysis.effort import expected_work
 from solver.analysis.stopwatch import Stopwatch
 from solver.solution import OnProgress
 
-_WORK_PER_SECOND = 7e8  # plain node updates, on the small grids of sliders
+_WORK_PER_SECOND = 7e8  # node updates, on the small grids of sliders
 _DRAWING_SECONDS = 0.015
 _RETIME_BELOW_SECONDS = 30.0  # a picture that takes longer is not timed a second time
 
@@ -44,7 +44,7 @@ class Sample:
     marching_seconds: float  # the part that grows with nodes and steps
 
     def growth(self, name: str, stop: str) -> Growth | None:
-        """None if the scenario at this stop is invalid, or beyond the limits."""
+        """The Growth at one stop, or None if its scenario is invalid or beyond the limits."""
         scenario = read_form(settings_at(self.set_up, {name: stop})[0].form).scenario
         if scenario is None:
             return None
@@ -98,7 +98,7 @@ class _TimedSource(ResultSource):
 
 
 def _work(scenario: Scenario) -> float:
-    """The precise method counts as a small run."""
+    """The run's node updates. The precise method's are unknown, so it counts as a small run."""
     return 5e7 if scenario.scheme.method == "precise" else expected_work(scenario)
 
 

@@ -41,7 +41,7 @@ class JobKey(NamedTuple):
 
     @classmethod
     def parse(cls, key: str) -> Self | None:
-        """None if the key is that of another kind of job."""
+        """The JobKey in this text, or None if it names another kind of job."""
         found = re.fullmatch(r"copy_(\w+)_(\d+)_(\w+)", key)
         return cls(found[1], int(found[2]), found[3]) if found else None
 

@@ -52,7 +52,7 @@ class Outline:
 
 
 def outline_of(link: str, lessons_dir: Path | None = None) -> Outline:
-    """`link` is a whole address, or its query."""
+    """The outline of a link's live copy. `link` is a whole address, or its query."""
     query = link.partition("#")[0].strip()
     query = query.partition("?")[2] if "?" in query or "://" in query else query
     settings, notice = load(LoadLink(query), Settings({}, {}), lessons_dir)

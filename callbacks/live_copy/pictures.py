@@ -64,7 +64,7 @@ def packed_picture(request: PictureRequest, source: ResultSource | None = None) 
 
 @cache
 def _source_of_this_process() -> ResultSource:
-    """Kept between calls, because all the frames of a set-up share one run."""
+    """This process's one ResultSource, kept because all the frames of a set-up share a run."""
     return ResultSource()
 
 

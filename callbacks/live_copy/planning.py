@@ -51,7 +51,7 @@ class PicturePlan:
         return positions
 
     def estimate(self) -> Resources:
-        """This assumes that each slider multiplies size and work by a factor of its own."""
+        """The pictures' size and work, if each slider multiplies both by a factor of its own."""
         sample, growths = self.sample, [self._growths(name) for name in self.stops]
         frames = len(sample.frames.values) if sample.frames else 0
         runs = math.prod(map(len, growths))
@@ -91,7 +91,7 @@ class PicturePlan:
         return [growth for stop in self.stops[name] if (growth := self.candidates[name][stop])]
 
     def _drop_outlier(self) -> bool:
-        """A stop at one end, such as the shortest Δt, can take more work than all the others."""
+        """Drop a stop that takes far more work than the others, such as the shortest Δt."""
         for name in self._numeric_sliders():
             *others, most = sorted(growth.work for growth in self._growths(name))
             ratio = most * len(others) / (sum(others) or math.inf)
@@ -114,7 +114,7 @@ class PicturePlan:
 def plan_pictures(
     set_ups: list[SetUp], limit: Resources, on_progress: OnProgress = ignore_progress
 ) -> list[PicturePlan]:
-    """Solves only each set-up's starting values. Raises CopyError if the limit cannot be kept."""
+    """Choose the stops, solving only each set-up's start. Raises CopyError if none fit."""
     plans = [_with_every_stop(sample_of(set_up, on_progress)) for set_up in set_ups]
     unthinned = total_estimate([plan for plan in plans if len(plan.stops) < 2])
     to_thin = [plan for plan in plans if len(plan.stops) > 1]
@@ -167,7 +167,7 @@ def _copied(plan: PicturePlan, pictures: list[bytes]) -> CopiedSetUp:
 
 
 def _check_within(limit: Resources, needed: Resources, plans: list[PicturePlan]) -> None:
-    """The CopyError names the set-up that takes the most, and what to change in it."""
+    """Raise CopyError if the plans exceed the limit, naming the set-up that takes the most."""
     if needed.seconds > limit.seconds:
         worst = max(plans, key=lambda plan: plan.estimate().seconds)
         sliders = f" (now {', '.join(worst.stops)})" if worst.stops else ""

@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 
 def run_prefetch_job(store: Store, message: JobMessage) -> None:
-    """Raises nothing. A page that gets no picture asks for a preview, which reports any fault."""
+    """Make a track's pictures. Raises nothing: a preview of the same stop reports any fault."""
     scheduler = PrefetchScheduler(store)
     try:
         if message.version == CODE_VERSION:
@@ -41,7 +41,7 @@ def run_prefetch_job(store: Store, message: JobMessage) -> None:
 
 
 def _make_pictures(store: Store, track: str, renew: Callable[[], PrefetchRequest | None]) -> None:
-    """`renew` returns the page's latest request, or raises JobCancelled."""
+    """Make and cache pictures. `renew` gives the page's latest request, or raises JobCancelled."""
     source = ResultSource(store)  # its copies share the recent results
     seen: set[str] = set()
     slow_in_a_row = 0

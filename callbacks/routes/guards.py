@@ -20,14 +20,14 @@ def install_guards(server: flask.Flask) -> None:
 
 
 def _refuse_compressed() -> flask.Response | None:
-    """Dash would inflate a compressed body, past any limit on size. The page never sends one."""
+    """Refuse a compressed body, which Dash would inflate past any limit. The page sends none."""
     if flask.request.headers.get("Content-Encoding"):
         return text_response("Compressed requests are not accepted.", 415)
     return None
 
 
 def _refuse_nested() -> flask.Response | None:
-    """Deeply nested JSON would exhaust the parser's stack."""
+    """Refuse deeply nested JSON, which would exhaust the parser's stack."""
     body = flask.request.get_data() if flask.request.method == "POST" else b""
     if b"\0" in body:  # Dash would read it as UTF-16, which the check below cannot read
         return text_response("A request must be JSON in UTF-8.", 400)

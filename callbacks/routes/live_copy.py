@@ -73,7 +73,7 @@ class _Export:
         limit = Resources(picture_size_limit(outline), _MOST_WORK * manager.job_seconds)
         self._planning = Planning(outline.set_ups, limit)
         self._copy = digest(self._planning)
-        # Read before the store is: every job before a wanted one has then surely been stored.
+        # Read the queue before the results, so that a wanted job's predecessors are all stored.
         self._wanted = [key for key in map(JobKey.parse, manager.queue.wanted()) if key]
 
     def advance(self) -> flask.Response:
@@ -132,7 +132,7 @@ class _Export:
         under_way = [key.number for key in self._wanted if key.copy == self._copy]
         if self._wanted and not under_way:  # copies must not take every worker
             raise CopyError(_ONE_AT_A_TIME)
-        if number < max(under_way, default=0):  # it was done before, so this could go on for ever
+        if number < max(under_way, default=0):  # its result was evicted, and would be again
             raise CopyError(_DOES_NOT_FIT)
 
 

@@ -25,7 +25,7 @@ _OUTDATED = Fault("outdated", "The server has been upgraded. Retry loads the new
 
 
 def update_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -> flask.Blueprint:
-    """`build` names this server's scripts. A page that has other ones is told to reload."""
+    """Both routes. A page whose scripts are not of this `build` is told to reload."""
     routes = flask.Blueprint("update", __name__)
     store = manager.queue.store
     previews = PreviewService(store, manager)
@@ -54,7 +54,7 @@ def update_routes(manager: QueueManager, lessons_dir: Path | None, build: str) -
 def handle_update(
     request: Request, store: Store, previews: PreviewService, lessons_dir: Path | None = None
 ) -> Reply | bytes:
-    """Only a preview is solved here. Any other reply reads the store, or names a job to start."""
+    """Answer one request. A preview may be solved here; any other run is left to a job."""
     if request.mode == "preview" and not request.load:
         return cached_preview(store, request, previews.preview)
     with previews.paused():
@@ -75,7 +75,7 @@ def _read_body(kind: type[_Message]) -> _Message:
 
 
 def _respond(content: Reply | bytes) -> flask.Response:
-    """The page tells packed pictures from JSON by the content type."""
+    """Send packed pictures or JSON. The page tells them apart by the content type."""
     if isinstance(content, bytes):
         return flask.Response(content, mimetype="application/octet-stream")
     return flask.Response(msgspec.json.encode(content), mimetype="application/json")

@@ -19,7 +19,7 @@ class StoreError(Exception):
 
 
 class Store(Protocol):
-    """When the disk or Redis fails, every method raises StoreError and nothing else."""
+    """The store. When the disk or Redis fails, every method raises StoreError and nothing else."""
 
     def now(self) -> float:
         """Seconds, on a clock that all the processes using this store agree on."""

@@ -67,7 +67,7 @@ def _guarded(
 
 
 class DiskStore:
-    """If the folder is deleted, as cache cleaners do, each process opens it afresh."""
+    """The store in a folder. If a cache cleaner deletes that, each process opens it afresh."""
 
     def __init__(self, folder: Path, size_limit: int) -> None:
         self._folder, self._size_limit = folder, size_limit

@@ -92,7 +92,7 @@ class RedisStore:
 
     @as_store_error()
     def _retry_if_full(self, command: Callable[[], Any]) -> Any:
-        """A full Redis refuses even the smallest write. Then free some memory, pictures first."""
+        """If Redis is too full for a write, free some memory, pictures first, and try again."""
         try:
             return command()
         except OutOfMemoryError:
@@ -142,7 +142,7 @@ class _LruCache:
         return {key: blob for key, blob in zip(keys, blobs, strict=True) if blob is not None}
 
     def save(self, key: str, blob: bytes) -> int:
-        """Returns the cache's new size."""
+        """Save a blob, and return the cache's new size."""
         size = len(blob) + self._overhead
         # As a transaction, so that a full Redis never keeps a blob without its index entries.
         batch = self._redis.pipeline(transaction=True).zadd(self._used, {key: self._now()})

@@ -27,12 +27,8 @@ from solver.model.parameter import quoted
 from solver.presets import OPENING, presets
 
 _MOST_REASONS = 8
-_KEPT_OPTIONS = (
-    "lesson",
-    "step",
-    "embed",
-    "present",
-)  # the page options that a preset leaves alone
+# The page options that a preset leaves alone.
+_KEPT_OPTIONS = ("lesson", "step", "embed", "present")
 
 
 def load(what: Load, settings: Settings, lessons_dir: Path | None) -> tuple[Settings, str]:
@@ -112,7 +108,7 @@ def _from_lesson(name: str, number: int, settings: Settings, lessons_dir: Path |
 
 
 def _with_scenario(settings: Settings, scenario: Scenario, options: Texts) -> Settings:
-    """Keep the tab and the kind of plot, but no axes or places that suited another scenario."""
+    """The settings with a new scenario. The view and kind of plot stay; axes and slices reset."""
     known = View.parameters()
     view = {name: text for name, text in settings.view.items() if name in ("view", "plots")}
     view |= {name: text for name, text in options.items() if name in known}

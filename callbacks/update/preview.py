@@ -1,11 +1,13 @@
 """Previews: the pictures that the web process makes during a drag, and when it declines to.
 
-A preview's run is the very run that a worker would make. Every reason to decline is in this file:
+A preview's run takes the same steps as a worker's would. Every reason to decline is in this file:
 
 - "busy": previews are made one at a time, and never while a final reply is being built or a job
-  waits for a worker. So a loaded server drops previews first. See `PreviewService._slot`.
+  waits for a worker. So a busy server drops previews first. See `PreviewService._slot`.
 - "costly": the run is expected to take too long. See `is_quick`.
 - "slow": it was started, and ran out of time. See `Budget`.
+
+The page's response to each is in `afterPreview`, in assets/js/state/replies.js.
 """
 
 import logging
@@ -31,7 +33,7 @@ from solver.kernels import warm_up
 from solver.solution import Progress
 
 MOST_SECONDS = 0.25  # of processor time, for one preview
-MOST_QUICK_WORK = 1.5e8  # plain node updates
+MOST_QUICK_WORK = 1.5e8  # node updates, as `expected_work` counts them
 MOST_QUICK_NODES = 16_000  # with more, keeping and drawing the frames takes too long
 _SLOT_WAIT_SECONDS = 0.05
 
@@ -39,7 +41,7 @@ _log = logging.getLogger(__name__)
 
 
 class PreviewService:
-    """There is one in each web process, shared by its threads."""
+    """Makes or declines previews. Each web process has one, shared by its threads."""
 
     def __init__(self, store: Store, manager: QueueManager) -> None:
         self._store, self._manager = store, manager
@@ -50,8 +52,8 @@ class PreviewService:
 
     def preview(self, request: Request) -> Reply:
         with self._slot() as has_slot:
-            # Some requests can be answered without solving. Another frame is usually in the
-            # store, and until the kernels are loaded the stability indicator alone is sent.
+            # A view's slider needs no slot, since its run is usually in the store. Nor does any
+            # request before the kernels are loaded: it gets only the stability indicator.
             needs_slot = self.kernels_loaded.is_set() and request.moved not in View.parameters()
             if needs_slot and not has_slot:
                 return Reply(declined="busy")  # even the indicator costs a third of a picture
@@ -133,9 +135,9 @@ class Budget:
 
 
 def _compute_for_preview(budget: Budget | None, task: Task) -> Any:
-    """A preview that did not get the slot has no budget."""
+    """A preview's `compute`. `budget` is None if it did not get the slot, and may not solve."""
     if not task.kind.previewed:
-        return Missing()  # a study, say: the preview is shown without it
+        return Missing()  # the preview is shown without this task's result
     if budget is None:
         return Missing("busy" if is_quick(task.scenario) else "costly")
     return budget.compute(task)

@@ -39,7 +39,7 @@ _log = logging.getLogger(__name__)
 
 
 def build_reply(request: Request, source: ResultSource, lessons_dir: Path | None = None) -> Reply:
-    """An error is returned in `reply.fault`, with whatever had been filled in before it."""
+    """The reply to a request. After an error it has a `fault`, and what was filled in so far."""
     reply = Reply(version=VERSION)
     try:
         _fill(reply, request, source, lessons_dir)
