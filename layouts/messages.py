@@ -53,7 +53,7 @@ class PanelContent(Message):
     figure: Figure | None
     note: str = ""  # beside the title, so about 30 characters at most: "Largest: 0.0218"
     table: TextTable | None = None
-    title: str = ""  # these two replace the declared ones
+    title: str = ""  # if given, this and `caption` replace those of the Panel
     caption: str = ""
     click: tuple[str, ...] = ()  # the options that a click sets to its place on the two axes
     pending: bool = False  # its result is still to be computed
@@ -68,7 +68,7 @@ class PanelContent(Message):
 class ViewContent(Message):
     """A view at one position of its sliders. Panels that it leaves out are hidden."""
 
-    answer: str
+    answer: str  # the headline above the plots
     panels: dict[str, PanelContent]
     fix: Fix | None = None
     alarm: bool = False  # the headline and the plots are marked as a failure
@@ -83,9 +83,9 @@ class Slider(Message):
 
 
 class ViewReply(ViewContent, kw_only=True):
-    view: str  # which may stand in for the one asked for
+    view: str  # the name of the view shown, which may differ from the one asked for
     sliders: list[Slider]
-    summary: str
+    summary: str  # of the run, for the status line
     tabs: list[str]
     hidden: list[str]  # tools that do not apply, as "option" or "option=choice"
     chosen: Texts = {}  # what is really shown of options that were left to the view
@@ -135,14 +135,14 @@ class Request(Message):
     settings: Settings
     mode: Literal["final", "preview", "forecast"] = "final"
     load: Load | None = None
-    moved: str = ""  # the control just used, to which other values give way
+    moved: str = ""  # the control just used; other values may be adjusted to suit it
     flat: bool = False  # the browser has no WebGL
     charts: bool = False  # "Why?" is open
     build: str = ""  # of the page's scripts
 
 
 class TaskText(Message):
-    """Work for the background callback, in the form in which it travels."""
+    """A Task as JSON, which the page passes on to the background callback."""
 
     kind: str
     scenario: dict[str, Any]
@@ -174,9 +174,8 @@ class CurvePlot(Message):
     x: PlotAxis
     y: PlotAxis
     window: list[float]  # the range of x that is shaded
-    line: list[
-        list[float]
-    ]  # as shares of the plot's size; empty if straight pieces join the points
+    # As shares of the plot's size. Empty if straight pieces join the points.
+    line: list[list[float]]
     points: list[Point]  # a curve's own, or those of a curve that follows the utility
     point_counts: list[int]  # the fewest and the most
 
@@ -204,7 +203,7 @@ class Fault(Message):
 
 
 class Reply(Message):
-    """Filled in step by step, so that a fault keeps what came before it."""
+    """The server's reply to a Request. With a `fault`, only some of its fields are filled in."""
 
     settings: Settings | None = None
     notice: str = ""
@@ -215,14 +214,14 @@ class Reply(Message):
     indicator: Indicator | None = None
     content: ViewReply | None = None
     fixes: list[Fix] = []  # if the run is refused, changes that give a picture
-    job: Job | None = None  # the first result that the store lacks
+    job: Job | None = None  # to compute the first result that the store lacks
     declined: Literal["", "busy", "costly", "slow"] = ""  # why a preview has no content
     fault: Fault | None = None
     version: str = ""  # of the server's code
 
 
 class PrefetchRequest(Message):
-    """For the previews at these stops of the slider that `request` says was moved."""
+    """Asks for the pictures at these stops of the slider that `request` says was moved."""
 
     request: Request
     stops: Annotated[list[Annotated[str, Meta(max_length=40)]], Meta(max_length=256)]
@@ -237,7 +236,7 @@ class PrefetchResponse(Message):
 
 
 class JobRequest(Message):
-    """To the background callback. No task cancels."""
+    """Asks the background callback for a task. With no task, it cancels the page's job."""
 
     page: str
     serial: int
@@ -256,7 +255,7 @@ class JobProgress(Message):
 
 
 class JobResult(Message):
-    """The background callback's end. After "lapsed" the page asks again."""
+    """How the page's job ended. After "lapsed" the page asks again."""
 
     serial: int
     code: Literal["done", "lapsed", "failed"]
@@ -267,7 +266,7 @@ class Control(Message):
     label: str
     omitted: str  # what an empty box stands for
     stops: list[str]  # the slider's positions, if it has one
-    has_units: bool  # so the slider may be scaled to reach a value in other ones
+    has_units: bool  # so the slider may be scaled to reach a value in other units
     shareable: bool  # once the user has used it, embeds, live copies and Present include it
 
 
@@ -297,7 +296,7 @@ class CopiedSetUp(Message):
 
 
 class Copy(Message):
-    """What a live copy holds in a server's place."""
+    """The data in a live copy's file, which its scripts read instead of asking a server."""
 
     config: Config
     page: Texts

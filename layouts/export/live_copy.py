@@ -40,7 +40,7 @@ def document(title: str, styles: str, body: str) -> str:
 
 
 def loading_message() -> str:
-    """The words are for a reader whose browser runs no script. loading.js replaces them."""
+    """The message for a browser that runs no script. In any other, loading.js replaces it."""
     words = (
         "This live copy cannot start, because its scripts are blocked here: by a preview, by this "
         "site's policy, or because JavaScript is off. Download the file, and open it in a browser."

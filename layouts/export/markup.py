@@ -10,7 +10,7 @@ _VOID = ("br", "hr", "img")
 
 
 def markup(node: Any, is_left_out: Callable[[dict[str, Any]], bool] = lambda _: False) -> str:
-    """An element is omitted, with its children, if `is_left_out` is true of its properties."""
+    """Components as HTML, without the elements whose properties satisfy `is_left_out`."""
     if isinstance(node, list | tuple):
         return "".join(markup(child, is_left_out) for child in node)
     if not hasattr(node, "to_plotly_json"):

@@ -1,4 +1,4 @@
-"""The page's figures without the page."""
+"""`to_plotly`, which gives the page's figures to a notebook or a script."""
 
 import html
 import textwrap
@@ -87,7 +87,7 @@ def _results(run: Run, view: Options) -> Results:
 
 
 def _figure(drawn: PanelContent, title: str) -> Figure:
-    """The panel's remark becomes the subtitle, since it says how far to trust the plot."""
+    """A panel as a Plotly figure. Its remark, on how far to trust the plot, is the subtitle."""
     figure = Figure(drawn.figure)
     if drawn.table:
         columns = [list(column) for column in zip(*drawn.table.rows, strict=True)]

@@ -63,7 +63,7 @@ class Field:
 
 
 def field_figure(shown: Field, flat: bool) -> Figure:
-    """Large grids are thinned, but never at the cost of the extremes or of a mark."""
+    """A field as a surface or a map. A large grid is thinned, but keeps its extremes and marks."""
     plane = shown.plane
     rows, columns = _kept(shown)
     lines = [line for _, line in shown.guides.values()]
@@ -132,7 +132,7 @@ def field_figure(shown: Field, flat: bool) -> Figure:
 
 
 def axis(name: str, in_3d: bool = False, log_time: bool = True) -> dict[str, Any]:
-    """Time runs on a log scale, since most happens near the deadline."""
+    """A variable's axis. Time's is logarithmic, since most change is near the deadline."""
     if name != "t" or not log_time:
         return {"title": {"text": AXIS_TITLES[name]}}
     ticks = {"dtick": 1} if in_3d else {"dtick": "D2", "minorloglabels": "complete"}
@@ -146,7 +146,7 @@ def spelled(values: Array) -> list[str]:
 def hover_texts(
     values: Array, flat: bool, spell: Callable[[Array], list[str]] = spelled
 ) -> list[list[str]]:
-    """Plotly's hover template reads a map's texts as [y][x], but a surface's as [x][y]."""
+    """The hover texts, as Plotly reads them: [y][x] for a map, but [x][y] for a surface."""
     return [spell(row) for row in (values.T if flat else values)]
 
 

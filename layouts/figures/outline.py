@@ -10,7 +10,7 @@ from solver.arrays import Mask
 
 
 def outline(plane: Plane, inside: Mask, name: str) -> theme.Figure:
-    """A thinned cell is inside only if all its nodes are."""
+    """The border of `inside`, as a line. A thinned cell is inside only if all its nodes are."""
     walls = []
     for side, nodes in enumerate((plane.first, plane.second)):
         starts = thinned(len(nodes))

@@ -16,7 +16,7 @@ _STYLES = list(itertools.product(("solid", "dash"), (BLUE, GREEN, VERMILION, PUR
 
 
 def holdings_chart(plan: Plan) -> Figure:
-    """The largest positions get a colour and a name. Any others share one grey."""
+    """Holdings over time. The largest positions get a colour and a name; the rest are grey."""
     held, names = plan.shares.reshape(len(plan.t), -1), asset_labels(plan)
     by_size = np.argsort(-np.abs(held).max(axis=0), kind="stable")
     named, others = np.sort(by_size[: len(_STYLES)]), by_size[len(_STYLES) :]
@@ -49,5 +49,5 @@ def frontier_chart(frontier: Frontier) -> Figure:
 
 
 def as_text(words: str) -> str:
-    """Plotly reads tags in a label, and formulas between dollar signs."""
+    """Escape a label, in which Plotly would read tags, and formulas between dollar signs."""
     return html.escape(words, quote=False).replace("$", "&#36;")

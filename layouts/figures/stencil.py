@@ -15,7 +15,7 @@ _DIRECTIONS = {"x": (1.0, 0.0), "x2": (-0.7, 0.7), "r": (0.0, 1.0)}
 
 
 def stencil_figure(axes: Sequence[str], own: float, neighbours: Array) -> Figure:
-    """`neighbours` is indexed [axis, lower or upper]. A disc's area grows with its weight."""
+    """The weights as discs, larger for more. `neighbours` is indexed [axis, lower or upper]."""
     places, names, data = [(0.0, 0.0)], ["own"], []
     for axis in axes:
         across, up = _DIRECTIONS[axis]

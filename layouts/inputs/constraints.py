@@ -23,7 +23,10 @@ _LIKE_FIRST_ASSET = {"volatility2": "volatility", "impact2": "impact", "x2_max":
 
 
 def moves(values: Values, texts: Mapping[str, str], moved: str) -> Iterator[Move]:
-    """Apply each to `values` before asking for the next. `texts` has the hidden controls too."""
+    """The changes to other parameters that using the control `moved` calls for.
+
+    Apply each to `values` before asking for the next. `texts` has the hidden controls too.
+    """
     for name, (allowed, reason) in restrictions(values).items():
         if name in values and values[name] not in allowed:
             yield name, allowed[0], f"Moved to {write_value(allowed[0])}. {reason}"

@@ -57,7 +57,7 @@ def _centred_axis(reach: float, steps: int) -> PlotAxis:
     )
 
 
-@lru_cache(maxsize=64)  # most sliders change neither
+@lru_cache(maxsize=64)  # most sliders change neither argument
 def _aversion_plot(utility: Utility, window: tuple[float, float]) -> CurvePlot:
     try:
         curve = as_curve(utility, window)
@@ -99,7 +99,7 @@ def _aversion_range(least: float, most: float, window: float) -> tuple[float, fl
 
 
 def _revenue_ticks(first: float, last: float) -> dict[str, float]:
-    """Up to six, or only the outer two if their labels would run together."""
+    """Up to six ticks, or only the outer two if their labels would run together."""
     ticks = multiples(round_step(last - first, 2), first, last).tolist()
     labels = [_label(tick) for tick in ticks]
     pairs = list(zip(labels, ticks, strict=True))
@@ -107,11 +107,11 @@ def _revenue_ticks(first: float, last: float) -> dict[str, float]:
 
 
 def _label(value: float) -> str:
-    """With or without an exponent, whichever is shorter."""
+    """A tick's label, with or without an exponent, whichever is shorter."""
     text = np.format_float_scientific(value, precision=11, trim="-", exp_digits=1)
     return min(number(value, 12), text.replace("+", "").replace("-", "−"), key=len)
 
 
 def _aversion_ticks(least: float, most: float) -> list[float]:
-    """The ends, and a power of ten near the middle."""
+    """Ticks at the ends, and at a power of ten near the middle."""
     return [least, float(f"1e{round(math.log10(least * most) / 2)}"), most]

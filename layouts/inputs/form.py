@@ -80,7 +80,7 @@ def slider_stops(parameter: Parameter) -> list[str]:
 
 
 def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
-    """`moved` names the slider or button just used. Other values may be adjusted to suit it."""
+    """Read the controls' texts. Other values may be adjusted to suit the control just `moved`."""
     if COST_CHOICE in texts:
         texts = _with_chosen_cost(texts)
     form = Form(

@@ -53,7 +53,7 @@ GAUGES = {
 def gauges(
     scenario: Scenario, expected: Forecast, history: History | None, met: Conditions | None
 ) -> dict[str, Gauge]:
-    """`history` is that of a run under way or ended, and `met` the conditions of an ended one."""
+    """The gauges. `history` is from a run under way or ended, and `met` from an ended one."""
     method, conditions = scenario.scheme.method, met or expected.conditions
     if method == "precise":
         return {name: Gauge("–", "not used") for name in GAUGES}

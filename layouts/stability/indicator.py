@@ -24,7 +24,7 @@ Verdict = tuple[Literal["good", "warn", "bad"], str, str]
 def indicator(
     scenario: Scenario, run: Run | None = None, live: History | None = None, charts: bool = False
 ) -> Indicator:
-    """Predicted from the scenario alone, or measured by a run under way (`live`) or ended."""
+    """The indicator: predicted from the scenario, or measured by a `live` or an ended run."""
     expected = forecast(scenario)
     history = run.solution.history if run else live
     if history and not history.t.size:

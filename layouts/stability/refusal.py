@@ -27,7 +27,7 @@ _LATEST_START = 0.1  # as a share of the horizon
 
 
 def refusal_indicator(error: ScenarioError) -> Indicator:
-    """It replaces the forecast, which says nothing about a run that is never made."""
+    """The indicator for a refused run. It gives the reason, in place of a predicted verdict."""
     parameter = PARAMETERS.get(_parameter_name(error))
     reason = f"{parameter.label}: {error.problem}" if parameter else error.problem
     return Indicator("bad", "Not solved", reason, None, {})
@@ -83,7 +83,7 @@ def _candidates(scenario: Scenario, error: ScenarioError) -> Iterator[tuple[str,
 
 
 def _coarser_grids(scenario: Scenario) -> Iterator[Changes]:
-    """Each halves the axis that has the most nodes. The new count is odd, so that 0 is a node."""
+    """Ever coarser grids. Each halves the axis with most nodes, to an odd count that keeps 0."""
     counts = {f"n{name}": len(nodes) for name, nodes in axes_of(scenario).items()}
     changes: Changes = {}
     while max(counts.values()) > _FEWEST_ALONG_AN_AXIS:

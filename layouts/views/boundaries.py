@@ -124,7 +124,7 @@ def _size(study: EdgeStudy, part: Array, index: tuple[Any, ...]) -> str:
 
 
 def _brief(size: str) -> str:
-    """Three maps share a row, which leaves room for little more than a number."""
+    """A part's size as a short note, since three maps share a row."""
     return "Unknown" if size.startswith("unknown") else f"Largest: {size.partition(' ±')[0]}"
 
 

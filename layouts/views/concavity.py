@@ -147,7 +147,7 @@ def _headline(
     test: Concavity,
     direction: str,
 ) -> str:
-    """About the whole frame of the tested solution, whichever plane is shown."""
+    """The headline, which judges the whole frame, whichever plane is shown."""
     frame, truth = cut.node["t"], results.truth
     if view.solution == "true":
         return f"{_finding('The true V', cut, test, direction)} {about_truth(results, view)}"

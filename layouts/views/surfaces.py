@@ -55,7 +55,7 @@ def tasks(run: Run, view: SurfacesOptions, pinned: Scenario | None) -> Tasks:
 
 
 def only_frame(scenario: Scenario, view: SurfacesOptions) -> float | None:
-    """None without a closed form: then the true solution is stored for all frames at once."""
+    """The time of the one frame drawn. None if t is an axis, or there is no closed form."""
     if "t" in PLANES[ANY_PLANE.shown(scenario, view)] or not has_closed_form(scenario.model):
         return None
     times = scenario.grid.frame_times()

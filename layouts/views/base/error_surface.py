@@ -29,7 +29,7 @@ _LEAST_STATED = 1e-5  # of the cost: smaller shares tell a reader no more
 def error_surface(
     solution: Solution, truth: Truth, cut: Cut, accuracy: CostAccuracy | None, kind: str, flat: bool
 ) -> PanelContent:
-    """The remark's numbers come from every node of the plane, even if fewer are drawn."""
+    """The error's panel. Its remark counts every node of the plane, even if fewer are drawn."""
     true, index = truth.solution, cut.index
     if "t" not in cut.names:
         frame = slice(index[0], index[0] + 1)
@@ -99,7 +99,7 @@ def _noun(accuracy: CostAccuracy) -> str:
 
 
 def _rounded_up(share: float) -> float:
-    """To one digit."""
+    """The share, rounded up to one digit."""
     share = max(share, _LEAST_STATED)
     unit = 10.0 ** math.floor(math.log10(share))
     return math.ceil(share / unit - 1e-9) * unit

@@ -26,7 +26,7 @@ def shows_only_truth(view: Options) -> bool:
 
 
 def offer_truth(view: Options) -> Fix | None:
-    """The button for a run that has failed. An enlarged or embedded panel would hide its effect."""
+    """The fix that shows the true solution, unless an enlarged or embedded panel would hide it."""
     return None if view.focus or shows_only_truth(view) else SHOW_TRUTH
 
 

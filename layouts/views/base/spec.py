@@ -93,7 +93,7 @@ Tasks = dict[str, Task | str]
 
 
 class FrameSlider(NamedTuple):
-    """A slider over the values of one option."""
+    """A view's slider, above the plots. It sets the option `name`, such as t, to one of `nodes`."""
 
     name: str
     nodes: Array
@@ -135,7 +135,7 @@ class ViewSpec:
     tasks: Callable[[Run, Any, Scenario | None], Tasks] = lambda run, options, pinned: {}
     # The time of the frame that the view draws, if it needs no other. A preview keeps only that.
     only_frame: Callable[[Scenario, Any], float | None] = lambda scenario, options: None
-    # At most three. A live copy holds the stops of the first.
+    # The sliders above the plots, at most three. A live copy holds the stops of the first.
     sliders: Callable[[Results, Any], list[FrameSlider]] = over_time
     # The tools that do not apply to these results, as "option" or "option=choice".
     hidden: Callable[[Results, Any], Iterable[str]] = lambda results, options: ()

@@ -56,7 +56,7 @@ def tasks(run: Run, view: ConvergenceOptions) -> Tasks:
 
 
 def _cut(results: Results, view: ConvergenceOptions) -> Cut:
-    """Through the residual, which exists on the inner nodes and before the horizon."""
+    """The plane of the residual, which exists on the inner nodes and before the horizon."""
     scenario = results.run.solution.scenario
     inner = {name: nodes[1:-1] for name, nodes in axes_of(scenario).items()}
     return ONE_TIME.cut(results, view, t=scenario.grid.frame_times()[:-1], **inner)
@@ -126,7 +126,7 @@ def _fitted(runs: RefinedRuns) -> str:
 
 
 def _unknown_below(series: dict[str, RefinedRuns], x: Array) -> list[theme.Figure]:
-    """The reference's own uncertainty, if any of the errors comes near it."""
+    """A line at the reference's own uncertainty, if any of the errors comes near it."""
     near = [
         runs.uncertainty for runs in series.values() if any(runs.errors < 10 * runs.uncertainty)
     ]

@@ -63,7 +63,7 @@ def sliders(results: Results, view: ConvergenceOptions) -> list[FrameSlider]:
 
 
 def _cut(results: Results, view: ConvergenceOptions) -> Cut:
-    """Through the inner nodes, since those on the edges take no step of the scheme."""
+    """A plane of inner nodes, since those on the edges take no step of the scheme."""
     solution = results.run.solution
     inner = {name: nodes[1:-1] for name, nodes in axes_of(solution.scenario).items()}
     cut = ONE_TIME.cut(results, view, **inner)
@@ -186,7 +186,7 @@ def _headline(study: TheoremStudy) -> str:
 
 
 def _fix(steps: Monotonicity, solution: Solution) -> Fix | None:
-    """For a neighbour's weight. A node's own needs a shorter step, which the indicator offers."""
+    """The fix for a neighbour's negative weight. The indicator has the one for a node's own."""
     scenario = solution.scenario
     if steps.own.min() >= 0 > steps.neighbours.min() and scenario.scheme.stencil == "paper":
         return make_fix("Use the upwind stencil", {"stencil": "upwind"})

@@ -44,7 +44,7 @@ class StrategyOptions(Options):
 
 
 def study_of(scenario: Scenario, view: StrategyOptions) -> Task | str:
-    """The task leaves out the window and the scheme, so changing those starts no new one."""
+    """The task that plans the trade. It omits the window and the scheme, which do not matter."""
     if view.slices > MOST_SLICES:
         return f"The page shows at most {MOST_SLICES} slices; hjb-solve plan gives more."
     grid = scenario.grid

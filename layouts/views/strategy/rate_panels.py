@@ -105,7 +105,7 @@ def flow(results: Results, view: StrategyOptions) -> PanelContent:
 
 
 def _arrows(plane: Plane, across: Array, up: Array) -> theme.Figure:
-    """Lengths grow as the root of the speed, so that slow trading still shows its direction."""
+    """The flow's arrows. Lengths grow as the root of the speed, so that slow trading shows."""
     rows, columns = (thinned(len(nodes), _ARROWS)[1:-1] for nodes in (plane.first, plane.second))
     tails = np.array(np.meshgrid(plane.first[rows], plane.second[columns], indexing="ij"))
     velocity = np.array([across, up])[:, rows][:, :, columns]
