@@ -90,8 +90,8 @@ export interface Address {
   addsEntry: boolean; // the next change adds an entry, so that Back undoes it
 }
 
-/** How far the user has turned a surface from the view that it opened with. Angles are in radians. */
-export interface Camera {
+/** How far the user has turned a surface from its opening camera. Angles are in radians. */
+export interface Turn {
   around: number;
   up: number;
   zoom: number; // the eye's distance, as a multiple of the first one
@@ -142,7 +142,7 @@ export interface State {
   movedSliders: string[]; // in order of first use; embeds, live copies and Present offer these
   axisResets: number; // goes up whenever the plots should fit their axes afresh
   camerasLinked: boolean;
-  cameras: Record<string, Camera>; // by plot; the shared one is under ""
+  cameras: Record<string, Turn>; // by plot; the shared one is under ""
 }
 
 export type Event =
@@ -175,7 +175,7 @@ export type Event =
   | { type: "present"; on: boolean }
   | { type: "toggle"; what: Toggle }
   | { type: "resetAxes" }
-  | { type: "camera"; plot: string; camera: Camera }
+  | { type: "camera"; plot: string; camera: Turn }
   | { type: "notify"; text: string };
 
 export type Toggle =

@@ -14,7 +14,7 @@ export function bytesOf(base64) {
 
 /** @param {Copy} copy @returns {Source} */
 export function copySource(copy) {
-  /** The last stop of each slider. A value that another slider has moved may be between stops.
+  /** The stop at which each slider last stood. A value that another slider has moved may be between stops.
    * @type {Texts} */
   let position = {};
 

@@ -39,7 +39,7 @@ export function serverSource(config, mounted) {
       const batch = await post("_track", request, readBatch);
       return batch && { ...batch, slow: isNetworkSlow() };
     },
-    // Writing to this store triggers Dash's background callback.
+    // Writing to this dcc.Store triggers Dash's background callback.
     sendJobRequest: (data) => mounted.then(() => window.dash_clientside.set_props("job", { data })),
     loadLessonStep: (place) => mounted.then(() => fetchLesson(config.base, place)),
   };

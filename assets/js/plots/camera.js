@@ -1,13 +1,13 @@
-// Where the eye stands, and what it sees there. Each surface opens from its own side, so what the
-// surfaces share is not a camera but a turn away from that side.
-/** @import { Camera, Loose } from "../types" */
+// The geometry of a 3D plot's camera. Each surface opens with its own camera, `home`. Surfaces that
+// turn together share a Turn, which is the user's rotation, zoom and shift away from `home`.
+/** @import { Loose, Turn } from "../types" */
 
 /** @typedef {number[]} Point [x, y, z] in a 3D scene, or [across, down] in pixels */
 
-/** @type {Camera} */
+/** @type {Turn} */
 export const UNTURNED = { around: 0, up: 0, zoom: 1, shift: [0, 0, 0] };
 const STEEPEST = Math.PI / 2 - 0.01;
-const HALF_VIEW = Math.tan(Math.PI / 8); // Plotly's lens takes in 45° from top to bottom
+const HALF_VIEW = Math.tan(Math.PI / 8); // Plotly's vertical field of view is 45°
 
 /** @param {Loose} point @returns {Point} */
 export const listed = ({ x, y, z }) => [x, y, z];
@@ -37,7 +37,7 @@ function directions({ around, up }) {
   };
 }
 
-/** Plotly's camera, after a turn from `home`. @param {Loose} home @param {Camera} turn */
+/** Plotly's camera, after a turn from `home`. @param {Loose} home @param {Turn} turn */
 export function turned(home, turn) {
   const from = bearing(home);
   const up = Math.min(Math.max(from.up + turn.up, -STEEPEST), STEEPEST);
@@ -48,7 +48,7 @@ export function turned(home, turn) {
 }
 
 /** The turn that leads from `home` to `camera`. @param {Loose} home @param {Loose} camera
- * @returns {Camera} */
+ * @returns {Turn} */
 export function turnTo(home, camera) {
   const [from, to] = [bearing(home), bearing(camera)];
   return {

@@ -1,5 +1,5 @@
 // One Plotly graph: putting a figure into it with the theme, the held ranges and the user's camera.
-/** @import { Camera, Loose } from "../types" */
+/** @import { Loose, Turn } from "../types" */
 /** @import { Box, Space } from "./fitting.js" */
 /** @import { HeldRanges } from "./ranges.js" */
 import { byId, setAttr, setText } from "../ui/dom.js";
@@ -23,7 +23,7 @@ import { holdRanges, scalesOf, withRanges } from "./ranges.js";
  * @property {unknown} template Plotly's, for the theme
  * @property {number} textScale
  * @property {number} refits counts the times that the held ranges were reset
- * @property {Camera} turn
+ * @property {Turn} turn
  * @property {boolean} isDragging */
 /** @typedef {{data: Loose[], layout: Loose, box?: Box}} Fitted a figure laid out for its
  * space; only a 3D one has a `box` */
@@ -96,7 +96,7 @@ export class Graph {
     return isNew;
   }
 
-  /** For a graph out of sight. It is drawn a frame after it comes into sight, and must not show an
+  /** Hides an outdated graph. It is drawn a frame after it comes into sight, and must not show an
    * older figure meanwhile. @param {Content} content */
   hideUnlessShowing({ figure }) {
     setAttr(this.element, "data-outdated", !isEqual(figure, this.#source?.figure));
@@ -115,7 +115,7 @@ export class Graph {
     return true;
   }
 
-  /** Reports each turn that the mouse makes. @param {(turn: Camera) => void} report */
+  /** Reports each turn that the mouse makes. @param {(turn: Turn) => void} report */
   onTurn(report) {
     const follow = (/** @type {Loose} */ change) => {
       const [camera, box] = [change["scene.camera"], this.drawn?.box];
@@ -167,7 +167,7 @@ export class Graph {
     this.#writeLabels();
   }
 
-  /** @param {Camera} turn */
+  /** @param {Turn} turn */
   #turnTo(turn) {
     this.#turn = turn;
     if (!this.drawn?.box) return;
@@ -203,19 +203,19 @@ function fit(figure, space) {
   return { data: figure.data, layout: { ...layout, ...size }, box };
 }
 
-/** A copy, since Plotly writes into what it is given. It includes the user's camera, because
- * Plotly's own `uirevision` snaps back on the first drag.
- * @param {Fitted} fitted @param {Camera} turn */
+/** A copy of the figure, since Plotly writes into what it is given. It includes the user's
+ * camera, because Plotly's own `uirevision` resets that the first time a surface is turned.
+ * @param {Fitted} fitted @param {Turn} turn */
 function forPlotly({ data, layout, box }, turn) {
   const copy = structuredClone({ data, layout });
   if (box) copy.layout.scene.camera = turned(box.home, turn);
   return copy;
 }
 
-/** @param {Box | undefined} box @param {Camera} turn */
+/** @param {Box | undefined} box @param {Turn} turn */
 const labelsAfter = (box, turn) =>
   box ? labelsOf(box.axes, box.sides, turned(box.home, turn), box.space) : [];
 
-/** Tells cameras apart, but not by rounding errors. @param {Loose} camera */
+/** A key for comparing cameras, which ignores rounding errors. @param {Loose} camera */
 const placeOf = ({ eye, center }) =>
   [eye, center].flatMap(({ x, y, z }) => [x, y, z].map((value) => Math.round(1e5 * value))).join();

@@ -79,7 +79,7 @@ export function updateSurfaces(plot, shown, next) {
 /** Draws now. Plotly's own loop may already have run in this frame. @param {Loose} plot */
 export const renderScene = (plot) => sceneOf(plot).glplot.redraw();
 
-/** A Plotly that is not as expected throws somewhere. A full redraw repairs what was half done.
+/** Runs `change`, and returns false if it throws. The caller's full redraw then repairs the plot.
  * @param {() => boolean} change */
 function attempt(change) {
   try {
@@ -148,7 +148,8 @@ function updateTrace(trace, input, next) {
   surface.dirty = true;
 }
 
-/** By a scene's `dataScale`, which each full redraw replaces. @type {WeakMap<object, number>} */
+/** The factor by which `matchLighting` last moved the light. The key is a scene's `dataScale`,
+ * which each full redraw replaces. @type {WeakMap<object, number>} */
 const lightFactors = new WeakMap();
 
 /** Plotly scales heights by the span of the data, and places the light and the eye in those units.

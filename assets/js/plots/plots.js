@@ -1,5 +1,5 @@
-// Deciding when each plot is drawn: at most once a frame, from the newest state, and only in sight.
-/** @import { Camera, Config, Dispatch, Loose, State } from "../types" */
+// Deciding when each plot is drawn: at most once an animation frame, and only while in sight.
+/** @import { Config, Dispatch, Loose, State, Turn } from "../types" */
 /** @import { Content } from "./graph.js" */
 import { setAttr } from "../ui/dom.js";
 import { UNTURNED } from "./camera.js";
@@ -87,8 +87,7 @@ export function painter(config, dispatch) {
 
   /** @param {string} name @param {Graph} graph */
   function listenTo(name, graph) {
-    const report = (/** @type {Camera} */ camera) =>
-      dispatch({ type: "camera", plot: name, camera });
+    const report = (/** @type {Turn} */ camera) => dispatch({ type: "camera", plot: name, camera });
     graph.onTurn(report);
     turnByFinger(
       graph.element,

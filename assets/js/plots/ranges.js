@@ -1,5 +1,5 @@
-// Axes and colour ranges that hold still from one picture to the next, so that growth looks like
-// growth. A range changes only if the data would leave it, or would fill too little of it.
+// Axes and colour ranges that stay fixed from one picture to the next, so that the two can be
+// compared. A range changes only if the data would leave it, or would fill too little of it.
 /** @import { Loose } from "../types" */
 import { extentOf, numbersOf } from "./arrays.js";
 

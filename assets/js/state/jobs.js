@@ -6,7 +6,7 @@ import { isStale } from "./selectors.js";
 import { loadSettings } from "./settings.js";
 
 const MAX_ATTEMPTS = 3;
-const TIMEOUTS = ""; // their key in `jobAttempts`
+const TIMEOUTS = ""; // the key under which `jobAttempts` counts timeouts
 const RESULT_LOST =
   "The server loses this result before it can be shown. Its store may be too small.";
 const CONTACT_LOST = "Lost contact with the server. Your parameters are kept.";

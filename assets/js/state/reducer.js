@@ -155,7 +155,7 @@ const retryIfOffline = (state) => (isOffline(state) && state.nextRequest ? retry
 
 /** @param {State} state @param {string} view @returns {State} */
 function openTab(state, view) {
-  // With no view named, the server may show another, such as Instability after a blow-up. So the
+  // With no view named, the server may show another, such as Blow-up after a divergence. So the
   // default view is named only when the user leaves such a substitute for it.
   const isSubstituted = shownView(state) !== requestedView(state);
   const named = view === state.config.viewDefaults.view && !isSubstituted ? "" : view;

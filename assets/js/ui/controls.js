@@ -13,7 +13,7 @@ import {
 } from "../state/selectors.js";
 import { byId, query, queryAll, setAttr, setText, setVisible } from "./dom.js";
 
-/** Inputs are native elements, because Dash's components are too slow to follow a drag.
+/** Puts a native input in a slot, because Dash's components are too slow to follow a drag.
  * @param {HTMLElement} slot @param {Record<string, string>} attributes */
 function addInput(slot, attributes) {
   const input = slot.appendChild(document.createElement("input"));
@@ -125,7 +125,7 @@ function showMessages({ controls: { errors, notes, disabled, shown } }) {
   }
 }
 
-/** A fold of rarely used controls is named after those in it that apply. @param {Config} config */
+/** Titles each <details> of rarely used controls with the names of those that apply. @param {Config} config */
 function nameFolds(config) {
   for (const fold of queryAll(".rare")) {
     const names = queryAll(".control:not([hidden])", fold).map(({ dataset }) => dataset.control);

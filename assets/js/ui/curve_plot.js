@@ -93,7 +93,7 @@ function description(curve, { x, y, line, points }) {
   return `${subject}: ${ends}, and always from ${least} to ${most}`;
 }
 
-/** The handles are reused, since one of them may have the focus.
+/** Places a handle on each point. Handles are reused, since one of them may have the focus.
  * @param {HTMLElement} area @param {Curve} curve @param {CurvePlot} plot @param {Point[]} points
  * @param {number} selected */
 function showPoints(area, curve, plot, points, selected) {

@@ -12,7 +12,7 @@ export const queryAll = (selector, within = document) =>
 export const query = (selector, within = document) =>
   /** @type {HTMLElement} */ (within.querySelector(selector));
 
-/** The text is never read as HTML. @param {Element} element @param {string} text */
+/** Sets an element's text, which is never read as HTML. @param {Element} element @param {string} text */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
