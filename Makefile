@@ -9,7 +9,7 @@ REQUIREMENTS := pyproject.toml requirements.txt
 NODE := PATH="$(CURDIR)/$(BIN):$(CURDIR)/node_modules/.bin:$$PATH"
 WARM_UP := $(BIN)/python -c "from solver.kernels import warm_up; warm_up()"
 
-.PHONY: run cluster quick test test-full test-tools test-scripts test-install lint bench clean
+.PHONY: run cluster quick test test-full test-tools test-scripts test-install lint bench pictures clean
 
 run: .venv/.run
 	$(BIN)/python app.py --host $(HOST) --port $(PORT)
@@ -64,6 +64,9 @@ bench: $(REQUIREMENTS)
 	.venv/bench/bin/python -m tests.harness.chromium
 	.venv/bench/bin/python -m tests.harness.redis_server
 	.venv/bench/bin/python -m benchmarks $(PARTS)
+
+pictures: test-tools
+	$(BIN)/python -m docs.take_pictures
 
 clean:
 	rm -rf .venv node_modules build dist *.egg-info

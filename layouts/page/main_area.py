@@ -81,9 +81,14 @@ def _tools() -> html.Div:
     ]
     refit = button("Refit", "refit", name="Refit axes", id="refit")
     leave = button("Leave", "present", "off", id="leave", title="Escape does the same.")
-    in_row = [option for name, option in options.items() if name not in rare]
+    in_row = [options[name] for name in sorted(options, key=_place_in_row) if name not in rare]
     parts = [*in_row, *frame_sliders, refit, menu("More", more, "menu-more"), leave]
     return html.Div(parts, className="tools")
+
+
+def _place_in_row(name: str) -> int:
+    """Its earliest place among any view's tools, so that a choice of page comes first."""
+    return min((view.tools.index(name) for view in VIEWS.values() if name in view.tools), default=0)
 
 
 def _frame_slider(index: int) -> html.Div:
@@ -115,7 +120,7 @@ def _parameter_tool(name: str, **more: Any) -> html.Div:
         raise TypeError(f"{name!r} cannot be a view's tool: only a parameter with choices can.")
     words = {choice: choice.capitalize() for choice in parameter.choices}
     parts = [
-        html.Span(parameter.label, title=parameter.help),
+        html.Span(f"{parameter.label}:", title=parameter.help),
         segments(name, parameter.label, words),
     ]
     data = attributes(data_parameter=name)
