@@ -109,6 +109,12 @@ def read_label(text: str, is_heading: bool = False) -> Label | None:
     return None
 
 
+def is_answer(title: str) -> bool:
+    """Whether a title is one such as "Answer" or "Solution 2"."""
+    label = read_label(title, is_heading=True) if len(title) > 1 else None
+    return label is not None and label.role in (Role.ANSWER, Role.SOLUTION)
+
+
 def is_task(title: str) -> bool:
     """Whether a title is one such as "Question 2" or "Exercise on edges"."""
     label = read_label(title, is_heading=True)

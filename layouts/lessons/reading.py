@@ -11,11 +11,11 @@ from markdown_it.token import Token
 
 from layouts.lessons.encoding import lesson_text
 from layouts.lessons.lesson import Lesson, Question, Step
-from layouts.lessons.markdown.boxes import Box
 from layouts.lessons.markdown.compiler import Compiler, plain_text
-from layouts.lessons.markdown.front_matter import FrontMatter, take_front_matter
+from layouts.lessons.markdown.front_matter import read_front_matter
+from layouts.lessons.markdown.parser import formula_token
 from layouts.lessons.markdown.source import prepare, restored
-from layouts.lessons.markdown.tree import Block, boxed, parse_blocks
+from layouts.lessons.markdown.tree import Block, folded, parse_blocks
 from layouts.lessons.questions import QuestionBlocks, QuestionFinder, answer_steps
 from layouts.lessons.questions.parts import heading_label
 from layouts.lessons.report import Report
@@ -28,9 +28,7 @@ LONGEST_SUMMARY = 300  # characters
 def read_lesson(content: bytes, folder: Path) -> Lesson:
     """Raises ValueError if there is no lesson in it, or a step's set-up is wrong."""
     text, encoding_warning = lesson_text(content)
-    front_matter, text = take_front_matter(text)
-    lesson = _Reader(text).read(front_matter, encoding_warning)
-    return replace(lesson, folder=folder)
+    return replace(_Reader(text).read(encoding_warning), folder=folder)
 
 
 class _Reader:
@@ -42,10 +40,13 @@ class _Reader:
         self._compiler = Compiler(self._source, self._report, env)
         self._blocks = self._compiler.take_footnotes(parse_blocks(self._source, self._report, env))
 
-    def read(self, front_matter: FrontMatter, encoding_warning: str) -> Lesson:
+    def read(self, encoding_warning: str) -> Lesson:
         blocks = self._blocks
+        yaml = blocks.pop(0).text if blocks and blocks[0].kind == "front_matter" else ""
+        front_matter = read_front_matter(restored(yaml))
         title_index, starts = _outline(blocks, has_title=bool(front_matter.title))
-        self._compiler.passage([Block("formula", 1, macro) for macro in front_matter.macros])
+        for macro in front_matter.macros:
+            self._compiler.passage([Block("formula", 1, token=formula_token(macro, display=True))])
         if title_index is None:
             title, opening = Block("heading", 1, front_matter.title), blocks[: starts[0]]
         else:
@@ -85,7 +86,7 @@ class _Reader:
     def _title(self, heading: Block) -> list[Token]:
         """Its words and formulas, without emphasis, links or footnotes."""
         tokens = self._compiler.passage([heading])
-        kept = ("text", "formula", "code_inline", "softbreak", "myst_role")
+        kept = ("text", "formula", "code_inline", "softbreak")
         return [token for token in tokens if token.type in kept]
 
     def _read_above_title(self, blocks: list[Block]) -> None:
@@ -103,7 +104,7 @@ class _Reader:
         for asked in questions:
             text += asked.text
             if asked.answer:
-                text.append(boxed(Box(["folded"]), asked.answer[0].line, asked.answer))
+                text.append(folded(asked.answer[0].line, asked.answer))
         return self._compiler.passage(text)
 
     def _step(self, heading: Block, blocks: list[Block], is_answer: bool) -> Step:
@@ -209,8 +210,6 @@ def _summary(introduction: list[Token]) -> str:
     for token in introduction:
         if token.type in ("paragraph_close", "heading_close"):
             words.append(Token("softbreak", "", 0))
-        elif token.type in ("box", "box_close"):
-            depth += 1 if token.type == "box" else -1
         elif token.block and not token.type.startswith(("paragraph", "heading")):
             depth += token.nesting
         elif depth == 0:

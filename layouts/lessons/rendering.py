@@ -54,10 +54,6 @@ class Renderer:
                 return _formula(token)
             case "image":
                 return self._image(token)
-            case "box":
-                return self._box(token)
-            case "box_close":
-                return "</details>" if token.meta["is_folded"] else "</div>"
             case "footnote_ref":
                 return f"<sup>{token.meta['id'] + 1}</sup>"
             case "footnote":
@@ -73,13 +69,6 @@ class Renderer:
             return ""
         rule = _RENDERER.rules.get(tokens[index].type, _RENDERER.renderToken)  # type: ignore[attr-defined]
         return str(rule(tokens, index, PARSER.options, {}))
-
-    def _box(self, token: Token) -> str:
-        title = self.html(token.children or [])
-        attributes = 'class="box"' + "".join(f' dir="{way}"' for way in token.attrs.values())
-        if token.meta["is_folded"]:
-            return f"<details {attributes}><summary>{title or 'Show'}</summary>"
-        return f"<div {attributes}>" + (f'<p class="box-title">{title}</p>' if title else "")
 
     def _image(self, token: Token) -> str:
         address, words = str(token.attrs["src"]), escape(plain_text(token.children or []))

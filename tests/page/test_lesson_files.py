@@ -229,3 +229,8 @@ def test_a_step_enlarges_the_plot_that_embed_names(lesson):
 )
 def test_a_title_may_be_in_the_front_matter(lesson, title, read):
     assert lesson("", f"---\ntitle: {title}\n---\n## One").title == read
+
+
+def test_a_title_between_two_rules_is_no_front_matter(lesson):
+    assert lesson("", "---\n# Mine\nNote: a\n\n---\n## One").title == "Mine"
+    assert lesson("", "---\n# a comment\ntitle: Mine\n---\n## One").title == "Mine"

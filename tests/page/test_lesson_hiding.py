@@ -24,8 +24,12 @@ ANSWERS = [
     "### Question\nOPEN\n\n**Answer:** SECRET\n\n**Problem:** SECRET\n\nProblem 2: SECRET",
     "### Example 1\nOPEN\n\n**Solution.** SECRET\n\nSECRET\n### Example 2\nOPEN",
     "OPEN? (Answer: SECRET)",
+    "::: {#exr-a}\nOPEN\n:::\n### Solution\nSECRET",
+    "OPEN\n### Why {.solution}\nSECRET",
+    "::: note\n### Question\nOPEN\n### Solution sketch\nSECRET\n:::",
     "Q1. OPEN\n\nA1. SECRET",
     "- **Q:** OPEN\n- **A:** SECRET\n- **Q:** OPEN",
+    "- Why?\n- **Answer:** SECRET\n- SECRET\n- OPEN?\n- Answer: SECRET\n\nOPEN",
     "1. Why?\n   - Answer: SECRET\n2. OPEN",
     "Why?\n\n> **Answer:** SECRET\n\nOPEN",
     "Why?[^1]\n\n### Answer\nSo.[^2]\n\n[^1]: OPEN\n[^2]: SECRET",
@@ -39,17 +43,18 @@ FOLDED = [
     "1. OPEN\n   <details><summary>s</summary>\n\nSECRET\n\n   </details>\n\nOPEN",
     "| a |\n|---|\n| <details>SECRET</details> OPEN |",
     "::: {.callout-note collapse=true}\n## OPEN\n::: {.callout-tip}\na\n:::\nSECRET\n:::\nOPEN",
-    ':::{.callout-note, collapse = "true"}\nSECRET\n:::',
     "::: solution\n### SECRET\n:::",
     '::: {.content-visible when-format="pdf"}\nSECRET\n:::',
-    "::: {.panel-tabset}\n## Plot\nOPEN\n## Why\nSECRET\n:::",
     "```{admonition} OPEN\n\n:class: dropdown\n```python\na\n```\nSECRET\n```\nOPEN",
     "```{solution-start} a\n```\nSECRET\n```{solution-end}\n```\nOPEN",
+    ":::{solution-start} a\n:::\nSECRET\n:::{solution-end}\n:::\nOPEN",
     "```{code-cell} python\n---\ntags:\n  - hide-input\n---\nSECRET\n```",
     '??? note "OPEN"\n    SECRET\n\nOPEN',
     '=== "OPEN"\n    SECRET',
     "> [!faq]- OPEN\n> SECRET",
     "> OPEN\n> > ## Solution\n> > SECRET\n> {: .solution}\n{: .challenge}\n\nOPEN",
+    "OPEN\n\n    \\begin{solution}\n    SECRET\n    \\end{solution}",
+    '<div class="solution">\n\nSECRET\n\n</div>\n\nOPEN <span hidden>SECRET</span>',
     r"OPEN \begin{solution} SECRET \end{solution} OPEN",
 ]
 ORDINARY = [
@@ -70,6 +75,11 @@ def test_an_answer_or_a_folded_part_is_one_click_away_and_the_rest_is_in_sight(b
     assert "SECRET" not in seen and seen.count("OPEN") == body.count("OPEN")
     assert " ".join(steps_as_text(lesson)).count("SECRET") == body.count("SECRET")
     assert not lesson.warnings
+
+
+def test_a_div_inside_a_folded_one_stays_text_and_does_not_end_it():
+    lesson = lesson_of("<div class='answer'><div>a</div> SECRET</div> OPEN")
+    assert steps_as_text(lesson) == ["One Answer «<div>a</div> SECRET» OPEN"]
 
 
 def test_every_language_has_its_answers_hidden():
@@ -100,6 +110,7 @@ def test_an_answer_above_the_first_step_is_not_in_the_menu():
         "$$\n\\nosuch % SECRET\n$$",
         r"\iffalse SECRET \fi",
         "::: notes\nSECRET\n:::",
+        "::: {.notes, a}\nSECRET\n:::",
         "```{python}\n#| echo: false\nSECRET\n```",
     ],
 )
@@ -110,7 +121,14 @@ def test_a_comment_is_never_sent(comment):
 
 
 @pytest.mark.parametrize(
-    "body", ["::: {.teachers}\nSECRET\n:::", "```{quiz}\nSECRET\n```", "<details>\n\nSECRET"]
+    "body",
+    [
+        "::: {.teachers}\nSECRET\n:::",
+        ':::{.callout-note, collapse = "true"}\nSECRET\n:::',
+        "::: {.panel-tabset}\n## Plot\na\n## Why\nSECRET\n:::",
+        "```{quiz}\nSECRET\n```",
+        "<details>\n\nSECRET",
+    ],
 )
 def test_a_box_that_is_not_understood_is_folded(body):
     lesson = lesson_of(body)

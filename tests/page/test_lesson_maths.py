@@ -10,6 +10,9 @@ from tests.harness.lessons import lesson_of, steps_as_text
     [
         (r"$x = $ 5, $\Delta t = $0.1, 10$^3$5", "⟦x=⟧ 5, ⟦Δt=⟧0.1, 10⟦3⟧5"),
         ("$ CFL $, $ 1, 2 $ and $ sin x + 1 $", "⟦CFL⟧, ⟦1,2⟧ and ⟦sinx+1⟧"),
+        (r"$ abc $, $3 \times$4, in $ or $ terms", "⟦abc⟧, ⟦3×⟧4, in $ or $ terms"),
+        ("me@eq-a.org", "me@eq-a.org"),
+        ("[a](b){#c .d}", "a"),
         ("$ 5 y $ 10", "$ 5 y $ 10"),
         ("price ($), cost ($)", "price ($), cost ($)"),
         ("in $ ($x$)", "in $ (⟦x⟧)"),

@@ -2,8 +2,7 @@
 
 A text passes through these modules in order:
 
-1. `front_matter` takes off the YAML at its top.
-2. `source` removes comments, and shields formulas from Markdown's rules for blocks.
-3. `tree` runs `parser`, and nests the blocks in the `boxes` that hold them.
-4. `compiler` parses the text inside the blocks, and typesets its formulas.
+1. `source` removes comments, and shields formulas from Markdown's rules for blocks.
+2. `tree` runs `parser`, and nests the blocks in the `boxes` that hold them.
+3. `compiler` parses the text inside the blocks, and typesets its formulas.
 """

@@ -1,7 +1,8 @@
-"""Parses the text inside blocks, and resolves its formulas, references and footnotes."""
+"""Parses the text inside blocks, and resolves its formulas and footnotes."""
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from html import unescape
 from itertools import pairwise
 from typing import Any
@@ -10,20 +11,19 @@ from markdown_it.token import Token
 
 from layouts.lessons.lesson import Tokens
 from layouts.lessons.markdown.boxes import Showing
-from layouts.lessons.markdown.parser import PARSER
+from layouts.lessons.markdown.parser import PARSER, formula_token
 from layouts.lessons.markdown.source import Source, restored
 from layouts.lessons.markdown.tree import Block
 from layouts.lessons.report import Report
-from layouts.lessons.tex import Formula, Typesetter, to_mathml
+from layouts.lessons.tex import Typesetter
 from layouts.lessons.tex.tokens import TexError
 
-_REFERENCE_ROLES = ("eq", "ref", "numref", "prf:ref", "math:numref")
-_WORD_ROLES = ("doc", "term", "index", "abbr")  # their words are shown, without a link
 _RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff\ufb1d-\ufdcf\ufdf0-\ufefc]")
 _LEFTOVERS = {
     "The TeX": r"\\(?:begin|end)\{\w+\*?\}|(?<![\w:.\\])\\[A-Za-z]{2,}|\\[A-Za-z]+(?=\{)|\$\$",
-    "The markup": r":::|\{%|\{\{[<%]|\{[#:] ?[.\w-]+|\{\.[a-z][\w-]+",
-    "The footnote": r"\[\^[\w-]+\]",
+    "The markup": r":::|\{%|\{\{[<%]|\{[#:] ?[.\w-]+|\{\.[a-z][\w-]+|\{(?:width|height|fig-\w+)=",
+    "The reference": r"(?<!\w)@(?:sec|fig|tbl|thm|lem|cor|prp|def|exm|exr)-[\w-]+|\\@ref",
+    "The footnote": r"\[\^[\w-]+\]|\^\[\w+ ",
     "The HTML": r"<(?:div|span|p|br|img|a|b|i|u|em|strong|su[bp]|table|center|font|[uo]l|iframe"
     r"|video|figure|script|style|h\d)(?=/?>| /| [\w-]+=| hidden)",
 }
@@ -39,12 +39,10 @@ class Compiler:
     def __init__(self, source: Source, report: Report, env: dict[str, Any]) -> None:
         self._source, self._report, self._env = source, report, env
         self._typesetter = Typesetter()
-        self._formulas: list[tuple[Token, Formula]] = []
-        self._references: list[Token] = []
-        self._names: dict[str, str] = {}  # what a reference to a heading, box or figure shows
+        self._formulas: list[Token] = []
         self._notes: dict[str, Block] = {}
         self._note_tokens: dict[int, list[Token]] = {}
-        self._cited: dict[int, Token] = {}  # the footnotes of the passage that is being compiled
+        self._cited: dict[int, str] = {}  # the footnotes of the passage that is being compiled
         self._has_both_directions = any(map(_RIGHT_TO_LEFT.search, source.lines))
 
     def take_footnotes(self, blocks: list[Block]) -> list[Block]:
@@ -60,9 +58,9 @@ class Compiler:
         outer, self._cited = self._cited, {}
         tokens = [token for block in blocks for token in self._block(block)]
         cited, self._cited = self._cited, outer
-        for number, citation in cited.items():
+        for number, label in cited.items():
             note = Token("footnote", "", 0, meta={"number": number + 1})
-            note.children = self._footnote(number, citation)
+            note.children = self._footnote(number, label)
             tokens.append(note)
         return tokens
 
@@ -72,46 +70,45 @@ class Compiler:
         return list(self._resolved(tokens, line))
 
     def finish(self) -> None:
-        equations = self._typesetter.labels
-        for token in self._references:
-            self._resolve_reference(token, equations)
-        labels = self._names | equations
-        for token, formula in self._formulas:
-            self._report.check_time()
-            line = token.meta["line"]
-            try:
-                token.meta["mathml"], unknown = to_mathml(formula, labels)
-            except TexError as error:
-                token.meta["error"], unknown = str(error), []
-                self._report.warn(line, "The formula", f"is not typeset: {str(error)[:200]}")
-            for label in unknown:
-                self._warn_of_label(line, label)
+        prepared: list[tuple[Token, list[str]]] = []
+        for token in self._formulas:
+            with self._warning_of_errors(token):
+                display, label = token.meta["display"], token.meta["label"]
+                prepared.append((token, self._typesetter.prepare(token.content, display, label)))
+        for token, tex in prepared:
+            with self._warning_of_errors(token):
+                token.meta["mathml"], unknown = self._typesetter.mathml(tex, token.meta["display"])
+                for label in unknown:
+                    subject = f"The reference to '{label[:40]}'"
+                    self._report.warn(token.meta["line"], subject, "finds no such label.")
         for block in self._notes.values():
             self._report.warn(block.line, "The footnote", "is never cited, so it is not shown.")
+
+    @contextmanager
+    def _warning_of_errors(self, formula: Token) -> Iterator[None]:
+        self._report.check_time()
+        try:
+            yield
+        except TexError as error:
+            formula.meta["error"] = reason = str(error)
+            self._report.warn(formula.meta["line"], "The formula", f"is not typeset: {reason:.200}")
 
     def _block(self, block: Block) -> list[Token]:
         self._report.check_time()
         if block.box:
-            title = self.inline(block.box.title or block.box.default_title, block.line)
-            self._name(block.label, plain_text(title))
             is_folded = block.box.showing == Showing.FOLDED
-            tokens = [Token("box", "", 0, children=title, meta={"is_folded": is_folded})]
-            tokens += [
-                *self.passage(block.children),
-                Token("box_close", "", 0, meta=tokens[0].meta),
-            ]
-            return self._with_direction(tokens)
+            title = self.inline(block.box.shown_title, block.line)
+            if title:
+                title = _element("summary" if is_folded else "p", "box-title", title)
+            content = title + self.passage(block.children)
+            return self._with_direction(_element("details" if is_folded else "div", "box", content))
         if block.kind == "formula":
-            token = Token("formula", "math", 0, content=block.text, markup=block.text)
-            token.meta = {"display": True, "label": block.label}
-            return list(self._resolved([token], block.line))
+            return list(self._resolved([block.token], block.line))
         if block.kind in ("text", "summary"):
             return self.inline(block.text, block.line)
         if not block.token.nesting:
             return [block.token.copy(content=restored(block.text))]
         content = self.inline(block.text, block.line) if block.text else []
-        if block.label:
-            self._name(block.label, plain_text(content))
         content += [token for child in block.children for token in self._block(child)]
         opening = block.token.copy(attrs=dict(block.token.attrs))
         closing = opening.copy(type=f"{block.kind}_close", nesting=-1, attrs={})
@@ -125,78 +122,49 @@ class Compiler:
 
     def _resolved(self, tokens: list[Token], line: int) -> Iterator[Token]:
         for token in tokens:
-            token.meta["line"], token.content = line, restored(token.content)
+            token.content = restored(token.content)
             if token.type == "myst_role":
-                self._read_role(token)
+                token = self._role(token, line)
+            token.meta["line"] = line
             if token.type == "formula":
-                display, label = token.meta["display"], token.meta["label"]
-                formula = self._typesetter.prepare(token.content, display, label)
-                self._formulas.append((token, formula))
+                self._formulas.append(token)
                 line += token.markup.count("\n")
             elif token.type == "text":
                 self._warn_of_leftovers(token.content, line)
                 line += token.content.count("\n")
             elif token.type == "image":
                 token.attrs["src"] = self._source.with_pasted_image(str(token.attrs["src"]))
-                self._name(token.meta.get("label", ""), plain_text(token.children or []))
             elif token.type == "footnote_ref":
-                self._cited.setdefault(token.meta["id"], token)
+                self._cited.setdefault(token.meta["id"], token.meta["label"])
             line += token.type.endswith("break")
             yield token
-        # MyST's [](#name) is a link that takes its words from its target.
-        for link, closing in pairwise(tokens):
-            if (link.type, closing.type) == ("link_open", "link_close"):
-                link.content, link.meta["name"] = str(link.attrs["href"]).lstrip("#"), "ref"
-                closing.type = "text"
-                self._references.append(link)
+        if ("link_open", "link_close") in pairwise(token.type for token in tokens):
+            self._report.warn(line, "The link", "has no words, so it is not shown.")
 
-    def _read_role(self, token: Token) -> None:
-        name = token.meta["name"]
-        if name in ("math", "m"):
-            token.type, token.meta = "formula", token.meta | {"display": False, "label": ""}
-        elif name in _REFERENCE_ROLES:
-            self._references.append(token)
-        elif name in _WORD_ROLES:
-            token.type, token.content = "text", token.content.partition("<")[0].strip()
-        else:
-            token.type, token.tag = "code_inline", "code"
-            self._report.warn(token.meta["line"], f"The role {{{name}}}", "is shown as code.")
+    def _role(self, role: Token, line: int) -> Token:
+        """MyST's {math}`x` and {eq}`label` are formulas."""
+        name = role.meta["name"]
+        if name in ("math", "eq"):
+            tex = role.content if name == "math" else rf"\eqref{{{role.content}}}"
+            return formula_token(tex, display=False)
+        self._report.warn(line, f"The role {{{name}}}", "is shown as code.")
+        return Token("code_inline", "code", 0, content=role.content)
 
-    def _resolve_reference(self, token: Token, equations: dict[str, str]) -> None:
-        """A reference to an equation becomes a formula, and any other becomes text."""
-        words, label = re.findall(r"(?s)^(?:(.*)<)?(.*?)>?$", token.content)[0]
-        if label in equations and not words:
-            token.type, token.content = "formula", rf"\eqref{{{label}}}"
-            token.meta["display"] = False
-            self._formulas.append((token, self._typesetter.prepare(token.content, display=False)))
-            return
-        token.type, token.content = "text", words.strip() or self._names.get(label, label)
-        if label not in self._names and label not in equations:
-            self._warn_of_label(token.meta["line"], label)
-
-    def _name(self, label: str, words: str) -> None:
-        if label:
-            self._names[label] = words[:80] or label
-
-    def _footnote(self, number: int, citation: Token) -> list[Token]:
-        if number not in self._note_tokens:
-            self._note_tokens[number] = []  # a footnote may cite itself
-            if block := self._notes.pop(citation.meta.get("label", ""), None):
-                blocks = block.children
-            else:  # written in place, as ^[words]
-                words = self._env["footnotes"]["list"][number].get("content", "")
-                blocks = [Block("paragraph", citation.meta["line"], words)]
-            self._note_tokens[number] = self.passage(blocks)
-        return self._note_tokens[number]
-
-    def _warn_of_label(self, line: int, label: str) -> None:
-        self._report.warn(line, f"The reference to '{label[:40]}'", "finds no such label.")
+    def _footnote(self, number: int, label: str) -> list[Token]:
+        if block := self._notes.pop(label, None):  # only once, because a footnote may cite itself
+            self._note_tokens[number] = self.passage(block.children)
+        return self._note_tokens.get(number, [])
 
     def _warn_of_leftovers(self, text: str, line: int) -> None:
         for subject, pattern in _LEFTOVERS.items():
             if found := re.search(pattern, text):
                 shown = found[0][:40] + ">" * (subject == "The HTML")
                 self._report.warn(line, f"{subject} {shown}", "is shown as text.")
+
+
+def _element(tag: str, style: str, content: list[Token]) -> list[Token]:
+    opening = Token("box_open", tag, 1, attrs={"class": style}, block=True)
+    return [opening, *content, Token("box_close", tag, -1, block=True)]
 
 
 def plain_text(tokens: Tokens) -> str:

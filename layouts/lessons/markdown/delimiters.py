@@ -24,6 +24,7 @@ _FORMULA = re.compile(
     | \\\[ (?P<square>.{_SOME}?) \\\]
     | (?P<environment>\\begin\{{(?P<name>{_ENVIRONMENTS})\}} .{_SOME}? \\end\{{(?P=name)\}})
     | (?P<reference>\\(?:eq)?ref\{{[^{{}}]{{1,100}}\}})
+    | (?<!\w)@(?P<quarto>eq-[\w-]*\w) | \\@ref\((?P<bookdown>eq:[\w/-]+)\)
     | (?P<definition>\\(?:(?:new|renew|provide)command\*?|DeclareMathOperator\*?|def)
         {_NAME} (?:\[[^][]*\]|\#\d)*+ [ ]*{_GROUP})
     """,
@@ -42,7 +43,8 @@ _WORD = re.compile(
 _OPERATOR = re.compile(r"[-+*/<>=|^_−≤≥×]|\\[A-Za-z]|\w\(")
 # How the text between two prices may start and end, as in "$5 + $10" or "in $, or ($x$)".
 _PUNCTUATION_FIRST = re.compile(r"^[,.;:)/](?!\d)")
-_OPERATOR_LAST = re.compile(r"(?:[-–—+*/=<>,;:(~≈×]|\\(?:times|to|approx|cdot))$")
+_OPERATOR_LAST = re.compile(r"[-–—+*/=<>,;:(~≈×]$")
+_NAME_ALONE = re.compile(r"(?!(?:and|per|for|not|or|to|of|in|vs)$)[A-Za-z]+")
 
 
 class Delimited(NamedTuple):
@@ -61,6 +63,8 @@ def formula_at(text: str, start: int, end: int, has_round_maths: bool = False) -
         return None
     kind = found.lastgroup or ""
     tex = found[kind]
+    if kind in ("quarto", "bookdown"):
+        return Delimited(rf"\eqref{{{tex}}}", False, found.end())
     if kind == "dollar":
         before, after = text[max(start - 2, 0) : start], text[found.end() : found.end() + 2]
         is_maths = _is_dollar_maths(tex, before, after)
@@ -112,7 +116,7 @@ def _is_loose_maths(tex: str, before: str, after: str) -> bool:
     if not core or _PUNCTUATION_FIRST.search(core) or core.endswith("("):
         return False
     if not follows_number and not re.match(r"[-+.]?\d", core):  # the first dollar is no price
-        is_name = is_padded and core.isascii() and core.isalpha() and core.isupper()  # $ CFL $
+        is_name = is_padded and bool(_NAME_ALONE.fullmatch(core))  # $ CFL $
         return is_name or not _has_words(core) or bool(re.match(r"\\[A-Za-z]|\w[_^]", core))
     if _OPERATOR_LAST.search(core) or _has_words(core):  # $5 + $10; $5 for $x$
         return False

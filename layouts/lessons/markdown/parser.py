@@ -11,40 +11,39 @@ from typing import Any
 from markdown_it import MarkdownIt
 from markdown_it.rules_block import StateBlock, paragraph
 from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
 from mdit_py_plugins.admon import admon_plugin
+from mdit_py_plugins.attrs import attrs_plugin
 from mdit_py_plugins.footnote import footnote_plugin
+from mdit_py_plugins.front_matter import front_matter_plugin
 from mdit_py_plugins.myst_blocks.index import line_comment, target
 from mdit_py_plugins.myst_role import myst_role_plugin
 
-from layouts.lessons.markdown.boxes import Box, attributes, read_box, take_options
+from layouts.lessons.markdown.boxes import Box, read_box, take_options
 from layouts.lessons.markdown.delimiters import formula_at
 from layouts.lessons.markdown.source import restored
+from layouts.lessons.markdown.tags import TagFinder, marker
 
 _INTERRUPTS: Any = {"alt": ["paragraph", "reference", "blockquote", "list"]}
 _COLONS = re.compile(r"(?::{3,}+|///(?= |$))(.*)")
-_ENVIRONMENT = re.compile(r"\\(begin|end)\{([A-Za-z]+)\*?\}(?:\[(.*)\])?")
 _LABEL_AFTER = re.compile(r"[.,;]?(?:\s*\{#([\w:.-]+)[^{}]*\}| *\(([\w:.-]+)\)(?= *(?:\n|$)))")
-_CROSS_REFERENCE = re.compile(
-    r"@((?:eq|sec|fig|tbl|thm|lem|cor|prp|def|exm|exr)[-:][\w-]*\w)|\\@ref\(([\w:.-]+)\)"
-)
-_ATTRIBUTES = re.compile(r"\{[^{}\n]{1,500}\}")
 
 
 def _make_parser() -> MarkdownIt:
     parser = MarkdownIt("gfm-like", {"html": False, "inline_definitions": True})
     if parser.linkify:
         parser.linkify.set({"fuzzy_link": False, "fuzzy_email": False})  # app.py is no address
-    parser.use(footnote_plugin, move_to_end=False).use(admon_plugin).use(myst_role_plugin)
+    parser.use(front_matter_plugin).use(admon_plugin).use(myst_role_plugin)
+    parser.use(footnote_plugin, inline=False, move_to_end=False)
+    parser.use(attrs_plugin, after=("image", "link_close"), allowed=())  # read, and then ignored
     blocks, inlines = parser.block.ruler, parser.inline.ruler
     blocks.before("table", "time_limit", _time_limit, _INTERRUPTS)
     blocks.before("table", "box_marker", _box_marker, _INTERRUPTS)
-    blocks.before("table", "details", _details, _INTERRUPTS)
+    blocks.before("table", "tag", _tag, _INTERRUPTS)
     blocks.before("hr", "target", _target, _INTERRUPTS)
     blocks.before("hr", "percent_comment", _percent_comment, _INTERRUPTS)
     inlines.before("text", "time_limit", _time_limit)
     inlines.before("escape", "formula", _formula)
-    inlines.before("escape", "cross_reference", _cross_reference)
-    inlines.before("escape", "attributes", _attributes)
     return parser
 
 
@@ -59,37 +58,32 @@ def _line(state: StateBlock, number: int) -> str:
 
 
 def _box_marker(state: StateBlock, first: int, end: int, silent: bool) -> bool:
-    r"""A line such as `::: {.callout-tip}`, `:::`, `\begin{solution}` or `\end{solution}`."""
-    line = _line(state, first)
-    box: Box | None
-    if found := _COLONS.fullmatch(line):
-        family, box = ":::", read_box(restored(found[1])) if found[1].strip(" :") else None
-    elif (found := _ENVIRONMENT.fullmatch(line)) and Box([found[2].lower()]).is_known:
-        family = rf"\end{{{found[2]}}}"
-        box = Box([found[2].lower()], found[3] or "") if found[1] == "begin" else None
-    else:
-        return False
-    if silent:
-        return True
-    last = first + 1
-    if box and last < end:
-        following = (_line(state, number) for number in range(last, min(end, last + 20)))
-        text = "\n".join(following)
+    """A line such as `::: {.callout-tip}` or `:::`, with the options in the lines below it."""
+    found = _COLONS.fullmatch(_line(state, first))
+    if not found or silent:
+        return bool(found)
+    box = read_box(restored(found[1])) if found[1].strip(" :") else None
+    state.line = first + 1
+    if box:
+        text = "\n".join(_line(state, number) for number in range(first + 1, min(end, first + 21)))
         options, rest = take_options(text)
         box.options |= options
-        last += len(text.removesuffix(rest).splitlines())
-    token = state.push("box_start" if box else "box_end", "", 0)
-    token.markup, token.info, token.meta, token.map = family, line, {"box": box}, [first, last]
-    state.line = last
+        state.line += len(text.removesuffix(rest).splitlines())
+    markers = [marker(":::", box)]
+    # {solution-start} and {solution-end} are each an empty box, around the real content.
+    if gate := re.search(r"\{\w+-(start|end)\}", found[1]):
+        markers = [marker("-end", box if gate[1] == "start" else None), marker(":::", Box([]))]
+    state.tokens += [each.copy(map=[first, state.line]) for each in markers]
     return True
 
 
-def _details(state: StateBlock, first: int, end: int, silent: bool) -> bool:
-    """A line that starts with a tag of <details> starts a paragraph, however it is indented."""
-    if not re.match(r"(?i)</?(?:details|summary)\b", _line(state, first)):
+def _tag(state: StateBlock, first: int, end: int, silent: bool) -> bool:
+    """A line that starts with a tag such as <details> starts a paragraph, however indented."""
+    found, token = next(TagFinder().find(_line(state, first)[:600]), (None, None))
+    if not (found and token) or found.start() > 0:
         return False
     if silent:  # <summary> stays in the paragraph of its <details>
-        return "details" in _line(state, first)[:9].lower()
+        return token.type != "summary"
     return paragraph(state, first, end, silent)
 
 
@@ -109,7 +103,7 @@ def _percent_comment(state: StateBlock, first: int, end: int, silent: bool) -> b
 
 
 def _formula(state: StateInline, silent: bool) -> bool:
-    if state.src[state.pos] not in "$\\":
+    if state.src[state.pos] not in "$\\@":
         return False
     formula = formula_at(state.src, state.pos, state.posMax, state.env["has_round_maths"])
     if not formula:
@@ -128,29 +122,8 @@ def _formula(state: StateInline, silent: bool) -> bool:
     return True
 
 
-def _cross_reference(state: StateInline, silent: bool) -> bool:
-    r"""Quarto's `@eq-name` and bookdown's `\@ref(eq:name)`."""
-    found = _CROSS_REFERENCE.match(state.src, state.pos, state.posMax)
-    if not found or state.src[state.pos - 1 : state.pos].isalnum():
-        return False
-    if not silent:
-        token = state.push("myst_role", "", 0)
-        token.content, token.meta = found[1] or found[2], {"name": "ref"}
-    state.pos = found.end()
-    return True
-
-
-def _attributes(state: StateInline, silent: bool) -> bool:
-    """Pandoc's `{#name width=50%}` after an image or a link. Of these only the name is used."""
-    found = _ATTRIBUTES.match(state.src, state.pos, state.posMax)
-    if not found or state.pending or not state.tokens:
-        return False
-    if state.tokens[-1].type not in ("image", "link_close") or not (given := attributes(found[0])):
-        return False
-    if not silent:
-        state.tokens[-1].meta["label"] = given.get("id", "")
-    state.pos = found.end()
-    return True
+def formula_token(tex: str, display: bool, label: str = "") -> Token:
+    return Token("formula", "math", 0, content=tex, meta={"display": display, "label": label})
 
 
 PARSER = _make_parser()

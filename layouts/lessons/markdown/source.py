@@ -19,12 +19,13 @@ MOST_LINES = 100_000
 _NEWLINE, _BAR = "\ufdd0", "\ufdd1"
 
 _PASTED = re.compile(r"(data:image/[\w.+-]{1,20};base64,)([A-Za-z0-9+/=]{200,})")
+# Dashes on the first line are no front matter unless a key follows, perhaps after comments.
+_RULE_ON_TOP = re.compile(r"\A-{3,}+(?!\s*+[\w-]+:|(?:\s*+#.*)++\s*+[a-z][\w-]*:)")
 _INDENTED_SET_UP = re.compile(r"(?im)^[ \t]++(```|~~~) *toml *(\n(?:[^`~\n]*+\n)*?)[ \t]*+\1 *$")
 _CODE_SPAN = r"(?<!`)(?P<ticks>`++)[^\n]{1,2000}?(?<!`)(?P=ticks)(?!`)"
 _FENCE = (
     r"^(?P<margin>[ \t>]*+(?:[-+*] +|\d+[.)] +)?)"
-    r"(?:(?P<fence>`{3,}+(?![^\n]*`)|~{3,}+)|(?P<colons>:{3,}+)(?= *\{(?:math|code[\w-]*)\}))"
-    r"(?P<info>[^\n]*)"
+    r"(?P<fence>`{3,}+(?![^\n]*`)|~{3,}+)(?P<info>[^\n]*)"
 )
 # How a comment starts and ends.
 _COMMENTS = {
@@ -42,6 +43,7 @@ _FENCE_OR_COMMENT = re.compile(
     re.MULTILINE,
 )
 _DISPLAY_START = re.compile(rf"{_CODE_SPAN}|(?P<start>\$\$|\\\[|\\begin\{{)|\\.")
+_ANY_START = re.compile(r"(?P<start>\$|\\.)")
 _NOT_IN_FORMULA = re.compile(r"\n[ \t>]*(?:#{1,6}\s|:::|</?details|\*\*\w)")
 _SENTENCE = re.compile(r"(?m)^[^\\\n%]*?[^\W\d]{2,} [^\W\d]{2,} [^\W\d]{2,}")
 _TABLE_RULE = re.compile(r"[ \t>]*+\|?(?: *+:?-++:? *+\|)+(?: *+:?-++:?)? *")
@@ -84,6 +86,7 @@ def restored(text: str) -> str:
 
 def _normalised(text: str) -> str:
     """Fix slips that would turn a heading or a set-up into prose, and rewrite MkDocs's tabs."""
+    text = _RULE_ON_TOP.sub("***", text)
     text = re.sub(r"(?m)^(#+|```|~~~)[\xa0\u3000]", r"\1 ", text)
     text = re.sub(r"(?m)^(```|~~~)[ \xa0]+$", r"\1", text)
     text = re.sub(r"(?im)^(#{3,6})(?=[^\W\d])", r"\1 ", text)
@@ -139,7 +142,7 @@ class _Scanner:
         return next_step if next_step >= 0 else len(self._text)
 
     def _fence(self, start: re.Match[str]) -> str:
-        margin, mark, info = start["margin"], start["fence"] or start["colons"], start["info"]
+        margin, mark, info = start["margin"], start["fence"], start["info"]
         line = self._line
         self._advance(start.end())
         if is_prose_directive(info):
@@ -155,10 +158,7 @@ class _Scanner:
         while end and end["opens"] and len(end[1]) > len(margin) + 1:
             end = later.search(self._text, end.end())
         if end and not end["opens"]:
-            code = self._advance(end.start()), self._advance(end.end())
-            if start["colons"]:
-                return f"{margin}````{info}{code[0]}{end[1]}````"
-            return start[0] + "".join(code)
+            return start[0] + self._advance(end.end())
         if len(margin) > 3 or margin.strip():  # in a list or a quotation, whose end closes it
             return start[0]
         advice = f"is never closed, so it is shown as prose. End it with {mark}."
@@ -166,20 +166,23 @@ class _Scanner:
         return ""  # or it would swallow the steps below it
 
     def _end_prose(self) -> None:
-        prose, position = "".join(self._prose), 0
+        self._done.append(_shielded("".join(self._prose), _DISPLAY_START, self._report))
         self._prose = []
-        copied = 0
-        while found := _DISPLAY_START.search(prose, position):
-            self._report.check_time()
-            start, position = found.span()
-            if found["start"] and (formula := formula_at(prose, start, len(prose))):
-                whole = prose[start : formula.end]
-                if not _runs_into_prose(whole):
-                    margin = prose[prose.rfind("\n", 0, start) + 1 : start].lstrip()
-                    line_break = r"\n[ \t]*+(?:> ?)*" if margin.startswith(">") else "\n"
-                    self._done += [prose[copied:start], re.sub(line_break, _NEWLINE, whole)]
-                    copied = position = formula.end
-        self._done.append(prose[copied:])
+
+
+def _shielded(text: str, starts: re.Pattern[str], report: Report, bar: str = "|") -> str:
+    """Replace the line breaks and the bars in each formula whose start the pattern finds."""
+    pieces, copied, position = [], 0, 0
+    while found := starts.search(text, position):
+        report.check_time()
+        start, position = found.span()
+        formula = formula_at(text, start, len(text)) if found["start"] else None
+        if formula and not _runs_into_prose(whole := text[start : formula.end]):
+            is_quoted = text[text.rfind("\n", 0, start) + 1 : start].lstrip().startswith(">")
+            whole = re.sub(r"\n[ \t]*+(?:> ?)*" if is_quoted else "\n", _NEWLINE, whole)
+            pieces += [text[copied:start], whole.replace("|", bar)]
+            copied = position = formula.end
+    return "".join([*pieces, text[copied:]])
 
 
 def _runs_into_prose(formula: str) -> bool:
@@ -197,21 +200,10 @@ def _protect_table_bars(lines: list[str], numbers: list[int], report: Report) ->
         elif "|" not in line:
             columns = 0
         if columns and _count_cells(line) > columns:
-            lines[index] = _with_bars_protected(line, report)
+            lines[index] = _shielded(line, _ANY_START, report, _BAR)
             if _count_cells(lines[index]) > columns:
                 report.warn(numbers[index], "The table's row", "has more cells than are shown.")
 
 
 def _count_cells(row: str) -> int:
     return len(_CELL_BORDER.split(row.strip(" \t>").removeprefix("|").removesuffix("|")))
-
-
-def _with_bars_protected(row: str, report: Report) -> str:
-    position = 0
-    while found := re.compile(r"\$|\\.").search(row, position):
-        report.check_time()
-        start, position = found.span()
-        if formula := formula_at(row, start, len(row)):
-            position = formula.end
-            row = row[:start] + row[start:position].replace("|", _BAR) + row[position:]
-    return row

@@ -1,15 +1,15 @@
 """Finds a step's questions and answers by their labels, so that the answers can be hidden.
 
 A label is a heading, or words such as "**Answer:**" in a paragraph. An answer runs to the next
-question, or else to the end of the step, list item, quotation or box that it is in.
+question, or else to the end of the step, list, quotation or box that it is in.
 """
 
 import math
 from dataclasses import dataclass, field
 
 from layouts.lessons.labels import Role, is_task
-from layouts.lessons.markdown.boxes import Box, Showing
-from layouts.lessons.markdown.tree import Block, boxed
+from layouts.lessons.markdown.boxes import Showing
+from layouts.lessons.markdown.tree import Block, folded
 from layouts.lessons.questions.parts import (
     NO_HEADING,
     Part,
@@ -42,7 +42,7 @@ class QuestionFinder:
 
     def split(self) -> tuple[list[Block], list[QuestionBlocks]]:
         """The blocks before the first question, and then each question with its answer."""
-        parts = self._labelled(self._blocks)
+        parts = self._folded(self._labelled(self._blocks, self._is_task), is_inner=False)
         warn_of_open_headings(parts, self._report)
         text: list[Block] = []
         questions: list[QuestionBlocks] = []
@@ -63,55 +63,58 @@ class QuestionFinder:
 
     def _fold_inner_answers(self, blocks: list[Block]) -> None:
         """An answer inside a list, quotation or box is folded where it stands."""
+        follows_answer = False  # an earlier item of this list is an answer
         for block in blocks:
             if not block.children or (block.box and block.box.showing == Showing.FOLDED):
                 continue
-            parts, block.children = self._labelled(block.children), []
-            current = block.children
-            for part in parts:
-                if part.label and not part.label.asks:
-                    current = list(part.rest)
-                    box = Box(["folded"], part.label.name)
-                    block.children.append(boxed(box, part.block.line, current))
-                else:
-                    current = block.children if part.label else current
-                    current.append(part.block)
-            if parts[-1].label and not parts[-1].label.asks and not current:
-                advice = "is empty. Indent its text, or it is not hidden."
-                self._report.warn(parts[-1].block.line, "The answer", advice)
+            first = cut_at_labels(block.children[0], self._report)[0]
+            if first.label or first.block.text.rstrip("*_").endswith(("?", "？", "؟")):
+                follows_answer = False
+            elif follows_answer:
+                block.children = [folded(block.line, block.children)]
+                continue
+            parts = self._labelled(block.children, self._is_task or asks(block))
+            if block.kind == "list_item" and parts[0].label:
+                follows_answer = not parts[0].label.asks
+            block.children = [part.block for part in self._folded(parts, is_inner=True)]
             self._fold_inner_answers(block.children)
 
-    def _labelled(self, blocks: list[Block]) -> list[Part]:
+    def _labelled(self, blocks: list[Block], in_task: bool) -> list[Part]:
         """The blocks, with paragraphs cut at each label that starts a question or an answer."""
         parts = [part for block in blocks for part in cut_at_labels(block, self._report)]
-        self._drop_unasked_answers(parts)
+        self._drop_unasked_answers(parts, is_unanswered=in_task)
         _relabel_answer_keys(parts)
         _drop_unanswered_exercises(parts)
-        return self._with_worked_examples_folded(rejoined(parts))
+        return rejoined(parts)
 
-    def _with_worked_examples_folded(self, parts: list[Part]) -> list[Part]:
-        """A "**Solution.**" with no question before it is folded up to the next heading."""
+    def _folded(self, parts: list[Part], is_inner: bool) -> list[Part]:
+        """Fold each inner answer, and each "**Solution.**" with no question before it.
+
+        The first kind runs to the next label, and the second also stops at a heading.
+        """
         kept: list[Part] = []
-        folded: list[Block] | None = None
+        answer: list[Block] | None = None
+        is_example = False
         for part in parts:
-            if part.label and self._is_unasked_solution(part):
-                folded = list(part.rest)
-                box = Box(["folded"], part.label.name)
-                kept.append(Part(boxed(box, part.block.line, folded)))
-            elif folded is None or part.label or part.level < NO_HEADING:
-                folded = None
+            if part.label and not part.label.asks and (is_inner or self._is_unasked_solution(part)):
+                answer, is_example = list(part.rest), self._is_unasked_solution(part)
+                kept.append(Part(folded(part.block.line, answer, part.label.name)))
+            elif answer is None or part.label or (is_example and part.level < NO_HEADING):
+                answer = None
                 kept.append(part)
             else:
-                folded.append(part.block)
+                answer.append(part.block)
+        if answer == []:
+            advice = "is empty. Indent its text, or it is not hidden."
+            self._report.warn(kept[-1].block.line, "The answer", advice)
         return kept
 
     def _is_unasked_solution(self, part: Part) -> bool:
         is_solution = part.label is not None and part.label.role == Role.SOLUTION
         return is_solution and part.block.line < self._first_question_line
 
-    def _drop_unasked_answers(self, parts: list[Part]) -> None:
+    def _drop_unasked_answers(self, parts: list[Part], is_unanswered: bool) -> None:
         """In notes on equations, "Solution" is often an ordinary heading."""
-        is_unanswered = self._is_task
         for part in parts:
             label, line = part.label, part.block.line
             if not label:

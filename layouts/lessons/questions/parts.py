@@ -46,7 +46,7 @@ def heading_label(heading: Block) -> Label | None:
 def asks(block: Block) -> bool:
     """Whether the block itself, leaving aside its children, poses a question or sets a task."""
     if block.box:
-        return is_task(block.box.title or block.box.default_title)
+        return is_task(block.box.shown_title)
     if block.kind == "heading" and is_task(block.text):
         return True
     return block.kind != "fence" and bool(_QUESTION_MARK.search(block.text))

@@ -1,10 +1,8 @@
 """Rewrites the TeX that math-core refuses or misreads, and that a macro cannot supply."""
 
 import re
-import sys
 from collections.abc import Mapping
 from functools import lru_cache
-from html import escape
 
 from layouts.lessons.tex.converter import DEEPEST, can_convert, convert
 from layouts.lessons.tex.tokens import TexError, TokenStream, joined, split, tokenize
@@ -18,7 +16,6 @@ _AMOUNT = rf" *([-+]? *(?:\d+[.,]?\d*|[.,]\d+)) *({'|'.join(_EMS)}) *"
 _LENGTH = re.compile(rf" *\{{{_AMOUNT}\}}|{_AMOUNT}")
 _ROW_SPACE = re.compile(rf"\*?\[{_AMOUNT}\]| \[{_AMOUNT}\]|\*")
 _POSITION = re.compile(r" ?\[[tbc]\]")
-_COLOUR = re.compile(r" *\{#([0-9a-fA-F]{6}|[0-9a-fA-F]{3})\}")
 _INSERT = re.compile(r"<mtext>INSERT(\d+)X</mtext>")
 
 
@@ -107,11 +104,6 @@ class Rewriter:
                 return whole if can_convert(whole) else rf"/\hspace{{-0.5em}}{negated} "
             case "cases":
                 return self._cases(stream.argument())
-            case "color" | "textcolor":
-                return command + _colour(stream)
-            case "unicode":
-                stream.optional()
-                return rf"\text{{{self._insert(f'<mtext>{_character(stream.name())}</mtext>')}}}"
         return command
 
     def _insert(self, mathml: str) -> str:
@@ -202,20 +194,3 @@ def _columns(columns: str) -> str:
     columns = re.sub(r"\*\{?(\d\d?)\}?\{([lcr|: ]{1,9})\}", lambda x: x[2] * int(x[1]), columns)
     columns = re.sub(r"[pmb]\{[^{}]*\}", "l", columns)
     return re.sub(r"\{(?:[^{}]|\{[^{}]*\})*\}|[^lcr|:]", "", columns) or "c"
-
-
-def _colour(stream: TokenStream) -> str:
-    """The colour that follows, if it is written as on the web."""
-    if not (found := stream.match(_COLOUR)):
-        return ""
-    digits = found[1] if len(found[1]) == 6 else "".join(2 * digit for digit in found[1])
-    return f"[HTML]{{{digits}}}"
-
-
-def _character(number: str) -> str:
-    """From its code point: decimal, or hexadecimal after an x."""
-    if re.fullmatch(r"x[0-9a-fA-F]{1,6}|[0-9]{1,7}", number):
-        code = int(number[1:], 16) if number[0] == "x" else int(number)
-        if code <= sys.maxunicode and chr(code).isprintable():
-            return escape(chr(code))
-    raise TexError(r"\unicode needs the number of a character.")
