@@ -233,4 +233,4 @@ def test_a_title_may_be_in_the_front_matter(lesson, title, read):
 
 def test_a_title_between_two_rules_is_no_front_matter(lesson):
     assert lesson("", "---\n# Mine\nNote: a\n\n---\n## One").title == "Mine"
-    assert lesson("", "---\n# a comment\ntitle: Mine\n---\n## One").title == "Mine"
+    assert lesson("", "\n---\n# a comment\ntitle: Mine\n---\n## One").title == "Mine"

@@ -86,6 +86,7 @@ def restored(text: str) -> str:
 
 def _normalised(text: str) -> str:
     """Fix slips that would turn a heading or a set-up into prose, and rewrite MkDocs's tabs."""
+    text = re.sub(r"\A(\s++)(--- *\n)", r"\2\1", text)  # the plug-in looks at line 1 alone
     text = _RULE_ON_TOP.sub("***", text)
     text = re.sub(r"(?m)^(#+|```|~~~)[\xa0\u3000]", r"\1 ", text)
     text = re.sub(r"(?m)^(```|~~~)[ \xa0]+$", r"\1", text)
