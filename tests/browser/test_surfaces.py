@@ -54,7 +54,7 @@ def test_divergence_is_explained_and_cured_with_one_click(revisit):
     explorer.press("Why?")
     assert explorer.drawn("history") == "scatter"
     assert explorer.drawn("slopes") == "scatter"
-    expect(explorer["#note-log"]).to_contain_text("V ≥ 0")
+    expect(explorer["#detail-log"]).to_contain_text("V ≥ 0")
     explorer.expect_heights("log", solve(EXAMPLE_3_AUTO).log_loss[-1])
 
 

@@ -54,7 +54,11 @@ export function turnInPlace(plot, camera) {
 export function updateSurfaces(plot, shown, next) {
   return attempt(() => {
     const scene = sceneOf(plot);
-    if (!scene || scene.glplot.contextLost || !isEqual(fixedPart(shown), fixedPart(next))) {
+    if (
+      !scene?.glplot.redraw ||
+      scene.glplot.contextLost ||
+      !isEqual(fixedPart(shown), fixedPart(next))
+    ) {
       return false;
     }
     const traces = plot._fullData.map((/** @type {Loose} */ { uid }) => scene.traces[uid]);
@@ -65,6 +69,7 @@ export function updateSurfaces(plot, shown, next) {
       const [min, max] = range.map((/** @type {number} */ end) => end * scene.dataScale[2]);
       scene.glplot.setBounds(2, { min, max });
     }
+    if (!isEqual(next.layout.scene.zaxis, shown.layout.scene.zaxis)) rescaled.add(plot);
     for (const { zaxis } of [plot.layout.scene, scene.fullSceneLayout]) {
       Object.assign(zaxis, { range: [...range], tickvals });
     }
@@ -76,8 +81,18 @@ export function updateSurfaces(plot, shown, next) {
   });
 }
 
-/** Draws now. Plotly's own loop may already have run in this frame. @param {Loose} plot */
-export const renderScene = (plot) => sceneOf(plot).glplot.redraw();
+/** The plots whose grid lines must be placed again. @type {WeakSet<Element>} */
+const rescaled = new WeakSet();
+
+/** Draws now, since Plotly's own loop may already have run in this frame. @param {Loose} plot */
+export function renderScene(plot) {
+  const { glplot } = sceneOf(plot);
+  const { onrender } = glplot;
+  // `onrender` places the grid lines and the hover label, and makes the browser lay out the page.
+  if (!rescaled.delete(plot) && pauses.has(plot)) glplot.onrender = null;
+  glplot.redraw();
+  glplot.onrender = onrender;
+}
 
 /** Runs `change`, and returns false if it throws. The caller's full redraw then repairs the plot.
  * @param {() => boolean} change */
