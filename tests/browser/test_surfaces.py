@@ -128,8 +128,8 @@ def test_keys_the_time_slider_play_and_a_curves_point_draw_in_place(visit):
     explorer.press("Play price impact")
 
     explorer.go((DEFAULT, "focus=w")).type("volatility", "0.6")
-    explorer.settle()["[data-name=utility][data-value=curve]"].click()
-    point = explorer.settle()["#aversion-plot [role=slider]"].first
+    explorer.settle()["[data-name=kind][data-value=curve]"].click()
+    point = explorer.settle()[".curve-point"].first
     point.focus()
     expect_in_place(lambda: explorer.page.keyboard.down("ArrowUp"))
 

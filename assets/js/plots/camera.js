@@ -10,9 +10,9 @@ const STEEPEST = Math.PI / 2 - 0.01;
 const HALF_VIEW = Math.tan(Math.PI / 8); // Plotly's vertical field of view is 45°
 
 /** @param {Loose} point @returns {Point} */
-export const listed = ({ x, y, z }) => [x, y, z];
+export const toPoint = ({ x, y, z }) => [x, y, z];
 /** @param {Point} point */
-export const named = ([x, y, z]) => ({ x, y, z });
+export const toXyz = ([x, y, z]) => ({ x, y, z });
 /** @param {Point} a @param {Point} b */
 export const plus = (a, b, times = 1) => a.map((value, n) => value + times * b[n]);
 /** @param {Point} a @param {Point} b */
@@ -21,7 +21,7 @@ export const dot = (a, b) => a.reduce((sum, value, n) => sum + value * b[n], 0);
 /** The eye's two angles and its distance, as seen from the point that it looks at.
  * @param {Loose} camera */
 function bearing({ eye, center }) {
-  const [x, y, z] = plus(listed(eye), listed(center), -1);
+  const [x, y, z] = plus(toPoint(eye), toPoint(center), -1);
   const distance = Math.hypot(x, y, z);
   return { around: Math.atan2(y, x), up: Math.asin(z / distance), distance };
 }
@@ -41,10 +41,10 @@ function directions({ around, up }) {
 export function turned(home, turn) {
   const from = bearing(home);
   const up = Math.min(Math.max(from.up + turn.up, -STEEPEST), STEEPEST);
-  const center = plus(listed(home.center), turn.shift);
+  const center = plus(toPoint(home.center), turn.shift);
   const { out } = directions({ around: from.around + turn.around, up });
   const eye = plus(center, out, from.distance * turn.zoom);
-  return { eye: named(eye), center: named(center), up: named([0, 0, 1]) };
+  return { eye: toXyz(eye), center: toXyz(center), up: toXyz([0, 0, 1]) };
 }
 
 /** The turn that leads from `home` to `camera`. @param {Loose} home @param {Loose} camera
@@ -55,7 +55,7 @@ export function turnTo(home, camera) {
     around: to.around - from.around,
     up: to.up - from.up,
     zoom: to.distance / from.distance,
-    shift: plus(listed(camera.center), listed(home.center), -1),
+    shift: plus(toPoint(camera.center), toPoint(home.center), -1),
   };
 }
 
@@ -65,7 +65,7 @@ export function turnTo(home, camera) {
 export function projection(camera, { width, height }) {
   const { right, top, out } = directions(bearing(camera));
   return (point) => {
-    const ray = plus(point, listed(camera.eye), -1);
+    const ray = plus(point, toPoint(camera.eye), -1);
     const depth = -dot(ray, out);
     const scale = depth > 0 ? height / 2 / (HALF_VIEW * depth) : Number.NaN;
     return [width / 2 + scale * dot(ray, right), height / 2 - scale * dot(ray, top)];

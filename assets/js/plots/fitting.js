@@ -2,7 +2,7 @@
 /** @import { Loose } from "../types" */
 /** @import { Point } from "./camera.js" */
 /** @import { Axis } from "./labels.js" */
-import { listed, named, plus, projection } from "./camera.js";
+import { plus, projection, toPoint, toXyz } from "./camera.js";
 import { axisOf, beside, halfSize, labelledEdges, titleAbove, titleBeside } from "./labels.js";
 
 /** @typedef {{width: number, height: number, textScale: number}} Space a plot's, in pixels */
@@ -44,14 +44,14 @@ function extent(sides, camera, space) {
  * @param {Loose} camera only its direction counts @param {Space} space */
 function largestBox(camera, space) {
   const wideness = space.width / space.height;
-  const toEye = plus(listed(camera.eye), listed(camera.center), -1);
+  const toEye = plus(toPoint(camera.eye), toPoint(camera.center), -1);
   const long = within(0.86 * wideness, 1, 1.75);
   const shape = Math.abs(toEye[1]) > Math.abs(toEye[0]) ? [long, 1] : [1, long];
   shape.push(within(1.75 / wideness, 0.74, 1.25));
   let [size, height] = [0.8, 0];
   const fit = () => ({
     sides: shape.map((side) => size * side),
-    home: { center: named([0, 0, height]), eye: named(plus([0, 0, height], toEye)) },
+    home: { center: toXyz([0, 0, height]), eye: toXyz(plus([0, 0, height], toEye)) },
   });
   for (let round = 0; round < 14; round++) {
     const { sides, home } = fit();
@@ -85,7 +85,7 @@ export function withSceneFitted({ data, layout }, whole) {
   const legend = entries.length ? Math.round(LEGEND_HEIGHT * whole.textScale) : 0;
   const space = { ...whole, height: whole.height - legend };
   const { sides, home } = cachedBox(layout.scene.camera, space);
-  const scene = { ...layout.scene, aspectratio: named(sides) };
+  const scene = { ...layout.scene, aspectratio: toXyz(sides) };
   const axes = labelledEdges(sides, home, space).map(({ length, outward }, n) => {
     const name = `${"xyz"[n]}axis`;
     const [wide, tall] = halfSize(TICK, space.textScale).map((half) => 2 * half);

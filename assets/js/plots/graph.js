@@ -119,7 +119,7 @@ export class Graph {
   onTurn(report) {
     const follow = (/** @type {Loose} */ change) => {
       const [camera, box] = [change["scene.camera"], this.drawn?.box];
-      if (!camera || !box || placeOf(camera) === placeOf(turned(box.home, this.#turn))) return;
+      if (!camera || !box || cameraKey(camera) === cameraKey(turned(box.home, this.#turn))) return;
       this.#turn = turnTo(box.home, camera);
       this.#writeLabels();
       report(this.#turn);
@@ -217,5 +217,5 @@ const labelsAfter = (box, turn) =>
   box ? labelsOf(box.axes, box.sides, turned(box.home, turn), box.space) : [];
 
 /** A key for comparing cameras, which ignores rounding errors. @param {Loose} camera */
-const placeOf = ({ eye, center }) =>
+const cameraKey = ({ eye, center }) =>
   [eye, center].flatMap(({ x, y, z }) => [x, y, z].map((value) => Math.round(1e5 * value))).join();

@@ -3,7 +3,7 @@
 /** @import { Loose } from "../types" */
 /** @import { Point } from "./camera.js" */
 /** @import { Space } from "./fitting.js" */
-import { dot, listed, plus, projection } from "./camera.js";
+import { dot, plus, projection, toPoint } from "./camera.js";
 
 /** @typedef {{value: number, place: number, text: string}} Tick `place` is log₁₀ on a log axis */
 /** @typedef {{title: string, range: number[], ticks: Tick[]}} Axis */
@@ -65,7 +65,7 @@ export function labelledEdges([x, y, z], camera, space) {
   const project = projection(camera, space);
   const pixel = (/** @type {Point} */ [a, b, c]) =>
     project([(a * x) / 2, (b * y) / 2, (c * z) / 2]);
-  const [nearX, nearY] = listed(camera.eye).map((place) => (place < 0 ? -1 : 1));
+  const [nearX, nearY] = toPoint(camera.eye).map((place) => (place < 0 ? -1 : 1));
   const corners = [-1, 1].flatMap((a) => [-1, 1].map((b) => [a, b, 0]));
   const [[leftX, leftY]] = corners.sort((a, b) => pixel(a)[0] - pixel(b)[0]);
   /** @type {((along: number) => Point)[]} */

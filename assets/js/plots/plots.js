@@ -69,7 +69,7 @@ export function painter(config, dispatch) {
       // Setting up a 3D scene blocks the page, so each is shown before the next is begun.
       if (isNew && plot.figure.layout.scene) break;
     }
-    // After a drag, Plotly redraws one graph a frame, so that what stays on screen is its own work.
+    // After a drag, Plotly redraws one graph a frame, so that its data and hover are its own again.
     if (!isFrameUsed && !state?.drag) {
       isFrameUsed = inSight.some(({ name }) => graphOf(name).redrawIfUpdatedInPlace());
     }

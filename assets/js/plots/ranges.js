@@ -60,7 +60,7 @@ export function scalesOf({ data, layout }) {
     const unit = unitOf(layout.scene?.zaxis ?? colorbar);
     scales.colour = { unit, data: span, fit: padded(span, 0.06), headroom: HEADROOM };
   }
-  // Plotly knows best what to do with one value or none.
+  // A scale with one value or none is left to Plotly's autorange.
   return Object.fromEntries(Object.entries(scales).filter(([, { data }]) => data[0] < data[1]));
 }
 

@@ -1,5 +1,5 @@
-// A finger on a surface. Plotly would take every touch, and the page could not be scrolled. So it
-// gets none: a swipe up or down scrolls, and one that starts sideways turns the surface.
+// Touch gestures on a surface. Plotly would capture every touch and block scrolling, so touches are
+// kept from it. A vertical swipe scrolls the page, and one that starts sideways turns the surface.
 
 const RADIANS_PER_PIXEL = 0.012;
 
