@@ -65,10 +65,10 @@ def _save_drag(explorer: Explorer) -> None:
 def _screenshot(explorer: Explorer) -> Image.Image:
     """Once the plots are drawn and no longer change."""
 
-    def steady() -> bytes | None:
+    def steady() -> bytes:
         before = explorer.page.screenshot()
         explorer.page.wait_for_timeout(500)
-        return before if before == explorer.page.screenshot() else None
+        return before if before == explorer.page.screenshot() else b""
 
     explorer.until("() => 'plotly' in document.body.dataset")
     return Image.open(io.BytesIO(wait_for(steady, "a steady picture"))).convert("RGB")

@@ -87,8 +87,8 @@ def _tools() -> html.Div:
 
 
 def _place_in_row(name: str) -> int:
-    """Its earliest place among any view's tools, so that a choice of page comes first."""
-    return min((view.tools.index(name) for view in VIEWS.values() if name in view.tools), default=0)
+    """Its latest place among any view's tools, so that a choice of page comes first."""
+    return max((view.tools.index(name) for view in VIEWS.values() if name in view.tools), default=0)
 
 
 def _frame_slider(index: int) -> html.Div:

@@ -105,7 +105,9 @@ def test_dragging_the_step_across_its_mark_diverges_and_comes_back(revisit):
     explorer = revisit(DEFAULT, size=(1280, 720))
     expect(explorer["#indicator [data-control=dt]"]).to_be_in_viewport(ratio=1)
     limit = mark()
-    explorer.hold("dt", limit - 0.03)
+    explorer.hold("dt", limit + 0.1)  # the handle of the automatic steps is just below the mark
+    explorer.drag("dt", limit - 0.03)
+    explorer.until("() => document.body.dataset.stale === 'false'")
     expect(explorer["#gauge-courant"]).not_to_have_text("0.891")
     assert 0.6 < float(explorer["#gauge-courant"].inner_text()) < 1
     explorer.drag("dt", limit + 0.3)

@@ -34,7 +34,7 @@ def test_a_click_on_the_concavity_map_moves_the_slices(revisit):
     expect(explorer["#answer"]).to_contain_text("up to |x| = 1.4")
     explorer.drawn("concavity")
     explorer["#plot-concavity .nsewdrag"].click(force=True)
-    expect(explorer["#note-slice-r"]).to_contain_text("x = 0.")
+    expect(explorer["#note-slice-r"]).to_have_text("At x = 0")
     expect(explorer["#box-x"]).to_have_value("0")
 
 

@@ -304,7 +304,7 @@ def test_a_window_out_of_scale_is_said_and_one_click_fits_it():
         "risk_aversion": 2e-9,
     }
     page, scenario = OfflinePage(), Scenario.from_values(values)
-    fix = page.show(scenario, run_jobs=False)["indicator"]["fix"]
+    fix = page.show(scenario, run_jobs=False)["fixes"][0]
     assert fix["label"] == "Fit the window"
     reply = page.show(scenario.replace(**fix["changes"]))
     assert reply["indicator"]["state"] == "good"
