@@ -43,6 +43,9 @@ function showPageMode(state) {
     presenting: page.present && !page.embed,
     drawer: state.drawerOpen,
     explaining: state.helpOpen,
+    // A :has() around the plots would be checked again each time that Plotly adds an element.
+    "has-lesson": page.lesson,
+    "has-fixes": state.status.fixes?.length,
   };
   for (const [name, on] of Object.entries(modes)) body.classList.toggle(name, Boolean(on));
   setAttr(byId("explain"), "aria-pressed", state.helpOpen);
