@@ -36,6 +36,7 @@ def test_axe_finds_nothing_serious(visit, theme):
     assert serious() == []
 
 
+@pytest.mark.full
 def test_a_keyboard_reaches_the_menus_and_the_theme_is_remembered(visit):
     explorer = visit("plots=map")
     keyboard = explorer.page.keyboard

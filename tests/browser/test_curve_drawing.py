@@ -33,6 +33,7 @@ def drawn_line(explorer):
     return 4 * across - 2, 0.1 * 50 ** (1 - down)
 
 
+@pytest.mark.full
 def test_it_shows_every_utility_and_a_curve_starts_from_the_one_on_screen(revisit):
     explorer = revisit((DEFAULT, W_ALONE))
     np.testing.assert_allclose(drawn_line(explorer)[1], 1, rtol=0.01)
@@ -71,6 +72,7 @@ def test_a_mouse_drags_adds_and_removes_points(revisit):
     expect_curve(explorer, "-2,-1,1,2", "1,1,1,1")
 
 
+@pytest.mark.full
 def test_keys_do_the_same_and_a_typed_mistake_can_be_dragged_away(revisit):
     explorer = revisit((FLAT.replace(revenues=[-1, 1], aversions=[1, 1]), W_ALONE))
     explorer[".curve-point"].first.focus()

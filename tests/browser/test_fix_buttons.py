@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from solver import load
@@ -27,6 +28,7 @@ def test_a_refused_run_gives_its_reason_and_a_button_that_solves_it(revisit):
     expect(explorer["[data-action=refusal-fix]:visible"]).to_have_count(0)
 
 
+@pytest.mark.full
 def test_in_real_units_the_impact_follows_the_power_slider_once(revisit):
     explorer = revisit(load("block-trade"))
     explorer["#slider-power"].evaluate(

@@ -22,6 +22,7 @@ def expect_all_four(explorer, scenario):
 
 
 @pytest.mark.parametrize("plots", [pytest.param("3d", marks=pytest.mark.full), "map"])
+@pytest.mark.full
 def test_everything_follows_a_held_slider_and_ends_as_a_fresh_link(visit, plots):
     explorer = visit(f"plots={plots}")
     jobs, cfl = explorer.jobs_started(), explorer["#gauge-cfl"].inner_text()

@@ -75,6 +75,7 @@ def test_the_page_opens_on_four_large_surfaces_that_can_be_trusted(visit):
     assert 5 < explorer.page.evaluate(in_page("gapToTick")) < 14
 
 
+@pytest.mark.full
 def test_a_laptops_first_screen_has_the_equation_and_the_main_sliders_and_help_is_a_click_away(
     revisit,
 ):
@@ -100,6 +101,7 @@ def test_with_automatic_steps_the_handle_stands_at_the_shortest(revisit):
     assert shortest / 1.7 < explorer.settle().value("dt") < shortest
 
 
+@pytest.mark.full
 def test_nothing_moves_while_a_step_is_dragged_across_its_mark(revisit):
     def places(*parts):
         return [explorer[part].bounding_box() for part in ("#indicator", "#slider-dt", *parts)]
@@ -142,6 +144,7 @@ def test_what_does_not_fit_its_line_is_one_click_away(revisit):
     assert explorer["#plot-error"].bounding_box() == before
 
 
+@pytest.mark.full
 def test_on_a_phone_the_first_screen_has_a_plot_and_its_slider_and_a_finger_does_the_rest(visit):
     explorer = visit(size=PHONE, has_touch=True, is_mobile=True)
     touches = explorer.page.context.new_cdp_session(explorer.page)
@@ -185,6 +188,7 @@ def test_on_a_phone_the_first_screen_has_a_plot_and_its_slider_and_a_finger_does
         expect_first_screen(panel, slider)
 
 
+@pytest.mark.full
 def test_on_a_projector_a_step_has_its_own_plots_large_and_its_sliders_in_view(revisit):
     explorer = revisit("lesson=k-o&step=2", size=PROJECTOR)
     for part in ("#slider-offset", "#slider-r_max", "#slider-dt", "#plot-w"):

@@ -102,6 +102,7 @@ def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(revi
 
 
 @pytest.mark.parametrize("plots", ["3d", pytest.param("map", marks=pytest.mark.full)])
+@pytest.mark.full
 def test_hover_on_a_compressed_axis_gives_the_true_value(visit, plots):
     oblong = EXAMPLE_1.replace(nx=21, dt=None)  # so that rows cannot pass for columns
     explorer = visit((oblong, f"focus=value&plots={plots}"), size=PROJECTOR)

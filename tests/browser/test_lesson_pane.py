@@ -1,5 +1,6 @@
 """The lesson's pane in a browser."""
 
+import pytest
 from playwright.sync_api import expect
 
 from layouts.page.lesson_pane import lesson_step
@@ -8,6 +9,7 @@ from tests.harness.lessons import lesson_of
 DOT = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
 
 
+@pytest.mark.full
 def test_a_long_step_keeps_its_buttons_in_sight_and_loads_a_remote_image_on_a_click(visit, server):
     # The test's own server stands in for the other site.
     address = f"{server.url.rstrip('/')}/dot.svg"

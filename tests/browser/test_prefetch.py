@@ -62,6 +62,7 @@ def test_a_resting_pointer_fetches_every_stop_and_then_hand_keys_and_play_ask_no
     assert asked_since(explorer, count) == []
 
 
+@pytest.mark.full
 def test_a_track_that_was_on_its_way_is_not_shown_under_other_settings(visit):
     explorer, waiting = visit((DEFAULT, "plots=map")), []
     explorer.page.route("**/_track", lambda route: waiting.append(route))
@@ -78,6 +79,7 @@ def test_a_track_that_was_on_its_way_is_not_shown_under_other_settings(visit):
         explorer.page.mouse.up()
 
 
+@pytest.mark.full
 def test_the_time_slider_is_a_track_and_works_too_when_the_server_declines_it(visit):
     explorer, solution = visit((DEFAULT, "plots=map")), solve(DEFAULT)
     explorer.thumb("frame").focus()

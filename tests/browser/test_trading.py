@@ -25,6 +25,7 @@ def test_a_block_trade_has_a_table_to_export_and_sliders_in_its_units(revisit):
     expect(explorer["#detail-frontier"]).not_to_contain_text("76,885")
 
 
+@pytest.mark.full
 def test_the_hedge_appears_as_the_correlation_is_dragged(revisit):
     explorer = revisit(DEFAULT)
     expect(explorer["#slider-correlation"]).to_be_hidden()

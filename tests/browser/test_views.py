@@ -38,6 +38,7 @@ def test_a_click_on_the_concavity_map_moves_the_slices(revisit):
     expect(explorer["#box-x"]).to_have_value("0")
 
 
+@pytest.mark.full
 def test_the_choice_of_edges_above_the_plots_keeps_in_step_with_the_sidebars(revisit):
     explorer = revisit((DEFAULT.replace(nx=11, nr=11), "view=boundaries"))
     tool, control = explorer["[data-parameter=boundary]"], explorer["[data-control=boundary]"]
@@ -68,6 +69,7 @@ def test_the_true_solution_is_one_click_from_a_run_that_diverges_or_is_refused(r
         explorer.settle().expect_heights("w", reference(DEFAULT).w[-1])
 
 
+@pytest.mark.full
 def test_pinning_a_run_and_moving_a_slider_compares_them(revisit):
     explorer = revisit(DEFAULT)
     explorer.choose("more", "Pin run")

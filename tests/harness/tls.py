@@ -1,6 +1,7 @@
 """TLS in front of a port on loopback, as a hosted Redis has it."""
 
 import asyncio
+import queue
 import ssl
 import subprocess
 import threading
@@ -31,15 +32,23 @@ def tls_in_front_of(port: int, folder: Path) -> Iterator[tuple[int, Path]]:
             await asyncio.gather(copy(reader, inner_writer), copy(inner_reader, writer))
         writer.close()
 
-    with asyncio.Runner() as runner:
-        loop, done = runner.get_loop(), asyncio.Event()
+    async def serve():
+        loop, done = asyncio.get_running_loop(), asyncio.Event()
         loop.set_exception_handler(lambda *_: None)  # refused handshakes are part of the tests
-        server = runner.run(asyncio.start_server(relay, "127.0.0.1", 0, ssl=context))
-        thread = threading.Thread(target=loop.run_until_complete, args=(done.wait(),))
-        thread.start()
-        try:
-            yield server.sockets[0].getsockname()[1], certificate
-        finally:
-            loop.call_soon_threadsafe(done.set)
-            thread.join()
-            server.close()
+        server = await asyncio.start_server(relay, "127.0.0.1", 0, ssl=context)
+        started.put(
+            (server.sockets[0].getsockname()[1], lambda: loop.call_soon_threadsafe(done.set))
+        )
+        await done.wait()
+        server.close()
+
+    # All of it runs in a thread, because Playwright may have left a loop running in this one.
+    started = queue.SimpleQueue()
+    thread = threading.Thread(target=lambda: asyncio.run(serve()))
+    thread.start()
+    secure_port, stop = started.get(timeout=60)
+    try:
+        yield secure_port, certificate
+    finally:
+        stop()
+        thread.join()

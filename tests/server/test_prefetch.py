@@ -98,6 +98,7 @@ def test_a_server_makes_the_real_run_at_each_stop_while_the_settings_change(serv
     assert readable(picture) == final | UNSENT and client.jobs_started == 1
 
 
+@pytest.mark.full
 def test_a_class_on_one_slider_gets_true_pictures(server):
     preview(Client(server.url), fresh())
     record = lecture(server.url, clients=5, seconds=1, behaviour=Behaviour(together=True))

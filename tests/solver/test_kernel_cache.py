@@ -47,14 +47,13 @@ def run(package):
     return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).strip()
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_an_edit_to_an_imported_file_is_seen(package):
     assert [run(package), run(package)] == ["20 compiled", "20 loaded"]
     (package / "helper.py").write_text(HELPER.format(3), encoding="utf-8")
     assert run(package) == "30 compiled"
 
 
-@pytest.mark.slow
 @pytest.mark.full
 def test_a_file_cut_short_is_rebuilt(package):
     run(package)
@@ -65,7 +64,7 @@ def test_a_file_cut_short_is_rebuilt(package):
     assert run(package) == "20 loaded"
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_where_the_package_cannot_be_written_the_users_folder_is_used(package):
     (package / "__pycache__").touch()  # in the folder's way, which stops even root
     assert [run(package), run(package)] == ["20 compiled", "20 loaded"]

@@ -107,7 +107,7 @@ def test_a_tighter_tolerance_is_met_too():
     np.testing.assert_allclose(solution.log_loss, truth, rtol=1e-10, atol=1e-10)
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_the_hard_case_says_how_far_it_got():
     solution = solve(Scenario.from_values(HARD), [10])
     assert solution.error_estimate < 1e-4
