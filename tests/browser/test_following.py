@@ -21,7 +21,7 @@ def expect_all_four(explorer, scenario):
     expect(explorer["#detail-error"]).to_contain_text(f"{np.abs(error).max():.3g} at x")
 
 
-@pytest.mark.parametrize("plots", [pytest.param("3d", marks=pytest.mark.full), "map"])
+@pytest.mark.parametrize("plots", ["3d", "map"])
 @pytest.mark.full
 def test_everything_follows_a_held_slider_and_ends_as_a_fresh_link(visit, plots):
     explorer = visit(f"plots={plots}")

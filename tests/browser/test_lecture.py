@@ -101,7 +101,7 @@ def test_a_preset_opens_on_its_own_cut_and_the_singularity_can_be_taken_out(revi
     explorer.expect_heights("w", solve(DEFAULT.replace(offset=None)).w[-1] - steady)
 
 
-@pytest.mark.parametrize("plots", ["3d", pytest.param("map", marks=pytest.mark.full)])
+@pytest.mark.parametrize("plots", ["3d", "map"])
 @pytest.mark.full
 def test_hover_on_a_compressed_axis_gives_the_true_value(visit, plots):
     oblong = EXAMPLE_1.replace(nx=21, dt=None)  # so that rows cannot pass for columns
