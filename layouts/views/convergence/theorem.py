@@ -25,13 +25,13 @@ from solver.formats.notation import number
 PANELS = (
     Panel(
         "monotone",
-        "Least weight of each node",
-        "A step is monotone where no weight is negative. Red fails. Click to choose a node.",
+        "Least weights",
+        "Each node's least. A step is monotone where none is negative. Click to choose a node.",
         large=True,
     ),
     Panel(
         "weights",
-        "Weights of one node",
+        "Weights",
         "How much each value counts in the node's next one. They add up to 1.",
     ),
     Panel(
@@ -109,9 +109,9 @@ def _map(weights: Weights, cut: Cut) -> PanelContent:
     reach = float(np.abs(least[np.isfinite(least) & (least != 1)]).max(initial=0)) or 1.0
     shown = Field(cut.plane, least, "least weight", theme.SIGNS, centred=True, reach=reach)
     figure = field_figure(shown, True)
-    ring = {"symbol": "circle-open", "size": 14, "color": theme.INK, "line": {"width": 2}}
+    ring = {"symbol": "circle-open", "size": 14, "color": theme.ORANGE, "line": {"width": 3}}
     x, y = (cut.nodes[name][[cut.node[name]]] for name in cut.names)
-    chosen = curve(x, y, "chosen node", theme.INK, mode="markers", marker=ring, cliponaxis=False)
+    chosen = curve(x, y, "chosen node", theme.ORANGE, mode="markers", marker=ring, cliponaxis=False)
     figure["data"].append(chosen | {"hoverinfo": "skip", "hovertemplate": None, "showlegend": True})
     note = f"Negative at {share_of(fails)}" if fails.any() else "None negative"
     detail = (

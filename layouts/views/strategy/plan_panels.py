@@ -70,7 +70,7 @@ def frontier(study: StrategyStudy, whole: float | None) -> PanelContent:
         f"{deviation[2]}."
     )
     figure = chart(data, titled("standard deviation of cost"), titled("expected cost"))
-    brief = f"Cost {amount(plan.expected_cost, 3)}, deviation {amount(plan.cost_deviation, 3)}"
+    brief = f"Cost {amount(plan.expected_cost, 3)}"
     return PanelContent(figure, brief, detail=note)
 
 
