@@ -70,8 +70,7 @@ def draw(results: Results, view: ConcavityOptions) -> ViewContent:
     fails, margin = test.fails[on_plane], test.margin[on_plane]
     # The slices go through the deepest dent, or else the middle, until a point is chosen.
     usual = largest(np.where(fails, margin, 0)) if fails.any() else np.array(fails.shape) // 2
-    free = {n: int(i) for n, i in zip(cut.names, usual, strict=True) if getattr(view, n) is None}
-    cut = replace(cut, node=cut.node | free)
+    cut = cut.moved_to(usual, view)
 
     with np.errstate(invalid="ignore"):
         curvature = np.where(fails, np.nan, np.log10(np.maximum(margin, 1e-16)))

@@ -1,7 +1,7 @@
 """Choosing two of t, x, x₂ and r to plot over, with a slider for each of the others."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from layouts.figures.field import SYMBOLS, Plane
 from layouts.messages import Texts
@@ -57,6 +57,12 @@ class Cut:
     def along(self, *names: str) -> tuple[Any, ...]:
         """The index of everything along these axes through the node."""
         return tuple(slice(None) if name in names else n for name, n in self.node.items())
+
+    def moved_to(self, index: Any, view: Options) -> Self:
+        """The same plane through the node at this index, along the axes that are not set."""
+        places = zip(self.names, index, strict=True)
+        unset = {name: int(n) for name, n in places if getattr(view, name) is None}
+        return replace(self, node=self.node | unset)
 
     def coordinates(self) -> dict[str, Array]:
         """Every variable on the plane, shaped to broadcast."""

@@ -90,8 +90,7 @@ def draw(results: Results, view: ConvergenceOptions) -> ViewContent:
     only_neighbours_fail = weights.own[on_plane].min() >= 0 > weights.least[on_plane].min()
     ranked = (weights.least if only_neighbours_fail else weights.own)[on_plane]
     worst = np.unravel_index(np.nan_to_num(ranked, nan=np.inf).argmin(), ranked.shape)
-    free = {n: int(i) for n, i in zip(cut.names, worst, strict=True) if getattr(view, n) is None}
-    cut = replace(cut, node=cut.node | free)
+    cut = cut.moved_to(worst, view)
     panels = {
         "monotone": _map(weights, cut),
         "weights": _stencil(weights, cut, solution.scenario.scheme.method == "implicit"),
