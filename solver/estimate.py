@@ -50,4 +50,9 @@ class Estimate:
 
 def rounding(values: Array) -> float:
     """What float64 may have cost any of these values."""
-    return float(16 * np.spacing(np.abs(values).max()))
+    return float(rounding_at(np.abs(values).max()))
+
+
+def rounding_at(sizes: Array) -> Array:
+    """What float64 may have cost a value of each of these sizes."""
+    return 16 * np.spacing(sizes)

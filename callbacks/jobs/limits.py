@@ -3,8 +3,9 @@
 import math
 
 from solver import Scenario, ScenarioError
-from solver.analysis.effort import expected_steps, expected_work
+from solver.analysis.effort import expected_steps
 from solver.precise import PRECISE_METHOD
+from solver.schemes import work_per_step
 
 MOST_NODES = 401 * 401  # with two assets, 54 along each axis
 MOST_FRAMES = 24
@@ -33,7 +34,7 @@ def check_limits(scenario: Scenario, marches: bool = True) -> None:
     if scenario.scheme.method == "precise" or not marches:
         return
     steps = expected_steps(scenario)
-    allowed = min(MOST_SERVED_STEPS, MOST_WORK * steps / expected_work(scenario))
+    allowed = min(MOST_SERVED_STEPS, MOST_WORK / work_per_step(scenario))
     if not steps <= allowed:
         advice = "Raise Δt" if grid.dt else "Raise t₀"
         if not grid.dt and scenario.assets == 1 and PRECISE_METHOD.covers(scenario.model):

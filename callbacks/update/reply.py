@@ -122,8 +122,8 @@ def _gather_for(
 ) -> Gathered:
     """The picture's results. If the run is refused, the reply gets its verdict and its fixes."""
     try:
-        check_limits(scenario)
         if request.mode == "forecast":
+            check_limits(scenario)
             return Gathered(view)
         drags_parameter = request.mode == "preview" and request.moved not in View.parameters()
         return gather(source, scenario, view, pinned, drags_parameter and not request.charts)

@@ -24,7 +24,7 @@ def packed(values: Any, dtype: str = "f4") -> dict[str, str]:
 def thinned(count: int, most: int = MOST_SHOWN, keep: Iterable[int] = ()) -> NDArray[np.intp]:
     """Evenly strided indices, with the last one and those in `keep`."""
     stride = math.ceil((count - 1) / (most - 1)) or 1
-    return np.unique([*range(0, count, stride), count - 1, *keep])
+    return np.array(sorted({*range(0, count, stride), count - 1, *keep}), dtype=np.intp)
 
 
 def round_multiples(low: float, high: float, most: int) -> Array:

@@ -16,6 +16,7 @@ from solver.model.parameter import Parameter
 COST_CHOICE = "cost"
 _PRECISE_ONLY = {"tolerance"}
 _PAPER_ONLY = {"boundary", "stencil", "dt"}
+_DEFAULT_TEXTS = {name: write_value(parameter.default) for name, parameter in PARAMETERS.items()}
 
 
 @dataclass
@@ -83,9 +84,7 @@ def read_form(texts: Mapping[str, Any], moved: str | None = None) -> Form:
     """Read the controls' texts. Other values may be adjusted to suit the control just `moved`."""
     if COST_CHOICE in texts:
         texts = _with_chosen_cost(texts)
-    form = Form(
-        {name: str(texts.get(name, write_value(p.default))) for name, p in PARAMETERS.items()}
-    )
+    form = Form({name: str(texts.get(name, default)) for name, default in _DEFAULT_TEXTS.items()})
     values: dict[str, Any] = {}
     for name in applicable(form.texts):
         try:

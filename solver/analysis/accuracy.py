@@ -117,7 +117,8 @@ def reference_scenario(scenario: Scenario) -> Scenario:
     tolerance = 1e-5 if scenario.model.utility.joints.size else 1e-6
     if scheme.method == "precise":  # to measure it, the reference must be far better
         tolerance = max(scheme.tolerance / 100, 1e-12)
-    return Scenario(scenario.model, replace(scenario.grid, dt=None), Scheme(tolerance=tolerance))
+    grid = scenario.grid if scenario.grid.dt is None else replace(scenario.grid, dt=None)
+    return Scenario(scenario.model, grid, Scheme(tolerance=tolerance))
 
 
 def find_truth(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Array
-from solver.estimate import Estimate, rounding
+from solver.estimate import Estimate, rounding, rounding_at
 from solver.model.model import Model
 from solver.model.portfolios import in_shares, portfolios
 from solver.model.scenario import Scenario
@@ -69,7 +69,7 @@ def exponential_solution(scenario: Scenario, times: Array, on_progress: OnProgre
 
 def _by_frame(frames: Array) -> Array:
     """The rounding of each, so that it does not depend on which others were asked for."""
-    return np.array([rounding(frame) for frame in frames]).reshape(-1, *(1,) * (frames.ndim - 1))
+    return rounding_at(np.abs(frames).max(axis=tuple(range(1, frames.ndim)), keepdims=True))
 
 
 def _by_closed_form(

@@ -34,19 +34,19 @@ def error_surface(
     if "t" not in cut.names:
         frame = slice(index[0], index[0] + 1)
         solution, true, index = solution.frames(frame), true.frames(frame), (0, *index[1:])
-    errors, model = measure_errors(solution, true)[index], solution.scenario.model
-    w, true_w = (model.w_of(each.log_loss[index]) for each in (solution, true))
+    errors, w, true_w = measure_errors(solution, true)[index], solution.w[index], true.w[index]
+    worst = errors.largest()
 
     relative, signed = kind == "relative", kind == "signed"
     error = pointwise_error(w, true_w, kind) * (100 if relative else 1)
     i, k = largest(error)
     marks = np.zeros(error.shape, dtype=bool)
     marks[i, k] = True
-    size = f"{number(error[i, k], 4)}%" if relative else str(errors.largest())
+    size = f"{number(error[i, k], 4)}%" if relative else str(worst)
     brief = f"◆ Largest: {'−' * bool(error[i, k] < 0)}{size}"
     notes = [f"{brief} at {cut.at((i, k))}."]
-    if errors.largest().unknown:
-        at_most = number(errors.largest().at_most, 2)
+    if worst.unknown:
+        at_most = number(worst.at_most, 2)
         brief = f"At most {at_most}"
         notes = [f"The error is unknown, but at most {at_most}: this may be the reference's own."]
     elif (hidden := _hidden_by_uncertainty(errors)).any():

@@ -22,7 +22,8 @@ def view_for(run: Run, view: Options) -> Options:
     """The view to show: the one that was chosen, or else one that takes over for such a run."""
     if "view" in view.named or shows_only_truth(view):
         return view
-    return replace(view, view=next((n for n, v in VIEWS.items() if v.takes_over(run)), view.view))
+    other = next((name for name, each in VIEWS.items() if each.takes_over(run)), None)
+    return replace(view, view=other) if other else view
 
 
 def render_view(results: Results, view: Options, pinned: Scenario | None = None) -> ViewReply:
