@@ -180,7 +180,7 @@ class LocalManager(QueueManager, DiskcacheManager):
 
     def __init__(self, store: DiskStore, pool: Pool, job_seconds: float) -> None:
         QueueManager.__init__(self, store, job_seconds)
-        DiskcacheManager.__init__(self, store.secrets)
+        DiskcacheManager.__init__(self, store.dash_cache)
         self._pool = pool
         self.queue.clear()  # jobs that an earlier server left behind will never run
         pool.on_death = lambda job: self.queue.mark_lost(job.key, job.attempt)

@@ -21,12 +21,12 @@ class ConnectionLimits(NamedTuple):
     def within(cls, open_files: int, workers: int) -> "ConnectionLimits":
         """As many threads and connections as fit in this many open files.
 
-        A thread needs three: the store's database, its log and a result. A connection needs two:
-        its socket and the file being sent. A worker's pipes need three.
+        A thread needs one, for what it reads. A connection needs two: its socket and the file being
+        sent. A worker's pipes need three, and the store and the listener fit in 32.
         """
         spare = open_files - 32 - 3 * workers
         threads = min(max(spare // 10, 2), _MOST_THREADS)
-        return cls(threads, min(max((spare - 3 * threads) // 2, 6), _MOST_CONNECTIONS))
+        return cls(threads, min(max((spare - threads) // 2, 6), _MOST_CONNECTIONS))
 
 
 class _Server(TcpWSGIServer):

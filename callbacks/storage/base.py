@@ -11,7 +11,7 @@ from typing import Any, Protocol
 Record = dict[str, Any]
 
 PICTURE_SHARE = 0.1  # the picture cache's limit, as a share of the result cache's
-PICTURE_OVERHEAD = 150  # the bytes that one picture's key and index entries take
+ENTRY_OVERHEAD = 150  # the bytes that one cache entry's key and index take
 
 
 class StoreError(Exception):

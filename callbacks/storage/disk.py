@@ -1,12 +1,4 @@
-"""The store on disk, in a folder that only this user can open.
-
-Results are large, and only workers write them, so they are files in a diskcache. Pictures and
-records are small, and the web server reads many at once, so they are in plain SQLite tables.
-
-In a busy web server a thread can wait long for the GIL, and it must wait again after each query or
-row. So each read is one query that returns one row. And no database lock is held across Python
-code, as diskcache's writes do, because the workers would time out waiting for it.
-"""
+"""The store on disk: three SQLite databases, in a folder that only this user can open."""
 
 import errno
 import shutil
@@ -14,30 +6,18 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, ParamSpec, TypeVar
 
 import diskcache
 import orjson
 
-from callbacks.storage.base import (
-    PICTURE_OVERHEAD,
-    PICTURE_SHARE,
-    Record,
-    StoreError,
-    refuse_oversized,
-)
+from callbacks.storage.base import PICTURE_SHARE, Record, StoreError, refuse_oversized
+from callbacks.storage.sqlite import TIMEOUT_SECONDS, Database, FifoCache, is_damage
 
-_TIMEOUT_SECONDS = 5
 _CHECK_SECONDS = 0.1  # between checks that the folder is still there
 _FAILURES = (OSError, sqlite3.Error, diskcache.Timeout)
-
-_RECORDS = "records (kind, name, body, PRIMARY KEY (kind, name))"
-# `start` is the total size of all the pictures written before this one. So evicting is one DELETE:
-# of the pictures that start too far before the end.
-_PICTURES = "pictures (start INTEGER PRIMARY KEY, size, key UNIQUE, body)"
-_PICTURES_END = "(SELECT start + size FROM pictures ORDER BY start DESC LIMIT 1)"
+_RECORDS = "CREATE TABLE IF NOT EXISTS records (kind, name, body, PRIMARY KEY (kind, name))"
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -46,7 +26,7 @@ _Result = TypeVar("_Result")
 def _guarded(
     method: Callable[Concatenate["DiskStore", _Arguments], _Result],
 ) -> Callable[Concatenate["DiskStore", _Arguments], _Result]:
-    """Make the folder again if it was deleted, and turn a failure into a StoreError."""
+    """Make a deleted or damaged database again, and turn a failure into a StoreError."""
 
     def guarded(
         store: "DiskStore", /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
@@ -70,36 +50,28 @@ class DiskStore:
     """The store in a folder. If a cache cleaner deletes that, each process opens it afresh."""
 
     def __init__(self, folder: Path, size_limit: int) -> None:
-        self._folder, self._size_limit = folder, size_limit
-        self._records_lock, self._pictures_lock = threading.Lock(), threading.Lock()
+        self._folder, self._size_limit, self._reopening = folder, size_limit, threading.Lock()
+        if (folder / "results" / diskcache.core.DBNAME).exists():  # as earlier releases kept them
+            shutil.rmtree(folder / "results", ignore_errors=True)
         try:
             self._open()
-            self.secrets = _open_or_rebuild(_Diskcache, folder / "secrets")
+            self.dash_cache = _again_if_damaged(_DashCache, folder / "secrets")
         except _FAILURES as error:
             raise _as_store_error(error) from error
 
     def _open(self) -> None:
-        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self._folder.chmod(0o700)
-        self._results = _open_or_rebuild(_Diskcache, self._folder / "results")
-        self._records, self._pictures = (
-            _open_or_rebuild(partial(_connect, table=table), self._folder / name)
-            for name, table in [("records", _RECORDS), ("pictures", _PICTURES)]
-        )
-        self._opened_inodes, self._checked_at = self._inodes(), time.monotonic()
-
-    def _inodes(self) -> list[int] | None:
-        """Identifies the database files. A file that was deleted and made again has a new inode."""
-        names = (f"results/{diskcache.core.DBNAME}", "records/records.db", "pictures/pictures.db")
-        try:
-            return [(self._folder / name).stat().st_ino for name in names]
-        except OSError:
-            return None
+        folder, limit = self._folder, self._size_limit
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.chmod(0o700)
+        self._results = _again_if_damaged(FifoCache, folder / "results", limit)
+        self._pictures = _again_if_damaged(FifoCache, folder / "pictures", PICTURE_SHARE * limit)
+        self._records = _again_if_damaged(Database, folder / "records", _RECORDS)
+        self._checked_at = time.monotonic()
 
     def _reopen_if_deleted(self) -> bool:
-        inodes = self._inodes()
-        if deleted := inodes is None or inodes != self._opened_inodes:
-            with self._records_lock:
+        databases = (self._results, self._pictures, self._records)
+        if deleted := any(database.was_deleted() for database in databases):
+            with self._reopening:
                 self._open()
         self._checked_at = time.monotonic()
         return deleted
@@ -111,73 +83,55 @@ class DiskStore:
     @_guarded
     def check(self) -> None:
         self._reopen_if_deleted()
-        self._results.set("health", b"")
+        self._results.save("health", b"")
         self.write("checks", "health", {"at": self.now()})
 
     @_guarded
     def has(self, key: str) -> bool:
-        return key in self._results
+        return self._results.has(key)
 
     @_guarded
     def load(self, key: str) -> bytes | None:
-        return self._results.get(key)
+        return self._results.load(key)
 
     @_guarded
     def save(self, key: str, blob: bytes) -> None:
         refuse_oversized(blob, self._size_limit)
-        self._results.set(key, blob)
-        # One at a time: diskcache's own eviction drops ten, which may include the new result.
-        while self._results.volume() > self._size_limit:
-            if (oldest := next(iter(self._results), key)) == key:
-                break
-            self._results.delete(oldest)
+        self._results.save(key, blob)
 
     @_guarded
     def load_pictures(self, keys: Sequence[str]) -> dict[str, bytes]:
-        query = (
-            "SELECT json_group_object(key, hex(body)) FROM pictures"
-            " WHERE key IN (SELECT value FROM json_each(?))"
-        )
-        with self._pictures_lock:
-            ((found,),) = self._pictures.execute(query, [orjson.dumps(keys).decode()]).fetchall()
-        return {key: bytes.fromhex(body) for key, body in orjson.loads(found).items()}
+        return self._pictures.load_many(keys)
 
     @_guarded
     def save_picture(self, key: str, blob: bytes) -> None:
-        insert = f"REPLACE INTO pictures VALUES (coalesce({_PICTURES_END}, 0), ?, ?, ?)"
-        evict = f"DELETE FROM pictures WHERE start < {_PICTURES_END} - ?"
-        with self._pictures_lock:
-            self._pictures.execute(insert, (len(blob) + PICTURE_OVERHEAD, key, blob))
-            self._pictures.execute(evict, [int(PICTURE_SHARE * self._size_limit)])
+        self._pictures.save(key, blob)
 
     @_guarded
     def read(self, table: str, name: str) -> Record | None:
         query = ("SELECT body FROM records WHERE kind = ? AND name = ?", table, name)
-        rows = self._query(*query)
-        if not rows and self._reopen_if_deleted():  # others may be using the new folder already
-            rows = self._query(*query)
-        return orjson.loads(rows[0][0]) if rows else None
+        body = self._records.select(*query)
+        if not body and self._reopen_if_deleted():  # others may be using the new folder already
+            body = self._records.select(*query)
+        return orjson.loads(body) if body else None
 
+    @_guarded
     def read_all(self, table: str) -> dict[str, Record]:
         whole = "SELECT json_group_object(name, json(body)) FROM records WHERE kind = ?"
-        return orjson.loads(self._query(whole, table)[0][0])
+        return orjson.loads(self._records.select(whole, table))
 
+    @_guarded
     def write(self, table: str, name: str, record: Record) -> None:
-        self._query("REPLACE INTO records VALUES (?, ?, ?)", table, name, _json(record))
+        self._records.change("REPLACE INTO records VALUES (?, ?, ?)", table, name, _json(record))
 
     @_guarded
     def add(self, table: str, name: str, record: Record) -> bool:
         insert = "INSERT OR IGNORE INTO records VALUES (?, ?, ?)"
-        with self._records_lock:
-            return self._records.execute(insert, (table, name, _json(record))).rowcount == 1
-
-    def erase(self, table: str, name: str) -> None:
-        self._query("DELETE FROM records WHERE kind = ? AND name = ?", table, name)
+        return self._records.change(insert, table, name, _json(record)) == 1
 
     @_guarded
-    def _query(self, statement: str, *values: str) -> list[Any]:
-        with self._records_lock:
-            return self._records.execute(statement, values).fetchall()
+    def erase(self, table: str, name: str) -> None:
+        self._records.change("DELETE FROM records WHERE kind = ? AND name = ?", table, name)
 
 
 def _as_store_error(error: Exception) -> StoreError:
@@ -196,43 +150,26 @@ def _json(record: Record) -> str:
     return orjson.dumps(record).decode()
 
 
-class _Diskcache(diskcache.Cache):
+class _DashCache(diskcache.Cache):
+    """Where Dash's DiskcacheManager keeps its signing key. It is deleted if it is damaged."""
+
     def __init__(self, folder: Path) -> None:
-        # Each thread has a connection of its own, so their page caches are kept small.
-        small = {"sqlite_cache_size": 16, "sqlite_mmap_size": 0}
         try:
-            super().__init__(str(folder), _TIMEOUT_SECONDS, eviction_policy="none", **small)
-        except sqlite3.Error:
-            self.close()
+            super().__init__(str(folder), TIMEOUT_SECONDS)
+        except sqlite3.Error as error:
+            self.close()  # Windows cannot delete an open file
+            if is_damage(error):
+                shutil.rmtree(folder)
             raise
 
 
-def _connect(folder: Path, table: str) -> sqlite3.Connection:
-    folder.mkdir(exist_ok=True)
-    database = sqlite3.connect(
-        folder / f"{folder.name}.db",
-        timeout=_TIMEOUT_SECONDS,
-        isolation_level=None,
-        check_same_thread=False,
-    )
+def _again_if_damaged(
+    database: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+) -> _Result:
+    """Open a database. A damaged one deletes itself, so the second try starts an empty one."""
     try:
-        database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;")
-        database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
-    except sqlite3.Error:
-        database.close()
-        raise
-    return database
-
-
-def _open_or_rebuild(opener: Callable[[Path], Any], folder: Path) -> Any:
-    """If the database is damaged, delete it: everything in it can be made again.
-
-    An `opener` that fails must close its connection, because Windows cannot delete an open file.
-    """
-    try:
-        return opener(folder)
-    except sqlite3.OperationalError:  # it is locked, or the disk is full: that is no damage
-        raise
-    except sqlite3.DatabaseError:
-        shutil.rmtree(folder)
-        return opener(folder)
+        return database(*args, **kwargs)
+    except sqlite3.Error as error:
+        if not is_damage(error):
+            raise
+    return database(*args, **kwargs)

@@ -10,7 +10,7 @@ import orjson
 from redis.exceptions import OutOfMemoryError
 
 from callbacks.storage.base import (
-    PICTURE_OVERHEAD,
+    ENTRY_OVERHEAD,
     PICTURE_SHARE,
     Record,
     StoreError,
@@ -30,7 +30,7 @@ class RedisStore:
         self._size_limit, self._redis = size_limit, connect(url)
         self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
         self._results = _LruCache(self._redis, "hjb", self.now)
-        self._pictures = _LruCache(self._redis, "hjb:picture-cache", self.now, PICTURE_OVERHEAD)
+        self._pictures = _LruCache(self._redis, "hjb:picture-cache", self.now)
         self._recent_limit = throttled(self._result_limit, _REFRESH_SECONDS, float(size_limit))
 
     @as_store_error()
@@ -125,10 +125,8 @@ class _LruCache:
     Redis's own eviction cannot do this, because it would evict the job queue as well.
     """
 
-    def __init__(
-        self, redis: Any, prefix: str, now: Callable[[], float], overhead: int = 0
-    ) -> None:
-        self._redis, self._now, self._overhead = redis, now, overhead
+    def __init__(self, redis: Any, prefix: str, now: Callable[[], float]) -> None:
+        self._redis, self._now = redis, now
         self._blobs, self._used, self._sizes, self._total = (
             f"{prefix}:{name}" for name in ("results", "used", "sizes", "total")
         )
@@ -143,7 +141,7 @@ class _LruCache:
 
     def save(self, key: str, blob: bytes) -> int:
         """Save a blob, and return the cache's new size."""
-        size = len(blob) + self._overhead
+        size = len(blob) + ENTRY_OVERHEAD
         # As a transaction, so that a full Redis never keeps a blob without its index entries.
         batch = self._redis.pipeline(transaction=True).zadd(self._used, {key: self._now()})
         batch.hset(self._sizes, key, size).hset(self._blobs, key, blob)

@@ -59,7 +59,7 @@ def test_a_job_asked_of_one_web_worker_is_polled_and_served_by_another(running):
     client.url = second.url
     assert client.finish(handles) == ""
     assert_shows(client.update(texts_of(scenario)), scenario)
-    assert not list(first.log.parent.rglob("*.val"))
+    assert not list(first.log.parent.rglob("*.db"))
 
 
 def test_progress_and_cancel(running):

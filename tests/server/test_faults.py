@@ -10,6 +10,7 @@ import sys
 import psutil
 import pytest
 
+from callbacks.storage.disk import DiskStore
 from layouts.inputs.form import texts_of
 from tests.harness.client import Client
 from tests.harness.servers import ROOT, has_ended, wait_for
@@ -67,11 +68,12 @@ def test_a_full_disk_says_so_and_a_retry_works_once_there_is_room(start, room):
 def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
     server, scenario = start(), fresh()
     client = Client(server.url)
+    key = client.update(texts_of(scenario))["job"]["key"]
     client.show(scenario)
-    (stored,) = tmp_path.rglob("*.val")
-    content = bytearray(stored.read_bytes())
+    store = DiskStore(tmp_path / "store", 10**9)
+    content = bytearray(store.load(key))
     content[len(content) // 2] ^= 1
-    stored.write_bytes(content)
+    store.save(key, bytes(content))
     reply = client.update(texts_of(scenario))
     assert "damaged" in reply["notice"] and not reply["content"]
     assert_shows(client.show(scenario), scenario)
@@ -80,7 +82,7 @@ def test_a_corrupt_result_is_reported_and_solved_again(start, tmp_path):
 @pytest.mark.full
 def test_a_corrupt_database_is_rebuilt_at_the_start(start, tmp_path):
     (tmp_path / "store" / "results").mkdir(parents=True)
-    (tmp_path / "store" / "results" / "cache.db").write_text(
+    (tmp_path / "store" / "results" / "results.db").write_text(
         "not a database" * 100, encoding="utf-8"
     )
     scenario = fresh()

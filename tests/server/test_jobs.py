@@ -133,7 +133,7 @@ def test_the_store_is_private_and_bounded_and_an_evicted_result_is_solved_again(
         client.show(fresh())
     store = server.log.parent / "store"
     assert stat.S_IMODE(store.stat().st_mode) == 0o700
-    assert sum(path.stat().st_size for path in store.rglob("*.val")) < 3e6
+    assert (store / "results" / "results.db").stat().st_size < 3e6
     assert client.http.get(f"{server.url}_export/npz?{query}").status_code == 409
     assert_shows(client.show(first), first)
     assert client.jobs_started == 14

@@ -40,7 +40,7 @@ def test_the_soft_limit_on_open_files_is_raised_as_far_as_the_hard_one():
 def test_threads_and_connections_fit_in_the_open_files():
     for files in (128, 256, 1024, 4096):
         threads, connections = ConnectionLimits.within(files, workers=6)
-        assert 3 * threads + 2 * connections + 3 * 6 < files
+        assert threads + 2 * connections + 3 * 6 < files
     assert ConnectionLimits.within(256, workers=6).connections > 2 * 30
 
 
@@ -86,7 +86,7 @@ def test_sqlite_gets_its_options_by_keyword_as_python_3_15_requires(tmp_path, mo
 
 @pytest.mark.parametrize(
     "database",
-    ["results/cache.db", "secrets/cache.db", "records/records.db", "pictures/pictures.db"],
+    ["results/results.db", "secrets/cache.db", "records/records.db", "pictures/pictures.db"],
 )
 def test_a_damaged_database_is_closed_before_it_is_deleted(tmp_path, monkeypatch, database):
     rmtree = shutil.rmtree

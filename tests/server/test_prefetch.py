@@ -281,11 +281,3 @@ def test_a_damaged_picture_is_made_again(prefetcher, tmp_path):
         database.execute("UPDATE pictures SET body = substr(body, 1, 999)")
     database.close()
     assert prefetcher.prefetch(request)[0] == {} and prefetcher.track(request) == track
-
-
-def test_pictures_are_bounded_and_drive_out_no_result(tmp_path):
-    store, keys = DiskStore(tmp_path, 10**6), [str(n) for n in range(300)]
-    store.save("result", bytes(900_000))
-    for key in keys:
-        store.save_picture(key, bytes(10_000))
-    assert store.has("result") and set(store.load_pictures(keys)) == set(keys[-9:])

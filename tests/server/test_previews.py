@@ -1,10 +1,10 @@
 """Previews are true, keep to the limits, and are the first work to be declined under load."""
 
-import diskcache
 import msgspec
 import pytest
 
 from callbacks.jobs.task import task_key
+from callbacks.storage.sqlite import FifoCache
 from callbacks.update import preview as previews
 from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
@@ -19,8 +19,8 @@ from tests.server.steps import assert_shows, fresh, preview, run_task
 
 
 def stored(server):
-    with diskcache.Cache(str(server.log.parent / "store" / "results")) as results:
-        return len(results)
+    results = FifoCache(server.log.parent / "store" / "results", 10**9)
+    return results.select("SELECT count(*) FROM results")
 
 
 @pytest.mark.parametrize("method", ["explicit", "implicit", "precise"])

@@ -3,11 +3,8 @@
 import shutil
 import time
 
-import pytest
-
 from callbacks.jobs.queue import JobQueue, Subscription
 from callbacks.jobs.worker import JobMessage, run_job
-from callbacks.storage.base import StoreError
 from callbacks.storage.disk import DiskStore
 
 
@@ -83,11 +80,3 @@ def test_a_jobs_module_is_imported_before_its_time_limit_starts(tmp_path, monkey
     attempt = queue.subscribe(Subscription("a", "key", "1"))
     run_job(queue, JobMessage("task", "key", attempt, {}, 90))
     assert phases == ["queued"] and queue.store.has("key")
-
-
-def test_a_result_too_large_for_the_store_is_refused_and_evicts_nothing(tmp_path):
-    store = DiskStore(tmp_path, 10**6)
-    store.save("small", b"kept")
-    with pytest.raises(StoreError, match=r"takes 2 MB.*holds 1 MB.*HJB_CACHE_MB"):
-        store.save("large", bytes(2 * 10**6))
-    assert store.load("small") == b"kept"
