@@ -4,6 +4,7 @@ import base64
 
 import numpy as np
 
+from solver.formats.files import read_file
 from solver.presets import presets
 
 OPENING = presets()["opening"].scenario
@@ -15,6 +16,10 @@ RISING = presets()["rising-aversion"].scenario
 
 # Just inside the server's limits: it keeps a core busy until it is stopped.
 HEAVIEST = DEFAULT.replace(nx=401, nr=401, dt=2e-5, impact=0.01, volatility=0.2)
+
+
+def read_scenario(content):
+    return read_file(content)[0]
 
 
 def unpacked(array):

@@ -16,10 +16,9 @@ from layouts.inputs.view_options import View
 from layouts.lessons import read_lessons
 from layouts.views import VIEWS
 from solver import Scenario, solve
-from solver.formats.files import read_scenario
 from solver.model.catalogue import PARAMETERS, PATHS
 from tests.harness.servers import ROOT
-from tests.scenarios import DEFAULT, EXAMPLE_1
+from tests.scenarios import DEFAULT, EXAMPLE_1, read_scenario
 from tests.solver.sampling import sweep
 
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}

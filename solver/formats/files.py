@@ -41,10 +41,6 @@ def write_scenario(scenario: Scenario, trade: Mapping[str, Value] | None = None)
     return tomli_w.dumps(scenario.to_dict() | ({"trade": trade} if trade else {}))
 
 
-def read_scenario(content: bytes) -> Scenario:
-    return read_file(content)[0]
-
-
 def read_file(content: bytes) -> tuple[Scenario, dict[str, Value]]:
     """The scenario and the trade in a file's bytes, whatever its name. Raises ScenarioError."""
     if len(content) > LARGEST_FILE:

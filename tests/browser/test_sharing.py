@@ -6,10 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from solver import solve
-from solver.formats.files import read_scenario, write_scenario
+from solver.formats.files import write_scenario
 from tests.browser.explorer import Explorer
 from tests.harness.servers import Server
-from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO
+from tests.scenarios import DEFAULT, EXAMPLE_3_AUTO, read_scenario
 
 
 @pytest.mark.full

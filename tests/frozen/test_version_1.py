@@ -8,7 +8,7 @@ import pytest
 
 from layouts.inputs.address import read_query
 from solver import solve
-from solver.formats.files import read_scenario
+from tests.scenarios import read_scenario
 
 FOLDER = Path(__file__).with_name("v1")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())

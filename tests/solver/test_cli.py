@@ -16,10 +16,10 @@ import pytest
 from solver import solve
 from solver.cli import main
 from solver.cli.workers import all_cores
-from solver.formats.files import read_scenario, write_scenario
+from solver.formats.files import write_scenario
 from solver.presets import presets
 from tests.harness.servers import ROOT, Service, wait_for
-from tests.scenarios import DEFAULT, EXAMPLE_1
+from tests.scenarios import DEFAULT, EXAMPLE_1, read_scenario
 
 COMMAND = [sys.executable, "-m", "solver"]
 

@@ -10,12 +10,13 @@ from scipy.integrate import solve_ivp
 
 from solver import Basket, Scenario, ScenarioError, load, plan, reference, solve
 from solver.cli.arguments import overridden, read_range
-from solver.formats.files import read_scenario, write_scenario
+from solver.formats.files import write_scenario
 from solver.model.utility import Curve, Mixture, Transition
 from solver.precise.refinement.method import solve_precise
 from solver.references.bracket import bracket
 from solver.schemes.stability import forecast
 from solver.solution import ignore_progress
+from tests.scenarios import read_scenario
 from tests.solver import spectral
 
 BASE = Scenario.from_values(

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 
 from solver import ScenarioError
 from solver.formats.data import replaced_whole
-from solver.formats.files import read_scenario, write_scenario
+from solver.formats.files import write_scenario
 from solver.formats.notation import from_log, number
 from solver.model.numerals import read_number
-from tests.scenarios import EXAMPLE_3
+from tests.scenarios import EXAMPLE_3, read_scenario
 from tests.solver.strategies import scenarios
 
 TEXTS = {
