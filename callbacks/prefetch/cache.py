@@ -6,8 +6,7 @@ Prefetch jobs fill it, and so do previews. A damaged picture counts as missing, 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from callbacks.prefetch.codec import pack_picture
-from callbacks.prefetch.pictures import at_stop, is_complete, picture_key, stop_of, track_key
+from callbacks.prefetch.pictures import at_stop, picture_key, stop_of, track_key
 from callbacks.storage.base import Store, StoreError
 from callbacks.storage.encoding import DamagedResultError, verified, with_checksum
 from layouts.messages import Reply, Request
@@ -16,9 +15,9 @@ SKIPPED = b""  # cached in place of a picture that is too costly to prefetch
 
 
 def cached_preview(
-    store: Store, request: Request, make: Callable[[Request], Reply]
+    store: Store, request: Request, make: Callable[[Request], Reply | bytes]
 ) -> Reply | bytes:
-    """The cached picture, or else what `make` replies. A complete reply is packed and cached."""
+    """The cached picture, or else what `make` replies. If that is a picture, it is cached."""
     if (stop := stop_of(request)) is None:
         return make(request)
     key = picture_key(track_key(request), stop)
@@ -26,12 +25,10 @@ def cached_preview(
         if cached := load_pictures(store, [key]).get(key):
             return cached
     reply = make(at_stop(request, request.moved, stop))
-    if not is_complete(reply):
-        return reply
-    packed = pack_picture(reply)
-    with suppress(StoreError):
-        save_picture(store, key, packed)
-    return packed
+    if isinstance(reply, bytes):
+        with suppress(StoreError):
+            save_picture(store, key, reply)
+    return reply
 
 
 def load_pictures(store: Store, keys: Sequence[str]) -> dict[str, bytes]:

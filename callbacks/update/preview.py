@@ -20,6 +20,8 @@ from typing import Any
 
 from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.task import compute_task
+from callbacks.prefetch.codec import pack_picture
+from callbacks.prefetch.pictures import is_complete
 from callbacks.storage.base import Store
 from callbacks.update.reply import build_reply
 from callbacks.update.result_source import Missing, ResultSource
@@ -50,7 +52,8 @@ class PreviewService:
         self._loading_started = threading.Lock()  # never released: kernels are loaded once
         self.kernels_loaded = threading.Event()
 
-    def preview(self, request: Request) -> Reply:
+    def preview(self, request: Request) -> Reply | bytes:
+        """The packed picture, or else a reply that says what it lacks."""
         with self._slot() as has_slot:
             # A view's slider needs no slot, since its run is usually in the store. Nor does any
             # request before the kernels are loaded: it gets only the stability indicator.
@@ -58,7 +61,9 @@ class PreviewService:
             if needs_slot and not has_slot:
                 return Reply(declined="busy")  # even the indicator costs a third of a picture
             compute = partial(_compute_for_preview, Budget(MOST_SECONDS) if has_slot else None)
-            return build_reply(request, ResultSource(self._store, compute))
+            reply = build_reply(request, ResultSource(self._store, compute))
+            # Packing is done in the slot, or it would fight the next preview for the GIL.
+            return pack_picture(reply) if is_complete(reply) else reply
 
     @contextmanager
     def _slot(self) -> Iterator[bool]:
@@ -129,7 +134,7 @@ class Budget:
             return Missing("slow")
 
     def _check(self, progress: Progress | None = None) -> None:
-        if self._stopwatch.seconds() > self._seconds:
+        if self._stopwatch.exceeds(self._seconds):
             raise _OutOfTimeError
         self._on_progress()
 

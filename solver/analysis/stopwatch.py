@@ -20,6 +20,10 @@ class Stopwatch:
         processor = time.thread_time() - self._processor
         return min(processor + self._tick, time.perf_counter() - self._wall)
 
+    def exceeds(self, seconds: float) -> bool:
+        """The wall clock is asked first, because reading the other one takes a system call."""
+        return time.perf_counter() - self._wall > seconds and self.seconds() > seconds
+
 
 @cache
 def _tick_seconds() -> float:

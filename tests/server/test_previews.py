@@ -10,7 +10,7 @@ from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
 from layouts.views.base.spec import Task
 from layouts.views.base.tasks import RUN
-from tests.harness.client import Client, moving
+from tests.harness.client import Client, moving, readable
 from tests.harness.lecture import lecture
 from tests.harness.servers import wait_for
 from tests.page.offline import OfflinePage
@@ -78,7 +78,7 @@ def test_a_preview_is_declined_beside_another_one_or_a_final_picture():
     for block in (page.previews._slot(), page.previews.paused()):
         with block:
             assert page.previews.preview(request) == Reply(declined="busy")
-    assert page.previews.preview(request).content
+    assert readable(page.previews.preview(request))["content"]
 
 
 def test_before_the_kernels_are_loaded_a_preview_has_the_indicator_alone():
