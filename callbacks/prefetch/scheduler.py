@@ -65,6 +65,8 @@ class PrefetchScheduler:
             self._erase(message.key)
 
     def _has_idle_worker(self, prefetch_jobs: int, capacity: int) -> bool:
+        if prefetch_jobs >= capacity:  # the usual case under load, which needs no query
+            return False
         jobs, now = self._store.read_all(JOBS).values(), self._store.now()
         phases = [job["phase"] for job in jobs if now - job["beat"] < HEARTBEAT_TIMEOUT_SECONDS]
         return "queued" not in phases and phases.count("running") + prefetch_jobs < capacity

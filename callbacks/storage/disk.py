@@ -16,6 +16,7 @@ from callbacks.storage.base import PICTURE_SHARE, Record, StoreError, refuse_ove
 from callbacks.storage.sqlite import TIMEOUT_SECONDS, Database, FifoCache, is_damage
 
 _CHECK_SECONDS = 0.1  # between checks that the folder is still there
+_RESULT_PAGE_BYTES = 32768  # SQLite reads each page separately, and a result is about 1 MB
 _FAILURES = (OSError, sqlite3.Error, diskcache.Timeout)
 _RECORDS = "CREATE TABLE IF NOT EXISTS records (kind, name, body, PRIMARY KEY (kind, name))"
 
@@ -63,7 +64,7 @@ class DiskStore:
         folder, limit = self._folder, self._size_limit
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.chmod(0o700)
-        self._results = _again_if_damaged(FifoCache, folder / "results", limit)
+        self._results = _again_if_damaged(FifoCache, folder / "results", limit, _RESULT_PAGE_BYTES)
         self._pictures = _again_if_damaged(FifoCache, folder / "pictures", PICTURE_SHARE * limit)
         self._records = _again_if_damaged(Database, folder / "records", _RECORDS)
         self._checked_at = time.monotonic()

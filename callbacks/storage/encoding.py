@@ -20,10 +20,13 @@ def with_checksum(body: bytes) -> bytes:
 
 def verified(blob: bytes) -> bytes:
     """The body without its checksum. Raises DamagedResultError if the two do not match."""
-    body = blob[4:]
-    if zlib.crc32(body).to_bytes(4) != blob[:4]:
+    _verify(blob)
+    return blob[4:]
+
+
+def _verify(blob: bytes) -> None:
+    if zlib.crc32(memoryview(blob)[4:]).to_bytes(4) != blob[:4]:
         raise DamagedResultError
-    return body
 
 
 def pack(result: object) -> bytes:
@@ -31,8 +34,11 @@ def pack(result: object) -> bytes:
 
 
 def unpack(blob: bytes) -> Any:
+    _verify(blob)
+    body = io.BytesIO(blob)
+    body.seek(4)  # a slice would copy the whole result
     try:
-        return _ValuesOnly(io.BytesIO(verified(blob))).load()
+        return _ValuesOnly(body).load()
     except (pickle.UnpicklingError, EOFError) as error:
         raise DamagedResultError from error
 

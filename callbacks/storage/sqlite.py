@@ -21,8 +21,10 @@ TIMEOUT_SECONDS = 5  # of waiting for another process's write
 
 # Everything here can be made again, so no write waits for the disk. Evictions shrink the files.
 _PRAGMAS = """
+    PRAGMA page_size = {page_bytes};
     PRAGMA auto_vacuum = FULL;
     PRAGMA journal_mode = WAL;
+    PRAGMA wal_autocheckpoint = {log_pages};
     PRAGMA journal_size_limit = 5000000;
     PRAGMA synchronous = OFF;
     PRAGMA secure_delete = OFF;
@@ -46,7 +48,7 @@ def is_damage(error: Exception) -> bool:
 class Database:
     """One database, alone in its folder. If it turns out to be damaged, the folder is deleted."""
 
-    def __init__(self, folder: Path, schema: str) -> None:
+    def __init__(self, folder: Path, schema: str, page_bytes: int = 4096) -> None:
         folder.mkdir(exist_ok=True)
         self._file, self._lock = folder / f"{folder.name}.db", threading.Lock()
         self._connection = sqlite3.connect(
@@ -54,7 +56,8 @@ class Database:
         )
         self._opened_inode = self._inode()
         with self._connected() as connection:
-            connection.executescript(_PRAGMAS + schema)
+            pragmas = _PRAGMAS.format(page_bytes=page_bytes, log_pages=4_000_000 // page_bytes)
+            connection.executescript(pragmas + schema)
 
     def select(self, query: str, *values: object) -> Any:
         """The one value that the query selects, or None."""
@@ -93,8 +96,8 @@ class Database:
 class FifoCache(Database):
     """Bytes by key, up to `limit` bytes in all. The entries written first are evicted first."""
 
-    def __init__(self, folder: Path, limit: float) -> None:
-        super().__init__(folder, _CACHE.format(name=folder.name, limit=int(limit)))
+    def __init__(self, folder: Path, limit: float, page_bytes: int = 4096) -> None:
+        super().__init__(folder, _CACHE.format(name=folder.name, limit=int(limit)), page_bytes)
         self._table = folder.name
 
     def has(self, key: str) -> bool:

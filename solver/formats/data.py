@@ -5,6 +5,7 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -35,6 +36,7 @@ def csv_chunks(solution: Solution) -> Iterator[bytes]:
         yield "".join(f"{start},{row}\n" for row in rows).encode()
 
 
+@lru_cache(maxsize=64)  # the page asks both before a run and after it
 def describing_name(scenario: Scenario) -> str:
     """The start of a file name that says what was solved. Its last part tells runs apart."""
     kind, method = scenario.model.utility.kind, scenario.scheme.method

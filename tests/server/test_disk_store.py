@@ -87,4 +87,4 @@ def test_an_earlier_release_s_results_are_not_left_on_the_disk(tmp_path):
     with diskcache.Cache(str(tmp_path / "results")) as earlier:
         earlier.set("key", bytes(2 * 10**6))
     assert DiskStore(tmp_path, 10**7).load("key") is None
-    assert bytes_in(tmp_path / "results") < 10**5
+    assert bytes_in(tmp_path / "results") < 10**6
