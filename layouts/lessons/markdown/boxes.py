@@ -71,6 +71,10 @@ class Box:
         return Showing.OPEN if self.title or kinds & (TITLED | UNTITLED) else Showing.PLAIN
 
     @property
+    def hides(self) -> bool:
+        return self.showing in (Showing.FOLDED, Showing.REMOVED)
+
+    @property
     def shown_title(self) -> str:
         names = (kind.capitalize() for kind in self.kinds if kind in TITLED or is_answer(kind))
         return self.title or next(names, "Show" if self.showing == Showing.FOLDED else "")

@@ -40,6 +40,7 @@ def _make_parser() -> MarkdownIt:
     blocks.before("table", "time_limit", _time_limit, _INTERRUPTS)
     blocks.before("table", "box_marker", _box_marker, _INTERRUPTS)
     blocks.before("table", "tag", _tag, _INTERRUPTS)
+    blocks.before("table", "classes", _classes, _INTERRUPTS)
     blocks.before("hr", "target", _target, _INTERRUPTS)
     blocks.before("hr", "percent_comment", _percent_comment, _INTERRUPTS)
     inlines.before("text", "time_limit", _time_limit)
@@ -85,6 +86,17 @@ def _tag(state: StateBlock, first: int, end: int, silent: bool) -> bool:
     if silent:  # <summary> stays in the paragraph of its <details>
         return token.type != "summary"
     return paragraph(state, first, end, silent)
+
+
+def _classes(state: StateBlock, first: int, end: int, silent: bool) -> bool:
+    """Kramdown's `{: .solution}`, which gives classes to the block above it, or else below it."""
+    found = re.fullmatch(r"\{: *([.#][^{}]*)\}", _line(state, first))
+    if found and not silent:
+        token = state.push("classes", "", 0)
+        token.content, token.map, state.line = found[1].strip(), [first, first + 1], first + 1
+        is_after_gap = first == 0 or state.isEmpty(first - 1)
+        token.meta["is_for_next"] = is_after_gap and not state.isEmpty(first + 1)
+    return bool(found)
 
 
 def _target(state: StateBlock, first: int, end: int, silent: bool) -> bool:

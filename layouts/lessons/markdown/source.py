@@ -23,10 +23,8 @@ _PASTED = re.compile(r"(data:image/[\w.+-]{1,20};base64,)([A-Za-z0-9+/=]{200,})"
 _RULE_ON_TOP = re.compile(r"\A-{3,}+(?!\s*+[\w-]+:|(?:\s*+#.*)++\s*+[a-z][\w-]*:)")
 _INDENTED_SET_UP = re.compile(r"(?im)^[ \t]++(```|~~~) *toml *(\n(?:[^`~\n]*+\n)*?)[ \t]*+\1 *$")
 _CODE_SPAN = r"(?<!`)(?P<ticks>`++)[^\n]{1,2000}?(?<!`)(?P=ticks)(?!`)"
-_FENCE = (
-    r"^(?P<margin>[ \t>]*+(?:[-+*] +|\d+[.)] +)?)"
-    r"(?P<fence>`{3,}+(?![^\n]*`)|~{3,}+)(?P<info>[^\n]*)"
-)
+_MARGIN = r"[ \t>]*+(?:[-+*] +|\d+[.)] +)?"  # before a block in a quotation or a list
+_FENCE = rf"^(?P<margin>{_MARGIN})" + r"(?P<fence>`{3,}+(?![^\n]*`)|~{3,}+)(?P<info>[^\n]*)"
 # How a comment starts and ends.
 _COMMENTS = {
     r"<!--": r"--!?>",
@@ -91,7 +89,7 @@ def _normalised(text: str) -> str:
     text = re.sub(r"(?m)^(#+|```|~~~)[\xa0\u3000]", r"\1 ", text)
     text = re.sub(r"(?m)^(```|~~~)[ \xa0]+$", r"\1", text)
     text = re.sub(r"(?im)^(#{3,6})(?=[^\W\d])", r"\1 ", text)
-    text = re.sub(r'(?m)^( *)===[+!]? (?=")', r"\1??? tab ", text)
+    text = re.sub(rf'(?m)^({_MARGIN})===[+!]{{0,2}} +(?=")', r"\1??? tab ", text)
     return _INDENTED_SET_UP.sub(r" \1toml\2 \1", text)
 
 

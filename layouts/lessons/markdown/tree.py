@@ -26,7 +26,6 @@ _MARKERS = ("box_start", "box_end")
 _UNSHOWN = ("myst_target", "myst_line_comment")
 _HEADING_ATTRIBUTES = re.compile(r" ?\{(?:-|[#.][^\W\d][^{}]*)\}$")
 _CALLOUT = re.compile(r"\[!([\w-]+)\]([-+]?) *(.*)\n?")
-_KRAMDOWN_CLASS = re.compile(r"(?:\A|\n)\{: *(\.[^{}\n]*)\} *\Z")
 _LANGUAGES = re.compile(r"code[\w-]*|sourcecode|r|i?python3?|julia|bash|sh|sql|matlab|octave|toml")
 
 
@@ -65,7 +64,7 @@ def parse_blocks(source: Source, report: Report, env: dict[str, Any]) -> list[Bl
     for token in tokens:
         parent = path[-1]
         if token.nesting < 0:
-            path.pop()
+            _apply_classes(path.pop())
         elif token.type == "inline":
             is_heading = parent.kind == "heading"
             parent.text = _heading_words(token.content) if is_heading else token.content
@@ -73,6 +72,7 @@ def parse_blocks(source: Source, report: Report, env: dict[str, Any]) -> list[Bl
             line = source.line_numbers[token.map[0]] if token.map else parent.line
             parent.children.append(_block(token, line))
             path += parent.children[-1:] * token.nesting
+    _apply_classes(path[0])
     return _BoxBuilder(report).paired(path[0].children, is_top=True)
 
 
@@ -82,6 +82,37 @@ def _heading_words(text: str) -> str:
         return text
     words, classes = text[: found.start()], re.findall(r"\.(\w+)", found[0])
     return f"Answer: {words}" if any(map(is_answer, classes)) and not is_answer(words) else words
+
+
+def _apply_classes(parent: Block) -> None:
+    """Take out each `{: .solution}` among the children, and apply it to its block."""
+    lines, parent.children = parent.children, []
+    for index, line in enumerate(lines):
+        if line.kind != "classes":
+            parent.children.append(line)
+            continue
+        above, below = parent.children[-1:], lines[index + 1 : index + 2]
+        candidates = below + above if line.token.meta["is_for_next"] else above + below
+        target = next((x for x in candidates if x.kind not in (*_MARKERS, "classes")), None)
+        if (
+            parent.kind == "blockquote"
+            and not below
+            and not (target and target.kind == parent.kind)
+        ):
+            target = parent  # a slip: it is on the quotation's last line, not under it
+        if target:
+            _give_classes(target, line.text)
+
+
+def _give_classes(block: Block, classes: str) -> None:
+    """A quotation becomes a box. In any other block, only a class that hides it counts."""
+    box = read_box(f"callout {{{classes}}}")
+    if block.kind == "heading":
+        block.text = _heading_words(f"{block.text} {{{classes}}}")
+    elif box.hides or (block.kind == "blockquote" and not block.box):
+        if block.kind != "blockquote":
+            block.children, block.kind, block.text = [replace(block)], "blockquote", ""
+        block.box = box
 
 
 def _block(token: Token, line: int) -> Block:
@@ -182,18 +213,15 @@ class _BoxBuilder:
 
 
 def _read_quoted_box(block: Block) -> None:
-    """MkDocs's `??? note`, GitHub's `> [!NOTE]`, and a quotation with `{: .solution}` below."""
+    """MkDocs's `??? note`, GitHub's `> [!NOTE]`, and a spoiler."""
     if block.kind == "admonition":
         block.children = [x for x in block.children if x.kind != "admonition_title"]
         kind = "folded" if block.token.markup.startswith("?") else "admonition"
         block.box = Box([block.token.meta["tag"], kind], block.text.strip('"'))
-    if block.kind != "blockquote" or not block.children:
+    if block.kind != "blockquote" or not block.children or (block.box and block.box.hides):
         return
-    first, last = block.children[0], list(block.walk())[-1]
-    if last.kind == "paragraph" and (found := _KRAMDOWN_CLASS.search(last.text)):
-        last.text = last.text[: found.start()]
-        block.box = read_box(f"callout {{{found[1]}}}")
-    elif first.kind == "paragraph" and (found := _CALLOUT.match(first.text)):
+    first = block.children[0]
+    if first.kind == "paragraph" and (found := _CALLOUT.match(first.text)):
         block.box = Box([found[1].lower(), "folded" if found[2] else "callout"], found[3])
         block.children[:1] = first.part(found.end())
     elif first.kind == "paragraph" and re.match(r"!(?!\[)", first.text):  # >! a spoiler
