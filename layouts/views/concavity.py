@@ -149,7 +149,9 @@ def _headline(
     """The headline, which judges the whole frame, whichever plane is shown."""
     frame, truth = cut.node["t"], results.truth
     if view.solution == "true":
-        return f"{_finding('The true V', cut, test, direction)} {about_truth(results, view)}"
+        # The true V is concave, so a dent can only be the reference's own error.
+        subject = "This estimate of the true V" if test.fails.any() else "The true V"
+        return f"{_finding(subject, cut, test, direction)} {about_truth(results, view)}"
     finding = _finding("V", cut, test, direction)
     if frame == 0 and solution.history and not test.fails.any():
         finding = f"At {cut.describe({'t': 0})} these are only the start values, which are concave."

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from layouts.inputs.form import read_form, texts_of
-from solver import load, solve
+from solver import Scenario, load, solve
 from tests.page.offline import OfflinePage
 from tests.page.test_statements import riccati
 from tests.scenarios import DEFAULT, EXAMPLE_3, EXAMPLE_3_AUTO, unpacked
@@ -80,6 +80,21 @@ def test_one_click_shows_a_case_where_concavity_fails(name):
     case = read_form(form, "boundary").scenario
     assert "it fails at" in page.show(case, view="concavity")["content"]["answer"]
     assert np.diff(np.exp(solve(case).log_loss[-1]), 2, axis=0).min() < -1e-3
+
+
+def test_a_dent_in_a_rough_reference_is_not_put_down_to_the_true_solution():
+    curve = {"rates": [-2, -1, 1, 2], "marginal_costs": [-2, -0.5, 0.5, 2]}
+    utility = {"kind": "transition", "poor": 0.2, "rich": 4, "width": 0.1}
+    rough = Scenario.from_values(
+        {"volatility": 0.5, "horizon": 5, "x_max": 2, "nx": 11} | curve | utility
+    )
+    dented, exact = (
+        OfflinePage().show(scenario, view="concavity", solution="true")["content"]["answer"]
+        for scenario in (rough, DEFAULT)
+    )
+    assert dented.startswith("This estimate of the true V") and "it fails at" in dented
+    assert "missed its tolerance" in dented
+    assert exact.startswith("The true V is concave at every node")
 
 
 def test_the_three_parts_of_the_error_share_one_colour_scale():
