@@ -13,6 +13,7 @@ import signal
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pkgutil import resolve_name
 
 from callbacks.storage.base import Store
 
@@ -25,10 +26,12 @@ def run_process(open_store: Callable[[], Store], pool: Connection, helps_compile
     # Imported here, so that the server can start this process before its own slow imports.
     from numba.core.event import Listener, install_listener
 
-    import callbacks.jobs.task  # noqa: F401  # now, so that the first job does not wait for it
     from callbacks.jobs.queue import JobQueue
-    from callbacks.jobs.worker import run_job
+    from callbacks.jobs.worker import JOB_FUNCTIONS, run_job
     from solver import kernels, schemes
+
+    for function in (JOB_FUNCTIONS["task"], JOB_FUNCTIONS["prefetch"]):
+        resolve_name(function)  # imported now, so that the first drag does not wait for it
 
     class CompileListener(Listener):
         def on_start(self, event: object) -> None:

@@ -56,7 +56,7 @@ def handle_update(
 ) -> Reply | bytes:
     """Answer one request. A preview may be solved here; any other run is left to a job."""
     if request.mode == "preview" and not request.load:
-        return cached_preview(store, request, previews.preview)
+        return cached_preview(store, request, previews)
     with previews.paused():
         return build_reply(request, ResultSource(store, leave_to_job), lessons_dir)
 

@@ -16,12 +16,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from callbacks.jobs.manager import QueueManager
 from callbacks.jobs.task import compute_task
-from callbacks.prefetch.codec import pack_picture
-from callbacks.prefetch.pictures import is_complete
 from callbacks.storage.base import Store
 from callbacks.update.reply import build_reply
 from callbacks.update.result_source import Missing, ResultSource
@@ -34,6 +31,9 @@ from solver.analysis.stopwatch import Stopwatch
 from solver.kernels import warm_up
 from solver.solution import Progress
 
+if TYPE_CHECKING:  # workers use `Budget` too, and the manager would make them import Dash
+    from callbacks.jobs.manager import QueueManager
+
 MOST_SECONDS = 0.25  # of processor time, for one preview
 MOST_QUICK_WORK = 1.5e8  # node updates, as `expected_work` counts them
 MOST_QUICK_NODES = 16_000  # with more, keeping and drawing the frames takes too long
@@ -45,25 +45,25 @@ _log = logging.getLogger(__name__)
 class PreviewService:
     """Makes or declines previews. Each web process has one, shared by its threads."""
 
-    def __init__(self, store: Store, manager: QueueManager) -> None:
+    def __init__(self, store: Store, manager: "QueueManager") -> None:
         self._store, self._manager = store, manager
         self._slot_freed = threading.Condition()
         self._slot_taken, self._pauses = False, 0
         self._loading_started = threading.Lock()  # never released: kernels are loaded once
         self.kernels_loaded = threading.Event()
 
-    def preview(self, request: Request) -> Reply | bytes:
-        """The packed picture, or else a reply that says what it lacks."""
+    @contextmanager
+    def preview(self, request: Request) -> Iterator[Reply]:
+        """Yields the reply. No other preview starts until the block ends."""
         with self._slot() as has_slot:
             # A view's slider needs no slot, since its run is usually in the store. Nor does any
             # request before the kernels are loaded: it gets only the stability indicator.
             needs_slot = self.kernels_loaded.is_set() and request.moved not in View.parameters()
             if needs_slot and not has_slot:
-                return Reply(declined="busy")  # even the indicator costs a third of a picture
-            compute = partial(_compute_for_preview, Budget(MOST_SECONDS) if has_slot else None)
-            reply = build_reply(request, ResultSource(self._store, compute))
-            # Packing is done in the slot, or it would fight the next preview for the GIL.
-            return pack_picture(reply) if is_complete(reply) else reply
+                yield Reply(declined="busy")  # even the indicator costs a third of a picture
+            else:
+                compute = partial(_compute_for_preview, Budget(MOST_SECONDS) if has_slot else None)
+                yield build_reply(request, ResultSource(self._store, compute))
 
     @contextmanager
     def _slot(self) -> Iterator[bool]:

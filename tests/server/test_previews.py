@@ -10,7 +10,7 @@ from layouts.inputs.form import texts_of
 from layouts.messages import Reply, Request
 from layouts.views.base.spec import Task
 from layouts.views.base.tasks import RUN
-from tests.harness.client import Client, moving, readable
+from tests.harness.client import Client, moving
 from tests.harness.lecture import lecture
 from tests.harness.servers import wait_for
 from tests.page.offline import OfflinePage
@@ -75,10 +75,11 @@ def test_for_a_class_that_drags_previews_thin_out_and_none_is_wrong(server):
 def test_a_preview_is_declined_beside_another_one_or_a_final_picture():
     page = OfflinePage()
     request = msgspec.convert(moving("volatility", DEFAULT), Request)
-    for block in (page.previews._slot(), page.previews.paused()):
-        with block:
-            assert page.previews.preview(request) == Reply(declined="busy")
-    assert readable(page.previews.preview(request))["content"]
+    for block in (page.previews.preview(request), page.previews.paused()):
+        with block, page.previews.preview(request) as reply:
+            assert reply == Reply(declined="busy")
+    with page.previews.preview(request) as reply:
+        assert reply.content
 
 
 def test_before_the_kernels_are_loaded_a_preview_has_the_indicator_alone():
