@@ -189,6 +189,16 @@ def test_on_a_phone_the_first_screen_has_a_plot_and_its_slider_and_a_finger_does
 
 
 @pytest.mark.full
+def test_on_a_phone_the_open_tab_and_the_items_of_more_are_on_the_screen(visit):
+    explorer = visit(size=PHONE, has_touch=True, is_mobile=True)
+    for scenario in (DEFAULT, DEFAULT.replace(dt=0.05)):  # the second adds a tab, and opens it
+        explorer.go(scenario)["#menu-more summary"].click()
+        expect(explorer['.tabs [aria-pressed="true"]']).to_be_in_viewport(ratio=0.99)
+        expect(explorer["#menu-more .menu-items"]).to_be_in_viewport(ratio=0.99)
+        explorer["#menu-more summary"].click()
+
+
+@pytest.mark.full
 def test_on_a_projector_a_step_has_its_own_plots_large_and_its_sliders_in_view(revisit):
     explorer = revisit("lesson=k-o&step=2", size=PROJECTOR)
     for part in ("#slider-offset", "#slider-r_max", "#slider-dt", "#plot-w"):
