@@ -30,7 +30,7 @@ class RedisStore:
         self._size_limit, self._redis = size_limit, connect(url)
         self._clock = (-math.inf, 0.0)  # this machine's time, and Redis's at that moment
         self._results = _LruCache(self._redis, "hjb", self.now)
-        self._pictures = _LruCache(self._redis, "hjb:picture-cache", self.now)
+        self._pictures = _LruCache(self._redis, "hjb:picture-cache", self.now, ENTRY_OVERHEAD)
         self._recent_limit = throttled(self._result_limit, _REFRESH_SECONDS, float(size_limit))
 
     @as_store_error()
@@ -125,8 +125,10 @@ class _LruCache:
     Redis's own eviction cannot do this, because it would evict the job queue as well.
     """
 
-    def __init__(self, redis: Any, prefix: str, now: Callable[[], float]) -> None:
-        self._redis, self._now = redis, now
+    def __init__(
+        self, redis: Any, prefix: str, now: Callable[[], float], overhead: int = 0
+    ) -> None:
+        self._redis, self._now, self._overhead = redis, now, overhead
         self._blobs, self._used, self._sizes, self._total = (
             f"{prefix}:{name}" for name in ("results", "used", "sizes", "total")
         )
@@ -141,7 +143,7 @@ class _LruCache:
 
     def save(self, key: str, blob: bytes) -> int:
         """Save a blob, and return the cache's new size."""
-        size = len(blob) + ENTRY_OVERHEAD
+        size = len(blob) + self._overhead
         # As a transaction, so that a full Redis never keeps a blob without its index entries.
         batch = self._redis.pipeline(transaction=True).zadd(self._used, {key: self._now()})
         batch.hset(self._sizes, key, size).hset(self._blobs, key, blob)
