@@ -86,6 +86,12 @@ def test_an_answer_or_a_folded_part_is_one_click_away_and_the_rest_is_in_sight(b
     assert not lesson.warnings
 
 
+@pytest.mark.parametrize("body", ["::: note\na\n:::\n{: .solution}", "### a\n{: .dropdown}\nb"])
+def test_a_class_that_should_hide_something_and_cannot_is_warned_of(body):
+    (warning,) = lesson_of(body).warnings
+    assert "{: ." in str(warning)
+
+
 def test_a_div_inside_a_folded_one_stays_text_and_does_not_end_it():
     lesson = lesson_of("<div class='answer'><div>a</div> SECRET</div> OPEN")
     assert steps_as_text(lesson) == ["One Answer «<div>a</div> SECRET» OPEN"]

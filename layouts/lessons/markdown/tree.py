@@ -100,19 +100,26 @@ def _apply_classes(parent: Block) -> None:
             and not (target and target.kind == parent.kind)
         ):
             target = parent  # a slip: it is on the quotation's last line, not under it
-        if target:
-            _give_classes(target, line.text)
+        if not _give_classes(target, line.text):  # as text, it gets the warning for stray markup
+            parent.children.append(Block("paragraph", line.line, f"{{: {line.text}}}"))
 
 
-def _give_classes(block: Block, classes: str) -> None:
-    """A quotation becomes a box. In any other block, only a class that hides it counts."""
+def _give_classes(block: Block | None, classes: str) -> bool:
+    """A quotation becomes a box. In any other block, only a class that hides it counts.
+
+    Returns False if the classes should hide something, and cannot.
+    """
     box = read_box(f"callout {{{classes}}}")
+    if block is None:
+        return not box.hides
     if block.kind == "heading":
         block.text = _heading_words(f"{block.text} {{{classes}}}")
-    elif box.hides or (block.kind == "blockquote" and not block.box):
+        return not box.hides or any(map(is_answer, box.kinds))
+    if box.hides or (block.kind == "blockquote" and not block.box):
         if block.kind != "blockquote":
             block.children, block.kind, block.text = [replace(block)], "blockquote", ""
         block.box = box
+    return True
 
 
 def _block(token: Token, line: int) -> Block:
